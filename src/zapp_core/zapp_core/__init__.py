@@ -1,0 +1,1 @@
+"""Zonotopes, value types, robot models and configuration: what every part of ZAPP shares."""

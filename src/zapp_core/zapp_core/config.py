@@ -1,0 +1,136 @@
+"""Configurations: ROS parameter files, read into `Settings`."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from zapp_core.errors import InputError
+from zapp_core.resources import config_dir
+from zapp_core.schema import check_version, field_types, nearest_choice, parse
+from zapp_core.settings import Settings
+from zapp_core.textfile import read_yaml
+
+FORMAT_VERSION = 1
+
+_OUR_NODES = ("**", "*", "predictor", "planner", "controller", "simulator", "adapter")
+_FILE_KEYS = ("format_version", "extends", "use_sim_time")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One entry of `Settings`, as a node declares it."""
+
+    name: str
+    kind: Any
+    value: Any
+    description: str
+    low: float
+    high: float
+
+
+def parameters(settings: Settings) -> Iterator[Parameter]:
+    """Every parameter, with its dotted name and its value in `settings`."""
+    for group_name, schema in field_types(Settings).items():
+        group = getattr(settings, group_name)
+        for field in dataclasses.fields(group):
+            kind, value = field_types(schema)[field.name], getattr(group, field.name)
+            description, (low, high) = field.metadata["description"], field.metadata["range"]
+            yield Parameter(f"{group_name}.{field.name}", kind, value, description, low, high)
+
+
+def find_file(name: str | Path, folder: Path, what: str, suffix: str = ".yaml") -> Path:
+    """The shipped file of that name in `folder`, or else the file at that path."""
+    shipped = {path.stem: path for path in sorted(folder.glob(f"*{suffix}"))}
+    if isinstance(name, str) and name in shipped:
+        return shipped[name]
+    path = Path(name).expanduser()
+    if path.exists() and not (path.is_dir() and str(name) in ("", ".")):
+        return path
+    hint = nearest_choice(path.stem, shipped)
+    raise InputError(f"{what} '{name}': no such file, and not one of {', '.join(shipped)}; {hint}")
+
+
+def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None) -> Settings:
+    """Read a configuration, given by its name in config/ or by its path.
+
+    Args:
+        overrides: values by dotted name, which take the place of the file's.
+
+    Raises:
+        InputError: naming the file, the key, the cause and the nearest valid choice.
+    """
+    path = find_file(config, config_dir(), "configuration")
+    values = _read_values(path, ())
+    try:
+        return override(Settings(), {**values, **flatten(overrides or {})})
+    except InputError as error:
+        blamed = str(error).split(":")[0].split("[")[0]
+        source = f"{path}, overridden" if blamed in flatten(overrides or {}) else path
+        raise InputError(f"{source}: {error}") from error
+
+
+def override(settings: Settings, values: Mapping[str, Any]) -> Settings:
+    """`settings` with some values, by dotted name, replaced and checked."""
+    known = {parameter.name: parameter.value for parameter in parameters(settings)}
+    nested: dict[str, dict[str, Any]] = {}
+    for name, value in {**known, **flatten(values)}.items():
+        if name not in known:
+            raise InputError(f"{name}: unknown parameter; {nearest_choice(name, known)}")
+        group, key = name.split(".")
+        nested.setdefault(group, {})[key] = value
+    return parse(Settings, nested)
+
+
+def flatten(content: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as one, with dotted keys."""
+    flat = {}
+    for key, value in content.items():
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def _read_values(path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
+    """A file's parameters on top of those of the file that it extends."""
+    if path.resolve() in extended_by:
+        raise InputError(f"{path}: extends: the file extends itself")
+    content = flatten(read_yaml(path))
+    try:
+        values = _our_sections(content)
+        check_version(values, FORMAT_VERSION)
+        base = values.get("extends")
+        parent = base and find_file(_beside(path, str(base)), config_dir(), "extends")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    inherited = _read_values(parent, (*extended_by, path.resolve())) if parent else {}
+    if isinstance(values.get("predictor.weights"), str):
+        values["predictor.weights"] = _beside(path, values["predictor.weights"])
+    return inherited | {name: value for name, value in values.items() if name not in _FILE_KEYS}
+
+
+def _beside(file: Path, name: str) -> str:
+    """A bare name as it is, and a relative path as seen from the folder of the file that holds it."""
+    return str(file.parent.absolute() / Path(name).expanduser()) if Path(name).suffix else name
+
+
+def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters addressed to ZAPP's nodes. They share one `Settings`, so they must agree."""
+    groups = tuple(f"{group}." for group in field_types(Settings))
+    values: dict[str, Any] = {}
+    for key, value in content.items():
+        node, marker, name = key.partition(".ros__parameters.")
+        if not marker:
+            raise InputError(f"{key}: parameters belong under '/**:' and then 'ros__parameters:'")
+        node = node.replace(".", "/").rsplit("/", 1)[-1]
+        if node not in _OUR_NODES:
+            if name.startswith(groups):
+                raise InputError(f"{node}: ZAPP has no such node; {nearest_choice(node, _OUR_NODES)}")
+        elif values.setdefault(name, value) is not value and values[name] != value:
+            raise InputError(f"{name}: given as both {values[name]!r} and {value!r}; the nodes share one value")
+    if not values:
+        raise InputError("no parameters for ZAPP's nodes; put them under '/**:' and then 'ros__parameters:'")
+    return values

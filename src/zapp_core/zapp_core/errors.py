@@ -1,0 +1,17 @@
+"""The exceptions that ZAPP raises on purpose."""
+
+
+class ZappError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(ZappError, ValueError):
+    """A file, parameter or argument is wrong. The message names it and the cause."""
+
+
+class SetupError(ZappError):
+    """Something that must be installed is missing. The message says how to get it."""
+
+
+class SolverError(ZappError):
+    """A solver ran out of time or returned no usable plan."""

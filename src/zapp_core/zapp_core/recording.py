@@ -1,0 +1,52 @@
+"""Where people were, over time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices
+
+
+@dataclass(frozen=True)
+class Walk:
+    """One person's unbroken stay: positions (n, 2), in metres, at increasing times (n), in seconds."""
+
+    id: str
+    times: Array
+    positions: Array
+
+    def at(self, times: Array) -> Array:
+        """Positions (len(times), 2), interpolated linearly, and NaN outside the stay."""
+        where = np.stack([np.interp(times, self.times, self.positions[:, axis]) for axis in (0, 1)], axis=-1)
+        where[(times < self.times[0] - 1e-6) | (times > self.times[-1] + 1e-6)] = np.nan
+        return where
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A recorded or scripted crowd. A person who leaves and returns has several walks with one id."""
+
+    name: str
+    walks: tuple[Walk, ...]
+
+    @cached_property
+    def spans(self) -> Array:
+        """(walks, 2) first and last times."""
+        return np.array([(walk.times[0], walk.times[-1]) for walk in self.walks]).reshape(-1, 2)
+
+    @cached_property
+    def sample_period(self) -> float:
+        """The median time between two samples of a person, s."""
+        steps = np.concatenate([np.diff(walk.times) for walk in self.walks])
+        return float(np.median(steps)) if len(steps) else 0.0
+
+    def present(self, first: float, last: float) -> Indices:
+        """The walks that overlap a span of time."""
+        return np.flatnonzero((self.spans[:, 0] <= last + 1e-6) & (self.spans[:, 1] >= first - 1e-6))
+
+    def at(self, times: Array) -> tuple[Indices, Array]:
+        """The walks present during increasing `times`, and their positions (N, len(times), 2)."""
+        present = self.present(times[0], times[-1])
+        positions = np.array([self.walks[index].at(times) for index in present])
+        return present, positions.reshape(len(present), len(times), 2)

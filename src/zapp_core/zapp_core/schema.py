@@ -1,0 +1,105 @@
+"""Checked dataclasses from the mappings that users type."""
+
+import dataclasses
+import difflib
+import math
+import types
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from zapp_core.errors import InputError
+
+_Schema = TypeVar("_Schema")
+
+
+def option(default: Any, description: str, low: float = -math.inf, high: float = math.inf) -> Any:
+    """A dataclass field with a description and, for numbers, an inclusive range."""
+    return dataclasses.field(default=default, metadata={"description": description, "range": (low, high)})
+
+
+def nearest_choice(word: object, choices: Iterable[str]) -> str:
+    """A hint that names the valid choice nearest to a wrong one."""
+    matches = difflib.get_close_matches(str(word), list(choices), n=1, cutoff=0.0)
+    return f"the nearest valid choice is '{matches[0]}'" if matches else "there is no valid choice"
+
+
+def check_version(content: Mapping[str, Any], supported: int) -> None:
+    """Refuse a file from a later release. A file without `format_version` is taken as version 1."""
+    version = content.get("format_version", 1)
+    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
+        raise InputError(f"format_version: expected a whole number such as {supported}, got {version!r}")
+    if version > supported:
+        raise InputError(f"format_version: {version} is newer than this release reads ({supported}); update ZAPP")
+
+
+@cache
+def field_types(schema: type) -> dict[str, Any]:
+    """The type of each field of a dataclass."""
+    return get_type_hints(schema)
+
+
+def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
+    """An instance of a dataclass, from nested mappings and lists.
+
+    Raises:
+        InputError: naming the dotted key, the cause and the nearest valid choice.
+    """
+    if not isinstance(content, Mapping):
+        raise InputError(f"{prefix.rstrip('.')}: expected 'key: value' entries, got {content!r}")
+    fields = {field.name: field for field in dataclasses.fields(schema)}  # type: ignore[arg-type]
+    values = {}
+    for key, value in content.items():
+        if key not in fields:
+            hint = nearest_choice(f"{prefix}{key}", (prefix + name for name in fields))
+            raise InputError(f"{prefix}{key}: unknown key; {hint}")
+        bounds = fields[key].metadata.get("range", (-math.inf, math.inf))
+        values[key] = _convert(field_types(schema)[key], value, f"{prefix}{key}", bounds)
+    for name, field in fields.items():
+        if name not in values and field.default is field.default_factory is dataclasses.MISSING:
+            raise InputError(f"{prefix}{name}: missing")
+    return schema(**values)
+
+
+def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, types.UnionType):
+        return None if value is None else _convert(arguments[0], value, key, bounds)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return parse(kind, value, f"{key}.")
+    if origin is tuple:
+        return _sequence(arguments, value, key, bounds)
+    if origin is Literal:
+        if str(value).strip().lower() not in arguments:
+            raise InputError(f"{key}: {value!r} is not one of {arguments}; {nearest_choice(value, arguments)}")
+        return str(value).strip().lower()
+    if kind in (int, float):
+        return _number(kind, value, key, bounds)
+    if kind is bool and str(value).lower() in ("true", "false", "1", "0"):
+        return str(value).lower() in ("true", "1")
+    if not isinstance(value, origin or kind):
+        wanted = {bool: "true or false", str: "text"}.get(kind, "'key: value' entries")
+        raise InputError(f"{key}: expected {wanted}, got {value!r}")
+    return value
+
+
+def _sequence(kinds: tuple[Any, ...], value: Any, key: str, bounds: tuple[float, float]) -> tuple[Any, ...]:
+    any_length = kinds[-1] is Ellipsis
+    if not isinstance(value, list | tuple) or not (any_length or len(value) == len(kinds)):
+        wanted = "a list" if any_length else f"a list of {len(kinds)} numbers"
+        raise InputError(f"{key}: expected {wanted}, got {value!r}")
+    return tuple(_convert(kinds[0], item, f"{key}[{index}]", bounds) for index, item in enumerate(value))
+
+
+def _number(kind: type, value: Any, key: str, bounds: tuple[float, float]) -> float:
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)  # YAML 1.1 reads 1e-3 as text
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number) or (kind is int and not number.is_integer()):
+        raise InputError(f"{key}: expected a {'whole' if kind is int else 'finite'} number, got {value!r}")
+    low, high = bounds
+    if not low <= number <= high:
+        nearest = min(max(number, low), high)
+        raise InputError(f"{key}: {number:g} is outside {low:g}..{high:g}; the nearest valid choice is {nearest:g}")
+    return kind(number)

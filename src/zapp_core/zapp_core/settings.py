@@ -1,0 +1,123 @@
+"""Every parameter of the stack, with its default, meaning and range."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from zapp_core.errors import InputError
+from zapp_core.schema import option
+
+
+@dataclass(frozen=True)
+class RobotSettings:
+    model: Literal["holonomic", "diffdrive"] = option("holonomic", "How the base moves.")
+    footprint: Literal["disc", "rectangle"] = option("disc", "The outline, centred on the base frame.")
+    radius: float = option(0.3, "Radius of a disc footprint, m.", 0, 5)
+    size: tuple[float, float] = option((0.6, 0.5), "Length and width of a rectangle footprint, m.", 0.01, 10)
+    max_speed: float = option(1.5, "Speed limit, m/s.", 0.01, 20)
+    max_reverse_speed: float = option(0.5, "Limit on backing up, m/s, for `diffdrive`.", 0, 20)
+    max_acceleration: float = option(1.5, "Limit on speeding up and braking, m/s^2.", 0.01, 50)
+    max_turn_rate: float = option(1.5, "Limit on turning, rad/s.", 0.01, 20)
+    max_turn_acceleration: float = option(3.0, "Limit on changing the turn rate, rad/s^2.", 0.01, 100)
+    limits_per_axis: bool = option(False, "`holonomic` limits hold on x and y separately, not on the norm.")
+    delay: float = option(0.0, "Time from sending a command to the base acting on it, s.", 0, 1)
+
+
+@dataclass(frozen=True)
+class PeopleSettings:
+    shape: Literal["disc", "box"] = option("disc", "A track is a disc, or a box along the odometry axes.")
+    size: float = option(0.5, "Full width of a track that gives none, m.", 0.01, 10)
+    max_speed: float = option(4.0, "Nobody is believed to move faster, m/s.", 0.1, 50)
+    position_noise: float = option(0.03, "Standard deviation of the tracker's positions, m.", 0.001, 1)
+    coast_time: float = option(1.0, "How long a person who is no longer reported is kept, s.", 0, 10)
+
+
+@dataclass(frozen=True)
+class PredictorSettings:
+    model: Literal["learned", "constant_velocity"] = option("constant_velocity", "Which predictor runs.")
+    weights: str = option("hallway", "Shipped weights by name, or a file, for `learned`.")
+    modes: int = option(1, "Most likely modes published for each person.", 1, 3)
+    heedless_probability: float = option(
+        0.2, "Probability of one more mode, in which the person ignores the robot; 0 leaves it out.", 0, 0.5
+    )
+    jacobians: bool = option(True, "Publish how each mode responds to the robot's path.")
+    range: float = option(10.0, "People further from the robot are not predicted, m.", 1, 200)
+    acceleration_noise: float = option(0.3, "How fast `constant_velocity` grows unsure, m/s^1.5.", 0, 10)
+
+
+@dataclass(frozen=True)
+class PlannerSettings:
+    solver: Literal["qp", "ipopt"] = option("qp", "Sequential QPs, or the paper's program.")
+    rate: float = option(10.0, "Plans a second.", 0.5, 50)
+    step: float = option(0.2, "Time step of a plan, s.", 0.02, 1)
+    horizon_steps: int = option(12, "Steps in a plan.", 4, 60)
+    consensus_steps: int = option(3, "Leading steps that all branches share; at least one planning period.", 1, 60)
+    branches: int = option(2, "Branch y avoids each person's y-th most likely mode.", 1, 4)
+    nearest_agents: int = option(0, "The solver sees only this many people; 0 is all within reach.", 0, 1000)
+    continuous_time: bool = option(True, "The solver avoids collisions between steps too.")
+    sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
+    agent_margin: float = option(0.1, "Gap that plans aim to keep from the tubes, m.", 0, 2)
+    obstacle_margin: float = option(0.08, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
+    risk_weight: float = option(2000.0, "Cost of entering a tube's margin now, per m^2.", 1, 1e6)
+    risk_time: float = option(1.0, "That cost halves this far ahead, s.", 0.05, 100)
+    route_weight: float = option(0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100)
+    effort_weight: float = option(0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100)
+    starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
+    iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
+    time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
+    drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")
+
+
+@dataclass(frozen=True)
+class ControllerSettings:
+    rate: float = option(10.0, "Commands a second.", 2, 100)
+    stamped: bool = option(True, "Publish `cmd_vel` as TwistStamped; false selects Twist.")
+    position_gain: float = option(1.5, "Feedback on the distance to the plan, 1/s.", 0, 10)
+    goal_tolerance: float = option(0.25, "The goal is reached within this distance, m.", 0.01, 10)
+    heading_tolerance: float = option(0.05, "A goal's heading is reached within this angle, rad.", 0.005, 3.2)
+    watch_tracks: bool = option(True, "Check the running plan against each new track list.")
+    odom_timeout: float = option(0.35, "Brake when the newest odometry is older, s.", 0.02, 10)
+    tracks_timeout: float = option(0.45, "Brake when no new track list comes for this long, s.", 0.02, 10)
+    plan_grace: float = option(0.25, "Brake when the next plan is this late, s.", 0.02, 60)
+
+
+@dataclass(frozen=True)
+class FrameSettings:
+    odom: str = option("odom", "The frame that plans are made in.")
+    base: str = option("base_link", "The robot's own frame.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One configuration. A parameter's ROS name is its path here, such as `robot.max_speed`."""
+
+    robot: RobotSettings = RobotSettings()
+    people: PeopleSettings = PeopleSettings()
+    predictor: PredictorSettings = PredictorSettings()
+    planner: PlannerSettings = PlannerSettings()
+    controller: ControllerSettings = ControllerSettings()
+    frames: FrameSettings = FrameSettings()
+
+    def __post_init__(self) -> None:
+        planner = self.planner
+        needed = math.ceil(1 / (planner.rate * planner.step) - 1e-9)
+        if planner.consensus_steps < needed:
+            raise InputError(
+                f"planner.consensus_steps: {planner.consensus_steps} steps of {planner.step:g} s are shorter than "
+                f"the replanning period of {1 / planner.rate:g} s; the nearest valid choice is {needed}"
+            )
+        if planner.consensus_steps > planner.horizon_steps:
+            raise InputError(
+                f"planner.consensus_steps: {planner.consensus_steps} is longer than planner.horizon_steps; "
+                f"the nearest valid choice is {planner.horizon_steps}"
+            )
+        if planner.solver == "ipopt" and (self.robot.model, self.robot.limits_per_axis) != ("holonomic", True):
+            raise InputError(
+                "planner.solver: 'ipopt' is the paper's program, for a holonomic robot with limits_per_axis; "
+                "the nearest valid choice is 'qp'"
+            )
+
+    @property
+    def horizon(self) -> float:
+        """The length of a plan, s."""
+        return self.planner.horizon_steps * self.planner.step

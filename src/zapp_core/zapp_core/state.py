@@ -1,0 +1,95 @@
+"""Where the robot is, where it should go, and what it is told to do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from zapp_core.errors import InputError
+from zapp_core.geometry import Pose, Twist
+
+MAX_COORDINATE = 1e8
+"""Larger coordinates, in metres, are corrupt. UTM coordinates fit."""
+
+MAX_RATE = 1e3
+"""Larger velocities, in m/s or rad/s, are corrupt."""
+
+
+@dataclass(frozen=True)
+class RobotState:
+    """The robot at time `stamp` (s): its pose in the odometry frame, and its twist in its own."""
+
+    stamp: float
+    pose: Pose
+    twist: Twist
+
+    @property
+    def is_valid(self) -> bool:
+        """False when a number is NaN, infinite or absurdly large."""
+        return all(abs(x) < MAX_COORDINATE for x in self.pose) and all(abs(v) < MAX_RATE for v in self.twist)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A position in the odometry frame, and optionally a heading. `id` tells one request from the next."""
+
+    position: tuple[float, float]
+    yaw: float | None = None
+    id: int = 0
+
+    def __post_init__(self) -> None:
+        if not all(abs(x) < MAX_COORDINATE for x in (*self.position, self.yaw or 0.0)):
+            raise InputError(f"goal: position {self.position} and heading {self.yaw} must be finite")
+
+    @classmethod
+    def from_sequence(cls, goal: Sequence[float], id: int = 0) -> "Goal":
+        """From (x, y) or (x, y, yaw)."""
+        try:
+            x, y, *rest = (float(value) for value in goal)
+            (yaw,) = rest or (None,)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"goal: expected (x, y) or (x, y, yaw), got {goal!r}") from error
+        return cls((x, y), yaw, id)
+
+
+class Status(StrEnum):
+    """What the robot is doing."""
+
+    IDLE = "idle"
+    DRIVING = "driving"
+    EVADING = "evading"
+    """Following a plan that failed the check, because braking would be no safer."""
+    BRAKING = "braking"
+    ARRIVED = "arrived"
+    REFUSED = "refused"
+
+
+class Cause(StrEnum):
+    """Why the robot is not simply driving. A reason reads `cause: detail`."""
+
+    STALE_ODOM = "stale_odom"
+    STALE_TRACKS = "stale_tracks"
+    STALE_PLAN = "stale_plan"
+    BAD_ODOM = "bad_odom"
+    BAD_TRACKS = "bad_tracks"
+    BAD_PREDICTION = "bad_prediction"
+    BAD_PLAN = "bad_plan"
+    OFF_PLAN = "off_plan"
+    SURPRISE = "surprise"
+    CROWDED = "crowded"
+    BLOCKED = "blocked"
+    SOLVER = "solver"
+    CLOCK = "clock"
+    FRAME = "frame"
+    GOAL = "goal"
+
+    def because(self, detail: str) -> str:
+        return f"{self}: {detail}"
+
+
+@dataclass(frozen=True)
+class Command:
+    """The body-frame velocity to reach by the next step. `reason` is empty when all is well."""
+
+    twist: Twist
+    status: Status
+    reason: str = ""
