@@ -1,0 +1,186 @@
+"""The checkout's virtual environment: what goes into it, and the variables that activate it."""
+
+import os
+import platform
+import shutil
+import sys
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from steps import Runner, SetupFailed, Step, say
+
+ROOT = Path(__file__).resolve().parent.parent
+
+_ZAPP_COMMAND = '#!/bin/sh\nexec "$(dirname -- "$0")/python" -P -m zapp "$@"\n'
+
+
+def sourced_ros_python() -> Path | None:
+    """Return the interpreter that the sourced ROS 2 was built for, or None if none is sourced."""
+    for prefix in map(Path, filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))):
+        if (prefix / "pyvenv.cfg").exists():
+            continue  # ROS wheels, as inside `./zapp exec`
+        for rclpy in prefix.glob("lib/python3.*/*-packages/rclpy"):
+            name = rclpy.parents[1].name
+            if int(name.removeprefix("python3.")) < 11:
+                break
+            folders = [str(prefix / "bin"), "/usr/bin", *os.get_exec_path()]
+            if python := shutil.which(name, path=os.pathsep.join(folders)):
+                return Path(python)
+            raise SetupFailed(f"The ROS 2 in {prefix} needs {name}. Install it with: sudo apt install {name}")
+        if (prefix / "share/ament_index/resource_index/packages/rclpy").exists():
+            raise SetupFailed(
+                f"The ROS 2 in {prefix} is not built for Python 3.11 or newer. "
+                "Source Jazzy instead, or use a shell with no ROS 2 sourced to get Jazzy from wheels."
+            )
+    return None
+
+
+def read_lock(name: str) -> list[str]:
+    """Return the requirements in a file under requirements/."""
+    lines = (ROOT / "requirements" / name).read_text().splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+@dataclass(frozen=True)
+class Environment:
+    """A virtual environment with the checkout's packages on its path.
+
+    Attributes:
+        folder: Where it is, or will be.
+        base_python: The interpreter that it is made from.
+        sourced_ros: Whether it extends a sourced ROS 2 instead of holding the ROS wheels.
+    """
+
+    folder: Path
+    base_python: Path
+    sourced_ros: bool
+
+    @classmethod
+    def detect(cls) -> "Environment":
+        """Choose the environment for the calling shell. Each kind has a folder, so switching is free."""
+        if python := sourced_ros_python():
+            return cls(ROOT / ".venv-sourced", python.resolve(), sourced_ros=True)
+        return cls(ROOT / ".venv", Path(sys.executable).resolve(), sourced_ros=False)
+
+    @property
+    def python(self) -> Path:
+        return self.folder / "bin" / "python"
+
+    @property
+    def has_ros(self) -> bool:
+        return self.sourced_ros or (sys.platform, platform.machine()) == ("linux", "x86_64")
+
+    def variables(self) -> dict[str, str]:
+        """Return the caller's environment variables with this environment activated."""
+        variables = dict(os.environ, VIRTUAL_ENV=str(self.folder))
+        variables["PATH"] = os.pathsep.join([str(self.folder / "bin"), *os.get_exec_path()])
+        variables.pop("PYTHONHOME", None)
+        # Inherited from another environment, this would stop ours from putting its libraries on the path.
+        variables.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None)
+        return variables
+
+    def prepare(self, needs_torch: bool) -> None:
+        """Do whatever part of set-up is missing or out of date."""
+        torch_index = os.environ.get("ZAPP_TORCH_INDEX", "")
+        steps = [
+            self._step("created", [str(self.folder), str(self.base_python)], self._create),
+            self._step("packages", self._requirements, self._install_packages),
+            self._step("torch-cpu", [self._torch, torch_index], lambda: self._try_cpu_torch(torch_index)),
+            self._step("linked", [*self._source_folders, _ZAPP_COMMAND], self._link_sources),
+        ]
+        if needs_torch:
+            steps.append(self._step("torch", [self._torch], self._install_any_torch))
+        self._runner.complete(steps)
+
+    def _step(self, name: str, inputs: list[str], action: Callable[[], None]) -> Step:
+        return Step(self._stamp(name), inputs, action)
+
+    def _stamp(self, name: str) -> Path:
+        return self.folder / "stamps" / name
+
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self.folder.with_name(self.folder.name + ".lock"))
+
+    @cached_property
+    def _pyproject(self) -> dict[str, Any]:
+        return tomllib.loads((ROOT / "pyproject.toml").read_text())
+
+    @property
+    def _requirements(self) -> list[str]:
+        requirements = read_lock("python.txt")
+        if self.has_ros and not self.sourced_ros:
+            extra = self._pyproject["project"]["optional-dependencies"]["ros"]
+            requirements += read_lock("ros-tools.txt") + [pin for pin in extra if pin.startswith("ros-")]
+        return requirements
+
+    @property
+    def _torch(self) -> str:
+        return next(pin for pin in self._pyproject["project"]["dependencies"] if pin.startswith("torch=="))
+
+    @property
+    def _source_folders(self) -> list[str]:
+        packages = self._pyproject["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+        return [str((ROOT / package).parent) for package in packages]
+
+    def _create(self) -> None:
+        say(f"creating {self.folder}")
+        # A sourced ROS 2 keeps colcon and its generators' dependencies among the system's packages.
+        options = ["--clear", "--system-site-packages"] if self.sourced_ros else ["--clear"]
+        self._runner.require(
+            [self.base_python, "-m", "venv", *options, self.folder],
+            advice=f"If venv or ensurepip is missing, run: sudo apt install {self.base_python.name}-venv",
+        )
+
+    def _install_packages(self) -> None:
+        say(f"installing {len(self._requirements)} pinned packages; the first time takes a minute or two")
+        self._install("--no-deps", *self._requirements)
+
+    def _try_cpu_torch(self, index: str) -> None:
+        """Install the CPU build of torch if pip can see one. Linux's default build brings CUDA along."""
+        options = ["--no-deps", f"{self._torch}+cpu", *(["--index-url", index] if index else [])]
+        if index or self._runner.attempt([*self._pip, "--dry-run", *options]).returncode == 0:
+            say("installing the CPU build of torch")
+            self._install(*options)
+        else:
+            say(
+                "pip sees no CPU build of torch, so torch waits for a command that needs it (docs/install.md)"
+            )
+
+    def _install_any_torch(self) -> None:
+        version = self._torch.removeprefix("torch==")
+        if any(self.folder.glob(f"lib/python*/site-packages/torch-{version}+cpu.dist-info")):
+            return
+        say(
+            "installing torch's default build, which on Linux brings gigabytes of CUDA. "
+            "To avoid that, press Ctrl-C and set ZAPP_TORCH_INDEX (docs/install.md)"
+        )
+        self._install(self._torch, "--constraint", str(ROOT / "requirements" / "python.txt"))
+
+    @property
+    def _pip(self) -> list[str | Path]:
+        options = ["--no-compile", "--no-input", "--disable-pip-version-check"]
+        return [self.python, "-m", "pip", "install", *options]
+
+    def _install(self, *arguments: str) -> None:
+        # pip takes a half-written package for an installed one. While it runs the environment does not
+        # count as created, so the run after an interruption starts from an empty one.
+        created, suspended = self._stamp("created"), self._stamp("created.suspended")
+        created.rename(suspended)
+        self._runner.require(
+            [*self._pip, *arguments],
+            advice="Check the network and the free disk space, then run the command again.",
+            variables=self.variables(),
+        )
+        suspended.rename(created)
+
+    def _link_sources(self) -> None:
+        (site_packages,) = self.folder.glob("lib/python*/site-packages")
+        (site_packages / "zapp_checkout.pth").write_text("\n".join(self._source_folders) + "\n")
+        command = self.folder / "bin" / "zapp"
+        command.write_text(_ZAPP_COMMAND)
+        command.chmod(0o755)

@@ -1,0 +1,104 @@
+"""Set-up steps that run once, one process at a time, and survive an interruption."""
+
+import fcntl
+import hashlib
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+
+class SetupFailed(Exception):
+    """Set-up cannot go on. The message says why, and what to do."""
+
+
+def say(message: str) -> None:
+    """Tell the user, leaving stdout to the command."""
+    print(f"zapp: {message}", file=sys.stderr, flush=True)
+
+
+@dataclass(frozen=True)
+class Step:
+    """An action that is done once its stamp holds the digest of its inputs."""
+
+    stamp: Path
+    inputs: Sequence[str]
+    action: Callable[[], None]
+
+    @property
+    def done(self) -> bool:
+        try:
+            return self.stamp.read_text() == self._digest
+        except FileNotFoundError:
+            return False
+
+    def run(self) -> None:
+        self.stamp.unlink(missing_ok=True)
+        self.action()
+        self.stamp.parent.mkdir(parents=True, exist_ok=True)
+        self.stamp.write_text(self._digest)
+
+    @property
+    def _digest(self) -> str:
+        return hashlib.sha256("\n".join(self.inputs).encode()).hexdigest()
+
+
+class Runner:
+    """Runs steps and their commands under a file lock.
+
+    The commands inherit the lock, so one that outlives a killed set-up still keeps the next set-up waiting.
+    """
+
+    def __init__(self, lock: Path) -> None:
+        self._lock = lock
+        self._held: tuple[int, ...] = ()
+
+    def complete(self, steps: Sequence[Step]) -> None:
+        """Run, in order, each step that is not done. Takes no lock when all are."""
+        if all(step.done for step in steps):
+            return
+        with self._locked():
+            for step in steps:
+                if not step.done:
+                    step.run()
+
+    def attempt(
+        self, command: Sequence[str | Path], variables: Mapping[str, str] | None = None
+    ) -> subprocess.CompletedProcess[str]:
+        """Run a command, collecting all that it prints as its `stdout`."""
+        return subprocess.run(
+            command,
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            pass_fds=self._held,
+        )
+
+    def require(
+        self, command: Sequence[str | Path], advice: str, variables: Mapping[str, str] | None = None
+    ) -> None:
+        """Run a command; if it fails, raise `SetupFailed` with the end of its output and `advice`."""
+        result = self.attempt(command, variables)
+        if result.returncode != 0:
+            tail = "\n".join(result.stdout.splitlines()[-25:])
+            raise SetupFailed(f"{shlex.join(map(str, command[:4]))} failed:\n{tail}\n\n{advice}")
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        with self._lock.open("a") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                say("waiting for another set-up of this checkout")
+                fcntl.flock(file, fcntl.LOCK_EX)
+            self._held = (file.fileno(),)
+            try:
+                yield
+            finally:
+                self._held = ()
