@@ -1,7 +1,7 @@
 """Configurations: ROS parameter files, read into `Settings`."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from zapp_core.errors import InputError
 from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, field_types, nearest_choice, parse
 from zapp_core.settings import Settings
-from zapp_core.textfile import read_yaml
+from zapp_core.textfile import beside, read_yaml
 
 FORMAT_VERSION = 1
 
@@ -52,6 +52,11 @@ def find_file(name: str | Path, folder: Path, what: str, suffix: str = ".yaml") 
     raise InputError(f"{what} '{name}': no such file, and not one of {', '.join(shipped)}; {hint}")
 
 
+def resolve_name(file: Path, name: str) -> str:
+    """A shipped file's bare name as it is, and a path as seen from the file that holds it."""
+    return beside(file, name) if Path(name).suffix else name
+
+
 def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None) -> Settings:
     """Read a configuration, given by its name in config/ or by its path.
 
@@ -73,14 +78,21 @@ def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None
 
 def override(settings: Settings, values: Mapping[str, Any]) -> Settings:
     """`settings` with some values, by dotted name, replaced and checked."""
+    check_names(flatten(values))
     known = {parameter.name: parameter.value for parameter in parameters(settings)}
     nested: dict[str, dict[str, Any]] = {}
     for name, value in {**known, **flatten(values)}.items():
-        if name not in known:
-            raise InputError(f"{name}: unknown parameter; {nearest_choice(name, known)}")
         group, key = name.split(".")
         nested.setdefault(group, {})[key] = value
     return parse(Settings, nested)
+
+
+def check_names(names: Iterable[str]) -> None:
+    """Raise InputError for a dotted name that is no parameter."""
+    known = [parameter.name for parameter in parameters(Settings())]
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name}: unknown parameter; {nearest_choice(name, known)}")
 
 
 def flatten(content: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
@@ -103,18 +115,13 @@ def _read_values(path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
         values = _our_sections(content)
         check_version(values, FORMAT_VERSION)
         base = values.get("extends")
-        parent = base and find_file(_beside(path, str(base)), config_dir(), "extends")
+        parent = base and find_file(resolve_name(path, str(base)), config_dir(), "extends")
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     inherited = _read_values(parent, (*extended_by, path.resolve())) if parent else {}
     if isinstance(values.get("predictor.weights"), str):
-        values["predictor.weights"] = _beside(path, values["predictor.weights"])
+        values["predictor.weights"] = resolve_name(path, values["predictor.weights"])
     return inherited | {name: value for name, value in values.items() if name not in _FILE_KEYS}
-
-
-def _beside(file: Path, name: str) -> str:
-    """A bare name as it is, and a relative path as seen from the folder of the file that holds it."""
-    return str(file.parent.absolute() / Path(name).expanduser()) if Path(name).suffix else name
 
 
 def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:

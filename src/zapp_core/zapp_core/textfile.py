@@ -77,6 +77,11 @@ def read_yaml(path: Path) -> dict[Any, Any]:
     return content
 
 
+def beside(file: Path, name: str) -> str:
+    """A path written in a file: `~` is the home folder, and a relative path starts at the file's folder."""
+    return str(file.parent.absolute() / Path(name).expanduser())
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` once the block succeeds, so no reader sees half a file."""

@@ -1,0 +1,21 @@
+# A round robot that moves in any direction, among people.
+/**:
+  ros__parameters:
+    format_version: 1
+    robot:
+      model: holonomic
+      footprint: disc
+      radius: 0.3
+      max_speed: 1.5
+      max_acceleration: 1.5
+      max_turn_rate: 1.5
+      max_turn_acceleration: 3.0
+      delay: 0.0
+    people:
+      size: 0.5
+    controller:
+      stamped: true
+      goal_tolerance: 0.25
+    frames:
+      odom: odom
+      base: base_link

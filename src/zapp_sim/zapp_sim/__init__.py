@@ -1,0 +1,1 @@
+"""Crowds, scenes, a simulated base and crash detection."""

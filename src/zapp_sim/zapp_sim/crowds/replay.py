@@ -1,0 +1,38 @@
+"""People who follow a recording or a script, and do not react."""
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.recording import Recording, Walk
+from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd, People
+from zapp_sim.scene import Scripted
+
+
+class ReplayCrowd(Crowd):
+    """Plays from time `start` on. Contact with a person does not count for `grace` seconds after they appear."""
+
+    def __init__(self, recording: Recording, size: float, start: float = 0.0, grace: float = 0.0) -> None:
+        self.size = size
+        self._recording, self._start, self._grace = recording, start, grace
+        self._ticks = 0
+
+    @classmethod
+    def from_script(cls, script: Scripted) -> "ReplayCrowd":
+        tables = [np.array(waypoints) for waypoints in script.people]
+        walks = tuple(Walk(str(index), table[:, 0], table[:, 1:]) for index, table in enumerate(tables))
+        return cls(Recording("script", walks), script.size)
+
+    def people(self) -> People:
+        now = self._start + self._ticks * TICK
+        present, positions = self._recording.at(np.array([now - SUBSTEP, now]))
+        here = ~np.isnan(positions[:, 1, 0])
+        velocities = np.nan_to_num(positions[here, 1] - positions[here, 0]) / SUBSTEP
+        ids = tuple(self._recording.walks[index].id for index in present[here])
+        return People(ids, positions[here, 1], velocities)
+
+    def advance(self, robot_path: Array) -> Array:
+        times = self._start + self._ticks * TICK + SUBSTEP * np.arange(1, SUBSTEPS + 1)
+        self._ticks += 1
+        present, positions = self._recording.at(times)
+        positions[times < self._recording.spans[present, :1] + self._grace] = np.nan
+        return positions

@@ -1,0 +1,141 @@
+"""Scene files: what is in the world, and when the robot is done."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from zapp_core.config import check_names, find_file, flatten, resolve_name
+from zapp_core.errors import InputError
+from zapp_core.readers import read_recording
+from zapp_core.resources import config_dir
+from zapp_core.schema import check_version, option, parse
+from zapp_core.textfile import beside, read_yaml
+from zapp_core.zonotope import Zonotope
+
+FORMAT_VERSION = 1
+
+Range = tuple[float, float]
+
+_WALL_LENGTH, _WALL_THICKNESS = 1000.0, 1.0
+
+
+@dataclass(frozen=True)
+class Box:
+    center: tuple[float, float]
+    size: tuple[float, float] = option((1.0, 1.0), "Full side lengths, m.", 0, 1e4)
+    yaw: float = 0.0
+
+
+@dataclass(frozen=True)
+class Forces:
+    """Squares that repel one another, the robot and the walls. The defaults are the paper's hallway."""
+
+    count: int = option(10, "Number of agents.", 0, 1000)
+    size: float = option(1.0, "Side of a square, m.", 0.01, 10)
+    x: Range = (7.0, 30.0)
+    y: Range = (-1.5, 1.5)
+    vx: Range = (-2.0, 1.0)
+    vy: Range = (-1.5, 1.5)
+    spacing: float = option(2.0, "Least distance between starts, m.", 0, 100)
+    agent_force: float = option(4.0, "Repulsion between agents at 1 m, m/s^2.", 0, 1000)
+    ego_force: float = option(1.0, "Repulsion from the robot at 1 m, m/s^2.", 0, 1000)
+    wall_force: float = option(3.0, "Factor on speed toward a wall over the gap to it.", 0, 1000)
+    noise: float = option(0.3, "Bound of the uniform noise on each axis, m/s^2.", 0, 100)
+    max_speed: float = option(4.0, "On each axis, m/s.", 0, 100)
+    max_acceleration: float = option(3.0, "On each axis, m/s^2.", 0, 100)
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """People who follow a recording. Unless the scene gives a goal, the seed picks a crossing."""
+
+    file: str
+    frame_rate: float | None = option(None, "Frames a second, where the file counts frames.", 1e-3, 1e6)
+    size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)
+
+
+@dataclass(frozen=True)
+class Scripted:
+    """People who walk through waypoints (t, x, y), and are absent before the first and after the last."""
+
+    people: tuple[tuple[tuple[float, float, float], ...], ...]
+    size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A scene file. docs/scenes.md describes each key."""
+
+    name: str = ""
+    config: str = "holonomic"
+    parameters: dict[str, Any] = field(default_factory=dict)
+    timeout: float = option(40.0, "Seconds allowed.", 0.1, 1e7)
+    start: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    start_speed: float = option(0.0, "Forward speed at the start, m/s.", 0, 100)
+    goal: tuple[float, ...] | None = None
+    finish_x: float | None = None
+    walls: Range | None = None
+    obstacles: tuple[Box, ...] = ()
+    report_velocity: bool = False
+    position_noise: float = option(0.02, "Standard deviation of reported positions, m.", 0, 10)
+    forces: Forces | None = None
+    recorded: Recorded | None = None
+    scripted: Scripted | None = None
+
+    def __post_init__(self) -> None:
+        crowds = [name for name in ("forces", "recorded", "scripted") if getattr(self, name)]
+        if len(crowds) > 1:
+            raise InputError(f"{crowds[1]}: a scene has one kind of crowd, and '{crowds[0]}' is given too")
+        if self.goal is None and self.recorded is None:
+            raise InputError("goal: missing")
+        if self.goal is not None and len(self.goal) not in (2, 3):
+            raise InputError(f"goal: expected [x, y] or [x, y, yaw], got {list(self.goal)}")
+        if self.walls and self.walls[0] >= self.walls[1]:
+            raise InputError(f"walls: expected the lower y first, got {list(self.walls)}")
+        if self.finish_x is not None and self.finish_x <= self.start[0]:
+            raise InputError(f"finish_x: {self.finish_x:g} is not beyond the start, at x = {self.start[0]:g}")
+        for index, waypoints in enumerate(self.scripted.people if self.scripted else ()):
+            times = [waypoint[0] for waypoint in waypoints]
+            if not times or times != sorted(set(times)):
+                raise InputError(f"scripted.people[{index}]: expected [t, x, y] waypoints with increasing t")
+
+    def static_obstacles(self) -> Zonotope:
+        """The walls and boxes, as one batch."""
+        boxes = [Zonotope.box(box.center, box.size, box.yaw) for box in self.obstacles]
+        for y, outward in zip(self.walls or (), (-1, 1), strict=False):
+            center = (self.start[0], y + outward * _WALL_THICKNESS / 2)
+            boxes.append(Zonotope.box(center, (_WALL_LENGTH, _WALL_THICKNESS)))
+        return Zonotope.stack(boxes)
+
+
+def load_scene(scene: str | Path, frame_rate: float | None = None) -> Scene:
+    """A scene by its name in config/scenes, by the path of a scene file, or by the path of a recording.
+
+    Raises:
+        InputError: naming the file, the key or line, and the cause.
+    """
+    path = find_file(scene, config_dir() / "scenes", "scene")
+    if path.suffix.lower() in (".yaml", ".yml"):
+        loaded = _read_scene(path)
+    else:
+        loaded = Scene(name=path.stem, recorded=Recorded(str(path.absolute())))
+    if loaded.recorded:
+        recorded = replace(loaded.recorded, frame_rate=frame_rate or loaded.recorded.frame_rate)
+        read_recording(recorded.file, recorded.frame_rate)
+        loaded = replace(loaded, recorded=recorded)
+    return loaded
+
+
+def _read_scene(path: Path) -> Scene:
+    content = read_yaml(path)
+    try:
+        check_version(content, FORMAT_VERSION)
+        content.pop("format_version", None)
+        scene = parse(Scene, {"name": path.stem, **content})
+        scene = replace(scene, parameters=flatten(scene.parameters))
+        check_names(scene.parameters)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    if scene.recorded:
+        scene = replace(scene, recorded=replace(scene.recorded, file=beside(path, scene.recorded.file)))
+    return replace(scene, config=resolve_name(path, scene.config))
