@@ -1,0 +1,15 @@
+# A goal as the controller accepted it.
+
+std_msgs/Header header
+
+# False when there is no goal. The fields below then mean nothing.
+bool active
+
+# Tells one request from the next, even for the same place.
+uint32 id
+
+# x and y, m.
+float64[2] position
+
+bool has_yaw
+float64 yaw
