@@ -38,10 +38,9 @@ def main(arguments: list[str]) -> NoReturn:
         case ["exec", *command]:
             become(command, with_messages(environment))
         case ["test", *options]:
-            settings = ["-c", str(ROOT / "pyproject.toml")]
-            if not os.getcwd().startswith(str(ROOT / "tests")) and not names_a_path(options):
-                os.chdir(ROOT)
-            become([python, "-P", "-m", "pytest", *settings, *options], with_messages(environment))
+            paths = [] if names_a_path(options) else [str(ROOT / "tests")]
+            pytest = [python, "-P", "-m", "pytest", "-c", str(ROOT / "pyproject.toml")]
+            become([*pytest, *paths, *options], with_messages(environment))
         case _:
             become([python, "-P", "-m", "zapp", *arguments], variables)
 
@@ -62,7 +61,7 @@ def names_a_path(pytest_options: list[str]) -> bool:
 
 def with_messages(environment: Environment) -> dict[str, str]:
     """Return the environment's variables with `zapp_msgs` importable, wherever there is a ROS to build it."""
-    if not environment.has_ros or not (ROOT / "src/zapp_msgs/CMakeLists.txt").exists():
+    if not environment.has_ros:
         return environment.variables()
     result = subprocess.run(
         [environment.python, "-P", "-c", _PRINT_ROS_ENVIRONMENT],

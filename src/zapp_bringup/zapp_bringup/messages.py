@@ -42,6 +42,9 @@ def ros_environment() -> dict[str, str]:
         _prepend(environment, "AMENT_PREFIX_PATH", prefix)
         _prepend(environment, "CMAKE_PREFIX_PATH", prefix)
 
+    if _has_ros_wheels():
+        _repair_wheel_exports(Path(sys.prefix))
+
     folder = cache_dir() / "messages" / _build_key(sources, ros)
     if not (folder / "complete").exists():
         _require_toolchain()
@@ -148,8 +151,6 @@ def _build_once(sources: Path, folder: Path, environment: dict[str, str]) -> Non
         if folder.exists():
             shutil.rmtree(folder)
         folder.mkdir()
-        if _has_ros_wheels():
-            _repair_wheel_exports(Path(sys.prefix))
         for command in _cmake_commands(sources, folder):
             _run(command, folder / "build.log", environment, lock.fileno())
         shutil.rmtree(folder / "build")
@@ -162,10 +163,17 @@ def _repair_wheel_exports(prefix: Path) -> None:
         original = export.read_text()
         repaired = _BUILD_HOST_NUMPY.sub(lambda _: np.get_include(), original)
         repaired = _BUILD_HOST_PYTHON.sub(lambda _: sysconfig.get_path("include"), repaired)
-        if repaired != original:
-            draft = export.with_suffix(f".{os.getpid()}")
+        if repaired == original:
+            continue
+        draft = export.with_suffix(f".{os.getpid()}")
+        try:
             draft.write_text(repaired)
             draft.replace(export)
+        except OSError as error:
+            raise SetupError(
+                f"Cannot correct the include paths in {export}: {error.strerror}. "
+                "Run this once as the owner of that file, or install ZAPP in an environment of your own."
+            ) from error
 
 
 def _cmake_commands(sources: Path, folder: Path) -> list[list[str]]:

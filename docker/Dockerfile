@@ -1,0 +1,44 @@
+# ZAPP on ROS 2 Jazzy. Build from the repository's root; docs/install.md has the commands.
+FROM ros:jazzy-ros-base
+
+SHELL ["/bin/bash", "-o", "pipefail", "-c"]
+WORKDIR /opt/zapp
+
+# The manifests come before the sources, so that a change of code keeps the layers of dependencies.
+COPY src/zapp/package.xml src/zapp/
+COPY src/zapp_bringup/package.xml src/zapp_bringup/
+COPY src/zapp_core/package.xml src/zapp_core/
+COPY src/zapp_msgs/package.xml src/zapp_msgs/
+COPY src/zapp_planner/package.xml src/zapp_planner/
+COPY src/zapp_predictor/package.xml src/zapp_predictor/
+COPY src/zapp_ros/package.xml src/zapp_ros/
+COPY src/zapp_sim/package.xml src/zapp_sim/
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends python3-venv \
+    && rosdep update --rosdistro jazzy \
+    && DEBIAN_FRONTEND=noninteractive rosdep install -y --from-paths src --ignore-src --rosdistro jazzy \
+    && rm -rf /var/lib/apt/lists/*
+
+ENV PATH=/opt/zapp/venv/bin:$PATH
+COPY requirements/python.txt requirements/
+RUN /usr/bin/python3 -m venv --system-site-packages venv \
+    && pip install --no-cache-dir --no-deps -r requirements/python.txt
+
+# The +cpu suffix makes a wrong index fail, instead of bringing gigabytes of CUDA.
+ARG ZAPP_TORCH_INDEX
+RUN pip install --no-cache-dir --no-deps torch==2.13.0+cpu \
+    --index-url "${ZAPP_TORCH_INDEX:?pass the CPU index of PyTorch as a build argument, see docs/install.md}"
+
+COPY config config
+COPY launch launch
+COPY src src
+# Run by the environment's Python, colcon makes the nodes use that Python too.
+RUN source /opt/ros/jazzy/setup.bash \
+    && python -m colcon build --base-paths src --cmake-args -DBUILD_TESTING=OFF \
+    && source install/setup.bash \
+    && python -m zapp.warmup \
+    && rm -rf build log
+
+COPY docker/entrypoint.sh /
+ENTRYPOINT ["/entrypoint.sh"]
+CMD ["ros2", "launch", "zapp_bringup", "sim.launch.py", "rviz:=false"]

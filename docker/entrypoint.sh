@@ -1,0 +1,4 @@
+#!/bin/bash
+set -e
+source /opt/zapp/install/setup.bash
+exec "$@"

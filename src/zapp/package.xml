@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>zapp</name>
+  <version>0.1.0</version>
+  <description>ZAPP's Navigator class, command line, benchmarks and pictures.</description>
+  <maintainer email="maintainers@users.noreply.zapp.example">Zapp maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>python3-setuptools</buildtool_depend>
+
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>zapp_core</exec_depend>
+  <exec_depend>zapp_predictor</exec_depend>
+  <exec_depend>zapp_sim</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,11 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="zapp_core",
+    version="0.1.0",
+    packages=find_packages(),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/zapp_core"]),
+        ("share/zapp_core", ["package.xml"]),
+    ],
+)

@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>zapp_ros</name>
+  <version>0.1.0</version>
+  <description>Message conversions, QoS, parameters and frames that ZAPP's nodes share.</description>
+  <maintainer email="maintainers@users.noreply.zapp.example">Zapp maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>python3-setuptools</buildtool_depend>
+
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

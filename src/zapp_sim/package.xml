@@ -1,0 +1,17 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>zapp_sim</name>
+  <version>0.1.0</version>
+  <description>ZAPP's crowd and robot simulator, with its node.</description>
+  <maintainer email="maintainers@users.noreply.zapp.example">Zapp maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>python3-setuptools</buildtool_depend>
+
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>zapp_core</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>
