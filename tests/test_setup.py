@@ -83,13 +83,17 @@ def test_ros_for_an_old_python_is_refused(tmp_path, monkeypatch):
         Environment.detect()
 
 
-@pytest.mark.parametrize("line", ["train", "test", "run --config paper", "sim --config=mine.yaml"])
-def test_commands_that_may_need_torch(line):
+@pytest.mark.parametrize("line", ["train", "test", "run --config paper", "sim --config=config/paper.yaml"])
+def test_commands_that_may_need_torch(line, monkeypatch):
+    monkeypatch.chdir(ROOT)
     assert may_need_torch(line.split())
 
 
-@pytest.mark.parametrize("line", ["", "--help", "train --help", "sim", "run --config holonomic --seed 3"])
-def test_commands_that_never_fetch_cuda(line):
+@pytest.mark.parametrize(
+    "line", ["", "--help", "train --help", "sim", "run --config config/hallway.yaml", "exec ls"]
+)
+def test_commands_that_never_fetch_cuda(line, monkeypatch):
+    monkeypatch.chdir(ROOT)
     assert not may_need_torch(line.split())
 
 

@@ -2,9 +2,12 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+from itertools import pairwise
+from pathlib import Path
 from typing import NoReturn
 
 from environment import ROOT, Environment
@@ -46,12 +49,19 @@ def main(arguments: list[str]) -> NoReturn:
 
 
 def may_need_torch(arguments: list[str]) -> bool:
-    """Tell whether a command might train or use the `paper` solver. A user's own configuration might."""
-    if not arguments or {"-h", "--help", "--version"} & set(arguments[:2]):
+    """Tell whether a command might train, run a torch baseline or use the `paper` solver."""
+    if not arguments or {"-h", "--help"} & set(arguments[:2]):
         return False
-    if arguments[0] not in ("sim", "run", "robot"):
+    if arguments[0] in ("bench", "test", "train"):
         return True
-    return any("paper" in argument or argument.endswith((".yaml", ".yml")) for argument in arguments)
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    return any(option == "--config" and may_select_ipopt(value) for option, value in pairwise(words))
+
+
+def may_select_ipopt(config: str) -> bool:
+    """Tell whether a configuration, given by name or path, names the paper's solver or extends `paper`."""
+    text = Path(config).read_bytes() if os.path.isfile(config) else os.fsencode(config)
+    return re.search(rb"^paper$|solver:.*ipopt|extends:.*paper", text) is not None
 
 
 def names_a_path(pytest_options: list[str]) -> bool:
