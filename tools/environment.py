@@ -91,6 +91,7 @@ class Environment:
             self._step("packages", self._requirements, self._install_packages),
             self._step("torch-cpu", [self._torch, torch_index], lambda: self._try_cpu_torch(torch_index)),
             self._step("linked", [*self._source_folders, _ZAPP_COMMAND], self._link_sources),
+            self._step("kernels", self._requirements, self._compile_kernels),
         ]
         if needs_torch:
             steps.append(self._step("torch", [self._torch], self._install_any_torch))
@@ -184,3 +185,11 @@ class Environment:
         command = self.folder / "bin" / "zapp"
         command.write_text(_ZAPP_COMMAND)
         command.chmod(0o755)
+
+    def _compile_kernels(self) -> None:
+        """Fill numba's cache. A failure must not stop set-up, or broken source could not be tested."""
+        say("compiling the numerical kernels")
+        result = self._runner.attempt([self.python, "-P", "-m", "zapp.warmup"], self.variables())
+        if result.returncode != 0:
+            cause = result.stdout.strip().rpartition("\n")[2] or f"exit status {result.returncode}"
+            say(f"python -m zapp.warmup failed ({cause}); the kernels will compile on first use")

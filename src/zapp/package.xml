@@ -8,12 +8,20 @@
 
   <buildtool_depend>python3-setuptools</buildtool_depend>
 
+  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
+  <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>zapp_core</exec_depend>
+  <exec_depend>zapp_planner</exec_depend>
   <exec_depend>zapp_predictor</exec_depend>
   <exec_depend>zapp_sim</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
+    <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>threadpoolctl</pip_depend>
+    <pip_depend>torch</pip_depend>
   </export>
 </package>

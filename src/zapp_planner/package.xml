@@ -8,8 +8,18 @@
 
   <buildtool_depend>python3-setuptools</buildtool_depend>
 
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>zapp_core</exec_depend>
+  <exec_depend>zapp_ros</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
+    <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>cyipopt-wheels</pip_depend>
+    <pip_depend>daqp</pip_depend>
+    <pip_depend>torch</pip_depend>
   </export>
 </package>

@@ -11,6 +11,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>zapp_core</exec_depend>
+  <exec_depend>zapp_ros</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -9,7 +9,11 @@
   <buildtool_depend>python3-setuptools</buildtool_depend>
 
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>rosgraph_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>zapp_core</exec_depend>
+  <exec_depend>zapp_ros</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
