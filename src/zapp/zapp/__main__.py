@@ -1,0 +1,5 @@
+import sys
+
+from zapp.cli import main
+
+sys.exit(main())

@@ -1,0 +1,54 @@
+"""The `zapp` command."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+
+from threadpoolctl import threadpool_limits
+
+from zapp_core.errors import ZappError
+
+_COMMANDS = {
+    "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
+    "run": "run a scene in one process, without ROS, as fast as it goes",
+    "train": "train a predictor",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit status: 0 on success, 1 when a scene is failed, 2 on bad input, 130 when interrupted."""
+    words = sys.argv[1:] if arguments is None else list(arguments)
+    parser = argparse.ArgumentParser(prog="zapp", description="Drive a robot through people who react to it.")
+    parser.add_argument("--version", action="version", version=f"zapp {_version()}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if name in words[:1]:
+            command = importlib.import_module(f"zapp.commands.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(execute=command.execute)
+    args = parser.parse_args(words)
+    # The matrices are small, so more threads only add jitter. Child processes inherit the variables.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    try:
+        with threadpool_limits(1):
+            return int(args.execute(args))
+    except ZappError as error:
+        print(f"zapp: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("zapp: interrupted", file=sys.stderr)
+        return 130
+
+
+def _version() -> str:
+    for distribution in ("zapp-nav", "zapp"):
+        try:
+            return version(distribution)
+        except PackageNotFoundError:
+            continue
+    return "from source"

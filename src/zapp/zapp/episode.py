@@ -1,0 +1,66 @@
+"""One scene from start to outcome, in this process."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from zapp.navigator import Cycle
+from zapp_core.prediction import Prediction
+from zapp_core.state import Command, RobotState
+from zapp_core.tracks import Track
+from zapp_core.trajectory import Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_sim.simulation import Result, Simulation
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One tick, for pictures: the robot, the people, and the newest prediction and plan."""
+
+    state: RobotState
+    tracks: Sequence[Track]
+    prediction: Prediction | None = None
+    trajectory: Trajectory | None = None
+
+
+class Driver(Protocol):
+    """What can drive a scene: a `Navigator`, or a baseline."""
+
+    last_cycle: Cycle | None
+
+    def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None: ...
+
+    def set_goal(self, goal: Sequence[float] | None) -> None: ...
+
+    def step(
+        self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track]
+    ) -> Command: ...
+
+
+@dataclass(frozen=True)
+class Episode:
+    """The result, the wall time of each planning cycle in seconds, and the last command."""
+
+    result: Result
+    cycle_times: list[float]
+    command: Command
+
+
+def run_episode(
+    simulation: Simulation, driver: Driver, on_frame: Callable[[Frame], None] | None = None
+) -> Episode:
+    """Step the driver and the simulation in turn until the scene has an outcome."""
+    goal = simulation.goal
+    driver.set_obstacles([simulation.obstacles])
+    driver.set_goal(goal.position if goal.yaw is None else (*goal.position, goal.yaw))
+    cycle, cycle_times = driver.last_cycle, []
+    while True:
+        state, tracks = simulation.state, simulation.tracks()
+        command = driver.step(state.stamp, state.pose, state.twist, tracks)
+        if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
+            cycle_times.append(cycle.duration)
+        if on_frame:
+            on_frame(Frame(state, tracks, cycle and cycle.prediction, cycle and cycle.trajectory))
+        simulation.step(command.twist)
+        if simulation.outcome:
+            return Episode(simulation.result(), cycle_times, command)

@@ -1,0 +1,1 @@
+"""Training and scoring predictors, on simulated scenes and on recordings."""

@@ -1,0 +1,125 @@
+"""The whole stack in one object, without ROS."""
+
+import math
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from zapp_core.config import load_settings
+from zapp_core.errors import InputError
+from zapp_core.prediction import Prediction
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Command, Goal, RobotState
+from zapp_core.tracks import Track, TrackSet
+from zapp_core.trajectory import Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_planner.controller import Controller
+from zapp_planner.planner import Planner
+from zapp_predictor.stage import PredictorStage
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One replanning. `duration` is the wall time, in seconds, of prediction, Jacobians, solve and check."""
+
+    prediction: Prediction
+    trajectory: Trajectory
+    duration: float
+
+
+class Navigator:
+    """Chains the classes that the predictor, planner and controller nodes wrap.
+
+    Positions are in one fixed frame, in metres; times are in seconds. `last_cycle` is the newest replanning.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.last_cycle: Cycle | None = None
+        self._predictor = PredictorStage(settings)
+        self._planner = Planner(settings, latency=0.0)
+        self._controller = Controller(settings)
+        self._time = -math.inf
+        self._goals = 0
+
+    @classmethod
+    def from_config(cls, config: str | Path, overrides: Mapping[str, Any] | None = None) -> "Navigator":
+        """From a name in config/ or a path, with optional overrides such as {"robot.max_speed": 1.0}.
+
+        Raises:
+            InputError: naming the file, the key and the nearest valid choice.
+        """
+        return cls(load_settings(config, overrides))
+
+    def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None:
+        """Replace the static obstacles."""
+        batch = Zonotope.stack([obstacles] if isinstance(obstacles, Zonotope) else list(obstacles))
+        self._predictor.set_obstacles(batch)
+        self._planner.set_obstacles(batch)
+        self._predictor.request_replan()
+
+    def set_goal(self, goal: Sequence[float] | None) -> None:
+        """Head for (x, y) or (x, y, yaw). None cancels the goal, and the robot stops.
+
+        Raises:
+            InputError: it is not two or three finite numbers. The previous goal stands.
+        """
+        self._goals += 1
+        target = None if goal is None else Goal.from_sequence(goal, self._goals)
+        self._planner.set_goal(target)
+        self._controller.set_goal(target)
+        self._predictor.request_replan()
+
+    def step(
+        self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None = ()
+    ) -> Command:
+        """The command for this control period, replanning if that is due. Bad numbers brake, and never raise.
+
+        Args:
+            pose: (x, y, yaw).
+            twist: (vx, vy, wz) in the body frame.
+            tracks: everybody in view. Empty means that nobody is there; None, that no new list has come.
+        """
+        if not abs(t) < 1e12:
+            return self._controller.brake(Cause.CLOCK.because(f"the time is {t}"))
+        if t < self._time:
+            for stage in (self._predictor, self._planner, self._controller):
+                stage.reset()
+        self._time = t = float(t)
+        state = RobotState(t, _triple(pose), _triple(twist))
+        self._predictor.observe_odom(state)
+        self._planner.observe_odom(state)
+        self._controller.observe_odom(t, state)
+        if tracks is not None:
+            self._observe_tracks(t, tracks)
+        if self._predictor.due(t) or self._controller.needs_replan(t):
+            self._replan(t)
+        return self._controller.command(t)
+
+    def _observe_tracks(self, now: float, tracks: Sequence[Track]) -> None:
+        try:
+            seen = TrackSet.from_tracks(now, list(tracks), self.settings.people.size)
+        except InputError as error:
+            self._controller.hold("tracks", Cause.BAD_TRACKS.because(str(error)))
+            return
+        self._controller.release("tracks")
+        self._predictor.observe_tracks(seen)
+        self._controller.observe_tracks(now, seen)
+
+    def _replan(self, now: float) -> None:
+        started = time.perf_counter()
+        if (prediction := self._predictor.predict(now)) is not None:
+            trajectory = self._planner.plan(now, prediction)
+            self.last_cycle = Cycle(prediction, trajectory, time.perf_counter() - started)
+            self._predictor.observe_plan(trajectory)
+            self._controller.follow(now, trajectory)
+
+
+def _triple(values: Sequence[float]) -> tuple[float, float, float]:
+    try:
+        x, y, z = (float(value) for value in values)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan, math.nan, math.nan
+    return x, y, z

@@ -1,0 +1,1 @@
+"""Reachable tubes, the contingency MPC and its solvers, the plan check and the controller."""

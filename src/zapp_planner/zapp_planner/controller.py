@@ -1,0 +1,199 @@
+"""From the time-stamped plan to velocity commands. Doubt means braking."""
+
+import math
+
+from zapp_core.errors import InputError
+from zapp_core.geometry import wrap
+from zapp_core.robots import Velocity, robot_model
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Command, Goal, RobotState, Status
+from zapp_core.timing import stamp_fault
+from zapp_core.tracks import TrackSet
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_planner.braking import Braking
+from zapp_planner.check import warm_up
+from zapp_planner.following import follow_plan, turn_to
+from zapp_planner.forecast import Forecast
+from zapp_planner.inputs import Inputs
+from zapp_planner.problem import Robot
+from zapp_planner.watch import Alarm, watch
+
+_AT_REST = 0.1
+_REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
+"""Distances from the plan, m."""
+
+
+class Controller:
+    """Commands are always finite and within the robot's limits. Times are in seconds, on the clock of the stamps."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._period = settings, 1 / settings.controller.rate
+        self._model = robot_model(settings.robot)
+        self._robot = Robot.of(self._model, settings.planner.step)
+        self._forecast = Forecast(self._model, self._period)
+        self._holds: dict[str, str] = {}
+        self._sent: Velocity | None = None
+        self._yaw = 0.0
+        self.set_goal(None)
+        self.reset()
+        warm_up(self._robot)
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back. The goal stays."""
+        self._forecast.reset()
+        self._inputs = Inputs(self._settings.controller)
+        self._plan: Trajectory | None = None
+        self._plan_arrived = 0.0
+        self._driven: tuple[Trajectory, float] | None = None
+        self._braking: Braking | None = None
+        self._alarm: Alarm | None = None
+
+    def set_goal(self, goal: Goal | None) -> None:
+        self._goal, self._there, self._arrived = goal, False, False
+
+    def hold(self, key: str, reason: str) -> None:
+        """Brake, for a cause that only the caller can see, until `release(key)`."""
+        self._holds[key] = reason
+
+    def release(self, key: str) -> None:
+        self._holds.pop(key, None)
+
+    def observe_odom(self, now: float, state: RobotState) -> None:
+        self._inputs.observe_odom(now, state)
+
+    def observe_tracks(self, now: float, tracks: TrackSet) -> None:
+        self._inputs.observe_tracks(now, tracks)
+        self._alarm = None
+
+    def follow(self, now: float, plan: Trajectory) -> None:
+        """Take up a new plan. A corrupt one counts as an order to stop, and an older one is ignored."""
+        try:
+            plan.validate()
+            if fault := stamp_fault(now, plan.stamp):
+                raise InputError(f"it is {fault}")
+        except InputError as error:
+            plan = Trajectory(now, now, 1.0, PlanStatus.STOP, Cause.BAD_PLAN.because(str(error)), self._goal)
+        if (
+            self._plan is None
+            or plan.start >= self._plan.start
+            or not (plan.drivable and self._plan.drivable)
+        ):
+            self._plan, self._plan_arrived, self._alarm = plan, now, None
+
+    def needs_replan(self, now: float) -> bool:
+        """Whether the next plan should come at once: there is none to follow, or it no longer fits the facts."""
+        plan = self._plan
+        if self._goal is None or self._there or plan is None or self._inputs.odom_doubt(now):
+            return False
+        if not (self._settings.controller.watch_tracks and plan.drivable):
+            return plan.status in (PlanStatus.STOP, PlanStatus.IDLE)
+        return self._watch(plan) > Alarm.NONE or self._pursue(now, plan)[1] > _REPLAN_ERROR
+
+    def command(self, now: float) -> Command:
+        """The command for this period."""
+        goal = self._goal
+        if goal is None:
+            return self.brake("", Status.IDLE, now)
+        if self._arrived:
+            return self.brake("", Status.ARRIVED, now)
+        if (
+            doubt := next(iter(self._holds.values()), "")
+            or self._inputs.odom_doubt(now)
+            or self._inputs.tracks_doubt(now)
+        ):
+            return self.brake(doubt, now=now)
+        plan = self._plan
+        if plan is not None and plan.goal is not None and plan.goal.id == goal.id:
+            if plan.status == PlanStatus.REFUSED:
+                return self.brake(plan.reason, Status.REFUSED, now)
+            if self._settled(plan.goal):
+                return self._finish(now, plan.goal)
+        if doubt := self._plan_doubt(now, plan):
+            return self.brake(doubt, now=now)
+        assert plan is not None
+        velocity, error = self._pursue(now, plan)
+        if error > _BRAKE_ERROR and self._settings.controller.watch_tracks:
+            return self.brake(Cause.OFF_PLAN.because(f"the robot is {error:.2f} m from its plan"), now=now)
+        self._driven, self._braking = (plan, self._acts(now) + self._period), None
+        return self._send(
+            now, velocity, Status.DRIVING if plan.status == PlanStatus.CLEAR else Status.EVADING, plan.reason
+        )
+
+    def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
+        """Slow down from the last command, so that it ends at zero whatever the odometry says."""
+        if self._braking is None:
+            self._braking = Braking(self._model, self._period, *(self._driven or (None, 0.0)))
+            self._driven = None
+        state = self._inputs.state
+        measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)
+        return self._send(now, self._braking.step(self._model.limit(self._sent or measured)), status, reason)
+
+    def _acts(self, now: float) -> float:
+        return now + self._settings.robot.delay
+
+    def _ahead(self, now: float) -> RobotState:
+        """The state when a command sent now starts to act."""
+        assert self._inputs.state is not None
+        return self._forecast.advance(self._inputs.state, self._acts(now))
+
+    def _pursue(self, now: float, plan: Trajectory) -> tuple[Velocity, float]:
+        return follow_plan(
+            self._model, plan, self._ahead(now), self._period, self._settings.controller.position_gain
+        )
+
+    def _watch(self, plan: Trajectory) -> Alarm:
+        if self._alarm is None:
+            tracks = self._inputs.tracks
+            self._alarm = Alarm.NONE
+            if self._settings.controller.watch_tracks and tracks and tracks.stamp > plan.stamp + 1e-6:
+                self._alarm = watch(plan, tracks, self._robot, self._settings)
+        return self._alarm
+
+    def _plan_doubt(self, now: float, plan: Trajectory | None) -> str:
+        patience = 1 / self._settings.planner.rate + self._settings.controller.plan_grace
+        if plan is None or plan.status in (PlanStatus.IDLE, PlanStatus.REFUSED):
+            return Cause.STALE_PLAN.because(
+                "no plan has come for this goal; are the predictor and planner up?"
+            )
+        if now - self._plan_arrived > patience or (plan.drivable and self._acts(now) >= plan.end):
+            return Cause.STALE_PLAN.because(
+                f"no plan has come for {patience:g} s; are the predictor and planner up?"
+            )
+        if not plan.drivable:
+            return plan.reason or Cause.BLOCKED.because("the planner has no plan")
+        if self._watch(plan) == Alarm.BRAKE:
+            return Cause.SURPRISE.because("the running plan no longer clears the newest tracks")
+        return ""
+
+    def _settled(self, goal: Goal) -> bool:
+        """Whether the robot has come to rest at the goal's position, and is still there."""
+        state = self._inputs.state
+        assert state is not None
+        near = math.dist(state.pose[:2], goal.position) <= self._settings.controller.goal_tolerance
+        slow = min(
+            _AT_REST, self._settings.robot.max_acceleration * self._period, self._settings.robot.max_speed / 4
+        )
+        self._there = near and (self._there or math.hypot(*state.twist[:2]) <= slow)
+        return self._there
+
+    def _finish(self, now: float, goal: Goal) -> Command:
+        state = self._ahead(now)
+        self._driven = self._braking = None
+        if goal.yaw is not None and (
+            abs(wrap(goal.yaw - state.pose[2])) > self._settings.controller.heading_tolerance / 2
+            or abs(state.twist[2]) > _AT_REST
+        ):
+            return self._send(now, turn_to(self._model, goal.yaw, state, self._period), Status.DRIVING, "")
+        self._arrived = True
+        return self.brake("", Status.ARRIVED, now)
+
+    def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
+        self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else (0.0, 0.0, 0.0)
+        yaw = self._inputs.state.pose[2] if self._inputs.state else self._yaw
+        if now is not None:
+            if not self._inputs.odom_doubt(now):
+                yaw = self._ahead(now).pose[2]
+            self._forecast.expect(self._acts(now), self._sent)
+        self._yaw = yaw
+        vx, vy, turn = self._model.twist(self._sent, yaw)
+        return Command((float(vx) + 0.0, float(vy) + 0.0, float(turn) + 0.0), status, reason)

@@ -1,0 +1,63 @@
+"""What the controller last heard, and whether it can still be trusted."""
+
+from zapp_core.settings import ControllerSettings
+from zapp_core.state import Cause, RobotState
+from zapp_core.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.tracks import TrackSet
+
+
+class Inputs:
+    """The newest good odometry and tracks. A message that is not newer than the last changes nothing."""
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        self._settings = settings
+        self.state: RobotState | None = None
+        self.tracks: TrackSet | None = None
+        self._tracks_arrived = 0.0
+        self._odom_fault = self._tracks_fault = ""
+
+    def observe_odom(self, now: float, state: RobotState) -> None:
+        if fault := stamp_fault(now, state.stamp):
+            self._odom_fault = Cause.CLOCK.because(f"odom is {fault}")
+        elif not state.is_valid:
+            self._odom_fault = Cause.BAD_ODOM.because(
+                "the pose or twist holds NaN, infinity or an absurd number"
+            )
+        elif self.state is None or state.stamp >= self.state.stamp:
+            self.state, self._odom_fault = state, ""
+
+    def observe_tracks(self, now: float, tracks: TrackSet) -> None:
+        if fault := stamp_fault(now, tracks.stamp):
+            self._tracks_fault = Cause.CLOCK.because(f"tracks are {fault}")
+        elif self.tracks is None or tracks.stamp >= self.tracks.stamp:
+            if self.tracks is None or tracks.stamp > self.tracks.stamp:
+                self._tracks_arrived = now
+            self.tracks, self._tracks_fault = tracks, ""
+            if not (placed := tracks.placed).all():
+                name = tracks.ids[int(placed.argmin())]
+                self._tracks_fault = Cause.BAD_TRACKS.because(f"track '{name}' has no usable position")
+
+    def odom_doubt(self, now: float) -> str:
+        """Why the robot's state is not known; empty when it is."""
+        if self._odom_fault:
+            return self._odom_fault
+        if self.state is None:
+            return Cause.STALE_ODOM.because("nothing has come on odom")
+        if now - self.state.stamp > self._settings.odom_timeout:
+            return Cause.STALE_ODOM.because(
+                f"the newest stamp on odom is over {self._settings.odom_timeout:g} s old"
+            )
+        return ""
+
+    def tracks_doubt(self, now: float) -> str:
+        """Why the people around are not known; empty when they are."""
+        timeout = self._settings.tracks_timeout
+        if self._tracks_fault:
+            return self._tracks_fault
+        if self.tracks is None:
+            return Cause.STALE_TRACKS.because(
+                "nothing has come on tracks; an empty list means that nobody is there"
+            )
+        if now - min(self._tracks_arrived, self.tracks.stamp + CLOCK_SLACK) > timeout:
+            return Cause.STALE_TRACKS.because(f"no fresh list has come on tracks for over {timeout:g} s")
+        return ""

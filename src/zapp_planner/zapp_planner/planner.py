@@ -1,0 +1,169 @@
+"""From a prediction to a checked, time-stamped plan."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.errors import InputError
+from zapp_core.prediction import Prediction
+from zapp_core.robots import robot_model
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Goal, RobotState
+from zapp_core.timing import CLOCK_SLACK
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_planner.forecast import Forecast
+from zapp_planner.judge import Judged, judge, single_course
+from zapp_planner.problem import Problem, Robot
+from zapp_planner.reference import make_reference
+from zapp_planner.solvers import make_solver
+from zapp_planner.states import shifted_controls, to_state, to_twists
+from zapp_planner.surroundings import Surroundings
+from zapp_planner.tubes import people_tubes
+
+
+class Planner:
+    """The contingency MPC. A plan takes effect `latency` seconds after it is asked for, plus the base's delay."""
+
+    def __init__(self, settings: Settings, latency: float) -> None:
+        self._settings, self._lead = settings, latency + settings.robot.delay
+        self._model = robot_model(settings.robot)
+        self._robot = Robot.of(self._model, settings.planner.step)
+        self._solver = make_solver(settings.planner)
+        self._forecast = Forecast(self._model, 1 / settings.controller.rate)
+        self.surroundings = Surroundings(settings)
+        self._goal: Goal | None = None
+        self._warm_up()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back. The goal stays."""
+        self._forecast.reset()
+        self._state: RobotState | None = None
+        self._previous: tuple[float, Array] | None = None
+
+    def set_obstacles(self, obstacles: Zonotope) -> None:
+        self.surroundings.set_obstacles(obstacles)
+
+    def set_goal(self, goal: Goal | None) -> None:
+        self._goal = goal
+
+    def observe_odom(self, state: RobotState) -> None:
+        if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
+            self._state = state
+
+    def plan(self, now: float, prediction: Prediction) -> Trajectory:
+        """Forecast the start, describe the problem, solve it, and check the result. Bad input gives a stop."""
+        started = time.perf_counter()
+        if self._goal is None:
+            return self.halt(now, "", PlanStatus.IDLE)
+        if fault := self._input_fault(now, prediction):
+            return self.halt(now, fault)
+        assert self._state is not None
+        start = self._forecast.advance(self._state, max(now, prediction.stamp) + self._lead)
+        try:
+            route = self.surroundings.route(start.pose, self._goal)
+        except InputError as error:
+            return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
+        problem = self._describe(start, route, prediction)
+        judged = self._solve(problem, start.stamp)
+        if isinstance(judged, str):
+            return self.halt(now, judged)
+        trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
+        return replace(trajectory, solve_time=time.perf_counter() - started)
+
+    def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
+        """A trajectory that tells the controller to brake."""
+        self._expect(now + self._lead, None)
+        return Trajectory(now, now + self._lead, self._robot.step, status, reason, self._goal)
+
+    def _input_fault(self, now: float, prediction: Prediction) -> str:
+        timeouts = self._settings.controller
+        if self._state is None or now - self._state.stamp > timeouts.odom_timeout:
+            return Cause.STALE_ODOM.because("the planner has no recent odometry")
+        try:
+            prediction.validate()
+        except InputError as error:
+            return Cause.BAD_PREDICTION.because(str(error))
+        if not -CLOCK_SLACK <= now - prediction.stamp <= timeouts.tracks_timeout + 2 * CLOCK_SLACK:
+            return Cause.BAD_PREDICTION.because(
+                f"its stamp is {now - prediction.stamp:.2f} s behind the clock"
+            )
+        return ""
+
+    def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
+        settings = self._settings
+        people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
+        return Problem(
+            settings.planner,
+            self._robot,
+            to_state(self._robot, start),
+            (route[-1, 0], route[-1, 1]),
+            make_reference(route, start.pose[2], settings),
+            people,
+            reaction,
+            self.surroundings.near(start.pose),
+            weights,
+        )
+
+    def _solve(self, problem: Problem, start: float) -> Judged | str:
+        """The new plan; failing that the last one, while it still checks clear; else the reason for stopping."""
+        guess = None
+        if self._previous is not None and start - self._previous[0] < self._settings.horizon:
+            guess = shifted_controls(self._robot, problem.start, self._previous[1], start - self._previous[0])
+        outcome: Judged | str
+        try:
+            outcome = judge(problem, self._solver.solve(problem, guess))
+        except Exception as error:  # whatever a solver raises, the robot must still be told what to do
+            outcome = Cause.SOLVER.because(str(error) or type(error).__name__)
+        if guess is not None and (isinstance(outcome, str) or outcome.status == PlanStatus.STOP):
+            last = judge(problem, single_course(problem, guess, "last plan"))
+            if last.status == PlanStatus.CLEAR:
+                return replace(last, reason=outcome if isinstance(outcome, str) else "")
+        return outcome
+
+    def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
+        states = judged.solution.states[:, :-1]
+        trajectory = Trajectory(
+            stamp,
+            start,
+            self._robot.step,
+            judged.status,
+            judged.reason,
+            self._goal,
+            states[..., :3],
+            to_twists(self._robot, states),
+            problem.settings.consensus_steps,
+            judged.verdict.clearance,
+            judged.solution.status,
+            nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
+            agent_paths=judged.verdict.expected,
+        )
+        self._previous = (start, states[0])
+        self._expect(start, trajectory if trajectory.drivable else None)
+        return trajectory
+
+    def _expect(self, start: float, plan: Trajectory | None) -> None:
+        """Note the commands that the controller will send until after the next plan takes effect."""
+        period = 1 / self._settings.controller.rate
+        for tick in range(round(1 / (self._settings.planner.rate * period)) + 1 if self._lead else 0):
+            velocity = (0.0, 0.0, 0.0)
+            if plan is not None:
+                pose, twist = plan.sample(start + (tick + 1) * period)
+                velocity = self._model.velocity(tuple(twist.tolist()), pose[2])
+            self._forecast.expect(start + tick * period, velocity)
+
+    def _warm_up(self) -> None:
+        """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
+        spread, far = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 9.0)
+        prediction = Prediction(
+            0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), far, spread
+        )
+        problem = self._describe(
+            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [1.0, 0.0]]), prediction
+        )
+        problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
+        judge(problem, self._solver.solve(problem, None))
+        single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

@@ -1,0 +1,110 @@
+"""One contingency MPC problem, described apart from any solver."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices
+from zapp_core.robots import RobotModel
+from zapp_core.settings import PlannerSettings
+from zapp_core.sweep import path_bend
+from zapp_planner.reference import Reference
+from zapp_planner.tubes import Reaction, Tubes
+
+PERSON_ACCELERATION = 4.25
+"""A bound, in m/s^2, on how sharply a person's path bends between two knots."""
+
+
+class Robot(NamedTuple):
+    """The robot as plain numbers.
+
+    Its state is (x, y, yaw, v1, v2) and its controls are the accelerations of v1 and v2. These are the
+    velocities along x and y for a holonomic robot, which keeps its yaw, and else the speed and the turn rate.
+    """
+
+    diffdrive: bool
+    per_axis: bool
+    speed: float
+    reverse_speed: float
+    acceleration: float
+    turn_rate: float
+    turn_acceleration: float
+    half_length: float
+    half_width: float
+    radius: float
+    step: float
+    bend: float
+    """How far the footprint can stray from its chord within a step, m."""
+
+    @classmethod
+    def of(cls, model: RobotModel, step: float) -> "Robot":
+        limits = model.settings
+        return cls(
+            limits.model == "diffdrive",
+            limits.limits_per_axis,
+            limits.max_speed,
+            min(limits.max_reverse_speed, limits.max_speed),
+            limits.max_acceleration,
+            limits.max_turn_rate,
+            limits.max_turn_acceleration,
+            *model.half_size,
+            model.radius,
+            step,
+            path_bend(model.peak_acceleration, step),
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Find controls (B, T, 2), equal across branches for the consensus window, that follow the reference while
+    branch b stays out of the people's tubes b and the obstacles, and ends with room to brake.
+
+    Attributes:
+        start: (5) the robot's state when the plan takes effect.
+        weights: (B) each branch's share of the cost.
+    """
+
+    settings: PlannerSettings
+    robot: Robot
+    start: Array
+    goal: tuple[float, float]
+    reference: Reference
+    people: Tubes
+    reaction: Reaction
+    obstacles: Tubes
+    weights: Array
+
+    @property
+    def people_bend(self) -> float:
+        """How far a person can stray from their chord within a step, m."""
+        return path_bend(PERSON_ACCELERATION, self.robot.step)
+
+    def considered_people(self) -> Indices:
+        """Those whom the solver must avoid: all who can meet the robot, or else the nearest few."""
+        if count := self.settings.nearest_agents:
+            return np.argsort(np.hypot(*(self.people.centers[:, 0, 0] - self.start[:2]).T))[:count]
+        robot = self.robot
+        times = robot.step * np.arange(self.settings.horizon_steps + 1)[:, None]
+        if robot.diffdrive:
+            top = max(robot.speed, abs(self.start[3]))
+            high = np.minimum(abs(self.start[3]) * times + robot.acceleration * times**2 / 2, top * times)
+            low = -high
+        else:
+            top, coasting = max(robot.speed, *np.abs(self.start[3:])), self.start[3:] * times
+            high = np.minimum(coasting + robot.acceleration * times**2 / 2, top * times)
+            low = np.maximum(coasting - robot.acceleration * times**2 / 2, -top * times)
+        body = robot.radius + robot.half_length + robot.half_width + self.settings.agent_margin
+        sweep = (top + 4.0) * robot.step
+        beyond = np.abs(self.people.centers - (self.start[:2] + (high + low) / 2)) - self.people.extents
+        near = beyond < self.people.radii[:, None, None, None] + ((high - low) / 2 + body + sweep)
+        return np.flatnonzero((near[..., 0] & near[..., 1]).any(axis=(1, 2)))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Controls (B, T, 2) and their states (B, T + 2, 5). The last state is where braking in a line would end."""
+
+    controls: Array
+    states: Array
+    status: str

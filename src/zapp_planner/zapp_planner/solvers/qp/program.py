@@ -1,0 +1,124 @@
+"""A problem as a cost that can be evaluated, and lowered by one QP at a time."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import daqp
+import numpy as np
+
+from zapp_core.arrays import Array, Indices
+from zapp_planner.problem import Problem
+from zapp_planner.solvers.qp import contacts, tracking
+from zapp_planner.solvers.qp.assemble import linear_constraints, quadratic_cost
+from zapp_planner.solvers.qp.contacts import Avoidance, find_contacts
+from zapp_planner.solvers.qp.dynamics import rollout, sensitivities
+from zapp_planner.solvers.qp.guesses import MANOEUVRES, try_manoeuvres
+from zapp_planner.solvers.qp.terms import COLUMNS
+
+_OBSTACLE_WEIGHT = 2e4
+_REACH = 0.6
+"""A tube with less spare gap than this, in metres, constrains the next QP."""
+
+_GUESS_LENIENCY = 0.05
+"""Guesses are rough, and a QP mends a graze, so their intrusions cost this much less."""
+
+_SOFT = 8
+"""DAQP's mark for a constraint that may be broken at a price."""
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """Feasible controls (B, T, 2) with their states, their cost, and the tables for the next QP.
+
+    `intrusion` is the part of `cost` that comes from entering margins.
+    """
+
+    controls: Array
+    states: Array
+    cost: float
+    intrusion: float
+    costs: Array
+    contacts: Array
+
+
+@cache
+def variable_numbers(branches: int, steps: int, consensus_steps: int) -> Indices:
+    """(B, 2 T) the variable behind each control. Branches share those of the consensus window."""
+    numbers = np.tile(np.arange(2 * steps), (branches, 1))
+    numbers[:, 2 * consensus_steps :] += 2 * (steps - consensus_steps) * np.arange(branches)[:, None]
+    return numbers
+
+
+class Program:
+    """Limits are hard. Margins are soft, so there is always a solution, and the early steps cost most."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, settings, robot = problem, problem.settings, problem.robot
+        self.branches, self._steps = len(problem.weights), settings.horizon_steps
+        self._variables = variable_numbers(self.branches, self._steps, settings.consensus_steps)
+        self._efforts = problem.weights * (robot.step * settings.effort_weight)
+        risk = settings.risk_weight / (1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2)
+        body, continuous = robot.radius + robot.bend, settings.continuous_time
+        self._people = Avoidance(
+            problem.people,
+            problem.considered_people(),
+            body + problem.people_bend + settings.agent_margin,
+            risk / self.branches,
+            continuous,
+            len(problem.reaction.jacobians) > 0,
+        )
+        self._obstacles = Avoidance(
+            problem.obstacles,
+            np.arange(len(problem.obstacles.radii)),
+            body + settings.obstacle_margin,
+            np.full(self._steps + 1, max(_OBSTACLE_WEIGHT, 10 * settings.risk_weight)),
+            continuous,
+            False,
+        )
+
+    def guesses(self) -> tuple[Array, Array]:
+        """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the most promising first."""
+        problem, settings = self._problem, self._problem.settings
+        people = self._people._replace(weights=self._people.weights * self.branches * _GUESS_LENIENCY)
+        obstacles = self._obstacles._replace(weights=self._obstacles.weights * _GUESS_LENIENCY**1.5)
+        weights = (1.0, settings.route_weight, settings.effort_weight)
+        controls, states, costs = try_manoeuvres(
+            problem.robot, problem.start, problem.reference, weights, people, obstacles, MANOEUVRES
+        )
+        order = np.argsort(costs, kind="stable")
+        return controls[order], states[order, :, :2]
+
+    def evaluate(self, controls: Array) -> Iterate:
+        """Cut the controls (B, T, 2) down to the limits, in place, and price them."""
+        problem, settings, robot = self._problem, self._problem.settings, self._problem.robot
+        states = rollout(robot, problem.start, controls)
+        people = self._people._replace(tubes=problem.reaction.moved(problem.people, states[:, :-1, :2]))
+        costs = np.empty((self.branches * self._steps * tracking.ROWS_PER_STEP, COLUMNS))
+        table = np.empty((2 * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
+        cost, intrusion, rows = 0.0, 0.0, 0
+        for branch, share in enumerate(problem.weights.tolist()):
+            weights, path = (share, settings.route_weight, settings.effort_weight), states[branch]
+            cost += tracking.track(robot, problem.reference, weights, path, controls[branch], branch, costs)
+            shared = settings.consensus_steps if branch else 0
+            for avoid, skip in ((people, 0), (self._obstacles, shared)):
+                price, rows = find_contacts(robot, avoid, path, branch, skip, _REACH, table, rows)
+                intrusion += price
+        return Iterate(controls, states, cost + intrusion, intrusion, costs, table[:rows])
+
+    def direction(self, iterate: Iterate, time_limit: float) -> Array | None:
+        """The QP's change to the controls (B, T, 2), or None if DAQP found none within `time_limit` seconds."""
+        robot, controls, variables = self._problem.robot, iterate.controls, self._variables
+        slopes = sensitivities(robot, iterate.states)
+        hessian, gradient = quadratic_cost(robot, iterate.costs, slopes, controls, self._efforts, variables)
+        rows, (lower, upper, softness) = linear_constraints(
+            robot, iterate.contacts, self._problem.reaction, iterate.states, slopes, controls, variables
+        )
+        model = daqp.Model()
+        if model.setup(hessian, gradient, rows, upper, lower, (softness > 0).astype(np.intc) * _SOFT)[0] < 0:
+            return None
+        model.settings = {"time_limit": time_limit, "primal_tol": 1e-4}
+        model.soft_weights(rho_l=softness + 1e-12)
+        change, _, outcome, _ = model.solve()
+        if outcome < 1 or not np.isfinite(change).all():
+            return None
+        return change[variables].reshape(controls.shape)

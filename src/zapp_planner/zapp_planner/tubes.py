@@ -1,0 +1,142 @@
+"""The sets that the robot must stay out of, on the plan's time steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.confidence import confidence_scale, principal_axes
+from zapp_core.geometry import interpolation
+from zapp_core.prediction import Prediction
+from zapp_core.settings import Settings
+from zapp_core.zonotope import Zonotope
+
+_SAME_TIME = 1e-4
+
+
+class Tubes(NamedTuple):
+    """N sets for each of B branches at K knots. Each is a zonotope, grown by a radius.
+
+    An axis of length 1 stands for all branches, or all knots. Between knots a set changes linearly.
+    """
+
+    centers: Array
+    """(N, B, K, 2)."""
+    generators: Array
+    """(N, B, K, G, 2), one generator a row."""
+    radii: Array
+    """(N)."""
+    extents: Array
+    """(N, B, K, 2) half the sides of the zonotope's bounding box."""
+
+    @classmethod
+    def of(cls, centers: Array, generators: Array, radii: Array) -> "Tubes":
+        centers, generators, radii = (
+            np.array(block, dtype=float, order="C") for block in (centers, generators, radii)
+        )
+        return cls(centers, generators, radii, np.ones(generators.shape[3]) @ np.abs(generators))
+
+    @classmethod
+    def still(cls, obstacles: Zonotope) -> "Tubes":
+        """A batch of static obstacles."""
+        generators = obstacles.generators.transpose(0, 2, 1)[:, None, None]
+        return cls.of(obstacles.center[:, None, None], generators, np.zeros(len(generators)))
+
+
+class Reaction(NamedTuple):
+    """How people's tubes move when the robot leaves the `nominal` path (K, 2), to first order."""
+
+    jacobians: Array
+    """(N, B, 2 K, 2 K), or with no rows when nobody reacts."""
+    nominal: Array
+    trust: float
+    """A departure counts up to this length, m: further out, the linearisation would invent reactions."""
+
+    def moved(self, tubes: Tubes, paths: Array) -> Tubes:
+        """The tubes if the robot's branches pass through `paths` (B, K, 2)."""
+        if not len(self.jacobians):
+            return tubes
+        departure = paths - self.nominal
+        departure = departure / np.maximum(np.hypot(departure[..., :1], departure[..., 1:]) / self.trust, 1.0)
+        shift = self.jacobians @ departure.reshape(len(paths), -1, 1).astype(np.float32)
+        return tubes._replace(centers=tubes.centers + shift.reshape(tubes.centers.shape))
+
+
+def bodies(sizes: Array, shape: str) -> tuple[Array, Array]:
+    """People of full widths (N, 2) as generators (N, G, 2) and radii (N)."""
+    if shape == "box":
+        return sizes[:, None] / 2 * np.eye(2), np.zeros(len(sizes))
+    return np.zeros((len(sizes), 0, 2)), sizes.max(axis=1, initial=0.0) / 2
+
+
+def people_tubes(
+    prediction: Prediction, settings: Settings, start: float, trust: float
+) -> tuple[Tubes, Reaction, Array]:
+    """Tubes for a plan that begins at `start`, their reaction, and each branch's weight.
+
+    Branch y takes each person's y-th most likely mode. A prediction with another step is interpolated, and
+    one that ends early is continued in a straight line.
+    """
+    planner = settings.planner
+    knots, given = planner.horizon_steps + 1, len(prediction.ego_path)
+    order = np.argsort(-prediction.probabilities, axis=1, kind="stable")[:, : planner.branches]
+    chosen = (np.arange(len(order))[:, None], order)
+    means, covariances = prediction.means[chosen], prediction.covariances[chosen]
+    jacobians = None if prediction.jacobians is None else prediction.jacobians[chosen]
+
+    times = start - prediction.stamp + planner.step * np.arange(knots)
+    first = round(times[0] / prediction.step)
+    aligned = np.abs(times - prediction.step * (first + np.arange(knots))).max() < _SAME_TIME
+    if aligned and 0 <= first <= given - knots:
+        kept = slice(first, first + knots)
+        means, covariances, nominal = means[:, :, kept], covariances[:, :, kept], prediction.ego_path[kept]
+        jacobians = None if jacobians is None else jacobians[:, :, kept, :, kept]
+    else:
+        onto_plan = interpolation(times, prediction.step, given, extend=True)
+        means, nominal = onto_plan @ means, onto_plan @ prediction.ego_path
+        covariances = _resample_covariances(covariances, times, prediction.step)
+        if jacobians is not None:
+            onto_prediction = interpolation(
+                prediction.step * np.arange(given) - times[0], planner.step, knots
+            )
+            left, right = (
+                np.kron(matrix, np.eye(2)).astype(np.float32) for matrix in (onto_plan, onto_prediction)
+            )
+            jacobians = left @ jacobians.reshape(*order.shape, 2 * given, 2 * given) @ right
+
+    axes = _scale(prediction, settings) * np.swapaxes(principal_axes(covariances), -1, -2)
+    body, radii = bodies(prediction.sizes, settings.people.shape)
+    body = np.broadcast_to(body[:, None, None], (*means.shape[:3], *body.shape[1:]))
+    shape = (0 if jacobians is None else len(order), order.shape[1], 2 * knots, 2 * knots)
+    slopes = np.zeros(shape, np.float32) if jacobians is None else np.ascontiguousarray(jacobians, np.float32)
+    weights = prediction.probabilities[chosen].sum(axis=0) + 0.05 * len(order) + 1e-9
+    tubes = Tubes.of(means, np.concatenate([body, axes], axis=3), radii)
+    return (
+        tubes,
+        Reaction(slopes.reshape(shape), np.array(nominal, dtype=float), trust),
+        weights / weights.sum(),
+    )
+
+
+def tube_zonotopes(prediction: Prediction, settings: Settings) -> Zonotope:
+    """Each person's body plus confidence zonotope, as a batch (A, M, K), for drawing. Discs become 12-gons."""
+    body, radii = bodies(prediction.sizes, settings.people.shape)
+    if settings.people.shape == "disc":
+        angles = np.arange(6) * np.pi / 6
+        body = radii[:, None, None] * np.tan(np.pi / 12) * np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    spread = Zonotope(prediction.means, _scale(prediction, settings) * principal_axes(prediction.covariances))
+    return spread + Zonotope((0.0, 0.0), body.transpose(0, 2, 1)[:, None, None])
+
+
+def _scale(prediction: Prediction, settings: Settings) -> float:
+    return prediction.confidence_scale or confidence_scale(settings.planner.sigmas)
+
+
+def _resample_covariances(covariances: Array, times: Array, step: float) -> Array:
+    """Interpolated, and past the last knot grown with the square of time."""
+    given = covariances.shape[2]
+    growth = np.maximum(times / (step * (given - 1)), 1.0) ** 2
+    flat = (growth[:, None] * interpolation(times, step, given)) @ covariances.reshape(
+        *covariances.shape[:3], 4
+    )
+    return flat.reshape(*flat.shape[:3], 2, 2)

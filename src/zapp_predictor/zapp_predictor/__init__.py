@@ -1,0 +1,1 @@
+"""Track histories, predictors, their training and the shipped weights."""

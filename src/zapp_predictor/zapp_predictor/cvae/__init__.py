@@ -1,0 +1,1 @@
+"""A conditional variational autoencoder in the style of Trajectron++, shaped for cheap Jacobians."""

@@ -1,0 +1,39 @@
+"""The predictor that a configuration names."""
+
+import numpy as np
+
+from zapp_core.errors import InputError
+from zapp_core.settings import Settings
+from zapp_core.tracks import Track, TrackSet
+from zapp_core.zonotope import Zonotope
+from zapp_predictor.constant_velocity import ConstantVelocity
+from zapp_predictor.learned import LearnedPredictor
+from zapp_predictor.predictor import Predictor
+from zapp_predictor.tracker import Tracker
+from zapp_predictor.weights_file import load_weights
+
+
+def make_predictor(settings: Settings) -> Predictor:
+    """A predictor that has run once, so that its kernels are compiled and its weights known to fit.
+
+    Raises:
+        InputError: the weights cannot be used.
+    """
+    options, planner = settings.predictor, settings.planner
+    if options.model == "constant_velocity":
+        return ConstantVelocity(planner.step, planner.horizon_steps + 2, options.acceleration_noise)
+    try:
+        weights = load_weights(options.weights)
+    except InputError as error:
+        raise InputError(f"predictor.weights: {error}") from error
+    tracker = Tracker(settings.people, 0.0)
+    tracker.update(TrackSet.from_tracks(0.0, [Track("a", (1, 0)), Track("b", (0, 1))], 1.0))
+    try:
+        predictor = LearnedPredictor(weights, options.modes, options.heedless_probability, options.jacobians)
+        history = tracker.history(0.0, predictor.step, predictor.history_steps)
+        predictor.predict(history, np.arange(2), Zonotope.stack([]), np.zeros((len(predictor.times), 2)))
+    except (KeyError, ValueError, IndexError) as error:
+        raise InputError(
+            f"predictor.weights: {weights.source}: its tensors do not fit its header: {error}"
+        ) from error
+    return predictor

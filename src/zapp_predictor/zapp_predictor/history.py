@@ -1,0 +1,43 @@
+"""The recent past of everybody in view."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices, Mask
+
+SETTLED_VELOCITY_STD = 0.25
+"""A velocity known this well, in m/s, needs no allowance beyond a predictor's own uncertainty."""
+
+
+@dataclass(frozen=True)
+class History:
+    """N people at H times, newest first: `stamp`, one step before, and so on.
+
+    Attributes:
+        ids: (N) as last reported.
+        sizes: (N, 2) full widths.
+        positions, velocities: (N, H, 2). Before a person was seen, they continue the first estimate backward.
+        seen: (N, H) whether the person was already known then.
+        position_std, velocity_std: (N) the uncertainty of the newest estimate, on each axis.
+    """
+
+    stamp: float
+    ids: np.ndarray
+    sizes: Array
+    positions: Array
+    velocities: Array
+    seen: Mask
+    position_std: Array
+    velocity_std: Array
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def select(self, people: Indices | Mask) -> "History":
+        return History(self.stamp, *(getattr(self, field.name)[people] for field in fields(self)[1:]))
+
+    def unsettled_variance(self, times: Array) -> Array:
+        """(N, len(times)) the position variance that comes from not knowing the present state."""
+        excess = np.maximum(self.velocity_std**2 - SETTLED_VELOCITY_STD**2, 0.0)
+        return self.position_std[:, None] ** 2 + excess[:, None] * times**2

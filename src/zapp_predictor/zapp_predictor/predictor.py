@@ -1,0 +1,27 @@
+"""What every predictor offers."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices
+from zapp_core.prediction import Prediction
+from zapp_core.zonotope import Zonotope
+from zapp_predictor.history import History
+
+
+class Predictor(ABC):
+    """Turns `history_steps` past samples into `future_steps` future ones, all `step` seconds apart."""
+
+    step: float
+    history_steps: int
+    future_steps: int
+
+    @property
+    def times(self) -> Array:
+        """The times of a prediction's knots, from 0."""
+        return self.step * np.arange(self.future_steps + 1)
+
+    @abstractmethod
+    def predict(self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array) -> Prediction:
+        """The futures of the `wanted` people, if the robot passes through `ego_path` (K, 2) at `times`."""

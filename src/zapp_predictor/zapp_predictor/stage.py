@@ -1,0 +1,95 @@
+"""The predictor's part of the loop: from odometry, tracks and the last plan to a prediction."""
+
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.geometry import interpolation, rotate
+from zapp_core.prediction import Prediction
+from zapp_core.settings import Settings
+from zapp_core.state import RobotState
+from zapp_core.timing import CLOCK_SLACK
+from zapp_core.tracks import TrackSet
+from zapp_core.trajectory import Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_predictor.factory import make_predictor
+from zapp_predictor.tracker import Tracker
+
+MAX_PEOPLE = 150
+"""Only this many people, the nearest, are followed and predicted."""
+
+_JITTER = 0.02
+
+
+class PredictorStage:
+    """Plain state and logic behind the predictor node. Times are in seconds, on the clock of the stamps."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.predictor = make_predictor(settings)
+        self._tracker = Tracker(settings.people, self.predictor.step * self.predictor.history_steps)
+        self._obstacles = Zonotope.stack([])
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back."""
+        self._tracker.reset()
+        self._state: RobotState | None = None
+        self._plan: Trajectory | None = None
+        self._predicted = -math.inf
+        self._requested = self._news = False
+
+    def set_obstacles(self, obstacles: Zonotope) -> None:
+        self._obstacles = obstacles
+
+    def observe_odom(self, state: RobotState) -> None:
+        if state.is_valid:
+            self._state = state
+
+    def observe_tracks(self, tracks: TrackSet) -> None:
+        center = self._state.pose[:2] if self._state else (0.0, 0.0)
+        self._tracker.update(tracks.nearest(center, MAX_PEOPLE))
+        self._news = True
+
+    def observe_plan(self, plan: Trajectory) -> None:
+        self._plan = plan
+
+    def request_replan(self) -> None:
+        self._requested = True
+
+    def due(self, now: float) -> bool:
+        """Whether to predict now. Without new tracks, it first waits half a period for them."""
+        periods = 1.0 if self._news else 1.5
+        return self._requested or now - self._predicted >= periods / self._settings.planner.rate - _JITTER
+
+    def predict(self, now: float) -> Prediction | None:
+        """Everybody in range, from the newest tracks on. None while tracks or odometry are missing or stale."""
+        seen, state, predictor = self._tracker.stamp, self._state, self.predictor
+        if (
+            seen is None
+            or state is None
+            or now - seen > self._settings.controller.tracks_timeout + CLOCK_SLACK
+        ):
+            return None
+        stamp = seen if self._news else max(seen, now)
+        self._predicted, self._requested, self._news = max(now, stamp), False, False
+        history = self._tracker.history(stamp, predictor.step, predictor.history_steps)
+        gaps = np.hypot(*(history.positions[:, 0] - state.pose[:2]).T) - np.hypot(*history.sizes.T) / 2
+        if len(history) > MAX_PEOPLE:
+            nearest = np.argsort(gaps)[:MAX_PEOPLE]
+            history, gaps = history.select(nearest), gaps[nearest]
+        wanted = np.flatnonzero(gaps < self._settings.predictor.range)
+        return predictor.predict(
+            history, wanted, self._obstacles, self._ego_path(stamp + predictor.times, state)
+        )
+
+    def _ego_path(self, times: Array, state: RobotState) -> Array:
+        """The last plan's nominal path where it is current, and otherwise the present velocity kept up."""
+        velocity = rotate(state.twist[0], state.twist[1], state.pose[2])
+        coasting = state.pose[:2] + (times[:, None] - state.stamp) * velocity
+        plan = self._plan
+        if plan is None or not plan.drivable or len(plan.nominal) < 2 or times[0] > plan.end:
+            return coasting
+        planned = interpolation(times - plan.start, plan.step, len(plan.nominal), extend=True) @ plan.nominal
+        return np.where(times[:, None] < plan.start, coasting, planned)

@@ -1,0 +1,1 @@
+"""Fitting predictors. Only this folder and the networks import torch."""

@@ -1,0 +1,51 @@
+"""What the CVAE is trained to minimise."""
+
+import torch
+from torch import Tensor
+
+from zapp_predictor.cvae.network import Network
+from zapp_predictor.training.dataset import Batch
+
+_VARIANCE_FLOOR = 1e-4
+_DISTANCE_WEIGHT = 10.0
+"""Nats that a metre of mean error is worth."""
+
+
+def gaussian_nll(error: Tensor, covariance: Tensor) -> Tensor:
+    """Negative log density, less its constant, of errors (..., 2) under covariances (..., 3): xx, xy, yy."""
+    x, y = error.unbind(-1)
+    xx, xy, yy = covariance.unbind(-1)
+    xx, yy = xx + _VARIANCE_FLOOR, yy + _VARIANCE_FLOOR
+    determinant = xx * yy - xy * xy
+    squared = (yy * x * x - 2 * xy * x * y + xx * y * y) / determinant
+    # Past four deviations the penalty grows linearly, so that one outlier cannot swamp a batch.
+    tamed = torch.where(squared < 16, squared, 8 * squared.clamp(min=16).sqrt() - 16)
+    return (tamed + determinant.log()) / 2
+
+
+def cvae_loss(network: Network, batch: Batch, progress: float) -> tuple[Tensor, Tensor]:
+    """The loss, and the most likely mode's mean error in metres. `progress` runs from 0 to 1.
+
+    The latent modes get the CVAE objective with every mode enumerated: the likelihood under the posterior,
+    an annealed KL term and a mutual-information term. The mode nearest to the truth is pulled nearer, which keeps
+    the modes apart. The central mode and the draft are fitted to every future.
+    """
+    outputs = network(batch.inputs)
+    weights = batch.known / batch.known.sum()
+    whole = batch.known[:, -1] / batch.known[:, -1].sum().clamp(min=1)
+    errors = outputs.means - batch.future[:, None]
+    distances = (errors.square().sum(-1) + 1e-6).sqrt()
+    nll = gaussian_nll(errors.detach() * 0.9 + errors * 0.1, outputs.covariances)
+
+    error = (distances[:, 0] * weights).sum()
+    draft_error = (((outputs.draft - batch.future).square().sum(-1) + 1e-6).sqrt() * weights).sum()
+    nearest = distances.mean(-1).min(-1).values + distances[..., -1].min(-1).values / 2
+    fit = error + draft_error / 4 + (nearest * whole).sum()
+
+    prior, posterior = (logits.log_softmax(-1) for logits in network.latent_logits(outputs, batch.future))
+    likelihood = (posterior.exp() * nll[:, 1:].mean(-1)).sum(-1)
+    divergence = (posterior.exp() * (posterior - prior)).sum(-1)
+    marginal = prior.exp().mean(0)
+    information = (prior.exp() * (prior - marginal.log())).sum(-1).mean()
+    latent = ((likelihood + 0.2 * min(4 * progress, 1.0) * divergence) * whole).sum() - 0.05 * information
+    return _DISTANCE_WEIGHT * fit + (nll[:, 0] * weights).sum() + latent / 2, error.detach()
