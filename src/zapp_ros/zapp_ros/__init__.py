@@ -1,0 +1,1 @@
+"""What the nodes share: topics, message conversions, parameters, frames and markers."""

@@ -1,0 +1,84 @@
+"""Settings as declared ROS parameters."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
+
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
+from rclpy.node import Node
+
+from zapp_core.config import FORMAT_VERSION, Parameter, load_settings, parameters
+from zapp_core.errors import InputError
+from zapp_core.schema import check_version, nearest_choice, parse
+from zapp_core.settings import Settings
+
+Options = TypeVar("Options")
+
+_RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_CONFIG_HELP = "A configuration's name in config/, or its path. Other parameters override its values."
+
+
+def take_overrides(node: Node) -> dict[str, Any]:
+    """The values given by -p and --params-file, to a node that declared them automatically.
+
+    They are undeclared again, because their ROS types follow the spelling: `1` would stay an integer.
+    """
+    given = node.get_parameters_by_prefix("")
+    overrides = {name: given[name].value for name in given if not name.startswith(_RCLPY_OWN)}
+    for name in overrides:
+        node.undeclare_parameter(name)
+    return overrides
+
+
+def declare_options(node: Node, schema: type[Options], overrides: dict[str, Any]) -> Options:
+    """Declare the fields of a dataclass that only this node has, and move their values out of `overrides`."""
+    kinds = get_type_hints(schema)
+    options = parse(schema, {name: overrides.pop(name) for name in kinds if name in overrides})
+    for field in dataclasses.fields(schema):  # type: ignore[arg-type]
+        value, about = getattr(options, field.name), field.metadata
+        _declare(node, Parameter(field.name, kinds[field.name], value, about["description"], *about["range"]))
+    return options
+
+
+def declare_settings(node: Node, overrides: Mapping[str, Any], default_config: str) -> Settings:
+    """Load the configuration that `config` names, apply the other overrides, and declare the result.
+
+    Raises:
+        InputError: naming the parameter, the cause and the nearest valid choice.
+    """
+    values = dict(overrides)
+    # These two come along when a configuration is itself given as --params-file.
+    check_version({"format_version": values.pop("format_version", FORMAT_VERSION)}, FORMAT_VERSION)
+    extends = values.pop("extends", "")
+    config = str(values.pop("config", "") or extends or default_config)
+    _declare(node, Parameter("config", str, config, _CONFIG_HELP, -math.inf, math.inf))
+    _check_names(values, node.get_parameters_by_prefix(""))
+    settings = load_settings(config, values)
+    for parameter in parameters(settings):
+        _declare(node, parameter)
+    return settings
+
+
+def _check_names(names: Iterable[str], declared: Iterable[str]) -> None:
+    known = [*declared, *(parameter.name for parameter in parameters(Settings()))]
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name}: unknown parameter; {nearest_choice(name, known)}")
+
+
+def _declare(node: Node, parameter: Parameter) -> None:
+    """Parameters are read-only: the nodes share one `Settings`, and must not come to disagree."""
+    descriptor = ParameterDescriptor(description=parameter.description, read_only=True)
+    value, low, high = parameter.value, parameter.low, parameter.high
+    if get_origin(parameter.kind) is Literal:
+        descriptor.additional_constraints = f"One of: {', '.join(get_args(parameter.kind))}"
+    elif isinstance(value, tuple):
+        value = [float(entry) for entry in value]
+        descriptor.additional_constraints = f"{len(value)} numbers, each in {low:g}..{high:g}"
+    elif parameter.kind is float:
+        value = float(value)
+        descriptor.floating_point_range = [FloatingPointRange(from_value=float(low), to_value=float(high))]
+    elif parameter.kind is int and math.isfinite(high - low):
+        descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high), step=1)]
+    node.declare_parameter(parameter.name, value, descriptor, ignore_override=True)

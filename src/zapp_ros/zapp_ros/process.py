@@ -1,0 +1,72 @@
+"""Running one node as a process."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from types import FrameType
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+from threadpoolctl import threadpool_limits
+
+from zapp_core.errors import InputError, ZappError
+from zapp_ros.node import ZappNode
+
+SIGNAL_POLL = 0.1
+"""The longest that a signal goes unnoticed by an idle node, s."""
+
+EXIT_DEADLINE = 3
+"""Seconds after a signal at which a node that is still busy is ended by force."""
+
+
+class _StopRequest:
+    """Notes a signal. rclpy's own handlers would shut the context down before the last message is sent."""
+
+    def __init__(self) -> None:
+        self.made = False
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._note)
+
+    def _note(self, number: int, frame: FrameType | None) -> None:
+        if not self.made:
+            signal.alarm(EXIT_DEADLINE)
+        self.made = True
+
+
+def run_node(name: str, create: Callable[[str], ZappNode]) -> int:
+    """Spin a node until it is finished or signalled, and return the exit status."""
+    stop = _StopRequest()
+    # The matrices are small and the nodes share the cores. The variables reach libraries that load later.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    threadpool_limits(1)
+    try:
+        _start_ros()
+        _spin(create(name), stop)
+    except ZappError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2
+    finally:
+        rclpy.try_shutdown()
+    return 0
+
+
+def _start_ros() -> None:
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(f"ROS cannot start with these arguments and variables: {error}") from error
+
+
+def _spin(node: ZappNode, stop: _StopRequest) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        while not (stop.made or node.finished):
+            executor.spin_once(SIGNAL_POLL)
+    finally:
+        node.on_shutdown()
+        executor.shutdown()
+        node.destroy_node()
