@@ -1,0 +1,103 @@
+"""The controller node: `goal_pose`, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
+
+import itertools
+import sys
+from dataclasses import replace
+
+from geometry_msgs.msg import TwistStamped
+from rclpy.duration import Duration
+from std_msgs.msg import Empty
+
+from zapp_core.state import Cause, Command, Goal, Status
+from zapp_core.tracks import TrackSet
+from zapp_planner.controller import Controller
+from zapp_ros import topics
+from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.robot import write_goal, write_status, write_twist
+from zapp_ros.node import ZappNode
+from zapp_ros.process import run_node
+
+LAST_COMMAND_WAIT = Duration(seconds=0.5)
+
+FIRST_PLAN_WAIT = 1.0
+"""For this long after a new goal, the lack of a plan for it is not worth a warning, s."""
+
+
+class ControllerNode(ZappNode):
+    """Owns the goal, and latches it on `goal` so that a restarted planner takes it up again."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        controller = self._controller = Controller(self.settings)
+        self._goal_ids = itertools.count(1)
+        self._logged = (Status.IDLE, "")
+        self._quiet_until = 0.0
+        self._commands = self.advertise(topics.cmd_vel(self.settings))
+        self._statuses = self.advertise(topics.STATUS)
+        self._goals = self.advertise(topics.GOAL)
+        self._replans = self.advertise(topics.REPLAN)
+        self.receive(topics.GOAL_POSE, self._on_goal)
+        self.receive(topics.ODOM, lambda state: controller.observe_odom(self.now(), state))
+        self.receive(topics.TRAJECTORY, lambda trajectory: controller.follow(self.now(), trajectory))
+        self.receive(topics.TRACKS, self._on_tracks)
+        self.create_timer(1 / self.settings.controller.rate, self._on_timer)
+        self._goals.publish(write_goal(None, write_header(self.now(), self.settings.frames.odom)))
+
+    def on_fault(self, topic: str, reason: str) -> None:
+        self._controller.hold(topic, reason)
+
+    def on_recovery(self, topic: str) -> None:
+        self._controller.release(topic)
+
+    def on_clock_reset(self) -> None:
+        self._controller.reset()
+
+    def on_shutdown(self) -> None:
+        self._send(Command((0.0, 0.0, 0.0), Status.IDLE))
+        self._commands.wait_for_all_acked(LAST_COMMAND_WAIT)
+
+    def _on_goal(self, requested: Goal) -> None:
+        goal = replace(requested, id=next(self._goal_ids))
+        self._controller.set_goal(goal)
+        if self._logged[0] in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
+            self._quiet_until = self.now() + FIRST_PLAN_WAIT
+        self._goals.publish(write_goal(goal, write_header(self.now(), self.settings.frames.odom)))
+        self._replans.publish(Empty())
+
+    def _on_tracks(self, tracks: TrackSet) -> None:
+        now = self.now()
+        self._controller.observe_tracks(now, tracks)
+        if self._controller.needs_replan(now):
+            self._replans.publish(Empty())
+
+    def _on_timer(self) -> None:
+        command = self._controller.command(self.now())
+        if self.faults and not command.reason:  # a robot at rest still says why it would not move
+            command = replace(command, reason=next(iter(self.faults.values())))
+        self._send(command)
+        self._log_change(command)
+
+    def _send(self, command: Command) -> None:
+        header, twist = write_header(self.now(), self.settings.frames.base), write_twist(command.twist)
+        stamped = self.settings.controller.stamped
+        self._commands.publish(TwistStamped(header=header, twist=twist) if stamped else twist)
+        self._statuses.publish(write_status(command, header))
+
+    def _log_change(self, command: Command) -> None:
+        """A reason's detail changes from one command to the next, so only its cause is compared."""
+        current = (command.status, command.reason.partition(":")[0])
+        if current == self._logged or (current[1] == Cause.STALE_PLAN and self.now() < self._quiet_until):
+            return
+        self._logged, self._quiet_until = current, 0.0
+        if not command.reason:
+            self.get_logger().info(command.status.value)
+        elif command.reason not in self.faults.values():
+            self.get_logger().warning(f"{command.status}: {command.reason}")
+
+
+def main() -> int:
+    return run_node("controller", ControllerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,178 @@
+"""The simulator node: `cmd_vel` in; /clock, `odom`, `tracks`, `obstacles` and `goal_pose` out."""
+
+import sys
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rosgraph_msgs.msg import Clock as ClockMessage
+from visualization_msgs.msg import MarkerArray
+
+from zapp_core.geometry import Twist
+from zapp_core.prediction import Prediction
+from zapp_core.settings import Settings
+from zapp_core.state import Goal
+from zapp_core.tracks import Track
+from zapp_core.trajectory import Trajectory
+from zapp_ros import markers, topics
+from zapp_ros.convert.fields import NANOSECONDS, write_header
+from zapp_ros.convert.robot import read_twist, write_goal_pose, write_odometry
+from zapp_ros.convert.world import write_obstacles, write_tracks
+from zapp_ros.node import ZappNode
+from zapp_ros.parameters import declare_options, declare_settings
+from zapp_ros.process import run_node
+from zapp_sim.crowds.crowd import TICK
+from zapp_sim.node_options import SimulatorOptions
+from zapp_sim.report import Ending, Tick
+from zapp_sim.scene import load_scene
+from zapp_sim.simulation import Simulation
+from zapp_sim.startup import Startup
+from zapp_sim.traffic import Traffic
+
+FIRST_TICK = 10
+"""The clock starts above zero, which ROS takes for a clock that is not set."""
+
+GOAL_TICKS = 5
+COMPLAINT_TICKS = 100
+
+
+class SimulatorNode(ZappNode):
+    """Publishes time t, waits one tick of wall time, and steps with the newest command.
+
+    Until the stack is ready the clock runs, but the robot is held at its start and nobody is there.
+    """
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        simulation = self._simulation = Simulation(self._scene, self.settings, self._options.seed)
+        # A first step loads compiled kernels, which would stall the clock. A spare copy takes that step.
+        Simulation(self._scene, self.settings, self._options.seed).step((0.0, 0.0, 0.0))
+        self._startup, self._traffic = Startup(self._options.wait_for_plan), Traffic()
+        self._report = Connection(self._options.report_fd) if self._options.report_fd >= 0 else None
+        self._ticks = FIRST_TICK
+        self._begun = self._ended = self._goal_taken = False
+        self._command: Twist = (0.0, 0.0, 0.0)
+        self._reason = ""
+        self._people: list[Track] = []
+        self._prediction: Prediction | None = None
+        self._trajectory: Trajectory | None = None
+        self._walls = write_obstacles(
+            simulation.obstacles, write_header(self.now(), self.settings.frames.odom)
+        )
+
+        outputs = (
+            topics.CLOCK,
+            topics.ODOM,
+            topics.TRACKS,
+            topics.OBSTACLES,
+            topics.GOAL_POSE,
+            topics.MARKERS,
+        )
+        self._outputs = {topic.name: self.advertise(topic) for topic in outputs}
+        self.listen(topics.cmd_vel(self.settings), self._on_command)
+        self.receive(topics.GOAL, self._on_goal)
+        self.receive(topics.TRAJECTORY, self._on_trajectory)
+        if self._report:
+            self.receive(topics.PREDICTION, self._on_prediction)
+            self.listen(topics.STATUS, self._on_status)
+        self._timer = self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def configure(self, overrides: dict[str, Any]) -> Settings:
+        options = self._options = declare_options(self, SimulatorOptions, overrides)
+        self._scene = load_scene(options.scene, options.frame_rate or None)
+        return declare_settings(self, self._scene.parameters | overrides, self._scene.config)
+
+    def now(self) -> float:
+        """This node is the clock."""
+        return round(self._ticks * TICK, 9)
+
+    def _on_command(self, message: Any) -> None:
+        self._command, self._startup.commanded = read_twist(message), True
+        self._traffic.heard("cmd_vel")
+
+    def _on_status(self, message: Any) -> None:
+        self._reason = message.reason
+
+    def _on_goal(self, goal: Goal | None) -> None:
+        self._goal_taken = goal is not None and goal.position == self._simulation.goal.position
+
+    def _on_prediction(self, prediction: Prediction) -> None:
+        self._traffic.heard("prediction")
+        self._prediction = replace(prediction, jacobians=None)
+
+    def _on_trajectory(self, trajectory: Trajectory) -> None:
+        self._traffic.heard_plan(trajectory.stamp)
+        self._startup.observe_plan(self.now(), trajectory)
+        self._trajectory = trajectory
+
+    def _tick(self) -> None:
+        if self._begun:
+            self._report_tick()
+            self._simulation.step(self._command)
+        else:
+            self._await_stack()
+        self._ticks += 1
+        self._publish_world()
+        if self._timer.time_until_next_call() < TICK / 2 * NANOSECONDS:
+            self._timer.reset()  # after a stall, the stack still gets its whole tick to answer
+        if self._simulation.outcome and not self._ended:
+            self._end()
+
+    def _await_stack(self) -> None:
+        awaited, waited = self._startup.missing(), self._ticks - FIRST_TICK
+        if self._options.wait_for_viewer and not self._outputs["markers"].get_subscription_count():
+            awaited.append("a viewer of 'markers', such as rviz2")
+        if not self._goal_taken and (not awaited or waited % GOAL_TICKS == 0):
+            header = write_header(self.now(), self.settings.frames.odom)
+            self._outputs["goal_pose"].publish(write_goal_pose(self._simulation.goal, header))
+        if not awaited:
+            self._begun, self._traffic = True, Traffic()
+            self.get_logger().info(f"scene '{self._scene.name}' begins, with seed {self._options.seed}")
+        elif waited and waited % COMPLAINT_TICKS == 0:
+            self.get_logger().warning(
+                f"the scene has waited {waited * TICK:.0f} s for {' and '.join(awaited)}"
+            )
+
+    def _publish_world(self) -> None:
+        """The clock follows the sensors, so that a timer which it sets off finds their newest readings."""
+        header = write_header(self.now(), self.settings.frames.odom)
+        state = replace(self._simulation.state, stamp=self.now())
+        self._people = self._simulation.tracks() if self._begun else []
+        tracks = write_tracks(self._people, header)
+        self._outputs["odom"].publish(write_odometry(state, self.settings.frames))
+        self._traffic.sent_tracks(self.now())
+        self._outputs["tracks"].publish(tracks)
+        self._outputs["/clock"].publish(ClockMessage(clock=header.stamp))
+        self._outputs["obstacles"].publish(self._walls)
+
+    def _report_tick(self) -> None:
+        state = replace(self._simulation.state, stamp=self.now())
+        self._tell(Tick(self._simulation.progress, state, self._people, self._prediction, self._trajectory))
+
+    def _tell(self, report: Tick | Ending) -> None:
+        if self._report:
+            try:
+                self._report.send(report)
+            except OSError:
+                self.finished = True
+
+    def _end(self) -> None:
+        result = self._simulation.result()
+        self._ended, self.finished = True, not self._options.keep_running
+        self._report_tick()
+        self._tell(Ending(result, self._reason, self._traffic.summary()))
+        text = f"{result.outcome} after {result.time:.1f} s"
+        self.get_logger().info(text if self.finished else f"{text}; the world goes on, and takes new goals")
+        if self._outputs["markers"].get_subscription_count():
+            header = write_header(0.0, self.settings.frames.odom)
+            caption = markers.caption("outcome", text, self._simulation.state.pose[:2], header)
+            self._outputs["markers"].publish(MarkerArray(markers=[caption]))
+
+
+def main() -> int:
+    return run_node("simulator", SimulatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

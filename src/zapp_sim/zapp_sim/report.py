@@ -1,0 +1,30 @@
+"""What the simulator node tells the program that started it, through a pipe."""
+
+from dataclasses import dataclass
+
+from zapp_core.prediction import Prediction
+from zapp_core.state import RobotState
+from zapp_core.tracks import Track
+from zapp_core.trajectory import Trajectory
+from zapp_sim.simulation import Result
+from zapp_sim.traffic import TrafficSummary
+
+
+@dataclass(frozen=True)
+class Tick:
+    """One moment of the scene, in ROS time, with the stack's newest answers to it."""
+
+    progress: float
+    state: RobotState
+    tracks: list[Track]
+    prediction: Prediction | None
+    trajectory: Trajectory | None
+
+
+@dataclass(frozen=True)
+class Ending:
+    """The last report. `reason` is that of the controller's newest command."""
+
+    result: Result
+    reason: str
+    traffic: TrafficSummary

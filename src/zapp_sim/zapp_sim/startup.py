@@ -1,0 +1,38 @@
+"""When a stack is ready for the scene to begin."""
+
+from dataclasses import dataclass
+
+from zapp_core.trajectory import PlanStatus, Trajectory
+
+PROMPT = 0.25
+"""A plan that comes this soon after its tracks shows that the planner has warmed up, s."""
+
+SLOW_PLANS = 4
+"""After this many plans, a planner is as fast as it will get."""
+
+
+@dataclass
+class Startup:
+    """What the simulator has heard from the stack so far."""
+
+    needs_plan: bool
+    commanded: bool = False
+    _plans: int = 0
+    _planned: bool = False
+    _last_plan: str = ""
+
+    def observe_plan(self, now: float, trajectory: Trajectory) -> None:
+        self._last_plan = trajectory.reason or trajectory.status.name.lower()
+        if trajectory.drivable or trajectory.status == PlanStatus.REFUSED:
+            self._plans += 1
+            self._planned |= now - trajectory.stamp <= PROMPT or self._plans >= SLOW_PLANS
+
+    def missing(self) -> list[str]:
+        """What is still awaited, in words."""
+        awaited = [] if self.commanded else ["a command on 'cmd_vel' (controller.stamped selects its type)"]
+        if self.needs_plan and not self._planned:
+            hint = (
+                f"the last said '{self._last_plan}'" if self._last_plan else "wait_for_plan:=false skips this"
+            )
+            awaited.append(f"a plan on 'trajectory' ({hint})")
+        return awaited
