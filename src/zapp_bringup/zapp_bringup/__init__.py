@@ -1,0 +1,1 @@
+"""The node graph, and what it takes to start it."""

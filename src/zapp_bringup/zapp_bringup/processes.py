@@ -1,0 +1,119 @@
+"""Nodes as child processes that never outlive their parent."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any, Self
+
+from zapp_bringup.graph import ONE_THREAD, NodeSpec
+from zapp_core.errors import ZappError
+
+STOP_WAIT = 4.0
+"""Seconds that a node gets to end by itself."""
+
+_PR_SET_PDEATHSIG = 1
+_QUIET = ("--log-level", "warn", "--disable-external-lib-logs")
+
+
+class NodeFailure(ZappError):
+    """A node ended while it was still needed."""
+
+
+class NodeProcesses:
+    """Starts nodes, relays their output to `sys.stderr` line by line, and stops them on exit.
+
+    They get a session of their own, so Ctrl-C reaches only the parent, which stops them in order.
+    Start them from the main thread: the kernel ties their lives to the thread that started them.
+    """
+
+    def __init__(self, environment: Mapping[str, str]) -> None:
+        self._environment = {
+            "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}",
+            **environment,
+            **ONE_THREAD,
+        }
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._output, self._output_inlet = os.pipe()
+        os.set_blocking(self._output, False)
+        self._unfinished_line = b""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        os.close(self._output)
+        os.close(self._output_inlet)
+
+    def start(self, node: NodeSpec, pass_fds: Sequence[int] = ()) -> None:
+        self._children[node.name] = subprocess.Popen(
+            [*node.command(), *_QUIET],
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=self._output_inlet,
+            stderr=self._output_inlet,
+            pass_fds=pass_fds,
+            start_new_session=True,
+            preexec_fn=ending_with_parent(),
+        )
+
+    def receive(self, pipe: Connection) -> Any:
+        """Relay output until a node sends an object through `pipe`, and return that.
+
+        Raises:
+            NodeFailure: a node has ended, and the pipe holds nothing more.
+        """
+        while True:
+            wait([self._output] if pipe.closed else [self._output, pipe], timeout=0.2)
+            statuses = {name: child.poll() for name, child in self._children.items()}
+            self._relay()
+            try:
+                if not pipe.closed and pipe.poll():
+                    return pipe.recv()
+            except (EOFError, OSError):
+                pipe.close()
+            for name, status in statuses.items():
+                if status is not None:
+                    how = f"on signal {-status}" if status < 0 else f"with status {status}"
+                    raise NodeFailure(f"the {name} node ended {how}")
+
+    def stop(self) -> None:
+        """Stop the first node started, then the rest, so that a controller's last command is heard."""
+        children = list(self._children.values())
+        try:
+            for group in (children[:1], children[1:]):
+                for child in group:
+                    child.terminate()
+                for child in group:
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(STOP_WAIT)
+        finally:
+            for child in children:
+                child.kill()
+                child.wait()
+        self._relay()
+
+    def _relay(self) -> None:
+        with suppress(BlockingIOError):
+            *lines, self._unfinished_line = (self._unfinished_line + os.read(self._output, 1 << 16)).split(
+                b"\n"
+            )
+            for line in lines:
+                print(line.decode(errors="replace"), file=sys.stderr)
+
+
+def ending_with_parent(number: int = signal.SIGTERM) -> Callable[[], None]:
+    """A `preexec_fn` that has Linux signal the child when this process dies, even by SIGKILL."""
+    parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
+
+    def arrange() -> None:
+        prctl(_PR_SET_PDEATHSIG, int(number))
+        if os.getppid() != parent:
+            os._exit(1)
+
+    return arrange
