@@ -13,6 +13,7 @@
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>zapp_bringup</exec_depend>
   <exec_depend>zapp_core</exec_depend>
   <exec_depend>zapp_planner</exec_depend>
   <exec_depend>zapp_predictor</exec_depend>
