@@ -1,0 +1,101 @@
+"""What the nodes add to the classes that they wrap."""
+
+import signal
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from geometry_msgs.msg import Twist
+
+from zapp_core.state import Goal
+from zapp_msgs.msg import AgentPrediction, ControllerStatus, Prediction, Trajectory
+from zapp_ros import topics
+from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.robot import read_twist, write_goal_pose
+
+
+@pytest.fixture
+def open_floor(tmp_path):
+    """A scene with nobody in it, and a goal too far to reach during a test."""
+    scene = tmp_path / "open floor.yaml"
+    scene.write_text("config: holonomic\ngoal: [900, 0]\ntimeout: 1000\n")
+    return scene
+
+
+def until_status(graph, statuses, status, reason=""):
+    statuses.clear()
+    graph.until(
+        lambda: any(message.status == status and reason in message.reason for message in statuses),
+        f"the status '{status}' with '{reason}'",
+    )
+
+
+def test_a_restarted_planner_resumes_the_goal(graph, open_floor):
+    statuses, goals = graph.record(topics.STATUS), graph.record(topics.GOAL)
+    nodes = graph.start_all(open_floor)
+    until_status(graph, statuses, ControllerStatus.DRIVING)
+    nodes["planner"].popen.kill()
+    until_status(graph, statuses, ControllerStatus.BRAKING, "stale_plan")
+    goals.clear()
+    graph.start_node("planner", scene=open_floor)
+    until_status(graph, statuses, ControllerStatus.DRIVING)
+    assert goals == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
+def test_the_last_command_is_zero(graph, open_floor, number):
+    commands = graph.record(topics.CMD_VEL)
+    controller = graph.start_all(open_floor)["controller"]
+    graph.until(lambda: commands and commands[-1].twist.linear.x > 0.7, "speed")
+    controller.popen.send_signal(number)
+    assert graph.exit_status(controller) == 0
+    graph.until(lambda: read_twist(commands[-1]) == (0, 0, 0), "the zero command")
+    assert "Traceback" not in controller.stderr
+
+
+def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, open_floor):
+    statuses, tracks = graph.record(topics.STATUS), graph.record(topics.TRACKS)
+    nodes = graph.start_all(open_floor)
+    graph.until(lambda: "begins" in nodes["simulator"].stderr and tracks, "the scene")
+    goals = graph.publisher(topics.GOAL_POSE)
+    misplaced, placed = (write_goal_pose(Goal((500, 9)), write_header(0, frame)) for frame in ("map", ""))
+    graph.until(lambda: "'map'" in statuses[-1].reason, "the hold", lambda: goals.publish(misplaced))
+    assert statuses[-1].status == ControllerStatus.BRAKING
+    assert statuses[-1].reason.startswith("frame: ")
+    assert "'odom'" in statuses[-1].reason
+    goals.publish(placed)
+    until_status(graph, statuses, ControllerStatus.DRIVING)
+    assert nodes["controller"].stderr.count("'map'") == 1
+
+
+def test_the_planner_halts_on_a_prediction_whose_lengths_disagree(graph):
+    plans = graph.record(topics.TRAJECTORY)
+    planner = graph.start_node("planner")
+    predictions = graph.publisher(topics.PREDICTION)
+    agent = AgentPrediction(id="7", size=np.ones(2), probabilities=[1.0], means=[0.0] * 3)
+    broken = Prediction(step=0.1, ego_path=[0.0] * 4, agents=[agent])
+    graph.until(lambda: len(plans) > 1, "two answers", lambda: predictions.publish(broken))
+    assert plans[-1].status == Trajectory.STOP
+    assert plans[-1].reason.startswith("bad_prediction: cannot use 'prediction': means of track '7'")
+    assert planner.popen.poll() is None
+
+
+def test_another_stack_starts_the_scene_with_plain_twists_alone(graph):
+    odometry, tracks = graph.record(topics.ODOM), graph.record(topics.TRACKS)
+    graph.start_node("simulator", parameters={"wait_for_plan": False, "controller.stamped": False})
+    graph.until(lambda: len(odometry) > 3 and tracks, "the held world")
+    assert {message.pose.pose.position.x for message in odometry} == {0.0}
+    assert not any(message.tracks for message in tracks)
+
+    goals = graph.record(topics.GOAL_POSE)
+    commands, sideways = graph.node.create_publisher(Twist, "cmd_vel", 1), Twist()
+    sideways.linear.y = 1.0
+    graph.until(
+        lambda: goals and odometry[-1].pose.pose.position.y > 0.3,
+        "motion",
+        lambda: commands.publish(sideways),
+    )
+    assert len(tracks[-1].tracks) == 10
+    assert goals[-1].pose.position.x == 40
