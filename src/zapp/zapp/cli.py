@@ -14,6 +14,7 @@ from zapp_core.errors import ZappError
 _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
     "run": "run a scene in one process, without ROS, as fast as it goes",
+    "bench": "compare methods on seeded scenes, or measure the stack",
     "train": "train a predictor",
 }
 
@@ -30,6 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             command = importlib.import_module(f"zapp.commands.{name}")
             command.add_arguments(subparser)
             subparser.set_defaults(execute=command.execute)
+            if hasattr(command, "complete"):
+                words = [name, *command.complete(words[1:])]
     args = parser.parse_args(words)
     # The matrices are small, so more threads only add jitter. Child processes inherit the variables.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

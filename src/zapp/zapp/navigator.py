@@ -24,8 +24,8 @@ from zapp_predictor.stage import PredictorStage
 class Cycle:
     """One replanning. `duration` is the wall time, in seconds, of prediction, Jacobians, solve and check."""
 
-    prediction: Prediction
-    trajectory: Trajectory
+    prediction: Prediction | None
+    trajectory: Trajectory | None
     duration: float
 
 

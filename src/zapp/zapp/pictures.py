@@ -21,7 +21,7 @@ from zapp_planner.tubes import tube_zonotopes
 from zapp_sim.simulation import Simulation
 
 _WALL, _PERSON, _ROBOT, _GOAL = "#4a4f57", "#c8442f", "#14468c", "#2c8c4b"
-_MODES = ("#f0913a", "#9b6bd1", "#3aa7a3", "#c9b12c")
+_MODES = ("#fbd9b0", "#cdb9ec", "#a9dcd9", "#e6dc9c")
 _BRANCHES = ("#1f77d0", "#54c0e8", "#7f9fd0", "#a9c7e8")
 _WIDTH = 11.0
 _MOST_FRAMES = 150
@@ -95,7 +95,7 @@ def _draw_plan(axes: Axes, frame: Frame, settings: Settings) -> None:
         outlines = tube_zonotopes(frame.prediction, settings).vertices()
         for mode in reversed(range(outlines.shape[1])):
             shapes = list(outlines[:, mode].reshape(-1, *outlines.shape[-2:]))
-            axes.add_collection(PolyCollection(shapes, facecolors=_MODES[mode % 4], alpha=0.08, linewidths=0))
+            axes.add_collection(PolyCollection(shapes, facecolors=_MODES[mode % 4], linewidths=0, zorder=0))
         axes.plot(*frame.prediction.ego_path.T, "--", color="black", linewidth=1, zorder=4)
     if frame.trajectory is not None:
         for branch, poses in reversed(list(enumerate(frame.trajectory.poses))):
@@ -129,7 +129,7 @@ def _legend(frames: Sequence[Frame]) -> list[Patch | Line2D]:
     return [
         Line2D([], [], color=_ROBOT, marker="o", linewidth=1, label="robot"),
         Patch(color=_PERSON, label="people"),
-        *(Patch(color=_MODES[mode % 4], alpha=0.5, label=f"tube, mode {mode + 1}") for mode in range(modes)),
+        *(Patch(color=_MODES[mode % 4], label=f"tube, mode {mode + 1}") for mode in range(modes)),
         *(
             [Line2D([], [], color="black", linestyle="--", linewidth=1, label="nominal path")]
             if modes

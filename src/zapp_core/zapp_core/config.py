@@ -76,6 +76,12 @@ def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None
         raise InputError(f"{source}: {error}") from error
 
 
+def own_values(config: str | Path) -> dict[str, Any]:
+    """The parameters, by dotted name, that a configuration sets on top of the one that it extends."""
+    values = _our_sections(flatten(read_yaml(find_file(config, config_dir(), "configuration"))))
+    return {name: value for name, value in values.items() if name not in _FILE_KEYS}
+
+
 def override(settings: Settings, values: Mapping[str, Any]) -> Settings:
     """`settings` with some values, by dotted name, replaced and checked."""
     check_names(flatten(values))
@@ -137,7 +143,9 @@ def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
             if name.startswith(groups):
                 raise InputError(f"{node}: ZAPP has no such node; {nearest_choice(node, _OUR_NODES)}")
         elif values.setdefault(name, value) is not value and values[name] != value:
-            raise InputError(f"{name}: given as both {values[name]!r} and {value!r}; the nodes share one value")
+            raise InputError(
+                f"{name}: given as both {values[name]!r} and {value!r}; the nodes share one value"
+            )
     if not values:
         raise InputError("no parameters for ZAPP's nodes; put them under '/**:' and then 'ros__parameters:'")
     return values

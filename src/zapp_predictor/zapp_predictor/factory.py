@@ -3,14 +3,14 @@
 import numpy as np
 
 from zapp_core.errors import InputError
-from zapp_core.settings import Settings
+from zapp_core.settings import PredictorSettings, Settings
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.constant_velocity import ConstantVelocity
 from zapp_predictor.learned import LearnedPredictor
 from zapp_predictor.predictor import Predictor
 from zapp_predictor.tracker import Tracker
-from zapp_predictor.weights_file import load_weights
+from zapp_predictor.weights_file import Weights, load_weights
 
 
 def make_predictor(settings: Settings) -> Predictor:
@@ -29,7 +29,7 @@ def make_predictor(settings: Settings) -> Predictor:
     tracker = Tracker(settings.people, 0.0)
     tracker.update(TrackSet.from_tracks(0.0, [Track("a", (1, 0)), Track("b", (0, 1))], 1.0))
     try:
-        predictor = LearnedPredictor(weights, options.modes, options.heedless_probability, options.jacobians)
+        predictor = _learned(weights, options)
         history = tracker.history(0.0, predictor.step, predictor.history_steps)
         predictor.predict(history, np.arange(2), Zonotope.stack([]), np.zeros((len(predictor.times), 2)))
     except (KeyError, ValueError, IndexError) as error:
@@ -37,3 +37,13 @@ def make_predictor(settings: Settings) -> Predictor:
             f"predictor.weights: {weights.source}: its tensors do not fit its header: {error}"
         ) from error
     return predictor
+
+
+def _learned(weights: Weights, options: PredictorSettings) -> Predictor:
+    if weights.architecture == "mats":
+        from zapp_predictor.mats.predictor import MatsPredictor  # torch is slow to import
+
+        return MatsPredictor(weights, options.modes, options.jacobians)
+    if weights.architecture != "cvae":
+        raise InputError(f"it holds a '{weights.architecture}', not a trained predictor")
+    return LearnedPredictor(weights, options.modes, options.heedless_probability, options.jacobians)

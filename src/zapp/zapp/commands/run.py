@@ -7,16 +7,17 @@ from dataclasses import asdict
 from zapp.commands.scene_options import add_scene_arguments, load_scene_and_settings, report
 from zapp.console import progress_bar
 from zapp.episode import Frame, run_episode
-from zapp.navigator import Navigator
+from zapp.methods import METHODS
 from zapp_sim.simulation import Simulation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scene_arguments(parser)
+    parser.add_argument("--method", choices=METHODS, default="default", help="a row of `zapp bench`")
 
 
 def execute(args: argparse.Namespace) -> int:
-    scene, settings = load_scene_and_settings(args)
+    scene, settings = load_scene_and_settings(args, METHODS[args.method].overrides())
     simulation = Simulation(scene, settings, args.seed)
     frames: list[Frame] = []
     with progress_bar(scene.name, 1.0, transient=True) as show:
@@ -27,7 +28,7 @@ def execute(args: argparse.Namespace) -> int:
                 frames.append(frame)
 
         show(0.0, "starting; the first run compiles its kernels")
-        episode = run_episode(simulation, Navigator(settings), on_frame)
+        episode = run_episode(simulation, METHODS[args.method].driver(settings, args.seed), on_frame)
     result = asdict(episode.result) | {
         "reason": episode.command.reason,
         "solver": settings.planner.solver,

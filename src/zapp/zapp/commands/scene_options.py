@@ -43,9 +43,13 @@ def add_override_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load_scene_and_settings(args: argparse.Namespace) -> tuple[Scene, Settings]:
+def load_scene_and_settings(
+    args: argparse.Namespace, overrides: Mapping[str, Any] | None = None
+) -> tuple[Scene, Settings]:
     scene = load_scene(args.scene, args.frame_rate)
-    return scene, load_settings(args.config or scene.config, scene.parameters | dict(args.set))
+    return scene, load_settings(
+        args.config or scene.config, {**scene.parameters, **(overrides or {}), **dict(args.set)}
+    )
 
 
 def report(

@@ -31,12 +31,12 @@ class Outputs(NamedTuple):
     """(N, M, T, 3): xx, xy and yy."""
 
 
-def _mlp(*sizes: int) -> nn.Sequential:
+def dense_layers(*sizes: int) -> nn.Sequential:
     layers = [(nn.Linear(a, b), nn.ReLU()) for a, b in zip(sizes, sizes[1:], strict=False)]
     return nn.Sequential(*(layer for pair in layers for layer in pair))
 
 
-def _quiet(inputs: int, outputs: int) -> nn.Linear:
+def quiet_layer(inputs: int, outputs: int) -> nn.Linear:
     """An output layer that starts near zero, so that the untrained network predicts constant velocity."""
     layer = nn.Linear(inputs, outputs)
     layer.weight.data *= 0.1
@@ -44,7 +44,7 @@ def _quiet(inputs: int, outputs: int) -> nn.Linear:
     return layer
 
 
-def _turn(vectors: Tensor, cos: Tensor, sin: Tensor) -> Tensor:
+def turn(vectors: Tensor, cos: Tensor, sin: Tensor) -> Tensor:
     x, y = vectors.unbind(-1)
     return torch.stack([cos * x - sin * y, sin * x + cos * y], dim=-1)
 
@@ -54,23 +54,23 @@ class Network(nn.Module):
         super().__init__()
         self.spec = spec
         width, steps, scales = spec.width, spec.future_steps, len(EGO_SCALES)
-        self.history_encoder = _mlp(spec.own_features, width)
-        self.neighbour_encoder = _mlp(NEIGHBOUR_FEATURES, 32, 32)
-        self.obstacle_encoder = _mlp(OBSTACLE_FEATURES, 16)
-        self.context_encoder = _mlp(width + 32 + 16, width, width)
-        self.future_encoder = _mlp(2 * steps, 64)
-        self.prior = _quiet(width, spec.modes - 1)
-        self.posterior = nn.Sequential(_mlp(width + 64, 64), nn.Linear(64, spec.modes - 1))
-        self.draft_head = _quiet(width, 2 * steps + 1)
-        self.pair_in, self.pair_out = nn.Linear(7, 16), _quiet(16, 3)
-        self.wall_in, self.wall_out = nn.Linear(5, 16), _quiet(16, 1)
+        self.history_encoder = dense_layers(spec.own_features, width)
+        self.neighbour_encoder = dense_layers(NEIGHBOUR_FEATURES, 32, 32)
+        self.obstacle_encoder = dense_layers(OBSTACLE_FEATURES, 16)
+        self.context_encoder = dense_layers(width + 32 + 16, width, width)
+        self.future_encoder = dense_layers(2 * steps, 64)
+        self.prior = quiet_layer(width, spec.modes - 1)
+        self.posterior = nn.Sequential(dense_layers(width + 64, 64), nn.Linear(64, spec.modes - 1))
+        self.draft_head = quiet_layer(width, 2 * steps + 1)
+        self.pair_in, self.pair_out = nn.Linear(7, 16), quiet_layer(16, 3)
+        self.wall_in, self.wall_out = nn.Linear(5, 16), quiet_layer(16, 1)
         self.log_limit = nn.Parameter(torch.tensor([1.3]))
         self.mode_in = nn.Linear(width, width)
         self.mode_embedding = nn.Parameter(torch.randn(spec.modes, width) * 0.5)
-        self.mode_head = _quiet(width, spec.decoder_width + scales + 5 * steps)
+        self.mode_head = quiet_layer(width, spec.decoder_width + scales + 5 * steps)
         self.step_in = nn.Linear(4 + 2 * scales + 4, spec.decoder_width, bias=False)
         self.step_embedding = nn.Parameter(torch.zeros(steps, spec.decoder_width))
-        self.step_out = _quiet(spec.decoder_width, 5)
+        self.step_out = quiet_layer(spec.decoder_width, 5)
 
     def forward(self, inputs: Inputs) -> Outputs:
         social = (self.neighbour_encoder(inputs.social) * inputs.present[..., None]).sum(1)
@@ -90,7 +90,7 @@ class Network(nn.Module):
         """Local positions (N, T + 1, 2), and (N, T, 4) the nearness of walls and the acceleration."""
         dt, steps = self.spec.step, self.spec.future_steps
         cos, sin = inputs.heading[:, :1], inputs.heading[:, 1:]
-        own = _turn(head[:, 1:].unflatten(1, (steps, 2)), cos, sin).unbind(1)
+        own = turn(head[:, 1:].unflatten(1, (steps, 2)), cos, sin).unbind(1)
         weight = inputs.present * 2 * torch.sigmoid(4 * head[:, :1])
         normals, first_gaps = inputs.walls[..., :2], inputs.walls[..., 2]
         moved, velocity = torch.zeros_like(inputs.velocity), inputs.velocity
@@ -109,8 +109,8 @@ class Network(nn.Module):
             felt.append(torch.stack([(close[..., None] * normals).sum(1), push / 2], dim=1))
             moved, velocity = moved + velocity * dt + push * (dt * dt / 2), velocity + push * dt
             path.append(moved)
-        local_felt = _turn(torch.cat(felt, dim=1), cos, -sin).reshape(-1, steps, 4)
-        return _turn(torch.stack(path, dim=1), cos, -sin), local_felt
+        local_felt = turn(torch.cat(felt, dim=1), cos, -sin).reshape(-1, steps, 4)
+        return turn(torch.stack(path, dim=1), cos, -sin), local_felt
 
     def _pair_forces(
         self, inputs: Inputs, moved: Tensor, velocity: Tensor, weight: Tensor, time: float

@@ -21,6 +21,8 @@ class Batch:
     inputs: Inputs
     future: Tensor
     known: Tensor
+    moment: Tensor
+    """(N) which moment each person belongs to."""
 
 
 class Dataset:
@@ -53,7 +55,6 @@ class Dataset:
             torch.from_numpy(np.concatenate(parts)) for parts in zip(*chosen, strict=True)
         )
         inputs = Inputs(*blocks)
-        first_rows = torch.from_numpy(np.repeat(np.cumsum(sizes[:-1]), sizes[1:]))
-        return Batch(
-            inputs._replace(neighbours=inputs.neighbours.long() + first_rows[:, None]), future, known
-        )
+        moment = torch.from_numpy(np.repeat(np.arange(len(chosen)), sizes[1:]))
+        first_rows = torch.from_numpy(np.cumsum(sizes))[moment, None]
+        return Batch(inputs._replace(neighbours=inputs.neighbours.long() + first_rows), future, known, moment)

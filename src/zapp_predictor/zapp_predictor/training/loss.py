@@ -7,7 +7,7 @@ from zapp_predictor.cvae.network import Network
 from zapp_predictor.training.dataset import Batch
 
 _VARIANCE_FLOOR = 1e-4
-_DISTANCE_WEIGHT = 10.0
+DISTANCE_WEIGHT = 10.0
 """Nats that a metre of mean error is worth."""
 
 
@@ -48,4 +48,4 @@ def cvae_loss(network: Network, batch: Batch, progress: float) -> tuple[Tensor, 
     marginal = prior.exp().mean(0)
     information = (prior.exp() * (prior - marginal.log())).sum(-1).mean()
     latent = ((likelihood + 0.2 * min(4 * progress, 1.0) * divergence) * whole).sum() - 0.05 * information
-    return _DISTANCE_WEIGHT * fit + (nll[:, 0] * weights).sum() + latent / 2, error.detach()
+    return DISTANCE_WEIGHT * fit + (nll[:, 0] * weights).sum() + latent / 2, error.detach()

@@ -1,0 +1,63 @@
+"""Optimal reciprocal collision avoidance, through pyrvo."""
+
+import math
+from dataclasses import dataclass
+
+import pyrvo
+
+from zapp.baselines.baseline import Baseline
+from zapp_core.geometry import rotate
+from zapp_core.robots import Velocity
+from zapp_core.settings import Settings
+from zapp_core.state import RobotState
+from zapp_predictor.history import History
+
+
+@dataclass(frozen=True)
+class OrcaTuning:
+    """Seconds to look ahead; metres added to each person's radius; and how many times ORCA's correction is applied,
+    since it does only half of the avoiding and these people do not do the other half."""
+
+    horizon: float
+    wall_horizon: float
+    margin: float
+    rounds: int
+
+
+AMONG_SQUARES = OrcaTuning(horizon=1.0, wall_horizon=0.5, margin=0.3, rounds=2)
+AMONG_PEOPLE = OrcaTuning(horizon=2.0, wall_horizon=1.0, margin=0.3, rounds=2)
+
+
+class Orca(Baseline):
+    def __init__(self, settings: Settings, tuning: OrcaTuning | None = None) -> None:
+        super().__init__(settings)
+        self._squares = settings.people.shape == "box"
+        self._tuning = tuning or (AMONG_SQUARES if self._squares else AMONG_PEOPLE)
+
+    def decide(self, state: RobotState, people: History) -> Velocity:
+        tuning, robot = self._tuning, self.settings.robot
+        top = robot.max_speed * (math.sqrt(2) if robot.limits_per_axis else 1.0)
+        world = pyrvo.RVOSimulator(
+            self.period, 20.0, 20, tuning.horizon, tuning.wall_horizon, self.model.outer_radius + 0.05, top
+        )
+        me = world.add_agent(state.pose[:2])
+        for outline in self.obstacles.vertices().tolist():
+            world.add_obstacle(outline)
+        world.process_obstacles()
+        for size in people.sizes.tolist():
+            other = world.add_agent((0.0, 0.0))
+            world.set_agent_radius(
+                other, (math.hypot(*size) if self._squares else max(size)) / 2 + tuning.margin
+            )
+            world.set_agent_max_neighbors(other, 0)
+        world.set_agent_pref_velocity(me, self.toward_goal(state))
+        velocity = rotate(state.twist[0], state.twist[1], state.pose[2])
+        for _ in range(tuning.rounds):
+            positions = [state.pose[:2], *people.positions[:, 0].tolist()]
+            for agent, moving in enumerate([velocity, *people.velocities[:, 0].tolist()]):
+                world.set_agent_position(agent, positions[agent])
+                world.set_agent_velocity(agent, moving)
+            world.do_step()
+            chosen = world.get_agent_velocity(me)
+            velocity = (chosen.x, chosen.y)
+        return self.steer(state, *velocity)

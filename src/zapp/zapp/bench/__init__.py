@@ -1,0 +1,1 @@
+"""Measurements: the table of methods, and the suites that each answer one more question."""

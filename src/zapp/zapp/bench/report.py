@@ -1,0 +1,114 @@
+"""Writing results: JSON, Markdown and a plot."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from zapp.bench.summary import Row, Share, hardware
+from zapp_core.textfile import replacing
+
+FORMAT_VERSION = 1
+
+_HEADINGS = (
+    "method",
+    "scenes",
+    "goals %",
+    "crashes %",
+    "timeouts %",
+    "speed m/s",
+    "time ratio",
+    "clearance m",
+    "cycle ms",
+)
+
+
+def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table whose columns line up in a terminal too."""
+    cells = [list(headings), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(3, *(len(row[column]) for row in cells)) for column in range(len(headings))]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
+
+
+def publish(folder: Path, name: str, results: Mapping[str, Any], text: str, as_json: bool) -> None:
+    """Write NAME.json and NAME.md, and print one of them."""
+    document = json.dumps({"format_version": FORMAT_VERSION, "hardware": hardware(), **results})
+    text = f"{text}\n\nMeasured on {hardware()}."
+    for suffix, content in (
+        (".json", document),
+        (".md", f"<!-- format_version: {FORMAT_VERSION} -->\n{text}"),
+    ):
+        with replacing(folder / f"{name}{suffix}") as scratch:
+            scratch.write_text(content + "\n")
+    print(document if as_json else text)
+
+
+def methods_text(rows: Sequence[Row], most_failures: int = 3) -> str:
+    """A table for each scene, and the commands that replay the first failures of each row."""
+    parts = []
+    for scene in dict.fromkeys(row.scene for row in rows):
+        own = [row for row in rows if row.scene == scene]
+        parts += [f"## {scene}", markdown_table(_HEADINGS, map(_cells, own))]
+        if replays := [f"    {command}" for row in own for command in row.failures[:most_failures]]:
+            parts += ["Replay a failure (the JSON lists them all):", "\n".join(replays)]
+    parts.append("Brackets are 95% Wilson intervals. Cycle times are median / p99 / worst.")
+    return "\n\n".join(parts)
+
+
+def plot_methods(rows: Sequence[Row], path: Path) -> None:
+    """For each scene: failures with their intervals, speed, and cycle time from median to p99."""
+    scenes = list(dict.fromkeys(row.scene for row in rows))
+    groups = [[row for row in rows if row.scene == scene] for scene in scenes]
+    figure = Figure(figsize=(11, 1.1 * len(scenes) + 0.24 * len(rows)), layout="constrained")
+    grid = figure.subplots(
+        len(scenes), 3, squeeze=False, sharey="row", height_ratios=[len(own) + 1 for own in groups]
+    )
+    for scene, own, (failures, speeds, cycles) in zip(scenes, groups, grid, strict=True):
+        for place, row in enumerate(own):
+            colour, goals = "#14468c" if row.method == "default" else "#7d8794", row.goals
+            failures.plot(
+                [100 - goals.high, 100 - goals.low],
+                [place] * 2,
+                100 - goals.percent,
+                place,
+                "o",
+                color=colour,
+            )
+            if row.speed is not None:
+                speeds.errorbar(row.speed, place, xerr=row.speed_std, fmt="o", color=colour)
+            if row.cycle_ms:
+                cycles.plot(row.cycle_ms[:2], [place] * 2, row.cycle_ms[0], place, "o", color=colour)
+        failures.set_yticks(range(len(own)), [row.label for row in own])
+        failures.set(
+            title=scene, xlabel="failures, % (95% interval)", xlim=(-0.1, 100), ylim=(len(own) - 0.5, -0.5)
+        )
+        failures.set_xscale("symlog", linthresh=1)
+        failures.set_xticks([0, 1, 3, 10, 30, 100], ["0", "1", "3", "10", "30", "100"])
+        speeds.set(xlabel="speed, m/s (mean and deviation)")
+        cycles.set(xlabel="cycle, ms (median to p99)", xscale="log")
+        for axes in (failures, speeds, cycles):
+            axes.grid(color="#e3e6ea")
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=100, metadata={"format_version": str(FORMAT_VERSION)})
+
+
+def _cells(row: Row) -> list[object]:
+    speed = "-" if row.speed is None else f"{row.speed:.3f} ± {row.speed_std:.2f}"
+    ratio, clearance = ("-" if value is None else f"{value:.2f}" for value in (row.time_ratio, row.clearance))
+    cycle = " / ".join(f"{time:.1f}" for time in row.cycle_ms)
+    return [
+        row.label,
+        row.scenes,
+        *map(_share, (row.goals, row.crashes, row.timeouts)),
+        speed,
+        ratio,
+        clearance,
+        cycle,
+    ]
+
+
+def _share(share: Share) -> str:
+    return f"{share.percent:.1f} [{share.low:.1f}, {share.high:.1f}]"

@@ -1,0 +1,66 @@
+"""One training run, with a progress bar and a checkpoint beside its output."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import torch
+
+from zapp.console import progress_bar
+from zapp_predictor.cvae.network import Network
+from zapp_predictor.cvae.spec import Spec
+from zapp_predictor.mats.loss import mats_loss
+from zapp_predictor.mats.network import MatsNetwork
+from zapp_predictor.training.dataset import Dataset
+from zapp_predictor.training.loss import cvae_loss
+from zapp_predictor.training.trainer import Checkpoint, fit, load_tensors, tensors_of
+from zapp_predictor.weights_file import Weights
+
+_ARCHITECTURES: dict[str, tuple[Callable[[Spec], torch.nn.Module], Callable[..., Any]]] = {
+    "cvae": (Network, cvae_loss),
+    "mats": (MatsNetwork, mats_loss),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to train. `rate` is the peak learning rate, and a batch holds at least `batch_people` people."""
+
+    architecture: str
+    spec: Spec
+    steps: int
+    seed: int
+    rate: float
+    batch_people: int
+    weight_decay: float = 0.01
+
+
+def checkpoint_path(out: Path) -> Path:
+    return out.with_name(f"{out.name}.checkpoint")
+
+
+def train(
+    recipe: Recipe, dataset: Dataset, notes: dict[str, Any], out: Path, initial: Weights | None = None
+) -> Weights:
+    """Weights trained from scratch or from `initial`. `notes` describe the data, and identify the run."""
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(recipe.seed)
+    build, loss = _ARCHITECTURES[recipe.architecture]
+    network, notes = build(recipe.spec), notes | {"steps": recipe.steps, "seed": recipe.seed}
+    if initial is not None:
+        load_tensors(network, initial.tensors)
+    with progress_bar("Training", recipe.steps) as report:
+        fit(
+            network,
+            lambda rng, progress: loss(network, dataset.draw(recipe.batch_people, rng), progress),
+            recipe.steps,
+            recipe.rate,
+            recipe.seed,
+            Checkpoint(checkpoint_path(out), json.dumps([asdict(recipe), notes])),
+            lambda done, error: report(done, f"mean error {error:.3f} m"),
+            recipe.weight_decay,
+        )
+    return Weights(recipe.architecture, asdict(recipe.spec), tensors_of(network), notes)
