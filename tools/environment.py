@@ -91,8 +91,10 @@ class Environment:
             self._step("packages", self._requirements, self._install_packages),
             self._step("torch-cpu", [self._torch, torch_index], lambda: self._try_cpu_torch(torch_index)),
             self._step("linked", [*self._source_folders, _ZAPP_COMMAND], self._link_sources),
-            self._step("kernels", self._requirements, self._compile_kernels),
         ]
+        if os.environ.get("PYTHONDONTWRITEBYTECODE"):
+            steps.append(self._step("bytecode", self._requirements, self._compile_bytecode))
+        steps.append(self._step("kernels", self._requirements, self._compile_kernels))
         if needs_torch:
             steps.append(self._step("torch", [self._torch], self._install_any_torch))
         self._runner.complete(steps)
@@ -185,6 +187,14 @@ class Environment:
         command = self.folder / "bin" / "zapp"
         command.write_text(_ZAPP_COMMAND)
         command.chmod(0o755)
+
+    def _compile_bytecode(self) -> None:
+        """Do ahead what imports may not, since without bytecode every process starts twice as slowly."""
+        say("compiling bytecode, as PYTHONDONTWRITEBYTECODE keeps imports from caching it")
+        unused = "site-packages/(.*/)?(tests|testing/_internal|mypyc?|networkx|docutils)/"
+        self._runner.attempt(
+            [self.python, "-m", "compileall", "-qq", "-j0", "-x", unused, self.folder / "lib"]
+        )
 
     def _compile_kernels(self) -> None:
         """Fill numba's cache. A failure must not stop set-up, or broken source could not be tested."""

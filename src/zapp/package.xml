@@ -12,6 +12,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>zapp_bringup</exec_depend>
   <exec_depend>zapp_core</exec_depend>
@@ -22,6 +23,7 @@
   <export>
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>pyrvo</pip_depend>
     <pip_depend>threadpoolctl</pip_depend>
     <pip_depend>torch</pip_depend>
   </export>
