@@ -82,6 +82,25 @@ def test_the_planner_halts_on_a_prediction_whose_lengths_disagree(graph):
     assert planner.popen.poll() is None
 
 
+def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(graph, tmp_path):
+    scene = tmp_path / "step.yaml"
+    scene.write_text("goal: [1, 0]\n")
+    statuses, odometry = graph.record(topics.STATUS), graph.record(topics.ODOM)
+    for name in ("controller", "planner", "predictor"):
+        graph.start_node(name, scene=scene)
+    simulator = graph.start_node("simulator", scene=scene, parameters={"wait_for_viewer": True})
+    until_status(graph, statuses, ControllerStatus.DRIVING)
+    odometry.clear()
+    graph.until(lambda: len(odometry) > 10, "more ticks")
+    assert odometry[-1].pose.pose.position.x == 0
+
+    arrays = graph.record(topics.MARKERS)
+    graph.until(lambda: any(array.markers[0].ns == "outcome" for array in arrays), "the outcome's caption")
+    assert "goal after" in simulator.stderr
+    goals, aside = graph.publisher(topics.GOAL_POSE), write_goal_pose(Goal((1, 2)), write_header(0, "odom"))
+    graph.until(lambda: odometry[-1].pose.pose.position.y > 0.2, "motion", lambda: goals.publish(aside))
+
+
 def test_another_stack_starts_the_scene_with_plain_twists_alone(graph):
     odometry, tracks = graph.record(topics.ODOM), graph.record(topics.TRACKS)
     graph.start_node("simulator", parameters={"wait_for_plan": False, "controller.stamped": False})

@@ -4,7 +4,8 @@ from launch.actions import Shutdown
 from launch_ros.actions import Node
 
 from zapp_bringup.graph import ONE_THREAD, NodeSpec
-from zapp_core.resources import config_dir
+from zapp_core.errors import SetupError
+from zapp_core.resources import ament_prefixes, config_dir
 
 
 def node_action(node: NodeSpec) -> Node:
@@ -22,6 +23,8 @@ def node_action(node: NodeSpec) -> Node:
 
 def rviz_action(beside: NodeSpec, fixed_frame: str) -> Node:
     """rviz2 with the namespace and the clock of another node. Closing its window ends the launch."""
+    if not any((prefix / "share" / "rviz2").is_dir() for prefix in ament_prefixes()):
+        raise SetupError("rviz2 is missing. Pass rviz:=false, or run: sudo apt install ros-jazzy-rviz2")
     return Node(
         package="rviz2",
         executable="rviz2",

@@ -123,7 +123,8 @@ class SimulatorNode(ZappNode):
         awaited, waited = self._startup.missing(), self._ticks - FIRST_TICK
         if self._options.wait_for_viewer and not self._outputs["markers"].get_subscription_count():
             awaited.append("a viewer of 'markers', such as rviz2")
-        if not self._goal_taken and (not awaited or waited % GOAL_TICKS == 0):
+        goal_due = not awaited or (waited % GOAL_TICKS == 0 and self._startup.wants_goal(waited * TICK))
+        if goal_due and not self._goal_taken:
             header = write_header(self.now(), self.settings.frames.odom)
             self._outputs["goal_pose"].publish(write_goal_pose(self._simulation.goal, header))
         if not awaited:

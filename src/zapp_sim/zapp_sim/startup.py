@@ -10,6 +10,9 @@ PROMPT = 0.25
 SLOW_PLANS = 4
 """After this many plans, a planner is as fast as it will get."""
 
+SILENT_PLANNER = 10.0
+"""A planner that has said nothing for this long may be one that speaks only once it has a goal, s."""
+
 
 @dataclass
 class Startup:
@@ -26,6 +29,10 @@ class Startup:
         if trajectory.drivable or trajectory.status == PlanStatus.REFUSED:
             self._plans += 1
             self._planned |= now - trajectory.stamp <= PROMPT or self._plans >= SLOW_PLANS
+
+    def wants_goal(self, waited: float) -> bool:
+        """Whether to send the goal. Sent before the planner is up, it only makes the controller warn."""
+        return not self.needs_plan or bool(self._last_plan) or waited >= SILENT_PLANNER
 
     def missing(self) -> list[str]:
         """What is still awaited, in words."""
