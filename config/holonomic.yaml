@@ -13,6 +13,10 @@
       delay: 0.0
     people:
       size: 0.5
+    predictor:
+      model: learned
+      weights: pedestrians
+      coverage: 0.95
     controller:
       stamped: true
       goal_tolerance: 0.25

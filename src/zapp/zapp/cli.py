@@ -15,7 +15,8 @@ _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
     "run": "run a scene in one process, without ROS, as fast as it goes",
     "bench": "compare methods on seeded scenes, or measure the stack",
-    "train": "train a predictor",
+    "train": "train a predictor, on simulated scenes or on recordings",
+    "eval": "score the pedestrian model on a recording",
 }
 
 

@@ -40,6 +40,9 @@ class PredictorSettings:
     heedless_probability: float = option(
         0.2, "Probability of one more mode, in which the person ignores the robot; 0 leaves it out.", 0, 0.5
     )
+    coverage: float = option(
+        0.0, "Share of people whose whole path stays in the tubes, 0.5 up; 0 uses planner.sigmas.", 0, 0.999
+    )
     jacobians: bool = option(True, "Publish how each mode responds to the robot's path.")
     range: float = option(10.0, "People further from the robot are not predicted, m.", 1, 200)
     acceleration_noise: float = option(0.3, "How fast `constant_velocity` grows unsure, m/s^1.5.", 0, 10)
@@ -51,7 +54,9 @@ class PlannerSettings:
     rate: float = option(10.0, "Plans a second.", 0.5, 50)
     step: float = option(0.2, "Time step of a plan, s.", 0.02, 1)
     horizon_steps: int = option(12, "Steps in a plan.", 4, 60)
-    consensus_steps: int = option(3, "Leading steps that all branches share; at least one planning period.", 1, 60)
+    consensus_steps: int = option(
+        3, "Leading steps that all branches share; at least one planning period.", 1, 60
+    )
     branches: int = option(2, "Branch y avoids each person's y-th most likely mode.", 1, 4)
     nearest_agents: int = option(0, "The solver sees only this many people; 0 is all within reach.", 0, 1000)
     continuous_time: bool = option(True, "The solver avoids collisions between steps too.")
@@ -60,8 +65,12 @@ class PlannerSettings:
     obstacle_margin: float = option(0.08, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
     risk_weight: float = option(2000.0, "Cost of entering a tube's margin now, per m^2.", 1, 1e6)
     risk_time: float = option(1.0, "That cost halves this far ahead, s.", 0.05, 100)
-    route_weight: float = option(0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100)
-    effort_weight: float = option(0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100)
+    route_weight: float = option(
+        0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100
+    )
+    effort_weight: float = option(
+        0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100
+    )
     starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
@@ -82,6 +91,22 @@ class ControllerSettings:
 
 
 @dataclass(frozen=True)
+class MapSettings:
+    unknown_is_free: bool = option(False, "Drive through unknown cells.")
+    occupied_threshold: int = option(50, "Cells at or above this occupancy, in percent, are blocked.", 1, 100)
+
+
+@dataclass(frozen=True)
+class ScanSettings:
+    use: Literal["auto", "required", "ignored"] = option(
+        "auto", "Whether to brake without a fresh scan; `auto` does so once one has come."
+    )
+    timeout: float = option(0.35, "A scan that is older is not fresh, s.", 0.02, 10)
+    range: float = option(7.0, "Returns from further away are left out, m.", 0.5, 50)
+    memory: float = option(60.0, "How long a return that is out of sight is kept, s.", 0, 3600)
+
+
+@dataclass(frozen=True)
 class FrameSettings:
     odom: str = option("odom", "The frame that plans are made in.")
     base: str = option("base_link", "The robot's own frame.")
@@ -96,10 +121,14 @@ class Settings:
     predictor: PredictorSettings = PredictorSettings()
     planner: PlannerSettings = PlannerSettings()
     controller: ControllerSettings = ControllerSettings()
+    map: MapSettings = MapSettings()
+    scan: ScanSettings = ScanSettings()
     frames: FrameSettings = FrameSettings()
 
     def __post_init__(self) -> None:
         planner = self.planner
+        if 0 < self.predictor.coverage < 0.5:
+            raise InputError("predictor.coverage: must be 0 or at least 0.5; the nearest valid choice is 0.5")
         needed = math.ceil(1 / (planner.rate * planner.step) - 1e-9)
         if planner.consensus_steps < needed:
             raise InputError(
@@ -111,7 +140,10 @@ class Settings:
                 f"planner.consensus_steps: {planner.consensus_steps} is longer than planner.horizon_steps; "
                 f"the nearest valid choice is {planner.horizon_steps}"
             )
-        if planner.solver == "ipopt" and (self.robot.model, self.robot.limits_per_axis) != ("holonomic", True):
+        if planner.solver == "ipopt" and (self.robot.model, self.robot.limits_per_axis) != (
+            "holonomic",
+            True,
+        ):
             raise InputError(
                 "planner.solver: 'ipopt' is the paper's program, for a holonomic robot with limits_per_axis; "
                 "the nearest valid choice is 'qp'"

@@ -44,6 +44,8 @@ class Goal:
     def from_sequence(cls, goal: Sequence[float], id: int = 0) -> "Goal":
         """From (x, y) or (x, y, yaw)."""
         try:
+            if isinstance(goal, str | bytes):
+                raise TypeError("text is not a position")
             x, y, *rest = (float(value) for value in goal)
             (yaw,) = rest or (None,)
         except (TypeError, ValueError) as error:
@@ -69,10 +71,12 @@ class Cause(StrEnum):
     STALE_ODOM = "stale_odom"
     STALE_TRACKS = "stale_tracks"
     STALE_PLAN = "stale_plan"
+    STALE_SCAN = "stale_scan"
     BAD_ODOM = "bad_odom"
     BAD_TRACKS = "bad_tracks"
     BAD_PREDICTION = "bad_prediction"
     BAD_PLAN = "bad_plan"
+    BAD_WORLD = "bad_world"
     OFF_PLAN = "off_plan"
     SURPRISE = "surprise"
     CROWDED = "crowded"
@@ -80,6 +84,7 @@ class Cause(StrEnum):
     SOLVER = "solver"
     CLOCK = "clock"
     FRAME = "frame"
+    WIRING = "wiring"
     GOAL = "goal"
 
     def because(self, detail: str) -> str:

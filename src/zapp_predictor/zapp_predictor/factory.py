@@ -6,7 +6,9 @@ from zapp_core.errors import InputError
 from zapp_core.settings import PredictorSettings, Settings
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
+from zapp_predictor.calibration import Calibration, horizon_steps
 from zapp_predictor.constant_velocity import ConstantVelocity
+from zapp_predictor.coverage import CoverageMonitor
 from zapp_predictor.learned import LearnedPredictor
 from zapp_predictor.predictor import Predictor
 from zapp_predictor.tracker import Tracker
@@ -36,6 +38,12 @@ def make_predictor(settings: Settings) -> Predictor:
         raise InputError(
             f"predictor.weights: {weights.source}: its tensors do not fit its header: {error}"
         ) from error
+    if options.coverage:
+        learned_modes = min(options.modes, max(planner.branches - (options.heedless_probability > 0), 1))
+        steps = horizon_steps(settings.horizon, predictor.step, predictor.future_steps)
+        predictor.calibrated_scale = Calibration.stored_in(weights).scale(
+            options.coverage, learned_modes, steps
+        )
     return predictor
 
 
@@ -47,3 +55,13 @@ def _learned(weights: Weights, options: PredictorSettings) -> Predictor:
     if weights.architecture != "cvae":
         raise InputError(f"it holds a '{weights.architecture}', not a trained predictor")
     return LearnedPredictor(weights, options.modes, options.heedless_probability, options.jacobians)
+
+
+def make_monitor(settings: Settings, predictor: Predictor) -> CoverageMonitor | None:
+    """The monitor of a calibrated predictor's coverage."""
+    if not predictor.calibrated_scale:
+        return None
+    steps = horizon_steps(settings.horizon, predictor.step, predictor.future_steps)
+    return CoverageMonitor(
+        settings.predictor.coverage, predictor.calibrated_scale, settings.planner.branches, steps
+    )

@@ -6,6 +6,9 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask
 
+NEWCOMER_VELOCITY_STD = 0.8
+"""How unsure the velocity of somebody seen once is, on each axis, m/s."""
+
 SETTLED_VELOCITY_STD = 0.25
 """A velocity known this well, in m/s, needs no allowance beyond a predictor's own uncertainty."""
 
@@ -16,6 +19,7 @@ class History:
 
     Attributes:
         ids: (N) as last reported.
+        keys: (N) numbers that stay with a person, whatever becomes of their id.
         sizes: (N, 2) full widths.
         positions, velocities: (N, H, 2). Before a person was seen, they continue the first estimate backward.
         seen: (N, H) whether the person was already known then.
@@ -24,6 +28,7 @@ class History:
 
     stamp: float
     ids: np.ndarray
+    keys: Indices
     sizes: Array
     positions: Array
     velocities: Array

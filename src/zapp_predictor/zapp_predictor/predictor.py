@@ -16,6 +16,8 @@ class Predictor(ABC):
     step: float
     history_steps: int
     future_steps: int
+    calibrated_scale = 0.0
+    """The size of the tubes that gives the configured coverage; 0 without a calibration."""
 
     @property
     def times(self) -> Array:

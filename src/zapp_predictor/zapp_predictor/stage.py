@@ -1,6 +1,7 @@
 """The predictor's part of the loop: from odometry, tracks and the last plan to a prediction."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from zapp_core.timing import CLOCK_SLACK
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
-from zapp_predictor.factory import make_predictor
+from zapp_predictor.factory import make_monitor, make_predictor
 from zapp_predictor.tracker import Tracker
 
 MAX_PEOPLE = 150
@@ -28,13 +29,19 @@ class PredictorStage:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.predictor = make_predictor(settings)
-        self._tracker = Tracker(settings.people, self.predictor.step * self.predictor.history_steps)
+        self.coverage = make_monitor(settings, self.predictor)
+        memory = self.predictor.step * self.predictor.history_steps
+        self._tracker = Tracker(
+            settings.people, max(memory, settings.horizon + 1) if self.coverage else memory
+        )
         self._obstacles = Zonotope.stack([])
         self.reset()
 
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back."""
         self._tracker.reset()
+        if self.coverage:
+            self.coverage.forget_pending()
         self._state: RobotState | None = None
         self._plan: Trajectory | None = None
         self._predicted = -math.inf
@@ -80,9 +87,13 @@ class PredictorStage:
             nearest = np.argsort(gaps)[:MAX_PEOPLE]
             history, gaps = history.select(nearest), gaps[nearest]
         wanted = np.flatnonzero(gaps < self._settings.predictor.range)
-        return predictor.predict(
-            history, wanted, self._obstacles, self._ego_path(stamp + predictor.times, state)
-        )
+        ego_path = self._ego_path(stamp + predictor.times, state)
+        prediction = predictor.predict(history, wanted, self._obstacles, ego_path)
+        if self.coverage is None:
+            return prediction
+        self.coverage.settle(seen, self._tracker.witnessed)
+        self.coverage.promise(prediction, history.keys[wanted])
+        return replace(prediction, confidence_scale=self.coverage.scale)
 
     def _ego_path(self, times: Array, state: RobotState) -> Array:
         """The last plan's nominal path where it is current, and otherwise the present velocity kept up."""

@@ -8,12 +8,11 @@ from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.settings import PeopleSettings
 from zapp_core.tracks import TrackSet
 from zapp_predictor.association import associate
-from zapp_predictor.history import History
+from zapp_predictor.history import NEWCOMER_VELOCITY_STD, History
 
 _AGILITY = 0.25
 """Spectral density of a person's acceleration, m^2/s^3."""
 
-_NEWCOMER_VELOCITY_STD = 0.8
 _REPORTED_VELOCITY_STD = 0.05
 _MANOEUVRE = 3.0
 """An acceleration, in m/s^2, that must not make a person look like somebody else."""
@@ -26,6 +25,7 @@ class _People:
     """A constant-velocity Kalman filter a person. Both axes share one covariance (pp, pv, vv)."""
 
     ids: np.ndarray
+    keys: Indices
     sizes: Array
     positions: Array
     velocities: Array
@@ -61,6 +61,7 @@ class Tracker:
 
     def __init__(self, settings: PeopleSettings, memory: float) -> None:
         self._settings, self._memory = settings, memory
+        self._next_key = 0
         self.reset()
 
     def reset(self) -> None:
@@ -103,23 +104,37 @@ class Tracker:
 
     def history(self, now: float, step: float, count: int) -> History:
         """Everybody at `now`, which is not before the last message, and at `count - 1` earlier steps."""
+        people, wanted = self._people, now - step * np.arange(count)
+        states, covariances = self._states(now, wanted)
+        seen = wanted >= people.born[:, None] - 1e-6
+        position_std, velocity_std = np.sqrt(covariances[:, ::2].T)
+        names = (people.ids.copy(), people.keys, people.sizes.copy())
+        return History(now, *names, states[..., :2], states[..., 2:], seen, position_std, velocity_std)
+
+    def witnessed(self, keys: Indices, times: Array) -> Array:
+        """(len(keys), len(times), 2) past positions, NaN for anybody who has not been seen since."""
+        people = self._people
+        positions = np.full((len(keys), len(times), 2), np.nan)
+        if self.stamp is not None and len(self._log_times) and times[0] >= self._log_times[0]:
+            _, asked, rows = np.intersect1d(keys, people.keys, return_indices=True)
+            seen = people.last_seen[rows] >= times[-1] - 1e-6
+            positions[asked[seen]] = self._states(self.stamp, times)[0][rows[seen], :, :2]
+        return positions
+
+    def _states(self, now: float, wanted: Array) -> tuple[Array, Array]:
+        """(N, len(wanted), 4) positions and velocities at times up to `now`, and the covariances now."""
         people = self._people
         positions, covariances = people.coast(0.0 if self.stamp is None else now - self.stamp)
         earlier = self._log_times < now
         times = np.append(self._log_times[earlier], now)
         present = np.concatenate([positions, people.velocities], axis=1)
         log = np.concatenate([people.log[:, earlier], present[:, None]], axis=1)
-        wanted = now - step * np.arange(count)
         index = np.interp(wanted, times, np.arange(len(times)))
         lower = index.astype(int)
         upper, fraction = np.minimum(lower + 1, len(times) - 1), (index - lower)[:, None]
         states = log[:, lower] * (1 - fraction) + log[:, upper] * fraction
-        past = states[..., :2] - np.maximum(times[0] - wanted, 0.0)[:, None] * states[..., 2:]
-        seen = wanted >= people.born[:, None] - 1e-6
-        stds = np.sqrt(covariances[:, ::2].T)
-        return History(
-            now, people.ids.copy(), people.sizes.copy(), past, states[..., 2:], seen, stds[0], stds[1]
-        )
+        states[..., :2] -= np.maximum(times[0] - wanted, 0.0)[:, None] * states[..., 2:]
+        return states, covariances
 
     def _correct(self, known: Indices, tracks: TrackSet, read: Indices) -> None:
         people = self._people
@@ -150,12 +165,12 @@ class Tracker:
 
     def _newcomers(self, tracks: TrackSet, read: Indices) -> _People:
         count, positions = len(read), tracks.positions[read]
-        unsure = np.tile([self._settings.position_noise**2, 0.0, _NEWCOMER_VELOCITY_STD**2], (count, 1))
+        unsure = np.tile([self._settings.position_noise**2, 0.0, NEWCOMER_VELOCITY_STD**2], (count, 1))
         velocities, covariances = self._adopt(tracks, read, np.zeros((count, 2)), unsure)
         back = positions[:, None] + (self._log_times - tracks.stamp)[:, None] * velocities[:, None]
         log = np.concatenate([back, np.broadcast_to(velocities[:, None], back.shape)], axis=2)
         born, last_seen, last_named = np.full((3, count), tracks.stamp)
         ids = np.array([tracks.ids[index] for index in read], dtype=object)
-        return _People(
-            ids, tracks.sizes[read], positions, velocities, covariances, born, last_seen, last_named, log
-        )
+        keys, self._next_key = self._next_key + np.arange(count), self._next_key + count
+        times = (born, last_seen, last_named)
+        return _People(ids, keys, tracks.sizes[read], positions, velocities, covariances, *times, log)

@@ -12,7 +12,8 @@ from zapp.bench.report import methods_text, plot_methods, publish
 from zapp.bench.summary import summarise
 from zapp.bench.trials import Entry, run_entries
 from zapp.commands.scene_options import add_override_argument
-from zapp.console import positive_number, whole_number
+from zapp.commands.recording_options import add_frame_rate_argument
+from zapp.console import whole_number
 from zapp.methods import METHODS
 from zapp_core.config import load_settings
 from zapp_sim.scene import Scene, load_scene
@@ -29,9 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--config", help="by default each scene's own")
     add_override_argument(parser)
-    parser.add_argument(
-        "--frame-rate", type=positive_number, help="frames a second of a recording that counts frames"
-    )
+    add_frame_rate_argument(parser)
     parser.add_argument(
         "--jobs", type=whole_number(1), default=os.cpu_count() or 1, help="processes; by default one a core"
     )

@@ -8,7 +8,8 @@ from typing import Any
 
 import yaml
 
-from zapp.console import positive_number, whole_number
+from zapp.commands.recording_options import add_frame_rate_argument, read_and_describe
+from zapp.console import whole_number
 from zapp.episode import Frame
 from zapp_core.config import load_settings
 from zapp_core.settings import Settings
@@ -23,9 +24,7 @@ def add_scene_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=whole_number(0), default=0)
     parser.add_argument("--config", help="a name in config/ or a parameter file; by default the scene's own")
     add_override_argument(parser)
-    parser.add_argument(
-        "--frame-rate", type=positive_number, help="frames a second of a recording that counts frames"
-    )
+    add_frame_rate_argument(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_argument(
         "--picture", type=_picture_path, metavar="FILE", help="draw the run: a .png or a .gif"
@@ -47,6 +46,8 @@ def load_scene_and_settings(
     args: argparse.Namespace, overrides: Mapping[str, Any] | None = None
 ) -> tuple[Scene, Settings]:
     scene = load_scene(args.scene, args.frame_rate)
+    if scene.recorded:
+        read_and_describe(scene.recorded.file, scene.recorded.frame_rate)
     return scene, load_settings(
         args.config or scene.config, {**scene.parameters, **(overrides or {}), **dict(args.set)}
     )

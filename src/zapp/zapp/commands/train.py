@@ -1,34 +1,71 @@
 """`zapp train`."""
 
 import argparse
+import os
 from pathlib import Path
 
+from zapp.commands.recording_options import add_frame_rate_argument, read_and_describe
 from zapp.console import whole_number
+from zapp_core.errors import InputError
+
+SIMULATED_STEPS, RECORDED_STEPS, FINE_TUNING_STEPS = 6000, 2000, 600
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "files", type=Path, nargs="*", help="recordings; without any, simulated scenes are used"
+    )
+    parser.add_argument(
         "--out", type=Path, default=Path("predictor.safetensors"), help="the weights file to write"
     )
-    parser.add_argument("--steps", type=whole_number(1), default=6000, help="optimiser steps")
-    parser.add_argument(
-        "--model", choices=["cvae", "mats"], default="cvae", help="mats is the paper's baseline"
-    )
+    parser.add_argument("--steps", type=whole_number(1), help="optimiser steps")
     parser.add_argument("--seed", type=whole_number(0), default=0)
-    parser.add_argument(
+    recorded = parser.add_argument_group("with recordings")
+    recorded.add_argument(
+        "--from", dest="start_from", metavar="WEIGHTS", help="fine-tune these, such as 'pedestrians'"
+    )
+    add_frame_rate_argument(recorded)
+    simulated = parser.add_argument_group("without recordings")
+    simulated.add_argument(
         "--worlds", nargs="+", default=["hallway", "rush"], metavar="SCENE", help="scenes to simulate"
     )
-    parser.add_argument("--scenes", type=whole_number(1), default=2400, help="how many runs of them")
-    parser.add_argument(
+    simulated.add_argument("--scenes", type=whole_number(1), default=2400, help="how many runs of them")
+    simulated.add_argument(
         "--no-variation", action="store_true", help="keep every run to its scene's own forces"
+    )
+    simulated.add_argument(
+        "--model", choices=["cvae", "mats"], default="cvae", help="mats is the paper's baseline"
     )
 
 
 def execute(args: argparse.Namespace) -> int:
-    from zapp.learning.train_simulated import train_on_simulation  # torch is slow to import
+    out = args.out.expanduser()
+    _check_options(args, out)
+    if args.files:
+        recordings = [read_and_describe(path, args.frame_rate) for path in args.files]
+        from zapp.learning.train_recorded import train_on_recordings  # torch is slow to import
 
-    train_on_simulation(
-        args.worlds, args.scenes, not args.no_variation, args.steps, args.seed, args.out, args.model
-    )
-    print(f"Wrote {args.out}. Name it as predictor.weights in a configuration.")
+        steps = args.steps or (FINE_TUNING_STEPS if args.start_from else RECORDED_STEPS)
+        train_on_recordings(recordings, steps, args.seed, out, args.start_from)
+    else:
+        from zapp.learning.train_simulated import train_on_simulation
+
+        steps = args.steps or SIMULATED_STEPS
+        train_on_simulation(
+            args.worlds, args.scenes, not args.no_variation, steps, args.seed, out, args.model
+        )
+    print(f"Wrote {out}. Name it as predictor.weights in a configuration.")
     return 0
+
+
+def _check_options(args: argparse.Namespace, out: Path) -> None:
+    """Refuse now what would otherwise fail, or do harm, after the training."""
+    if args.start_from and not args.files:
+        raise InputError("--from: fine-tuning needs recordings")
+    if args.files and args.model != "cvae":
+        raise InputError(f"--model: '{args.model}' trains on simulated scenes only")
+    if out.is_dir() or out.resolve() in [path.expanduser().resolve() for path in args.files]:
+        raise InputError(f"--out: {out} is a folder or one of the recordings; name a weights file")
+    folder = next(parent for parent in out.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"--out: cannot write in {folder}")

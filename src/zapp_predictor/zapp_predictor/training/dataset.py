@@ -31,6 +31,7 @@ class Dataset:
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
         self._moments: list[tuple[Array, ...]] = []
+        self.people = 0
 
     def __len__(self) -> int:
         return len(self._moments)
@@ -39,6 +40,7 @@ class Dataset:
         for moment in moments:
             known = ~np.isnan(moment.future[..., 0])
             if known.any():
+                self.people += len(known)
                 inputs = build_inputs(self._spec, moment.history, moment.obstacles, moment.ego_path)
                 future = np.nan_to_num(to_local(moment.future, moment.history, inputs))
                 self._moments.append(tuple(block.astype(np.float32) for block in (*inputs, future, known)))

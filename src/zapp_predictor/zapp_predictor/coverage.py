@@ -1,0 +1,86 @@
+"""While running: how many people stayed inside their tubes, and wider tubes when too few did."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices
+from zapp_core.prediction import Prediction
+from zapp_predictor.calibration import path_scores
+
+WINDOW = 600
+"""The newest so many paths count."""
+
+_LEAST_PATHS = 40
+_MOST_WIDENING = 3.0
+
+Truth = Callable[[Indices, Array], Array]
+"""Where the people with these keys (N) were at these times (T): (N, T, 2), NaN where that is not known."""
+
+
+@dataclass(frozen=True)
+class _Promise:
+    times: Array
+    keys: Indices
+    means: Array
+    covariances: Array
+    scale: float
+
+
+class CoverageMonitor:
+    """Scores one prediction a model step, once its horizon has passed.
+
+    The scale is the calibrated one, or the `stated` quantile of the recent scores if that is larger. It is never
+    narrower than calibrated, and at most three times as wide.
+    """
+
+    def __init__(self, stated: float, calibrated: float, modes: int, steps: int) -> None:
+        self.stated, self.calibrated, self.scale = stated, calibrated, calibrated
+        self._modes, self._steps = modes, steps
+        self._pending: deque[_Promise] = deque()
+        self._scores: deque[float] = deque(maxlen=WINDOW)
+        self._held: deque[bool] = deque(maxlen=WINDOW)
+
+    @property
+    def achieved(self) -> float | None:
+        """The share of recent paths that stayed inside; None until one has been scored."""
+        return sum(self._held) / len(self._held) if self._held else None
+
+    def forget_pending(self) -> None:
+        self._pending.clear()
+
+    def scores(self, prediction: Prediction, future: Array) -> Array:
+        """(A) the least scale that holds each true path (A, T, 2) over the horizon."""
+        return _best_scores(*self._used(prediction), future[:, : self._steps])
+
+    def promise(self, prediction: Prediction, keys: Indices) -> None:
+        """Keep a prediction that goes out with the present `scale`. `keys` name its people to `settle`."""
+        times = prediction.stamp + prediction.step * np.arange(1, self._steps + 1)
+        if len(keys) and (
+            not self._pending or times[0] > self._pending[-1].times[0] + 0.99 * prediction.step
+        ):
+            self._pending.append(_Promise(times, keys, *self._used(prediction), self.scale))
+
+    def settle(self, now: float, truth: Truth) -> None:
+        """Score the predictions whose horizon has passed, and adapt the scale."""
+        while self._pending and self._pending[0].times[-1] <= now + 1e-6:
+            promise = self._pending.popleft()
+            scores = _best_scores(promise.means, promise.covariances, truth(promise.keys, promise.times))
+            scores = scores[~np.isnan(scores)]
+            self._scores.extend(scores.tolist())
+            self._held.extend((scores <= promise.scale).tolist())
+            if len(self._scores) >= _LEAST_PATHS:
+                needed = float(np.quantile(self._scores, self.stated, method="higher"))
+                self.scale = min(max(needed, self.calibrated), _MOST_WIDENING * self.calibrated)
+
+    def _used(self, prediction: Prediction) -> tuple[Array, Array]:
+        """The means and covariances of the modes that the planner uses, over the horizon."""
+        order = np.argsort(-prediction.probabilities, axis=1, kind="stable")[:, : self._modes]
+        used = (np.arange(len(order))[:, None], order, slice(1, self._steps + 1))
+        return prediction.means[used], prediction.covariances[used]
+
+
+def _best_scores(means: Array, covariances: Array, future: Array) -> Array:
+    return path_scores(means, covariances, future)[..., -1].min(axis=1)

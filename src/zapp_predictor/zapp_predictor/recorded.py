@@ -1,0 +1,66 @@
+"""Moments of a recording exactly as it was annotated, for scoring. No history holds a sample from after its time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.recording import Recording, Walk
+from zapp_core.zonotope import Zonotope
+from zapp_predictor.cvae.spec import NOWHERE
+from zapp_predictor.history import NEWCOMER_VELOCITY_STD, History
+from zapp_predictor.moment import Moment
+
+PERSON_SIZE = 0.5
+_EPSILON = 1e-3
+
+
+def history_from_samples(stamp: float, keys: np.ndarray, samples: Array, step: float) -> History:
+    """From positions (N, H, 2), newest first and NaN before a person appeared. Velocities are backward differences."""
+    seen = ~np.isnan(samples[..., 0])
+    positions, velocities = samples.copy(), np.zeros_like(samples)
+    for age in range(samples.shape[1]):
+        newer = velocities[:, age - 1] if age else 0.0
+        if age:
+            positions[:, age] = np.where(
+                seen[:, age, None], samples[:, age], positions[:, age - 1] - step * newer
+            )
+        older = min(age + 1, samples.shape[1] - 1)
+        measured = seen[:, older, None] & (older > age)
+        velocities[:, age] = np.where(measured, (samples[:, age] - samples[:, older]) / step, newer)
+    sizes, velocity_std = np.full((len(keys), 2), PERSON_SIZE), NEWCOMER_VELOCITY_STD * ~seen[:, 1]
+    ids = keys.astype(str).astype(object)
+    return History(stamp, ids, keys, sizes, positions, velocities, seen, np.zeros(len(keys)), velocity_std)
+
+
+def annotated_moments(
+    recording: Recording, step: float, history_steps: int, future_steps: int
+) -> Iterator[Moment]:
+    """A moment for each person's newest sample at every step, in order of time, with the robot out of sight.
+
+    Others who are present are neighbours only: their future is NaN.
+    """
+    first, sampled = float(recording.spans[:, 0].min()), {}  # type: ignore[var-annotated]
+    for index, walk in enumerate(recording.walks):
+        slots = np.ceil((walk.times - first) / step - _EPSILON)
+        for time in walk.times[np.append(np.diff(slots) > 0, True)].tolist():
+            sampled.setdefault(round((time - first) / _EPSILON), (time, []))[1].append(index)
+    back, ahead = step * np.arange(history_steps), step * np.arange(1, future_steps + 1)
+    for _, (now, targets) in sorted(sampled.items()):
+        present = recording.present(now, now)
+        samples = np.array([_known_at(recording.walks[index], now - back) for index in present])
+        future = np.full((len(present), future_steps, 2), np.nan)
+        future[np.isin(present, targets)] = [recording.walks[index].at(now + ahead) for index in targets]
+        far = np.full((future_steps + 1, 2), NOWHERE) + samples[0, 0]
+        yield Moment(history_from_samples(now, present, samples, step), Zonotope.stack([]), far, future)
+
+
+def _known_at(walk: Walk, times: Array) -> Array:
+    """Positions at `times`, newest first, from the samples up to the newest; past the last they are extrapolated."""
+    count = max(int(np.searchsorted(walk.times, times[0] + _EPSILON)), 1)
+    stamps, places = walk.times[:count], walk.positions[:count]
+    velocity = (places[-1] - places[-2]) / (stamps[-1] - stamps[-2]) if count > 1 else np.zeros(2)
+    known = np.stack([np.interp(times, stamps, places[:, axis]) for axis in (0, 1)], axis=-1)
+    known += np.maximum(times - stamps[-1], 0.0)[:, None] * velocity
+    known[times < stamps[0] - _EPSILON] = np.nan
+    return known

@@ -1,0 +1,98 @@
+"""Many moments from a few recordings: mirrored, retimed, seen through imperfect trackers, and with a stand-in robot."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.recording import Recording
+from zapp_core.settings import PeopleSettings
+from zapp_core.tracks import TrackSet
+from zapp_core.zonotope import Zonotope
+from zapp_predictor.cvae.spec import NOWHERE, Spec
+from zapp_predictor.history import History
+from zapp_predictor.moment import Moment
+from zapp_predictor.recorded import PERSON_SIZE, history_from_samples
+from zapp_predictor.tracker import Tracker
+
+_CLIP_STEPS = 24
+_TRACKED_SHARE, _ROUGH_SHARE, _RETIMED_SHARE, _STAND_IN_SHARE = 0.35, 0.3, 0.35, 0.6
+
+
+def random_clip(
+    recording: Recording,
+    span: tuple[float, float],
+    spec: Spec,
+    rng: np.random.Generator,
+    *,
+    plain: bool = False,
+) -> Iterator[Moment]:
+    """Consecutive moments from a random place in a span of time. Nothing outside the span is used.
+
+    A `plain` clip keeps the recording's pace and positions and has no robot, but may be seen through a tracker.
+    """
+    walk = recording.walks[rng.choice(recording.present(*span))]
+    tracked = rng.random() < _TRACKED_SHARE
+    ticks = int(rng.choice([1, 2, 4, 4, 4, 4])) if tracked else 1
+    pace = rng.uniform(0.7, 1.9) if not plain and rng.random() < _RETIMED_SHARE else 1.0
+    knots = np.arange(
+        -(spec.history_steps + _CLIP_STEPS // 2) * ticks, (_CLIP_STEPS // 2 + spec.future_steps) * ticks
+    )
+    times = rng.choice(walk.times) + pace * spec.step * knots / ticks
+    paths = recording.at(times)[1] * (1.0, rng.choice([-1.0, 1.0]))
+    paths[:, (times < span[0]) | (times > span[1])] = np.nan
+    if not plain and not tracked and rng.random() < _ROUGH_SHARE:
+        paths += rng.normal(0.0, 1.0, paths.shape) * rng.uniform(0.0, 0.05, (len(paths), 1, 1))
+    histories = _through_tracker(paths, ticks, spec, rng) if tracked else _as_sampled(paths, spec)
+    for knot, history in histories:
+        future = paths[history.keys, knot + ticks :: ticks][:, : spec.future_steps]
+        if len(history) and future.shape[1] == spec.future_steps:
+            far = np.full((spec.future_steps + 1, 2), NOWHERE) + history.positions[0, 0]
+            moment = Moment(history, Zonotope.stack([]), far, future)
+            yield moment if plain or rng.random() > _STAND_IN_SHARE else _with_stand_in(moment, rng)
+
+
+def _as_sampled(paths: Array, spec: Spec) -> Iterator[tuple[int, History]]:
+    for knot in range(spec.history_steps, spec.history_steps + _CLIP_STEPS):
+        here = np.flatnonzero(~np.isnan(paths[:, knot, 0]))
+        samples = paths[here, knot : knot - spec.history_steps : -1]
+        yield knot, history_from_samples(knot * spec.step, here, samples, spec.step)
+
+
+def _through_tracker(
+    paths: Array, ticks: int, spec: Spec, rng: np.random.Generator
+) -> Iterator[tuple[int, History]]:
+    """Histories from noisy positions, `ticks` a step, with dropouts. They start cold, as a robot's do."""
+    noise, dropout = rng.uniform(0.0, 0.05), rng.choice([0.0, 0.0, 0.15])
+    tracker = Tracker(PeopleSettings(), spec.step * spec.history_steps)
+    for knot in range((spec.history_steps + _CLIP_STEPS) * ticks):
+        now, here = knot * spec.step / ticks, ~np.isnan(paths[:, knot, 0])
+        seen = np.flatnonzero(here & (rng.random(len(paths)) >= dropout))
+        readings = paths[seen, knot] + rng.normal(0.0, noise, (len(seen), 2))
+        tracker.update(
+            TrackSet(now, tuple(map(str, seen)), readings, readings + np.nan, readings * 0 + PERSON_SIZE)
+        )
+        if knot % ticks == 0:
+            history = tracker.history(now, spec.step, spec.history_steps)
+            rows = history.ids.astype(int)
+            astray = ~(np.hypot(*(history.positions[:, 0] - paths[rows, knot]).T) < 0.5)
+            yield knot, replace(history, keys=rows).select(~astray)
+
+
+def _with_stand_in(moment: Moment, rng: np.random.Generator) -> Moment:
+    """One walker plays the robot: the others see their true future as its plan, and so show how people react.
+
+    Nobody who walks in company is chosen, or the model would learn that people follow the robot.
+    """
+    history, future = moment.history, moment.future
+    places, velocities = history.positions[:, 0], history.velocities[:, 0]
+    apart, unlike = (np.linalg.norm(block[:, None] - block, axis=-1) for block in (places, velocities))
+    alone = ((apart < 2.0) & (unlike < 0.5)).sum(axis=1) == 1
+    candidates = np.flatnonzero(alone & ~np.isnan(future[:, -1, 0]))
+    if len(history) < 2 or not len(candidates):
+        return moment
+    chosen = rng.choice(candidates)
+    others = np.arange(len(history)) != chosen
+    path = np.concatenate([places[chosen, None], future[chosen]])
+    return Moment(history.select(others), moment.obstacles, path, future[others])
