@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincinv
+from scipy.special import gammainccinv
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
@@ -15,7 +15,9 @@ from zapp_core.zonotope import Zonotope
 @cache
 def confidence_scale(sigmas: float, dimension: int = 2) -> float:
     """The Mahalanobis radius that holds as much probability as `sigmas` deviations do on a line."""
-    return math.sqrt(2 * gammaincinv(dimension / 2, math.erf(sigmas / math.sqrt(2))))
+    if not sigmas >= 0:
+        raise InputError(f"the number of standard deviations must be 0 or more, got {sigmas}")
+    return math.sqrt(2 * gammainccinv(dimension / 2, math.erfc(sigmas / math.sqrt(2))))
 
 
 def principal_axes(covariances: Array) -> Array:
@@ -35,9 +37,13 @@ def confidence_zonotope(mean: ArrayLike, covariance: ArrayLike, sigmas: float = 
     """The tightest box around the confidence ellipsoid of means (..., d) and covariances (..., d, d).
 
     Raises:
-        InputError: a covariance is not finite, or has a negative eigenvalue.
+        InputError: a covariance is not a finite, symmetric matrix, or has a negative eigenvalue.
     """
     matrices = np.asarray(covariance, dtype=float)
-    if not np.isfinite(matrices).all() or (np.linalg.eigvalsh(matrices) < -1e-9).any():
-        raise InputError("a covariance must be finite and positive semidefinite")
+    if matrices.ndim < 2 or matrices.shape[-1] != matrices.shape[-2] or not np.isfinite(matrices).all():
+        raise InputError("a covariance must be a square matrix of finite numbers")
+    rounding = 1e-9 + 1e-6 * np.abs(matrices).max(axis=(-2, -1))
+    lopsided = np.abs(matrices - matrices.mT).max(axis=(-2, -1)) > rounding
+    if (lopsided | (np.linalg.eigvalsh(matrices)[..., 0] < -rounding)).any():
+        raise InputError("a covariance must be symmetric and positive semidefinite")
     return Zonotope(mean, confidence_scale(sigmas, matrices.shape[-1]) * principal_axes(matrices))

@@ -14,6 +14,9 @@ from zapp_core.geometry import Pose, place, rotation
 TOLERANCE = 1e-9
 """Sets closer than this, in metres, touch."""
 
+_ROUNDING = 4 * np.finfo(float).eps
+"""Added to the tolerance for each metre from the origin: at UTM coordinates, floats are coarser than it."""
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Zonotope:
@@ -51,9 +54,14 @@ class Zonotope:
     @classmethod
     def box(cls, center: ArrayLike, size: ArrayLike, yaw: ArrayLike | None = None) -> "Zonotope":
         """A box with the given full side lengths, in the plane optionally turned by `yaw`."""
-        sides = np.asarray(size, dtype=float)
+        try:
+            sides = np.asarray(size, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"a box's sizes must be numbers: got {size!r}") from error
         if sides.ndim == 0 or (sides < 0).any():
-            raise InputError(f"a box needs one size for each axis, none negative: got {size}")
+            raise InputError(f"a box needs one size for each axis, none negative: got {size!r}")
+        if yaw is not None and sides.shape[-1] != 2:
+            raise InputError(f"only a box in the plane can have a yaw: got size {size!r}")
         generators = sides[..., None, :] / 2 * np.eye(sides.shape[-1])
         return cls(center, generators if yaw is None else rotation(yaw) @ generators)
 
@@ -61,6 +69,8 @@ class Zonotope:
     def stack(cls, zonotopes: Sequence["Zonotope"]) -> "Zonotope":
         """One flat batch of planar zonotopes or batches, padded with zero generators."""
         for zonotope in zonotopes:
+            if not isinstance(zonotope, Zonotope):
+                raise InputError(f"expected a Zonotope, such as Zonotope.box(center, size), got {zonotope!r}")
             zonotope._require_plane()
         counts = [zonotope.center.size // 2 for zonotope in zonotopes]
         order = max((zonotope.order for zonotope in zonotopes), default=2)
@@ -86,7 +96,8 @@ class Zonotope:
         """Members of a batch, selected along its leading axes."""
         if not self.batch_shape:
             raise IndexError("a single zonotope has no members")
-        return Zonotope(self.center[index], self.generators[index])
+        members, whole = index if isinstance(index, tuple) else (index,), slice(None)
+        return Zonotope(self.center[(*members, whole)], self.generators[(*members, whole, whole)])
 
     def __add__(self, other: "Zonotope") -> "Zonotope":
         return self.minkowski_sum(other)
@@ -135,7 +146,7 @@ class Zonotope:
 
     def contains(self, points: ArrayLike) -> Any:
         """Whether each point (..., 2) is inside or on the boundary: a bool, or an array for a batch."""
-        inside = self._beyond_faces(points) <= TOLERANCE
+        inside = self._beyond_faces(points) <= TOLERANCE + _ROUNDING * np.abs(self.center).sum(-1)
         return inside if inside.ndim else bool(inside)
 
     def intersects(self, other: "Zonotope") -> Any:
