@@ -1,6 +1,7 @@
 """Configurations: ROS parameter files, read into `Settings`."""
 
 import dataclasses
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,8 +46,8 @@ def find_file(name: str | Path, folder: Path, what: str, suffix: str = ".yaml") 
     shipped = {path.stem: path for path in sorted(folder.glob(f"*{suffix}"))}
     if isinstance(name, str) and name in shipped:
         return shipped[name]
-    path = Path(name).expanduser()
-    if path.exists() and not (path.is_dir() and str(name) in ("", ".")):
+    path = Path(os.path.expanduser(name))
+    if os.path.exists(path) and not (path.is_dir() and str(name) in ("", ".")):
         return path
     hint = nearest_choice(path.stem, shipped)
     raise InputError(f"{what} '{name}': no such file, and not one of {', '.join(shipped)}; {hint}")
@@ -67,18 +68,19 @@ def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None
         InputError: naming the file, the key, the cause and the nearest valid choice.
     """
     path = find_file(config, config_dir(), "configuration")
-    values = _read_values(path, ())
+    entries = _read_entries(path, ())
+    entries |= {name: (value, f"{path}, overridden") for name, value in flatten(overrides or {}).items()}
     try:
-        return override(Settings(), {**values, **flatten(overrides or {})})
+        return override(Settings(), {name: value for name, (value, _) in entries.items()})
     except InputError as error:
         blamed = str(error).split(":")[0].split("[")[0]
-        source = f"{path}, overridden" if blamed in flatten(overrides or {}) else path
+        source = entries[blamed][1] if blamed in entries else path
         raise InputError(f"{source}: {error}") from error
 
 
 def own_values(config: str | Path) -> dict[str, Any]:
     """The parameters, by dotted name, that a configuration sets on top of the one that it extends."""
-    values = _our_sections(flatten(read_yaml(find_file(config, config_dir(), "configuration"))))
+    values = _our_sections(read_yaml(find_file(config, config_dir(), "configuration")))
     return {name: value for name, value in values.items() if name not in _FILE_KEYS}
 
 
@@ -103,20 +105,22 @@ def check_names(names: Iterable[str]) -> None:
 
 def flatten(content: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
     """Nested mappings as one, with dotted keys."""
-    flat = {}
+    return dict(_leaves(content, prefix))
+
+
+def _leaves(content: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in content.items():
         if isinstance(value, Mapping):
-            flat.update(flatten(value, f"{prefix}{key}."))
+            yield from _leaves(value, f"{prefix}{key}.")
         else:
-            flat[f"{prefix}{key}"] = value
-    return flat
+            yield f"{prefix}{key}", value
 
 
-def _read_values(path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
-    """A file's parameters on top of those of the file that it extends."""
+def _read_entries(path: Path, extended_by: tuple[Path, ...]) -> dict[str, tuple[Any, str]]:
+    """A file's parameters on top of those of the file that it extends, each with the file that gave it."""
     if path.resolve() in extended_by:
         raise InputError(f"{path}: extends: the file extends itself")
-    content = flatten(read_yaml(path))
+    content = read_yaml(path)
     try:
         values = _our_sections(content)
         check_version(values, FORMAT_VERSION)
@@ -124,17 +128,17 @@ def _read_values(path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
         parent = base and find_file(resolve_name(path, str(base)), config_dir(), "extends")
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    inherited = _read_values(parent, (*extended_by, path.resolve())) if parent else {}
+    inherited = _read_entries(parent, (*extended_by, path.resolve())) if parent else {}
     if isinstance(values.get("predictor.weights"), str):
         values["predictor.weights"] = resolve_name(path, values["predictor.weights"])
-    return inherited | {name: value for name, value in values.items() if name not in _FILE_KEYS}
+    return inherited | {name: (value, str(path)) for name, value in values.items() if name not in _FILE_KEYS}
 
 
 def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters addressed to ZAPP's nodes. They share one `Settings`, so they must agree."""
     groups = tuple(f"{group}." for group in field_types(Settings))
     values: dict[str, Any] = {}
-    for key, value in content.items():
+    for key, value in _leaves(content):
         node, marker, name = key.partition(".ros__parameters.")
         if not marker:
             raise InputError(f"{key}: parameters belong under '/**:' and then 'ros__parameters:'")
@@ -144,7 +148,7 @@ def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(f"{node}: ZAPP has no such node; {nearest_choice(node, _OUR_NODES)}")
         elif values.setdefault(name, value) is not value and values[name] != value:
             raise InputError(
-                f"{name}: given as both {values[name]!r} and {value!r}; the nodes share one value"
+                f"{name}: given twice, as both {values[name]!r} and {value!r}; the nodes share one value"
             )
     if not values:
         raise InputError("no parameters for ZAPP's nodes; put them under '/**:' and then 'ros__parameters:'")

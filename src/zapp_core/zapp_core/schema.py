@@ -6,7 +6,7 @@ import math
 import types
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from zapp_core.errors import InputError
 
@@ -27,10 +27,12 @@ def nearest_choice(word: object, choices: Iterable[str]) -> str:
 def check_version(content: Mapping[str, Any], supported: int) -> None:
     """Refuse a file from a later release. A file without `format_version` is taken as version 1."""
     version = content.get("format_version", 1)
-    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"format_version: expected a whole number such as {supported}, got {version!r}")
     if version > supported:
-        raise InputError(f"format_version: {version} is newer than this release reads ({supported}); update ZAPP")
+        raise InputError(
+            f"format_version: {version} is newer than this release reads ({supported}); update ZAPP"
+        )
 
 
 @cache
@@ -48,13 +50,13 @@ def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
     if not isinstance(content, Mapping):
         raise InputError(f"{prefix.rstrip('.')}: expected 'key: value' entries, got {content!r}")
     fields = {field.name: field for field in dataclasses.fields(schema)}  # type: ignore[arg-type]
-    values = {}
+    kinds, values = field_types(cast(type, schema)), {}
     for key, value in content.items():
         if key not in fields:
             hint = nearest_choice(f"{prefix}{key}", (prefix + name for name in fields))
             raise InputError(f"{prefix}{key}: unknown key; {hint}")
         bounds = fields[key].metadata.get("range", (-math.inf, math.inf))
-        values[key] = _convert(field_types(schema)[key], value, f"{prefix}{key}", bounds)
+        values[key] = _convert(kinds[key], value, f"{prefix}{key}", bounds)
     for name, field in fields.items():
         if name not in values and field.default is field.default_factory is dataclasses.MISSING:
             raise InputError(f"{prefix}{name}: missing")
@@ -71,7 +73,9 @@ def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> An
         return _sequence(arguments, value, key, bounds)
     if origin is Literal:
         if str(value).strip().lower() not in arguments:
-            raise InputError(f"{key}: {value!r} is not one of {arguments}; {nearest_choice(value, arguments)}")
+            raise InputError(
+                f"{key}: {value!r} is not one of {arguments}; {nearest_choice(value, arguments)}"
+            )
         return str(value).strip().lower()
     if kind in (int, float):
         return _number(kind, value, key, bounds)
@@ -101,5 +105,7 @@ def _number(kind: type, value: Any, key: str, bounds: tuple[float, float]) -> fl
     low, high = bounds
     if not low <= number <= high:
         nearest = min(max(number, low), high)
-        raise InputError(f"{key}: {number:g} is outside {low:g}..{high:g}; the nearest valid choice is {nearest:g}")
+        raise InputError(
+            f"{key}: {number:g} is outside {low:g}..{high:g}; the nearest valid choice is {nearest:g}"
+        )
     return kind(number)

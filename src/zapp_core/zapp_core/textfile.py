@@ -50,7 +50,12 @@ def read_text(path: Path, limit: int) -> str:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a key given twice, where PyYAML would silently keep the last."""
+    """Refuses a key given twice, of which PyYAML would keep the last, and a value that holds itself."""
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        if node in self.recursive_objects:
+            raise yaml.MarkedYAMLError(None, None, "an anchor is used inside itself", node.start_mark)
+        return super().construct_object(node, deep=True)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -79,12 +84,12 @@ def read_yaml(path: Path) -> dict[Any, Any]:
 
 def beside(file: Path, name: str) -> str:
     """A path written in a file: `~` is the home folder, and a relative path starts at the file's folder."""
-    return str(file.parent.absolute() / Path(name).expanduser())
+    return str(file.parent.absolute() / os.path.expanduser(name))
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` once the block succeeds, so no reader sees half a file."""
+    """A scratch path that replaces `path` once the block succeeds, so no reader sees half a file."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.") as folder:
