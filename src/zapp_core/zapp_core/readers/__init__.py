@@ -1,34 +1,83 @@
-"""The one reader of recorded crowds."""
+"""The one reader of recorded crowds. docs/recordings.md describes the formats."""
 
+import math
+from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from zapp_core.errors import InputError
-from zapp_core.recording import Recording, Walk
+from zapp_core.readers.named import read_named
+from zapp_core.readers.obsmat import read_obsmat
+from zapp_core.readers.plain import NAME_THE_COLUMNS, read_plain
+from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, RecordedFile, Samples, assemble
+from zapp_core.readers.summary import describe, median_speed, speed_warning
+from zapp_core.readers.table import find_table
+from zapp_core.readers.trajnet import is_ndjson, read_trajnet
 from zapp_core.textfile import read_text
 
-MAX_BYTES = 256 << 20
-DEFAULT_FRAME_RATE = 25.0
+__all__ = ["RecordedFile", "describe", "median_speed", "read_recording", "speed_warning"]
+
+_OTHER_FORMATS = {
+    ".bag": "a ROS 1 bag. Convert it with rosbags-convert",
+    ".zstd": "part of a compressed bag. Name the bag's folder",
+    **dict.fromkeys((".xlsx", ".xls", ".ods"), "a spreadsheet. Save it as CSV"),
+    **dict.fromkeys((".zip", ".gz", ".bz2", ".xz", ".tar"), "an archive. Unpack it"),
+}
 
 
-def read_recording(path: str | Path, frame_rate: float | None = None) -> Recording:
-    """Read rows of frame, id, x and y. Frames count at `frame_rate` a second, 25 by default.
+def read_recording(path: str | Path, frame_rate: float | None = None) -> RecordedFile:
+    """Read a text file of any known format, a ROS 2 bag's folder, or a bare .mcap or .db3 file.
+
+    The walks are in the order in which they begin. Callers share the result until the file changes, so its
+    arrays are read-only.
+
+    Args:
+        frame_rate: Frames a second, in place of the format's default. A file that holds times ignores it.
 
     Raises:
         InputError: naming the file, the line and the cause.
     """
-    path = Path(path).expanduser()
-    rows = []
-    for number, line in enumerate(read_text(path, MAX_BYTES).split("\n"), 1):
-        if line.strip():
-            try:
-                frame, person, x, y = map(float, line.split())
-            except ValueError as error:
-                raise InputError(f"{path}, line {number}: expected frame, id, x and y") from error
-            rows.append((person, frame / (frame_rate or DEFAULT_FRAME_RATE), x, y))
-    table = np.array(sorted(rows))
-    if not len(table) or not np.isfinite(table).all():
-        raise InputError(f"{path}: holds no rows, or a number that is not finite")
-    people = np.split(table, np.flatnonzero(np.diff(table[:, 0])) + 1)
-    return Recording(path.stem, tuple(Walk(f"{rows[0, 0]:g}", rows[:, 1], rows[:, 2:]) for rows in people))
+    if frame_rate is not None and not 0 < frame_rate < math.inf:
+        raise InputError(f"{path}: the frame rate must be a number above zero, not {frame_rate}")
+    path = Path(path).expanduser().absolute()
+    if path.name == "metadata.yaml":
+        path = path.parent
+    try:
+        files = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else [path]
+        version = tuple((each.st_ino, each.st_mtime_ns, each.st_size) for each in map(Path.stat, files))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    return _read(path, frame_rate, version)
+
+
+@lru_cache(maxsize=16)
+def _read(path: Path, frame_rate: float | None, version: object) -> RecordedFile:
+    """`version` only keys the cache."""
+    if path.is_dir() or path.suffix in (".mcap", ".db3"):
+        # rosbags is slow to import, and only bags need it.
+        from zapp_core.readers.bag import read_bag
+
+        return assemble(path, read_bag(path), frame_rate)
+    if advice := _OTHER_FORMATS.get(path.suffix.lower()):
+        raise InputError(f"{path}: this is {advice}")
+    return assemble(path, _text_samples(path, frame_rate), frame_rate)
+
+
+def _text_samples(path: Path, frame_rate: float | None) -> Samples:
+    text = read_text(path, MAX_BYTES)
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{path}: longer than the limit of {MAX_LINES:,} lines")
+    # Files that were joined end to end keep a byte-order mark at each seam.
+    lines = text.replace("\ufeff", "").replace("\u200b", "").split("\n")
+    if is_ndjson(lines):
+        return read_trajnet(path, lines, frame_rate)
+    table = find_table(path, lines)
+    if table.header:
+        return read_named(table, table.header)
+    if table.width == 4:
+        return read_plain(table)
+    if table.width == 8:
+        return read_obsmat(table)
+    raise InputError(
+        f"{path}, line {table.start + 1}: {table.width} columns without names are neither frame, id, x, y "
+        f"nor the 8 of ETH obsmat. {NAME_THE_COLUMNS}"
+    )

@@ -1,0 +1,111 @@
+"""ROS 2 bags of zapp_msgs/TrackArray, in mcap or sqlite storage."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.interfaces import Connection, MessageDefinitionFormat
+from rosbags.rosbag2 import Reader
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
+
+from zapp_core.errors import InputError
+from zapp_core.readers.bag_frames import Frames, seconds
+from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, Samples
+
+TRACK_ARRAY = "zapp_msgs/msg/TrackArray"
+
+# For bags that carry no definitions, as sqlite bags from before ROS 2 Iron do not.
+DEFINITIONS = {
+    "zapp_msgs/msg/Track": (
+        "string id\ngeometry_msgs/Point position\nbool has_velocity\n"
+        "geometry_msgs/Vector3 velocity\ngeometry_msgs/Vector3 size"
+    ),
+    TRACK_ARRAY: "std_msgs/Header header\nTrack[] tracks",
+}
+
+
+def read_bag(path: Path) -> Samples:
+    """The tracks at their header stamps, in a frame that does not move.
+
+    Raises:
+        InputError: The bag is damaged or too large, its topic is unclear, or its tracks cannot be placed.
+    """
+    if path.is_dir() and not (path / "metadata.yaml").is_file():
+        raise InputError(f"{path}: a folder without metadata.yaml is no ROS 2 bag. Name a file in it instead")
+    try:
+        with Reader(path) as reader:
+            return _read(path, reader)
+    except InputError:
+        raise
+    except Exception as error:
+        # Damage surfaces as the errors of rosbags, sqlite, struct, zstd and lz4, which share no base.
+        raise InputError(f"{path}: not a readable ROS 2 bag: {error or type(error).__name__}") from error
+
+
+def _read(path: Path, reader: Reader) -> Samples:
+    connections = _track_connections(path, reader)
+    topic, store = connections[0].topic, _typestore(connections[0])
+    ids: list[str] = []
+    rows: list[tuple[float, ...]] = []
+    places: list[int] = []
+    frame_ids: list[str] = []
+    for number, raw in enumerate(_payloads(path, reader, connections), 1):
+        message: Any = store.deserialize_cdr(raw, TRACK_ARRAY)
+        stamp, frame = seconds(message.header.stamp), message.header.frame_id.lstrip("/")
+        for track in message.tracks:
+            ids.append(track.id)
+            rows.append((stamp, track.position.x, track.position.y))
+            places.append(number)
+            frame_ids.append(frame)
+    table = np.array(rows).reshape(-1, 3)
+    times, positions = table[:, 0], table[:, 1:]
+    if ids and places[0] != places[-1] and not times.any():
+        raise InputError(f"{path}, message {places[0]}: {topic} has no times; every header.stamp is zero")
+
+    source = f"ROS 2 bag, topic {topic}"
+    kept = Frames(path, reader, store, topic).place(np.array(frame_ids), times, positions)
+    if dropped := len(ids) - len(kept):
+        source += f", {dropped} positions left out for lack of odometry"
+    return Samples(
+        source, [ids[i] for i in kept], times[kept], positions[kept], [places[i] for i in kept], "message"
+    )
+
+
+def _track_connections(path: Path, reader: Reader) -> list[Connection]:
+    connections = [each for each in reader.connections if each.msgtype == TRACK_ARRAY and each.msgcount]
+    topics = sorted({each.topic for each in connections})
+    if not topics:
+        held = ", ".join(sorted({each.topic for each in reader.connections if each.msgcount})) or "nothing"
+        raise InputError(f"{path}: no message of type {TRACK_ARRAY}; the bag holds {held}")
+    plain = topics if len(topics) == 1 else [topic for topic in topics if topic.split("/")[-1] == "tracks"]
+    if len(plain) != 1:
+        raise InputError(
+            f"{path}: several topics hold tracks: {', '.join(topics)}. Keep one, with ros2 bag convert"
+        )
+    return [each for each in connections if each.topic == plain[0]]
+
+
+def _typestore(connection: Connection) -> Typestore:
+    """The standard messages, and ZAPP's as the bag defines them, or else as this version does."""
+    types = {}
+    for name, text in DEFINITIONS.items():
+        types.update(get_types_from_msg(text, name))
+    if connection.msgdef.format == MessageDefinitionFormat.MSG and connection.msgdef.data.strip():
+        types.update(get_types_from_msg(connection.msgdef.data, TRACK_ARRAY))
+    store = get_typestore(Stores.ROS2_JAZZY)
+    store.register({name: fields for name, fields in types.items() if name not in store.fielddefs})
+    return store
+
+
+def _payloads(path: Path, reader: Reader, connections: list[Connection]) -> list[bytes]:
+    """The undecoded messages, so that a bag past the limits is refused before the slow part."""
+    limit = f"{path}: {connections[0].topic} is larger than the limit of"
+    if sum(each.msgcount for each in connections) > MAX_LINES:
+        raise InputError(f"{limit} {MAX_LINES:,} messages")
+    payloads, size = [], 0
+    for _, _, raw in reader.messages(connections):
+        if (size := size + len(raw)) > MAX_BYTES:
+            raise InputError(f"{limit} {MAX_BYTES / 2**20:g} MiB")
+        payloads.append(raw)
+    return payloads

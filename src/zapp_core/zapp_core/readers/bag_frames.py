@@ -1,0 +1,135 @@
+"""Placing a bag's tracks in a frame that does not move, with its odometry and static transforms."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.rosbag2 import Reader
+from rosbags.typesys.store import Typestore
+from scipy.spatial.transform import Rotation
+
+from zapp_core.arrays import Array, Indices
+from zapp_core.errors import InputError
+from zapp_core.geometry import rotation
+
+FIXED_FRAMES = ("", "odom", "map", "world", "earth")
+
+# Odometry is interpolated across gaps up to the first, s, and held at its ends for the second.
+_LONGEST_GAP = 1.0
+_HELD = 0.02
+
+
+def seconds(stamp: Any) -> float:
+    """A builtin_interfaces/Time."""
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+class Frames:
+    """The frames of an open bag. Other topics are decoded only when the tracks need them."""
+
+    def __init__(self, path: Path, reader: Reader, store: Typestore, topic: str) -> None:
+        self._path, self._reader, self._store, self._topic = path, reader, store, topic
+
+    def place(self, frames: Any, times: Array, positions: Array) -> Indices:
+        """Move positions (n, 2), in place, out of their `frames` (n). Return the rows that odometry covers.
+
+        Raises:
+            InputError: A frame may move and the bag does not say how, or the frames lead to different roots.
+        """
+        roots = set()
+        covered = np.ones(len(times), dtype=bool)
+        for frame in np.unique(frames).tolist():
+            rows = np.flatnonzero(frames == frame)
+            root, poses = self._poses(frame, times[rows])
+            positions[rows] = np.einsum("nij,nj->ni", rotation(poses[:, 2]), positions[rows]) + poses[:, :2]
+            covered[rows] = np.isfinite(poses).all(axis=1)
+            roots.add(root)
+        if len(roots - {""}) > 1:
+            raise self._error(f"changes between the frames {' and '.join(sorted(roots - {''}))}")
+        if covered.sum() < len(covered) / 2:
+            raise self._error("is in a moving frame, and the odometry's stamps cover less than half of it")
+        return np.flatnonzero(covered)
+
+    def _poses(self, frame: str, times: Array) -> tuple[str, Array]:
+        """A fixed frame, and the poses (n, 3) of `frame` in it, which are NaN where they are unknown."""
+        poses, seen = np.zeros((len(times), 3)), []
+        while frame.split("/")[-1] not in FIXED_FRAMES:
+            if frame in self._odometry:
+                parent, motion = self._motion(frame, times)
+                return parent, _compose(motion, poses)
+            if any(frame == parent for topics in self._odometry.values() for _, parent in topics):
+                break
+            seen.append(frame)
+            if frame not in self._mounts or self._mounts[frame][0] in seen:
+                raise self._error(
+                    f"is in frame '{seen[0]}', which may move with the robot, and the bag has no odometry "
+                    "for it. Record odom and tf_static too, or publish the tracks in odom, map or world"
+                )
+            frame, mount = self._mounts[frame]
+            if mount is None:
+                raise self._error(f"is in frame '{seen[0]}', which is not level. Publish the tracks in odom")
+            poses = _compose(np.broadcast_to(mount, poses.shape), poses)
+        return frame, poses
+
+    def _motion(self, frame: str, times: Array) -> tuple[str, Array]:
+        sources = self._odometry[frame]
+        beside = "/".join([*self._topic.split("/")[:-1], "odom"])
+        chosen = [source for source in sources if source[0] == beside] or list(sources)
+        if len(chosen) > 1:
+            rivals = ", ".join(f"{topic} in '{parent}'" for topic, parent in sorted(chosen))
+            raise self._error(f"is in frame '{frame}', for which there are several odometries: {rivals}")
+        rows = np.array(sorted(sources[chosen[0]]))
+        stamps = rows[:, 0]
+        angles = np.unwrap(Rotation.from_quat(rows[:, 3:]).as_euler("ZYX")[:, 0])
+        poses = np.column_stack([np.interp(times, stamps, values) for values in (*rows[:, 1:3].T, angles)])
+        padded = np.concatenate([[-np.inf], stamps, [np.inf]])
+        after = np.searchsorted(padded, times)
+        since, until = times - padded[after - 1], padded[after] - times
+        poses[(since + until > _LONGEST_GAP) & (np.minimum(since, until) > _HELD)] = np.nan
+        return chosen[0][1], poses
+
+    @cached_property
+    def _odometry(self) -> dict[str, dict[tuple[str, str], list[tuple[float, ...]]]]:
+        """By child frame, then by topic and parent frame: rows of time, x, y and a quaternion."""
+        found: dict[str, dict[tuple[str, str], list[tuple[float, ...]]]] = defaultdict(dict)
+        for topic, message in self._messages("nav_msgs/msg/Odometry", ""):
+            at, turn = message.pose.pose.position, message.pose.pose.orientation
+            source = topic, message.header.frame_id.lstrip("/")
+            row = seconds(message.header.stamp), at.x, at.y, turn.x, turn.y, turn.z, turn.w
+            found[message.child_frame_id.lstrip("/")].setdefault(source, []).append(row)
+        return found
+
+    @cached_property
+    def _mounts(self) -> dict[str, tuple[str, Array | None]]:
+        """By child frame: the parent, and the pose (3) in it, or None for a frame that is tilted."""
+        found: dict[str, tuple[str, Array | None]] = {}
+        for _, message in self._messages("tf2_msgs/msg/TFMessage", "tf_static"):
+            for link in message.transforms:
+                at, turn = link.transform.translation, link.transform.rotation
+                matrix = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
+                pose = np.array([at.x, at.y, np.arctan2(matrix[1, 0], matrix[0, 0])])
+                level = matrix[2, 2] > np.cos(0.05)
+                found[link.child_frame_id.lstrip("/")] = (
+                    link.header.frame_id.lstrip("/"),
+                    pose if level else None,
+                )
+        return found
+
+    def _messages(self, kind: str, ending: str) -> Iterator[tuple[str, Any]]:
+        wanted = [
+            each for each in self._reader.connections if each.msgtype == kind and each.topic.endswith(ending)
+        ]
+        if wanted:
+            for connection, _, raw in self._reader.messages(wanted):
+                yield connection.topic, self._store.deserialize_cdr(raw, kind)
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(f"{self._path}: {self._topic} {cause}")
+
+
+def _compose(outer: Array, inner: Array) -> Array:
+    shift = np.einsum("nij,nj->ni", rotation(outer[:, 2]), inner[:, :2])
+    return outer + np.column_stack([shift, inner[:, 2]])
