@@ -55,7 +55,8 @@ class Frames:
 
     def _poses(self, frame: str, times: Array) -> tuple[str, Array]:
         """A fixed frame, and the poses (n, 3) of `frame` in it, which are NaN where they are unknown."""
-        poses, seen = np.zeros((len(times), 3)), []
+        poses: Array = np.zeros((len(times), 3))
+        seen: list[str] = []
         while frame.split("/")[-1] not in FIXED_FRAMES:
             if frame in self._odometry:
                 parent, motion = self._motion(frame, times)

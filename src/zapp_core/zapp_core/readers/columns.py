@@ -15,15 +15,15 @@ _DURATIONS = {
     **dict.fromkeys(("us", "\u03bcs", "usec", "micros", "microseconds"), 1e6),
     **dict.fromkeys(("ns", "nsec", "nanos", "nanoseconds"), 1e9),
 }
-_PLACE = "(?:pos|position|loc|location|coord|coordinate|world|map|global|center|centre|c|p)"
+_PLACE = "(?:pos|position|loc|location|coord|coordinate|world|map|global|center|centre)"
 _WHO = "(?:track|tracking|person|ped|pedestrian|agent|object|obj|human|walker|target|subject|trajectory)"
 _NUMBER = "(?:id|no|nr|num|number|idx|index)"
 _STAMP = "(?:header)?(?:stamp)?"
 
 # For each role, the names that it goes by, in lower case and without punctuation, and its units.
 _ROLES = {
-    "x": (f"{_PLACE}?x{_PLACE}?", _LENGTHS),
-    "y": (f"{_PLACE}?y{_PLACE}?", _LENGTHS),
+    "x": (f"(?:{_PLACE}|p)?x{_PLACE}?", _LENGTHS),
+    "y": (f"(?:{_PLACE}|p)?y{_PLACE}?", _LENGTHS),
     "id": (f"[pt]?id|{_WHO}{_NUMBER}?", {"": 1.0}),
     "frame": (f"frames?{_NUMBER}?", {"": 1.0}),
     "nanosec": (f"{_STAMP}(?:nanosec|nsec)s?", {"": 1e9}),
@@ -33,7 +33,7 @@ _ROLES = {
     ),
 }
 _PATTERNS = {
-    role: re.compile(f"(?:{names})(?:in)?({'|'.join(units)})") for role, (names, units) in _ROLES.items()
+    role: re.compile(f"(?:{names})(?:in(?=.))?({'|'.join(units)})") for role, (names, units) in _ROLES.items()
 }
 
 

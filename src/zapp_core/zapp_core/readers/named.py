@@ -79,7 +79,7 @@ def _epoch_unit(times: Array) -> tuple[str, float] | None:
 
 
 def _clock_times(column: Column) -> Array:
-    """Seconds, from ISO 8601 dates (UTC without a zone) or from hours:minutes:seconds, as the first cell is."""
+    """Seconds, from ISO 8601 dates (UTC without a zone) or hours:minutes:seconds, like the first cell."""
     parse = _date if _DATE.match(column.cells[0]) else _time_of_day
     seconds = np.empty(len(column.cells))
     for row, cell in enumerate(column.cells):

@@ -20,9 +20,9 @@ def read_plain(table: Table) -> Samples:
     require_whole(frame, frames, NAME_THE_COLUMNS)
     refuse_thousands(person)
     names, people = number_people(person.cells)
-    for index, name in enumerate(names):
-        if "." in name and is_number(name):
-            raise person.fault(int(np.argmax(people == index)), f"is not a whole number. {NAME_THE_COLUMNS}")
+    fractions = np.array(["." in name and is_number(name) for name in names], dtype=bool)[people]
+    if fractions.any():
+        raise person.fault(int(fractions.argmax()), f"is not a whole number. {NAME_THE_COLUMNS}")
 
     positions = np.column_stack(coordinates)
     as_given, swapped = _stride(people, frames, positions), _stride(frames, people, positions)

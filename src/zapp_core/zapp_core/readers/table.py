@@ -106,6 +106,12 @@ def _heads(header: list[str], below: list[tuple[int, str]], separator: str) -> b
 def _refuse_header(path: Path, above: list[tuple[int, str]], separator: str, width: int) -> None:
     """Keep a header that was not understood from passing as a title."""
     for index, line in reversed(above):
+        words = re.split(r"[\s,;|]+", line)
+        if not missing_roles(words) and list(headings(words)) != ["frame", "id", "x", "y"]:
+            raise InputError(
+                f"{path}, line {index + 1}: these names do not match the {width} cells of the rows below. "
+                "Give one name for each column, with the separator that the rows use"
+            )
         cells = _header(line, separator)
         known = len(headings(cells))
         lacking = missing_roles(cells)
