@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from zapp.navigator import Cycle
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
+from zapp_core.scan import Scan
 from zapp_core.state import Command, RobotState
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
@@ -30,6 +32,10 @@ class Driver(Protocol):
 
     def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None: ...
 
+    def set_map(self, source: OccupancyMap | None) -> None: ...
+
+    def observe_scan(self, scan: Scan) -> None: ...
+
     def set_goal(self, goal: Sequence[float]) -> None: ...
 
     def step(
@@ -52,10 +58,13 @@ def run_episode(
     """Step the driver and the simulation in turn until the scene has an outcome."""
     goal = simulation.goal
     driver.set_obstacles([simulation.obstacles])
+    driver.set_map(simulation.map)
     driver.set_goal(goal.position if goal.yaw is None else (*goal.position, goal.yaw))
     cycle, cycle_times = driver.last_cycle, []
     while True:
         state, tracks = simulation.state, simulation.tracks()
+        if (scan := simulation.scan()) is not None:
+            driver.observe_scan(scan)
         command = driver.step(state.stamp, state.pose, state.twist, tracks)
         if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
             cycle_times.append(cycle.duration)

@@ -9,7 +9,10 @@ from typing import Any
 
 from zapp_core.config import load_settings
 from zapp_core.errors import InputError
+from zapp_core.maps.grid import OccupancyMap
+from zapp_core.maps.map_file import read_map
 from zapp_core.prediction import Prediction
+from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, Command, Goal, RobotState
 from zapp_core.tracks import Track, TrackSet
@@ -59,6 +62,30 @@ class Navigator:
         self._predictor.set_obstacles(batch)
         self._planner.set_obstacles(batch)
         self._predictor.request_replan()
+
+    def set_map(self, source: str | Path | OccupancyMap | None, frame: Sequence[float] = (0, 0, 0)) -> None:
+        """Use a map_server YAML file, or a grid. None removes the map.
+
+        Args:
+            frame: (x, y, yaw) of the map's frame, if poses are not given in that frame.
+
+        Raises:
+            InputError: naming the file and the cause. The previous map stands.
+        """
+        if not RobotState(0.0, placement := _triple(frame), (0, 0, 0)).is_valid:
+            raise InputError(f"frame: expected a finite (x, y, yaw), got {frame!r}")
+        self._planner.surroundings.set_map(read_map(source) if isinstance(source, str | Path) else source)
+        self._planner.surroundings.place_map(placement)
+        self._predictor.request_replan()
+
+    def set_path(self, points: Sequence[Sequence[float]] | None) -> None:
+        """Follow another planner's waypoints (x, y) to a goal at their end, which `set_goal` sets."""
+        self._planner.surroundings.set_path(points)
+        self._predictor.request_replan()
+
+    def observe_scan(self, scan: Scan) -> None:
+        """Add what a lidar sees. From then on the robot brakes when scans stop."""
+        self._planner.surroundings.observe_scan(scan)
 
     def set_goal(self, goal: Sequence[float] | None) -> None:
         """Head for (x, y) or (x, y, yaw). None cancels the goal, and the robot stops.

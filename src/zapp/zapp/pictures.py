@@ -10,6 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Polygon, Rectangle
+from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from zapp.episode import Frame
@@ -21,6 +22,7 @@ from zapp_planner.tubes import tube_zonotopes
 from zapp_sim.simulation import Simulation
 
 _WALL, _PERSON, _ROBOT, _GOAL = "#4a4f57", "#c8442f", "#14468c", "#2c8c4b"
+_UNMAPPED = "#a58b62"
 _MODES = ("#fbd9b0", "#cdb9ec", "#a9dcd9", "#e6dc9c")
 _BRANCHES = ("#1f77d0", "#54c0e8", "#7f9fd0", "#a9c7e8")
 _WIDTH = 11.0
@@ -85,6 +87,22 @@ def _render(
 
 def _draw_world(axes: Axes, simulation: Simulation) -> None:
     axes.add_collection(PolyCollection(list(simulation.obstacles.vertices()), facecolors=_WALL))
+    unmapped = simulation.floor.boxes[len(simulation.obstacles.center) :].vertices()
+    axes.add_collection(PolyCollection(list(unmapped), facecolors=_UNMAPPED))
+    if grid := simulation.map:
+        height, width = grid.resolution * np.array(grid.values.shape)
+        frame = Affine2D().rotate(grid.origin[2]).translate(*grid.origin[:2]) + axes.transData
+        shades = np.where(grid.values < 0, 0.25, grid.values / 130)
+        axes.imshow(
+            shades,
+            "Greys",
+            vmin=0,
+            vmax=1,
+            origin="lower",
+            extent=(0, width, 0, height),
+            transform=frame,
+            zorder=-1,
+        )
     axes.plot(*simulation.goal.position, "*", color=_GOAL, markersize=13, zorder=6)
     if simulation.scene.finish_x is not None:
         axes.axvline(simulation.scene.finish_x, color=_GOAL, linewidth=2)

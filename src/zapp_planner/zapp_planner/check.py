@@ -25,14 +25,14 @@ class Verdict:
     Attributes:
         people: (B, T).
         obstacles: (B, T + 1). The last step is the braking that could follow the plan.
-        obstacle_floor: the least clearance from obstacles that passes. It is half the margin, or what the
-            robot starts with if that is less: from there it may wait or leave, but not move further in.
+        obstacle_slack: by how much the plan beats the clearance that each obstacle demands. That is half the
+            margin, or what the robot starts with if less: from there it may wait or leave, but not move further in.
         expected: (N, K, 2) where people go if the first branch is driven.
     """
 
     people: Array
     obstacles: Array
-    obstacle_floor: float
+    obstacle_slack: float
     expected: Array
 
     @property
@@ -41,11 +41,11 @@ class Verdict:
 
     @property
     def clear_of_obstacles(self) -> bool:
-        return bool(self.obstacles.min() >= self.obstacle_floor)
+        return self.obstacle_slack >= 0
 
     @property
     def clear(self) -> bool:
-        return bool(self.people.min() > 0) and self.clear_of_obstacles
+        return self.clearance > 0 and self.clear_of_obstacles
 
 
 def check_plan(problem: Problem, states: Array) -> Verdict:
@@ -53,10 +53,12 @@ def check_plan(problem: Problem, states: Array) -> Verdict:
     robot, poses = problem.robot, states[..., :3]
     people = problem.reaction.moved(problem.people, poses[:, :-1, :2])
     to_people = clearances(robot, poses[:, :-1], people).min(axis=0, initial=FAR) - problem.people_bend
-    to_obstacles = clearances(robot, poses, problem.obstacles).min(axis=0, initial=FAR)
-    at_start = clearances(robot, poses[:1, [0, 0]], problem.obstacles).min(initial=FAR)
-    floor = min(problem.settings.obstacle_margin / 2, at_start - 1e-3)
-    return Verdict(to_people, to_obstacles, floor, people.centers[:, 0])
+    to_obstacles = clearances(robot, poses, problem.obstacles)
+    at_start = clearances(robot, problem.start[None, None, :3].repeat(2, axis=1), problem.obstacles)
+    slack = (to_obstacles - np.minimum(problem.settings.obstacle_margin / 2, at_start - 1e-3)).min(
+        initial=FAR
+    )
+    return Verdict(to_people, to_obstacles.min(axis=0, initial=FAR), float(slack), people.centers[:, 0])
 
 
 def clearances(robot: Robot, poses: Array, tubes: Tubes) -> Array:

@@ -73,11 +73,7 @@ class Controller:
                 raise InputError(f"it is {fault}")
         except InputError as error:
             plan = Trajectory(now, now, 1.0, PlanStatus.STOP, Cause.BAD_PLAN.because(str(error)), self._goal)
-        if (
-            self._plan is None
-            or plan.start >= self._plan.start
-            or not (plan.drivable and self._plan.drivable)
-        ):
+        if self._plan is None or plan.start >= self._plan.start or not plan.drivable:
             self._plan, self._plan_arrived, self._alarm = plan, now, None
 
     def needs_replan(self, now: float) -> bool:

@@ -38,7 +38,7 @@ def judge(problem: Problem, solution: Solution) -> Judged:
     verdict = check_plan(problem, solution.states)
     if verdict.clear:
         return Judged(solution, verdict, PlanStatus.CLEAR)
-    if verdict.clear_of_obstacles:
+    if verdict.clear_of_obstacles and verdict.obstacles.min() > 0:
         reason = Cause.CROWDED.because(
             f"the best plan enters a person's tube by {-verdict.people.min():.2f} m"
         )
@@ -53,7 +53,7 @@ def judge(problem: Problem, solution: Solution) -> Judged:
         controls = braking_controls(problem.robot, problem.start, problem.settings.horizon_steps)
         braking = check_plan(problem, single_course(problem, controls, "braking").states)
         drive = soon >= min(braking.people[:, :window].min() - _TIE, 0.0) and (
-            verdict.clear_of_obstacles or verdict.obstacles.min() >= braking.obstacles.min() - _TIE
+            verdict.clear_of_obstacles or verdict.obstacle_slack >= braking.obstacle_slack + _TIE
         )
     usable = drive and np.isfinite(solution.states).all()
     return Judged(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)

@@ -7,6 +7,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
+from zapp_core.maps.smoothing import pull_taut
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
@@ -20,8 +21,9 @@ from zapp_planner.problem import Problem, Robot
 from zapp_planner.reference import make_reference
 from zapp_planner.solvers import make_solver
 from zapp_planner.states import shifted_controls, to_state, to_twists
-from zapp_planner.surroundings import Surroundings
 from zapp_planner.tubes import people_tubes
+from zapp_planner.world.router import Trapped, Unreachable
+from zapp_planner.world.surroundings import Surroundings
 
 
 class Planner:
@@ -41,6 +43,7 @@ class Planner:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
+        self.surroundings.reset()
         self._state: RobotState | None = None
         self._previous: tuple[float, Array] | None = None
 
@@ -63,10 +66,13 @@ class Planner:
             return self.halt(now, fault)
         assert self._state is not None
         start = self._forecast.advance(self._state, max(now, prediction.stamp) + self._lead)
+        self.surroundings.digest_scan(self._state.pose, prediction)
         try:
-            route = self.surroundings.route(start.pose, self._goal)
-        except InputError as error:
+            route = self.surroundings.route(now, start.pose, self._goal)
+        except Unreachable as error:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
+        except Trapped as error:
+            return self.halt(now, Cause.BLOCKED.because(str(error)))
         problem = self._describe(start, route, prediction)
         judged = self._solve(problem, start.stamp)
         if isinstance(judged, str):
@@ -91,7 +97,7 @@ class Planner:
             return Cause.BAD_PREDICTION.because(
                 f"its stamp is {now - prediction.stamp:.2f} s behind the clock"
             )
-        return ""
+        return self.surroundings.scan_doubt(now)
 
     def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
         settings = self._settings
@@ -166,4 +172,5 @@ class Planner:
         )
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
+        pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
         single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

@@ -63,6 +63,36 @@ class Scripted:
 
 
 @dataclass(frozen=True)
+class Circle:
+    """ORCA people who cross a circle about the origin."""
+
+    count: int = option(5, "Number of people.", 0, 1000)
+    radius: float = option(4.0, "Of the circle, m.", 0.5, 1000)
+    size: float = option(0.6, "Diameter of a person, m.", 0.01, 10)
+    speed: float = option(1.0, "Their top speed, m/s.", 0.01, 10)
+    sees_robot: bool = False
+
+
+@dataclass(frozen=True)
+class Walkers:
+    """ORCA people who walk between `places`, or else between random points, within `area` (x range, y range)."""
+
+    count: int = option(10, "Number of people.", 0, 1000)
+    size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)
+    speed: Range = option((0.7, 1.4), "Each person's pace is drawn from this, m/s.", 0.01, 10)
+    sees_robot: bool = True
+    places: tuple[tuple[float, float], ...] = ()
+    area: tuple[Range, Range] | None = None
+
+
+@dataclass(frozen=True)
+class Lidar:
+    beams: int = option(360, "Evenly spaced, all round.", 32, 10_000)
+    range: float = option(8.0, "Longest return, m.", 0.1, 100)
+    noise: float = option(0.01, "Standard deviation of a range, m.", 0, 1)
+
+
+@dataclass(frozen=True)
 class Scene:
     """A scene file. docs/scenes.md describes each key."""
 
@@ -75,19 +105,25 @@ class Scene:
     goal: tuple[float, ...] | None = None
     finish_x: float | None = None
     walls: Range | None = None
+    settle: bool = False
+    map: str | None = None
     obstacles: tuple[Box, ...] = ()
+    unmapped: tuple[Box, ...] = ()
+    lidar: Lidar | None = None
     report_velocity: bool = False
     position_noise: float = option(0.02, "Standard deviation of reported positions, m.", 0, 10)
     forces: Forces | None = None
     recorded: Recorded | None = None
     scripted: Scripted | None = None
+    circle: Circle | None = None
+    walkers: Walkers | None = None
 
     def __post_init__(self) -> None:
-        crowds = [name for name in ("forces", "recorded", "scripted") if getattr(self, name)]
+        crowds = [
+            name for name in ("forces", "recorded", "scripted", "circle", "walkers") if getattr(self, name)
+        ]
         if len(crowds) > 1:
             raise InputError(f"{crowds[1]}: a scene has one kind of crowd, and '{crowds[0]}' is given too")
-        if self.goal is None and self.recorded is None:
-            raise InputError("goal: missing")
         if self.goal is not None and len(self.goal) not in (2, 3):
             raise InputError(f"goal: expected [x, y] or [x, y, yaw], got {list(self.goal)}")
         if self.walls and self.walls[0] >= self.walls[1]:
@@ -108,8 +144,13 @@ class Scene:
         return Zonotope.stack(boxes)
 
 
-def load_scene(scene: str | Path, frame_rate: float | None = None) -> Scene:
+def load_scene(
+    scene: str | Path, frame_rate: float | None = None, map_file: str | Path | None = None
+) -> Scene:
     """A scene by its name in config/scenes, by the path of a scene file, or by the path of a recording.
+
+    Args:
+        map_file: a map_server YAML file that takes the place of the scene's map.
 
     Raises:
         InputError: naming the file, the key or line, and the cause.
@@ -119,6 +160,12 @@ def load_scene(scene: str | Path, frame_rate: float | None = None) -> Scene:
         loaded = _read_scene(path)
     else:
         loaded = Scene(name=path.stem, recorded=Recorded(str(path.absolute())))
+    if map_file:
+        loaded = replace(loaded, map=str(Path(map_file).expanduser().absolute()))
+    if loaded.goal is None and not (loaded.recorded or loaded.map):
+        raise InputError(
+            f"{path}: goal: missing; only a scene with a map (--map) or a recording picks its own"
+        )
     if loaded.recorded:
         recorded = replace(loaded.recorded, frame_rate=frame_rate or loaded.recorded.frame_rate)
         read_recording(recorded.file, recorded.frame_rate)
@@ -138,4 +185,4 @@ def _read_scene(path: Path) -> Scene:
         raise InputError(f"{path}: {error}") from error
     if scene.recorded:
         scene = replace(scene, recorded=replace(scene.recorded, file=beside(path, scene.recorded.file)))
-    return replace(scene, config=resolve_name(path, scene.config))
+    return replace(scene, config=resolve_name(path, scene.config), map=scene.map and beside(path, scene.map))

@@ -7,21 +7,28 @@ from typing import Literal
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Twist
+from zapp_core.geometry import Twist, wrap
 from zapp_core.readers import read_recording
 from zapp_core.robots import robot_model
+from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Goal, RobotState
 from zapp_core.tracks import Track
 from zapp_sim.base import Base
 from zapp_sim.contact import obstacle_clearance, people_clearance
 from zapp_sim.crossing import CONTACT_GRACE, pick_crossing
-from zapp_sim.crowds.crowd import SUBSTEP, TICK, Crowd
+from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd
 from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.crowds.replay import ReplayCrowd
+from zapp_sim.crowds.circle import CircleCrowd
+from zapp_sim.crowds.walkers import WalkerCrowd
+from zapp_sim.floor import Floor
+from zapp_sim.lidar import take_scan
 from zapp_sim.scene import Scene, Scripted
 
 Outcome = Literal["goal", "crash", "timeout"]
+
+_AT_REST = 0.02
 
 
 @dataclass(frozen=True)
@@ -55,15 +62,18 @@ class Simulation:
     def __init__(self, scene: Scene, settings: Settings, seed: int) -> None:
         self.scene, self.seed = scene, seed
         self.outcome: Outcome | None = None
-        self.obstacles = scene.static_obstacles()
+        self.floor = Floor(scene, settings.map)
+        self.obstacles, self.map = self.floor.known, self.floor.map
         self.model = robot_model(settings.robot)
         crowd_rng, self._sensor_rng = np.random.default_rng(seed).spawn(2)
         self.start, self._goal = scene.start, scene.goal
+        if scene.goal is None and not scene.recorded:
+            self.start, self._goal = self.floor.random_trip(self.model.outer_radius, crowd_rng)
         self.crowd = self._populate(crowd_rng)
         self.goal = Goal.from_sequence(self._goal or ())
         speed = min(scene.start_speed, settings.robot.max_speed)
         self._base = Base(self.model, self.start, (speed, 0.0, 0.0))
-        self._tolerance = settings.controller.goal_tolerance
+        self._tolerances = settings.controller
         self._ticks, self._end = 0, 0.0
         self._clearance, self._hit = math.inf, ""
         self._distance = float(self._remaining(np.array([self.start]))[0])
@@ -80,36 +90,68 @@ class Simulation:
     def progress(self) -> float:
         """The share of the way that is done, 0 to 1."""
         remaining = float(self._remaining(np.array([self._base.pose]))[0])
-        return 1.0 if self.outcome == "goal" else min(max(1 - remaining / max(self._distance, 1e-9), 0.0), 1.0)
+        return (
+            1.0 if self.outcome == "goal" else min(max(1 - remaining / max(self._distance, 1e-9), 0.0), 1.0)
+        )
 
     def tracks(self) -> list[Track]:
         """What a tracker would report now. Each call draws new noise."""
         people, size = self.crowd.people(), (self.crowd.size, self.crowd.size)
-        seen = people.positions + self._sensor_rng.normal(0.0, self.scene.position_noise, people.positions.shape)
+        seen = people.positions + self._sensor_rng.normal(
+            0.0, self.scene.position_noise, people.positions.shape
+        )
         return [
             Track(name, tuple(position), tuple(velocity) if self.scene.report_velocity else None, size)
-            for name, position, velocity in zip(people.ids, seen.tolist(), people.velocities.tolist(), strict=True)
+            for name, position, velocity in zip(
+                people.ids, seen.tolist(), people.velocities.tolist(), strict=True
+            )
         ]
+
+    def scan(self) -> Scan | None:
+        """What the scene's lidar sees now, if it has one."""
+        lidar = self.scene.lidar
+        return lidar and take_scan(lidar, self.state, self.floor, self.crowd, self._sensor_rng)
 
     def step(self, command: Twist) -> None:
         """Run one tick under a body-frame velocity command."""
-        poses = self._base.advance(command)
-        people = self.crowd.advance(poses[:, :2])
-        if self.outcome is None:
-            self._judge(poses[1:], people)
-        self._ticks += 1
+        self._tick(self._base.advance(command))
+
+    def follow(self, state: RobotState) -> None:
+        """Run one tick in which a real base, and not the simulated one, moved to `state`."""
+        before, after = np.array(self._base.pose), np.array(state.pose)
+        after[2] = before[2] + wrap(after[2] - before[2])
+        self._base = Base(self.model, state.pose, state.twist)
+        self._tick(np.linspace(before, after, SUBSTEPS + 1))
 
     def result(self) -> Result:
         speed = self._distance / self._end if self.outcome == "goal" else None
         clearance = self._clearance if math.isfinite(self._clearance) else None
         return Result(
-            self.scene.name, self.seed, self.outcome, self._end, self._distance, speed, clearance, self._hit or None
+            self.scene.name,
+            self.seed,
+            self.outcome,
+            self._end,
+            self._distance,
+            speed,
+            clearance,
+            self._hit or None,
         )
+
+    def _tick(self, poses: Array) -> None:
+        people = self.crowd.advance(poses[:, :2])
+        if self.outcome is None:
+            self._judge(poses[1:], people)
+        self._ticks += 1
 
     def _populate(self, rng: np.random.Generator) -> Crowd:
         scene = self.scene
         if scene.forces:
             return ForceCrowd(scene.forces, scene.walls, rng)
+        start, radius = np.array(self.start[:2]), self.model.outer_radius
+        if scene.circle:
+            return CircleCrowd(scene.circle, np.array([start, (self._goal or start)[:2]]), radius, rng)
+        if scene.walkers:
+            return WalkerCrowd(scene.walkers, self.floor, start, radius, rng)
         if scene.recorded:
             recording = read_recording(scene.recorded.file, scene.recorded.frame_rate)
             time = float(recording.spans[:, 0].min())
@@ -124,10 +166,24 @@ class Simulation:
             return self.scene.finish_x - poses[:, 0]
         return np.hypot(*(poses[:, :2] - self.goal.position).T)
 
+    def _at_rest(self) -> bool:
+        """Whether the robot stands still, with the goal's heading if it has one."""
+        turn = 0.0 if self.goal.yaw is None else wrap(self.goal.yaw - self._base.pose[2])
+        return max(map(abs, self._base.twist)) < _AT_REST and abs(turn) <= self._tolerances.heading_tolerance
+
     def _judge(self, poses: Array, people: Array) -> None:
         to_people = people_clearance(self.model, poses, people, self.crowd.size, self.crowd.squares)
-        clearance = np.minimum(to_people, obstacle_clearance(self.model, poses, self.obstacles))
-        arrived = self._remaining(poses) <= (self._tolerance if self.scene.finish_x is None else 0.0)
+        solids = self.floor.solids_near(
+            poses[5, :2], self.model.outer_radius + math.dist(poses[0, :2], poses[-1, :2])
+        )
+        clearance = np.minimum(to_people, obstacle_clearance(self.model, poses, solids))
+        if self.floor.is_blocked(poses[-1, :2]):
+            clearance[-1] = min(clearance[-1], -self.model.inner_radius - 1e-3)
+        arrived = self._remaining(poses) <= (
+            self._tolerances.goal_tolerance if self.scene.finish_x is None else 0.0
+        )
+        if self.scene.settle:
+            arrived &= self._at_rest()
         ended = np.flatnonzero(arrived | (clearance < 0))
         last = int(ended[0]) if len(ended) else len(poses) - 1
         self._end = round(self.time + (last + 1) * SUBSTEP, 9)

@@ -8,7 +8,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from zapp.navigator import Cycle
+from zapp_core.errors import InputError
 from zapp_core.geometry import wrap
+from zapp_core.maps.grid import OccupancyMap
+from zapp_core.scan import Scan
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Command, RobotState, Status
@@ -37,6 +40,13 @@ class Baseline(ABC):
 
     def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None:
         self.obstacles = Zonotope.stack(list(obstacles))
+
+    def set_map(self, source: OccupancyMap | None) -> None:
+        if source is not None:
+            raise InputError("this method cannot use a map; choose a scene without one")
+
+    def observe_scan(self, scan: Scan) -> None:
+        raise InputError("this method cannot use a lidar; choose a scene without one")
 
     def set_goal(self, goal: Sequence[float]) -> None:
         self.goal = np.array(goal[:2])

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--slow-count", type=whole_number(1), default=100, help="at most so many for the paper's rows"
     )
     parser.add_argument("--config", help="by default each scene's own")
+    parser.add_argument("--map", help="a map_server YAML file, in place of each scene's")
     add_override_argument(parser)
     add_frame_rate_argument(parser)
     parser.add_argument(
@@ -39,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     entries = []
     for name in args.scene:
-        scene = load_scene(name, args.frame_rate)
+        scene = load_scene(name, args.frame_rate, args.map)
         entries += [_entry(args, name, scene, method) for method in args.methods or _methods_for(args, scene)]
     for entry in entries:
         METHODS[entry.method].driver(entry.settings, 0)  # fails early, and compiles before the workers start
@@ -53,6 +54,8 @@ def execute(args: argparse.Namespace) -> int:
 
 def _methods_for(args: argparse.Namespace, scene: Scene) -> list[str]:
     """Every method that is installed and fits the robot."""
+    if scene.map or scene.lidar:
+        return ["default"]
     robot = load_settings(args.config or scene.config, scene.parameters).robot
     point = robot.model == "holonomic" and robot.limits_per_axis
     names = [name for name, method in METHODS.items() if point or name == "default" or method.baseline]
@@ -69,6 +72,7 @@ def _entry(args: argparse.Namespace, name: str, scene: Scene, method: str) -> En
     for flag, value in (
         ("--method", method != "default" and method),
         ("--config", args.config),
+        ("--map", args.map),
         ("--frame-rate", args.frame_rate),
     ):
         replay += [flag, str(value)] if value else []

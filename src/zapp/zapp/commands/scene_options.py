@@ -23,6 +23,9 @@ def add_scene_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=whole_number(0), default=0)
     parser.add_argument("--config", help="a name in config/ or a parameter file; by default the scene's own")
+    parser.add_argument(
+        "--map", help="a map_server YAML file, in place of the scene's; try it with --scene trip"
+    )
     add_override_argument(parser)
     add_frame_rate_argument(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
@@ -45,7 +48,7 @@ def add_override_argument(parser: argparse.ArgumentParser) -> None:
 def load_scene_and_settings(
     args: argparse.Namespace, overrides: Mapping[str, Any] | None = None
 ) -> tuple[Scene, Settings]:
-    scene = load_scene(args.scene, args.frame_rate)
+    scene = load_scene(args.scene, args.frame_rate, args.map)
     if scene.recorded:
         read_and_describe(scene.recorded.file, scene.recorded.frame_rate)
     return scene, load_settings(

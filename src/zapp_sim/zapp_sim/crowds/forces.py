@@ -55,7 +55,9 @@ def _spread(forces: Forces, rng: np.random.Generator) -> Array:
                 placed += 1
         if placed == forces.count:
             return positions
-    raise InputError(f"forces.count: {forces.count} agents do not fit {forces.spacing:g} m apart in forces.x and y")
+    raise InputError(
+        f"forces.count: {forces.count} agents do not fit {forces.spacing:g} m apart in forces.x and y"
+    )
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Occupancy maps, the clearance that they leave, and routes across them."""

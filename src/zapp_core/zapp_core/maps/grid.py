@@ -1,0 +1,56 @@
+"""A map as cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from zapp_core.arrays import Indices, Mask
+from zapp_core.errors import InputError
+from zapp_core.geometry import Pose
+from zapp_core.settings import MapSettings
+from zapp_core.state import MAX_COORDINATE
+
+UNKNOWN = -1
+MAX_CELLS = 25_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class OccupancyMap:
+    """Occupancy in percent, or `UNKNOWN`, as in nav_msgs/OccupancyGrid.
+
+    `values[row, column]` is the square of side `resolution` whose lower corner is at (column, row) x resolution in
+    the frame `origin`.
+
+    Raises:
+        InputError: the map is empty or too large, or its resolution or origin is unusable.
+    """
+
+    values: Indices
+    resolution: float
+    origin: Pose
+
+    def __post_init__(self) -> None:
+        if self.values.ndim != 2:
+            raise InputError(f"a map needs rows and columns, got shape {self.values.shape}")
+        check_size(self.values.shape[1], self.values.shape[0])
+        if not 1e-3 <= self.resolution <= 10:
+            raise InputError(f"resolution: {self.resolution} is outside 0.001..10 m")
+        if not all(abs(x) < MAX_COORDINATE for x in self.origin):
+            raise InputError(f"origin: {self.origin} must be finite")
+
+    def blocked(self, settings: MapSettings) -> Mask:
+        """The cells that the robot must not touch."""
+        unknown = (self.values < 0) | (self.values > 100)
+        return np.where(unknown, not settings.unknown_is_free, self.values >= settings.occupied_threshold)
+
+    def same_as(self, other: "OccupancyMap") -> bool:
+        alike = (self.resolution, self.origin) == (other.resolution, other.origin)
+        return alike and np.array_equal(self.values, other.values)
+
+
+def check_size(width: int, height: int) -> None:
+    """Raise InputError for a map that is empty or past the limit."""
+    if not 0 < width * height <= MAX_CELLS:
+        raise InputError(
+            f"a map of {width} x {height} cells is empty or past the limit of {MAX_CELLS:,} cells"
+        )

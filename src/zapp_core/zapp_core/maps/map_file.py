@@ -1,0 +1,87 @@
+"""map_server's YAML and image, read by Nav2's rules."""
+
+import warnings
+from dataclasses import dataclass, fields
+from difflib import SequenceMatcher
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from PIL import Image
+
+from zapp_core.arrays import Array, Indices, Mask
+from zapp_core.errors import InputError
+from zapp_core.maps.grid import MAX_CELLS, UNKNOWN, OccupancyMap, check_size
+from zapp_core.schema import check_version, nearest_choice, option, parse
+from zapp_core.textfile import beside, read_yaml
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class _Header:
+    image: str
+    resolution: float
+    origin: tuple[float, float, float]
+    occupied_thresh: float = option(0.65, "", 0, 1)
+    free_thresh: float = option(0.196, "", 0, 1)
+    negate: bool = False
+    mode: Literal["trinary", "scale", "raw"] = "trinary"
+
+
+def read_map(path: str | Path) -> OccupancyMap:
+    """Raises InputError, naming the file, the key and the cause."""
+    path = Path(path).expanduser()
+    content, known = read_yaml(path), [field.name for field in fields(_Header)]
+    try:
+        check_version(content, FORMAT_VERSION)
+        for key in content.keys() - known:  # other tools add keys of their own, but a near miss is a slip
+            if any(_is_near_miss(str(key), name) for name in known if name not in content):
+                raise InputError(f"{key}: unknown key; {nearest_choice(key, known)}")
+        header = parse(_Header, {key: content[key] for key in known if key in content})
+        if header.free_thresh > header.occupied_thresh:
+            raise InputError(f"free_thresh: {header.free_thresh:g} is above occupied_thresh")
+        levels, top, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
+        values = _occupancies(header, np.arange(top + 1) / top)[levels]
+        values[hidden] = UNKNOWN
+        return OccupancyMap(np.ascontiguousarray(values[::-1]), header.resolution, header.origin)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _is_near_miss(key: str, name: str) -> bool:
+    return SequenceMatcher(None, key.lower(), name).ratio() >= 0.75
+
+
+def _occupancies(header: _Header, shades: Array) -> Indices:
+    """The cell value for each shade of grey, from 0 (black) to 1 (white)."""
+    if header.mode == "raw":
+        percent = np.rint(255 * shades)
+        return np.where(percent <= 100, percent, UNKNOWN).astype(np.int8)
+    occupancy = np.round(shades if header.negate else 1 - shades, 9)
+    low, high = header.free_thresh, header.occupied_thresh
+    between = np.rint(100 * (occupancy - low) / max(high - low, 1e-9)) if header.mode == "scale" else UNKNOWN
+    return np.select([occupancy >= high, occupancy <= low], [100, 0], between).astype(np.int8)
+
+
+def _read_image(path: Path) -> tuple[Indices, int, Mask]:
+    """Grey levels, the level of white, and which pixels are at all transparent. Colours are averaged."""
+    try:
+        with (
+            warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning),
+            Image.open(path) as image,
+        ):
+            check_size(*image.size)
+            if image.mode.startswith("I"):
+                levels = np.asarray(image).clip(0, 65535)
+                return levels, 65535, levels == image.info.get("transparency", -1)
+            if image.mode == "F":
+                raise InputError(f"image: {path} holds floating-point pixels; save it with 8 or 16 bits")
+            pixels = np.asarray(image.convert("RGBA"))
+    except Image.DecompressionBombError as error:
+        raise InputError(f"image: {path} is past the limit of {MAX_CELLS:,} cells") from error
+    except InputError:
+        raise
+    except (OSError, ValueError, SyntaxError) as error:
+        raise InputError(f"image: {path}: {getattr(error, 'strerror', None) or error}") from error
+    return pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2], 3 * 255, pixels[..., 3] < 255

@@ -1,0 +1,101 @@
+"""Shortest routes across a clearance field, by scipy's Dijkstra."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from zapp_core.arrays import Array, Indices
+from zapp_core.geometry import place
+from zapp_core.maps.clearance import ClearanceField
+from zapp_core.maps.smoothing import pull_taut, round_corners
+
+_SPACING = 0.1
+_MOST_NODES = 250_000
+_TIGHT_COST = 5.0
+"""A metre with no clearance to spare costs this many metres more."""
+
+
+class Roadmap:
+    """A graph with one node for each block of cells, for a robot that needs clearance `needed` and likes `liked`.
+
+    A node sits on its block's clearest cell, so a door stays open however large the blocks are. Neighbours are
+    joined only where their free discs overlap, so no edge crosses a wall however thin.
+    """
+
+    def __init__(self, field: ClearanceField, needed: float, liked: float) -> None:
+        self.field, self.needed, self._liked = field, needed, liked
+        distances, resolution = field.distances, field.resolution
+        side = max(round(_SPACING / resolution), math.ceil(math.sqrt(distances.size / _MOST_NODES)), 1)
+        self._block = side * resolution
+        padded = np.pad(distances, [(0, -size % side) for size in distances.shape])
+        rows, columns = np.indices((padded.shape[0] // side, padded.shape[1] // side))
+        best, cell = np.full(rows.shape, -1.0, np.float32), np.zeros((*rows.shape, 2), np.int32)
+        for x, y in sorted(
+            np.ndindex(side, side), key=lambda offset: math.dist(offset, [(side - 1) / 2] * 2)
+        ):
+            score = np.minimum(padded[y::side, x::side], max(liked, self._block))
+            cell[score > best], best = (x, y), np.maximum(score, best)
+        cell += side * np.stack([columns, rows], axis=-1)
+        clearance = padded[cell[..., 1], cell[..., 0]]
+        free = clearance >= max(needed, 1e-6)
+        self._numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1).astype(np.int32)
+        self.points, self.clearance = (cell[free] + 0.5) * resolution, clearance[free]
+        self._graph = self._join()
+
+    def regions(self) -> Indices:
+        """For each node, a number that it shares with all the nodes that it can reach."""
+        return connected_components(self._graph, directed=False)[1]
+
+    def entries(self, point: ArrayLike) -> Indices:
+        """The few nodes around a point that can be seen from it, nearest first."""
+        here, reach = self.field.to_grid(point), math.ceil((self.needed + 0.2) / self._block) + 1
+        column, row = np.floor(here / self._block).astype(int)
+        around = self._numbers[
+            max(row - reach, 0) : max(row + reach + 1, 0), max(column - reach, 0) : max(column + reach + 1, 0)
+        ]
+        nodes = around[around >= 0]
+        nodes = nodes[np.argsort(np.hypot(*(self.points[nodes] - here).T))[:8]]
+        lines = here + np.linspace(0.05, 1, 20)[:, None, None] * (self.points[nodes] - here)
+        return nodes[(self.field.at_grid(lines) > 0).all(axis=0)]
+
+    def toward(self, goal: ArrayLike) -> Indices:
+        """For each node, the next on the way to a goal: itself at the end, and -1 where there is no way."""
+        ends = self.entries(goal)[:3]
+        if not len(ends):
+            return np.full(len(self.points), -1)
+        onward = dijkstra(self._graph, directed=False, indices=ends, min_only=True, return_predecessors=True)[
+            1
+        ]
+        onward[ends] = ends
+        return np.maximum(onward, -1)
+
+    def route(self, onward: Indices, start: ArrayLike, goal: ArrayLike, length: float) -> Array | None:
+        """Waypoints (P, 2) from `start`, to the goal or for at least `length` metres; None if there is no way."""
+        nodes = [node for node in self.entries(start).tolist() if onward[node] >= 0][:1]
+        if not nodes:
+            return None
+        while (following := int(onward[nodes[-1]])) != nodes[-1] and len(
+            nodes
+        ) < 1.3 * length / self._block + 3:
+            nodes.append(following)
+        ends = self.field.to_grid([start, goal])
+        arrives = following == nodes[-1]
+        points = np.concatenate([ends[:1], self.points[nodes], ends[1 : 1 + arrives]])
+        taut = pull_taut(points, self.field.distances, self.field.resolution, self._liked)
+        return place(round_corners(points[taut]), self.field.origin)
+
+    def _join(self) -> csr_array:
+        numbers = np.pad(self._numbers, 1, constant_values=-1)
+        here = np.flatnonzero(numbers >= 0)
+        others = numbers.ravel()[here[:, None] + np.array([1, *(numbers.shape[1] + np.arange(-1, 2))])]
+        lengths = np.hypot(*(self.points[others, axis] - self.points[:, axis, None] for axis in (0, 1)))
+        joined = (others >= 0) & (
+            self.clearance[:, None] + self.clearance[others] > lengths - self.field.resolution / 2
+        )
+        tight = np.clip((self._liked - self.clearance) / (self._liked - self.needed), 0, 1) ** 2
+        costs = lengths * (1 + _TIGHT_COST * (tight[:, None] + tight[others]) / 2)
+        first = np.concatenate([[0], np.cumsum(joined.sum(axis=1))]).astype(np.int32)
+        return csr_array((costs[joined], others[joined], first), shape=(len(here), len(here)))

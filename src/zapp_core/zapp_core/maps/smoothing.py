@@ -1,0 +1,51 @@
+"""From a chain of grid nodes to a line that a robot can follow."""
+
+import numpy as np
+
+from zapp_core.arrays import Array, Mask, kernel
+
+_SPACING = 0.2
+
+
+@kernel
+def _clearance(distances: Array, resolution: float, x: float, y: float) -> float:
+    row = min(max(int(y / resolution), 0), distances.shape[0] - 1)
+    return distances[row, min(max(int(x / resolution), 0), distances.shape[1] - 1)]
+
+
+@kernel
+def pull_taut(points: Array, distances: Array, resolution: float, liked: float) -> Mask:
+    """Which points (P, 2) to keep. A shortcut is taken where it is as clear as the stretch that it replaces."""
+    kept, wanted = np.zeros(len(points), np.bool_), np.empty(len(points))
+    for index in range(len(points)):
+        wanted[index] = min(_clearance(distances, resolution, points[index, 0], points[index, 1]), liked)
+    anchor, kept[0], kept[-1] = 0, True, True
+    for end in range(2, len(points)):
+        samples = 2 * (end - anchor)
+        for sample in range(1, samples):
+            share, beside = sample / samples, anchor + sample // 2
+            x = points[anchor, 0] + share * (points[end, 0] - points[anchor, 0])
+            y = points[anchor, 1] + share * (points[end, 1] - points[anchor, 1])
+            least = min(wanted[max(beside - 1, anchor)], wanted[beside], wanted[beside + 1])
+            if _clearance(distances, resolution, x, y) < max(least - resolution, least / 2):
+                anchor = end - 1
+                kept[anchor] = True
+                break
+    return kept
+
+
+def resample(points: Array, spacing: float = _SPACING) -> Array:
+    """Evenly spaced points along a polyline (P, 2), with both of its ends."""
+    arc = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    even = np.linspace(0.0, arc[-1], int(arc[-1] / spacing) + 2)
+    return np.stack([np.interp(even, arc, points[:, axis]) for axis in (0, 1)], axis=1)
+
+
+def round_corners(points: Array) -> Array:
+    """The polyline with its corners eased by a few centimetres. Its ends stay."""
+    if len(points) < 3:
+        return points
+    even = resample(points)
+    for _ in range(2):
+        even[1:-1] = (even[:-2] + 2 * even[1:-1] + even[2:]) / 4
+    return even

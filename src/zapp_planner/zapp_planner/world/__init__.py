@@ -1,0 +1,1 @@
+"""The static world: maps, lidar returns, obstacles, and the route through them."""

@@ -1,0 +1,116 @@
+"""A map's blocked cells as few boxes that miss none of them."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.ndimage import binary_dilation
+
+from zapp_core.arrays import Array, Indices, Mask
+from zapp_core.geometry import invert, place
+from zapp_core.maps.grid import OccupancyMap
+from zapp_core.settings import MapSettings
+from zapp_core.zonotope import Zonotope
+
+_TILE = 2.0
+_EXCESS = 0.05
+"""A box may take in free cells up to this far from a blocked one, m."""
+
+
+class Cover:
+    """Covers a tile when the robot first comes near it. Beyond its edges a map is unknown.
+
+    A set of cells becomes one box, along the grid or along their own principal axis, if that takes in little free
+    space. Otherwise it is cut in two where that leaves the smallest bounding boxes.
+    """
+
+    def __init__(self, grid: OccupancyMap, settings: MapSettings) -> None:
+        self._blocked, self._resolution, self._origin = grid.blocked(settings), grid.resolution, grid.origin
+        self._outside = not settings.unknown_is_free
+        self._side, self._excess = (
+            min(max(round(_TILE / grid.resolution), 4), 256),
+            int(_EXCESS / grid.resolution + 1e-3),
+        )
+        self._tile = lru_cache(maxsize=4096)(self._cover_tile)
+        self._window = lru_cache(maxsize=2)(self._cover_window)
+
+    def near(self, point: Array, reach: float) -> Zonotope:
+        """A batch, in the map's frame, that covers every blocked cell within `reach` of a point."""
+        middle, tile = place(point, invert(self._origin)), self._side * self._resolution
+        low, high = (np.floor((middle + offset) / tile).astype(int).tolist() for offset in (-reach, reach))
+        return self._window(*low, *high)
+
+    def _cover_window(self, left: int, bottom: int, right: int, top: int) -> Zonotope:
+        tiles = [self._tile(x, y) for x in range(left, right + 1) for y in range(bottom, top + 1)]
+        boxes = np.concatenate(tiles) * self._resolution
+        return Zonotope(boxes[..., 0], boxes[..., 1:]).placed(self._origin)
+
+    def _cover_tile(self, x: int, y: int) -> Array:
+        """Boxes (N, 2, 3) in cells: a centre and two generators, as columns."""
+        side, halo = self._side, self._side // 2
+        corner = side * np.array([x, y]) - halo
+        around = self._patch(corner, side + 2 * halo)
+        rows, columns = np.nonzero(around[halo:-halo, halo:-halo])
+        if not len(rows):
+            return np.zeros((0, 2, 3))
+        allowed = binary_dilation(around, iterations=self._excess) if self._excess else around
+        boxes, pending = [], [np.stack([columns, rows], axis=1) + halo]
+        while pending:
+            cells = pending.pop()
+            box = next((box for box in _candidates(cells, self._excess > 0) if _fits(box, allowed)), None)
+            if box is None:
+                pending += _cut(cells)
+            else:
+                box[:, 0] += corner
+                boxes.append(box)
+        return np.array(boxes)
+
+    def _patch(self, corner: Indices, size: int) -> Mask:
+        patch = np.full((size, size), self._outside)
+        low, high = (np.clip(corner + offset, 0, self._blocked.shape[::-1]) for offset in (0, size))
+        if (high > low).all():
+            (left, bottom), (right, top) = low - corner, high - corner
+            patch[bottom:top, left:right] = self._blocked[low[1] : high[1], low[0] : high[0]]
+        return patch
+
+
+def _candidates(cells: Indices, slanted: bool) -> list[Array]:
+    """Boxes that hold the whole squares of some cells (N, 2), the smallest first."""
+    centers = cells + 0.5
+    x, y = (centers - centers.mean(axis=0)).T
+    boxes = []
+    for angle in (0.0, math.atan2(2 * x @ y, x @ x - y @ y) / 2)[: 1 + slanted]:
+        cos, sin = math.cos(angle), math.sin(angle)
+        axes = np.array([[cos, -sin], [sin, cos]])
+        along = centers @ axes
+        low, high = along.min(axis=0), along.max(axis=0)
+        half = (high - low + abs(cos) + abs(sin)) / 2
+        boxes.append((half[0] * half[1], np.column_stack([axes @ (low + high) / 2, axes * half])))
+    return [box for _, box in sorted(boxes, key=lambda entry: entry[0])]
+
+
+def _fits(box: Array, allowed: Mask) -> bool:
+    """Whether a box (2, 3), sampled about twice a cell up to its very edges, lies on allowed cells."""
+    first, second = (
+        np.linspace(-1, 1, int(3 * half) + 2) * (1 - 0.05 / half) for half in np.hypot(*box[:, 1:])
+    )
+    x, y = (
+        np.floor(c + a * first[:, None] + b * second).astype(int).clip(0, len(allowed) - 1) for c, a, b in box
+    )
+    return bool(allowed[y, x].all())
+
+
+def _cut(cells: Indices) -> list[Indices]:
+    best: tuple[float, list[Indices]] = (math.inf, [])
+    for axis in (0, 1):
+        ordered = cells[np.argsort(cells[:, axis], kind="stable")]
+        cuts = np.flatnonzero(np.diff(ordered[:, axis]))
+        if len(cuts):
+            before, after = (
+                (np.maximum.accumulate(part) - np.minimum.accumulate(part) + 1).prod(axis=1)
+                for part in (ordered, ordered[::-1])
+            )
+            costs = before[cuts] + after[::-1][cuts + 1] + np.abs(cuts / len(cells) - 0.5)
+            if costs.min() < best[0]:
+                best = (costs.min(), np.split(ordered, [cuts[costs.argmin()] + 1]))
+    return best[1]

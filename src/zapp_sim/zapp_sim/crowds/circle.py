@@ -1,0 +1,45 @@
+"""Circle crossing, by CrowdNav's convention."""
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.errors import InputError
+from zapp_sim.crowds.orca import OrcaCrowd
+from zapp_sim.scene import Circle
+
+_HORIZON = 5.0
+_JITTER, _ROOM = 0.5, 0.2
+
+
+class CircleCrowd(OrcaCrowd):
+    """Each starts near a circle about the origin, clear of all other starts and goals, and walks to the opposite point."""
+
+    def __init__(
+        self, circle: Circle, robot_ends: Array, robot_radius: float, rng: np.random.Generator
+    ) -> None:
+        taken, gap = list(robot_ends), circle.size / 2 + max(circle.size / 2, robot_radius) + _ROOM
+        for _ in range(1000 * circle.count):
+            if len(taken) == 2 * circle.count + 2:
+                break
+            angle = rng.uniform(0, 2 * np.pi)
+            start = circle.radius * np.array([np.cos(angle), np.sin(angle)]) + rng.uniform(
+                -_JITTER, _JITTER, 2
+            )
+            if np.hypot(*(taken - start).T).min() >= gap:
+                taken += [start, -start]
+        if len(taken) < 2 * circle.count + 2:
+            raise InputError(
+                f"circle.count: {circle.count} people do not fit on a circle of radius {circle.radius:g} m"
+            )
+        starts = np.array(taken)[2::2]
+        self._goals = -starts
+        seen = robot_radius if circle.sees_robot else None
+        super().__init__(starts, circle.size, np.full(circle.count, circle.speed), _HORIZON, seen)
+
+    def wishes(self) -> Array:
+        way = self._goals - self.positions
+        return (
+            way
+            * self.speeds[:, None]
+            / np.maximum(np.linalg.norm(way, axis=1, keepdims=True), self.speeds[:, None])
+        )

@@ -1,0 +1,76 @@
+"""People who run errands between walls."""
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.errors import InputError
+from zapp_core.geometry import rotation
+from zapp_core.maps.smoothing import resample
+from zapp_sim.crowds.crowd import TICK
+from zapp_sim.crowds.orca import OrcaCrowd
+from zapp_sim.floor import Floor
+from zapp_sim.scene import Walkers
+
+_HORIZON = 2.0
+_AHEAD = 3
+"""A walker heads for the waypoint this many past the nearest."""
+
+_ROBOT_ROOM, _OWN_ROOM, _SCATTER = 2.0, 0.8, 0.6
+_SIDESTEPS = rotation(np.radians([0, 25, -25, 50, -50, 80, -80]))
+
+
+class WalkerCrowd(OrcaCrowd):
+    """Each follows a shortest route to a random destination, then picks the next. A wall deflects or stops them."""
+
+    def __init__(
+        self, walkers: Walkers, floor: Floor, robot: Array, robot_radius: float, rng: np.random.Generator
+    ) -> None:
+        self._walkers, self._floor, self._rng = walkers, floor, rng
+        self._roadmap = floor.roadmap(walkers.size / 2 + 0.05)
+        spots = floor.spots(self._roadmap, walkers.size / 2 + 0.15, robot)
+        if walkers.area:
+            spots = spots[
+                ((spots >= np.min(walkers.area, axis=1)) & (spots <= np.max(walkers.area, axis=1))).all(
+                    axis=1
+                )
+            ]
+        self._spots, starts = spots, np.zeros((0, 2))
+        for spot in rng.permutation(spots[np.hypot(*(spots - robot).T) > _ROBOT_ROOM])[: 200 * walkers.count]:
+            if len(starts) < walkers.count and (np.hypot(*(starts - spot).T) > _OWN_ROOM).all():
+                starts = np.vstack([starts, spot])
+        if len(starts) < walkers.count:
+            raise InputError(
+                f"walkers.count: only {len(starts)} of {walkers.count} people fit in the free space"
+            )
+        speeds = rng.uniform(min(walkers.speed), max(walkers.speed), len(starts))
+        super().__init__(starts, walkers.size, speeds, _HORIZON, robot_radius if walkers.sees_robot else None)
+        self._routes = [self._errand(start) for start in starts]
+
+    def wishes(self) -> Array:
+        wishes = np.zeros_like(self.positions)
+        for index, position in enumerate(self.positions):
+            route = self._routes[index]
+            distances = np.hypot(*(route[: 4 * _AHEAD] - position).T)
+            route = route[int(distances.argmin()) :]
+            if len(route) <= _AHEAD or distances.min() > 1.5:
+                route = self._errand(position)
+            self._routes[index], way = route, route[min(_AHEAD, len(route) - 1)] - position
+            wishes[index] = self.speeds[index] * way / max(float(np.hypot(*way)), 0.2)
+        return wishes
+
+    def permitted(self, velocities: Array) -> Array:
+        field = self._roadmap.field
+        options = np.einsum("sij,nj->nsi", _SIDESTEPS, velocities) * _SIDESTEPS[:, :1, 0]
+        least = np.minimum(field.at(self.positions), self.size / 2)[:, None]
+        free = field.at(self.positions[:, None] + TICK * options) >= least
+        return options[np.arange(len(options)), free.argmax(axis=1)] * free.any(axis=1)[:, None]
+
+    def _errand(self, position: Array) -> Array:
+        spots = self._spots
+        if self._walkers.places:
+            places = np.array(self._walkers.places)
+            chosen = places[self._rng.choice(np.argsort(np.hypot(*(places - position).T))[len(places) > 1 :])]
+            spots = spots[[np.hypot(*(spots - chosen - self._rng.normal(0.0, _SCATTER, 2)).T).argmin()]]
+        goal = spots[self._rng.integers(len(spots))]
+        route = self._roadmap.route(self._roadmap.toward(goal), position, goal, np.inf)
+        return resample(np.array([position, goal]) if route is None else route)
