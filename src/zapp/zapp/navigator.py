@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +110,7 @@ class Navigator:
             twist: (vx, vy, wz) in the body frame.
             tracks: everybody in view. Empty means that nobody is there; None, that no new list has come.
         """
-        if not abs(t) < 1e12:
+        if not (isinstance(t, Real) and abs(t) < 1e12):
             return self._controller.brake(Cause.CLOCK.because(f"the time is {t}"))
         if t < self._time:
             for stage in (self._predictor, self._planner, self._controller):
@@ -128,7 +129,7 @@ class Navigator:
     def _observe_tracks(self, now: float, tracks: Sequence[Track]) -> None:
         try:
             seen = TrackSet.from_tracks(now, list(tracks), self.settings.people.size)
-        except InputError as error:
+        except (InputError, AttributeError, TypeError) as error:
             self._controller.hold("tracks", Cause.BAD_TRACKS.because(str(error)))
             return
         self._controller.release("tracks")

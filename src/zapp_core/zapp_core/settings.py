@@ -62,9 +62,12 @@ class PlannerSettings:
     continuous_time: bool = option(True, "The solver avoids collisions between steps too.")
     sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
     agent_margin: float = option(0.1, "Gap that plans aim to keep from the tubes, m.", 0, 2)
-    obstacle_margin: float = option(0.08, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
+    obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
     risk_weight: float = option(2000.0, "Cost of entering a tube's margin now, per m^2.", 1, 1e6)
     risk_time: float = option(1.0, "That cost halves this far ahead, s.", 0.05, 100)
+    risk_width: float = option(
+        0.3, "It also halves for a confidence zonotope of this half-width, m.", 0.01, 100
+    )
     route_weight: float = option(
         0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100
     )
@@ -129,6 +132,12 @@ class Settings:
         planner = self.planner
         if 0 < self.predictor.coverage < 0.5:
             raise InputError("predictor.coverage: must be 0 or at least 0.5; the nearest valid choice is 0.5")
+        published = self.predictor.modes + (self.predictor.heedless_probability > 0)
+        if self.predictor.modes > 1 and published > planner.branches:
+            raise InputError(
+                f"planner.branches: {planner.branches} cannot cover the predictor's {published} modes; "
+                f"the nearest valid choice is {published}"
+            )
         needed = math.ceil(1 / (planner.rate * planner.step) - 1e-9)
         if planner.consensus_steps < needed:
             raise InputError(

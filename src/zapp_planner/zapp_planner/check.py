@@ -55,7 +55,7 @@ def check_plan(problem: Problem, states: Array) -> Verdict:
     to_people = clearances(robot, poses[:, :-1], people).min(axis=0, initial=FAR) - problem.people_bend
     to_obstacles = clearances(robot, poses, problem.obstacles)
     at_start = clearances(robot, problem.start[None, None, :3].repeat(2, axis=1), problem.obstacles)
-    slack = (to_obstacles - np.minimum(problem.settings.obstacle_margin / 2, at_start - 1e-3)).min(
+    slack = (to_obstacles - np.minimum(problem.settings.obstacle_margin / 2, at_start - 2e-4)).min(
         initial=FAR
     )
     return Verdict(to_people, to_obstacles.min(axis=0, initial=FAR), float(slack), people.centers[:, 0])

@@ -74,7 +74,7 @@ def people_tubes(
 ) -> tuple[Tubes, Reaction, Array]:
     """Tubes for a plan that begins at `start`, their reaction, and each branch's weight.
 
-    Branch y takes each person's y-th most likely mode. A prediction with another step is interpolated, and
+    A tube's last two generators are its confidence zonotope. Branch y takes each person's y-th most likely mode. A prediction with another step is interpolated, and
     one that ends early is continued in a straight line.
     """
     planner = settings.planner

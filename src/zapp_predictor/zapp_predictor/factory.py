@@ -39,10 +39,9 @@ def make_predictor(settings: Settings) -> Predictor:
             f"predictor.weights: {weights.source}: its tensors do not fit its header: {error}"
         ) from error
     if options.coverage:
-        learned_modes = min(options.modes, max(planner.branches - (options.heedless_probability > 0), 1))
         steps = horizon_steps(settings.horizon, predictor.step, predictor.future_steps)
         predictor.calibrated_scale = Calibration.stored_in(weights).scale(
-            options.coverage, learned_modes, steps
+            options.coverage, options.modes, steps
         )
     return predictor
 

@@ -39,10 +39,19 @@ class History:
     def __len__(self) -> int:
         return len(self.ids)
 
+    @property
+    def established(self) -> Mask:
+        """Who was already known a step ago. Calibration and its guarantee are about these."""
+        return self.seen[:, 1]
+
     def select(self, people: Indices | Mask) -> "History":
         return History(self.stamp, *(getattr(self, field.name)[people] for field in fields(self)[1:]))
 
-    def unsettled_variance(self, times: Array) -> Array:
-        """(N, len(times)) the position variance that comes from not knowing the present state."""
+    def unsettled_variance(self, times: Array, allowed: Array | float = 0.0) -> Array:
+        """(N, len(times)) the position variance that comes from not knowing the present state.
+
+        Args:
+            allowed: variance that a predictor has already allowed for an unknown velocity.
+        """
         excess = np.maximum(self.velocity_std**2 - SETTLED_VELOCITY_STD**2, 0.0)
-        return self.position_std[:, None] ** 2 + excess[:, None] * times**2
+        return self.position_std[:, None] ** 2 + np.maximum(excess[:, None] * times**2 - allowed, 0.0)

@@ -32,7 +32,9 @@ class LearnedPredictor(Predictor):
         futures = self._inference.run(
             build_inputs(self.spec, history, obstacles, ego_path), wanted, *self._options
         )
-        unsettled = history.unsettled_variance(self.times)[wanted, None, :, None, None] * np.eye(2)
+        learned = np.zeros((len(history), len(self.times)))
+        learned[wanted] = (futures.covariances[:, 0, :, 0, 0] + futures.covariances[:, 0, :, 1, 1]) / 2
+        unsettled = history.unsettled_variance(self.times, learned)[wanted, None, :, None, None] * np.eye(2)
         return Prediction(
             history.stamp,
             self.step,

@@ -12,6 +12,9 @@ from zapp_predictor.history import NEWCOMER_VELOCITY_STD, History
 from zapp_predictor.moment import Moment
 
 PERSON_SIZE = 0.5
+SAMPLE_STD = 0.02
+"""How well a recorded position is known, m."""
+
 _EPSILON = 1e-3
 
 
@@ -29,8 +32,9 @@ def history_from_samples(stamp: float, keys: np.ndarray, samples: Array, step: f
         measured = seen[:, older, None] & (older > age)
         velocities[:, age] = np.where(measured, (samples[:, age] - samples[:, older]) / step, newer)
     sizes, velocity_std = np.full((len(keys), 2), PERSON_SIZE), NEWCOMER_VELOCITY_STD * ~seen[:, 1]
+    position_std = np.full(len(keys), SAMPLE_STD)
     ids = keys.astype(str).astype(object)
-    return History(stamp, ids, keys, sizes, positions, velocities, seen, np.zeros(len(keys)), velocity_std)
+    return History(stamp, ids, keys, sizes, positions, velocities, seen, position_std, velocity_std)
 
 
 def annotated_moments(

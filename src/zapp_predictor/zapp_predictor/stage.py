@@ -15,7 +15,7 @@ from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.factory import make_monitor, make_predictor
-from zapp_predictor.tracker import Tracker
+from zapp_predictor.tracker import NOBODY, Tracker
 
 MAX_PEOPLE = 150
 """Only this many people, the nearest, are followed and predicted."""
@@ -71,7 +71,7 @@ class PredictorStage:
         return self._requested or now - self._predicted >= periods / self._settings.planner.rate - _JITTER
 
     def predict(self, now: float) -> Prediction | None:
-        """Everybody in range, from the newest tracks on. None while tracks or odometry are missing or stale."""
+        """Everybody in range, from the newest tracks on. None without odometry or fresh tracks."""
         seen, state, predictor = self._tracker.stamp, self._state, self.predictor
         if (
             seen is None
@@ -92,7 +92,7 @@ class PredictorStage:
         if self.coverage is None:
             return prediction
         self.coverage.settle(seen, self._tracker.witnessed)
-        self.coverage.promise(prediction, history.keys[wanted])
+        self.coverage.promise(prediction, np.where(history.established, history.keys, NOBODY)[wanted])
         return replace(prediction, confidence_scale=self.coverage.scale)
 
     def _ego_path(self, times: Array, state: RobotState) -> Array:

@@ -19,6 +19,9 @@ _MANOEUVRE = 3.0
 
 _LOG_PERIOD = 0.045
 
+NOBODY = -1
+"""A key that no person has."""
+
 
 @dataclass
 class _People:

@@ -7,7 +7,7 @@ from zapp_core.robots import RobotModel
 from zapp_core.zonotope import Zonotope
 
 _FAR = 3.0
-"""Beyond this gap, in metres, a lower bound on the distance is good enough."""
+"""Beyond this gap, in metres, an obstacle does not count."""
 
 
 def people_clearance(model: RobotModel, poses: Array, people: Array, size: float, squares: bool) -> Array:
@@ -30,7 +30,7 @@ def obstacle_clearance(model: RobotModel, poses: Array, obstacles: Zonotope) -> 
     beyond = np.abs(obstacles.center - poses[0, :2]) - np.abs(obstacles.generators).sum(-1)
     near = beyond.max(-1) < _FAR + model.outer_radius
     if not near.any():
-        return np.full(len(poses), _FAR if len(near) else np.inf)
+        return np.full(len(poses), np.inf)
     bodies = Zonotope(obstacles.center[near, None], obstacles.generators[near, None])
     if model.radius < model.outer_radius:
         bodies = bodies + _footprints(model, poses)

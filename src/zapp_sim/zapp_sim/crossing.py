@@ -24,7 +24,7 @@ class Crossing:
 
 
 def pick_crossing(recording: Recording, axis: int, duration: float, rng: np.random.Generator) -> Crossing:
-    """From a random point on one side of the crowd's box straight to the other, along x (0) or y (1).
+    """From a random point on one side of the crowd's box to one on the other, along x (0) or y (1).
 
     The box spans the 5th to the 95th percentile of all positions. The time leaves `duration` seconds of the
     recording to play, or half of a short one.
@@ -36,8 +36,7 @@ def pick_crossing(recording: Recording, axis: int, duration: float, rng: np.rand
     first, last = recording.spans[:, 0].min(), recording.spans[:, 1].max()
     for _ in range(5000):
         time = rng.uniform(first, max(last - duration, (first + last) / 2))
-        start, side = rng.uniform(box[0], box[1]), rng.integers(2)
-        goal = start.copy()
+        (start, goal), side = rng.uniform(box[0], box[1], (2, 2)), rng.integers(2)
         start[axis], goal[axis] = box[side, axis], box[1 - side, axis]
         people = recording.at(np.array([time]))[1][:, 0]
         if len(people) >= _LEAST_PEOPLE and np.hypot(*(people - start).T).min() > _FREE_RADIUS:

@@ -19,7 +19,7 @@ from zapp_core.zonotope import Zonotope
 from zapp_sim.scene import Scene
 
 _OPEN_PAD = 3.0
-_TRIP_ROOM, _END_ROOM = 0.1, 0.25
+_TRIP_ROOM, _END_ROOM = 0.06, 0.15
 """A random trip has this much room to spare on each side of the robot all the way, and at its ends, m."""
 
 

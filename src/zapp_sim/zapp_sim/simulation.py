@@ -37,7 +37,7 @@ class Result:
 
     Attributes:
         time: seconds until the outcome.
-        distance: metres from the start to the goal or the finish line, as the crow flies.
+        distance: metres from the start to the finish line or the edge of the goal, as the crow flies.
         speed: `distance` over `time`; None unless the goal was reached.
         clearance: least true distance to a person or an obstacle, m; None in an empty world.
         hit: "person" or "obstacle" after a crash.
@@ -76,7 +76,7 @@ class Simulation:
         self._tolerances = settings.controller
         self._ticks, self._end = 0, 0.0
         self._clearance, self._hit = math.inf, ""
-        self._distance = float(self._remaining(np.array([self.start]))[0])
+        self._distance = max(float(self._remaining(np.array([self.start]))[0]), 0.0)
 
     @property
     def time(self) -> float:
@@ -164,7 +164,7 @@ class Simulation:
     def _remaining(self, poses: Array) -> Array:
         if self.scene.finish_x is not None:
             return self.scene.finish_x - poses[:, 0]
-        return np.hypot(*(poses[:, :2] - self.goal.position).T)
+        return np.hypot(*(poses[:, :2] - self.goal.position).T) - self._tolerances.goal_tolerance
 
     def _at_rest(self) -> bool:
         """Whether the robot stands still, with the goal's heading if it has one."""
@@ -179,9 +179,7 @@ class Simulation:
         clearance = np.minimum(to_people, obstacle_clearance(self.model, poses, solids))
         if self.floor.is_blocked(poses[-1, :2]):
             clearance[-1] = min(clearance[-1], -self.model.inner_radius - 1e-3)
-        arrived = self._remaining(poses) <= (
-            self._tolerances.goal_tolerance if self.scene.finish_x is None else 0.0
-        )
+        arrived = self._remaining(poses) <= 0
         if self.scene.settle:
             arrived &= self._at_rest()
         ended = np.flatnonzero(arrived | (clearance < 0))

@@ -4,8 +4,6 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
-
 from zapp.bench.report import markdown_table, publish
 from zapp.commands.train import RECORDED_STEPS
 from zapp.console import whole_number
@@ -29,11 +27,11 @@ _HEADINGS = (
     "windows",
     "most likely",
     "best of 20",
-    "constant velocity",
-    "coverage %",
-    "area m^2",
+    "CV",
+    "tubes",
+    "CV tubes",
     "unwidened",
-    "constant velocity",
+    "CV unwidened",
 )
 
 
@@ -61,11 +59,9 @@ def execute(args: argparse.Namespace) -> int:
                 [read_recording(args.folder / name) for name in others], args.steps, 0, weights, None
             )
         settings = load_settings("holonomic", {"predictor.weights": str(weights)})
-        results[scene] = Scores.pooled(
-            [score_recording(read_recording(args.folder / name), settings) for name in SCENES[scene]]
-        )
-    table = np.array([list(asdict(scores).values()) for scores in results.values()])
-    results["mean"] = Scores(int(table[:, 0].sum()), *table[:, 1:].mean(axis=0).tolist())
+        parts = [score_recording(read_recording(args.folder / name), settings) for name in SCENES[scene]]
+        results[scene] = Scores.mean(parts, pooled=True)
+    results["mean"] = Scores.mean(list(results.values()), pooled=False)
     text = markdown_table(_HEADINGS, (_cells(scene, scores) for scene, scores in results.items()))
     publish(
         args.out, "pedestrians", {scene: asdict(scores) for scene, scores in results.items()}, text, args.json
@@ -75,12 +71,15 @@ def execute(args: argparse.Namespace) -> int:
 
 def _cells(scene: str, scores: Scores) -> list[object]:
     errors = ((scores.ade, scores.fde), (scores.best_ade, scores.best_fde), (scores.cv_ade, scores.cv_fde))
-    others = ((scores.fixed_coverage, scores.fixed_area), (scores.cv_coverage, scores.cv_area))
+    tubes = (
+        (scores.coverage, scores.area),
+        (scores.cv_coverage, scores.cv_area),
+        (scores.fixed_coverage, scores.fixed_area),
+        (scores.cv_fixed_coverage, scores.cv_fixed_area),
+    )
     return [
         scene,
         scores.windows,
         *(f"{ade:.3f} / {fde:.3f}" for ade, fde in errors),
-        f"{100 * scores.coverage:.1f}",
-        f"{scores.area:.2f}",
-        *(f"{coverage:.1%}, {area:.2f}" for coverage, area in others),
+        *(f"{coverage:.1%}, {area:.2f} m^2" for coverage, area in tubes),
     ]

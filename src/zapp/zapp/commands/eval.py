@@ -39,8 +39,8 @@ def execute(args: argparse.Namespace) -> int:
     print(f"  most likely mode   {scores.ade:.3f} / {scores.fde:.3f} m")
     print(f"  best mode          {scores.best_ade:.3f} / {scores.best_fde:.3f} m")
     print(f"  constant velocity  {scores.cv_ade:.3f} / {scores.cv_fde:.3f} m")
-    print(f"Coverage over {settings.horizon:g} s, stated {stated:.1%}, and tube area")
+    print(f"Coverage of {scores.paths} paths over {settings.horizon:g} s, stated {stated:.1%}, and tube area")
     print(f"  widened as needed  {scores.coverage:.1%}, {scores.area:.2f} m^2")
     print(f"  as calibrated      {scores.fixed_coverage:.1%}, {scores.fixed_area:.2f} m^2")
-    print(f"  constant velocity  {scores.cv_coverage:.1%}, {scores.cv_area:.2f} m^2")
+    print(f"  constant velocity  {scores.cv_coverage:.1%}, {scores.cv_area:.2f} m^2, widened as needed")
     return 0

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from zapp.console import positive_number
-from zapp_core import readers
+from zapp_core.readers import describe, read_recording, speed_warning
 from zapp_core.recording import Recording
 
 
@@ -16,8 +16,8 @@ def add_frame_rate_argument(parser: argparse._ActionsContainer) -> None:
 
 
 def read_and_describe(path: str | Path, frame_rate: float | None) -> Recording:
-    recording = readers.read_recording(path, frame_rate)
-    print(readers.describe(recording), file=sys.stderr)
-    if warning := readers.speed_warning(recording):
+    recording = read_recording(path, frame_rate)
+    print(describe(recording), file=sys.stderr)
+    if warning := speed_warning(recording):
         print(f"warning: {warning}", file=sys.stderr)
     return recording

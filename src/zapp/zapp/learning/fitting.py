@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,6 @@ from zapp_predictor.training.loss import cvae_loss
 from zapp_predictor.training.trainer import Checkpoint, fit, load_tensors, tensors_of
 from zapp_predictor.weights_file import Weights
 
-_ARCHITECTURES: dict[str, tuple[Callable[[Spec], torch.nn.Module], Callable[..., Any]]] = {
-    "cvae": (Network, cvae_loss),
-    "mats": (MatsNetwork, mats_loss),
-}
-
 
 @dataclass(frozen=True)
 class Recipe:
@@ -35,6 +31,7 @@ class Recipe:
     rate: float
     batch_people: int
     weight_decay: float = 0.01
+    whole_paths: bool = False
 
 
 def checkpoint_path(out: Path) -> Path:
@@ -48,8 +45,9 @@ def train(
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(recipe.seed)
-    build, loss = _ARCHITECTURES[recipe.architecture]
-    network, notes = build(recipe.spec), notes | {"steps": recipe.steps, "seed": recipe.seed}
+    is_mats, notes = recipe.architecture == "mats", notes | {"steps": recipe.steps, "seed": recipe.seed}
+    network = MatsNetwork(recipe.spec) if is_mats else Network(recipe.spec)
+    loss: Callable[..., Any] = mats_loss if is_mats else partial(cvae_loss, whole_paths=recipe.whole_paths)
     if initial is not None:
         load_tensors(network, initial.tensors)
     with progress_bar("Training", recipe.steps) as report:

@@ -54,7 +54,14 @@ def train_on_recordings(
         "start_from": initial and initial.notes,
     }
     recipe = Recipe(
-        "cvae", spec, steps, seed, 4e-3 if initial is None else 1e-3, _BATCH_PEOPLE, weight_decay=0.1
+        "cvae",
+        spec,
+        steps,
+        seed,
+        4e-3 if initial is None else 1e-3,
+        _BATCH_PEOPLE,
+        weight_decay=0.1,
+        whole_paths=True,
     )
     weights = train(recipe, dataset, notes, out, initial)
     each = min(_CALIBRATION_EXAMPLES / len(recordings), 3 * HELD_OUT * samples.min())
@@ -111,12 +118,11 @@ def _calibrated(weights: Weights, moments: Sequence[Moment]) -> Weights:
     predictor, scores, errors = LearnedPredictor(weights, MOST_MODES, jacobians=False), [], []
     for moment in moments:
         history = moment.history
+        future = np.where(history.established[:, None, None], moment.future, np.nan)
         prediction = predictor.predict(history, np.arange(len(history)), moment.obstacles, moment.ego_path)
-        scores.append(
-            path_scores(prediction.means[:, :, 1:], prediction.covariances[:, :, 1:], moment.future)
-        )
+        scores.append(path_scores(prediction.means[:, :, 1:], prediction.covariances[:, :, 1:], future))
         coasted = history.positions[:, :1] + predictor.times[1:, None] * history.velocities[:, :1]
-        errors.append(np.abs(moment.future - coasted).max(-1))
+        errors.append(np.abs(future - coasted).max(-1))
     missed = np.concatenate(errors)
     known = ~np.isnan(missed)
     growth = np.sqrt(np.where(known, missed**2, 0.0).sum(0) / np.maximum(known.sum(0), 1)) + 1e-6

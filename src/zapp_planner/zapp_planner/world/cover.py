@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import binary_dilation
+from scipy.ndimage import distance_transform_edt
 
 from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.geometry import invert, place
@@ -21,10 +21,12 @@ class Cover:
     """Covers a tile when the robot first comes near it. Beyond its edges a map is unknown.
 
     A set of cells becomes one box, along the grid or along their own principal axis, if that takes in little free
-    space. Otherwise it is cut in two where that leaves the smallest bounding boxes.
+    space. Otherwise it is cut in two where that leaves the smallest bounding boxes. In a gap narrower
+    than `passage`, in metres, no free space is taken in at all.
     """
 
-    def __init__(self, grid: OccupancyMap, settings: MapSettings) -> None:
+    def __init__(self, grid: OccupancyMap, settings: MapSettings, passage: float) -> None:
+        self._passage = passage / 2 / grid.resolution
         self._blocked, self._resolution, self._origin = grid.blocked(settings), grid.resolution, grid.origin
         self._outside = not settings.unknown_is_free
         self._side, self._excess = (
@@ -53,7 +55,12 @@ class Cover:
         rows, columns = np.nonzero(around[halo:-halo, halo:-halo])
         if not len(rows):
             return np.zeros((0, 2, 3))
-        allowed = binary_dilation(around, iterations=self._excess) if self._excess else around
+        allowed = around
+        if self._excess and not around.all():
+            clearance = distance_transform_edt(~around)
+            if (roomy := clearance > self._passage).any():
+                in_the_open = distance_transform_edt(~roomy) <= self._passage + 1
+                allowed = around | (in_the_open & (clearance <= self._excess + 0.5))
         boxes, pending = [], [np.stack([columns, rows], axis=1) + halo]
         while pending:
             cells = pending.pop()

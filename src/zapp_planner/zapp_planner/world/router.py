@@ -16,8 +16,8 @@ from zapp_core.zonotope import Zonotope
 _PADS = (4.0, 15.0, 60.0)
 """Without a map, the search reaches this far beyond the robot and the goal, m, and further if it finds no way."""
 
-_ROUGHNESS = 0.02
-"""What the boxes that cover a map may add to its cells, m."""
+_ROUGHNESS = 0.01
+"""An allowance for the grid, and for paths that bend within a step, m."""
 
 _SAME_GOAL = 0.1
 
@@ -45,7 +45,7 @@ class Router:
 
     def __init__(self, settings: Settings, length: float, field: ClearanceField | None) -> None:
         model, margin = robot_model(settings.robot), settings.planner.obstacle_margin
-        self.needed = model.inner_radius + margin / 2 + _ROUGHNESS
+        self.needed = model.inner_radius + margin + _ROUGHNESS
         self.liked = model.outer_radius + margin + 0.3
         self._tolerance, self._length = 0.8 * settings.controller.goal_tolerance, length
         self._map = field and Roadmap(field, self.needed, self.liked)

@@ -77,7 +77,10 @@ class Surroundings:
     def set_map(self, grid: OccupancyMap | None) -> None:
         if grid is self._grid or (grid and self._grid and grid.same_as(self._grid)):
             return
-        self._grid, self._cover = grid, grid and Cover(grid, self._settings.map)
+        self._grid, self._cover = (
+            grid,
+            grid and Cover(grid, self._settings.map, 2 * self._router.needed + 0.25),
+        )
         self._field = grid and ClearanceField.of_map(grid, self._settings.map)
         self._router = Router(self._settings, self._length, self._field)
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.errors import InputError
 from zapp_predictor.cvae.features import Inputs
 from zapp_predictor.cvae.kernels import decode, roll_draft
 from zapp_predictor.cvae.spec import CENTRAL_SHARE, EGO_SCALES, Spec
@@ -24,6 +25,9 @@ class Futures:
 class Inference:
     def __init__(self, spec: Spec, tensors: dict[str, Array]) -> None:
         self.spec = spec
+        for name, shape in spec.tensor_shapes().items():
+            if name not in tensors or tensors[name].shape != shape:
+                raise InputError(f"'{name}' is missing, or its shape is not {shape}")
         self._tensors = {name: tensor.astype(float) for name, tensor in tensors.items()}
         self._layers = {
             name.removesuffix(".bias"): (self._tensors[name.replace(".bias", ".weight")].T.copy(), bias)

@@ -32,3 +32,32 @@ class Spec:
     @property
     def own_features(self) -> int:
         return 5 * (self.history_steps - 1) + 3
+
+    def tensor_shapes(self) -> dict[str, tuple[int, ...]]:
+        """What inference reads. Compiled kernels check no bounds, so weights are held against this first."""
+        width, steps, scales, hidden = self.width, self.future_steps, len(EGO_SCALES), self.decoder_width
+        layers = {
+            "history_encoder.0": (width, self.own_features),
+            "neighbour_encoder.0": (32, NEIGHBOUR_FEATURES),
+            "neighbour_encoder.2": (32, 32),
+            "obstacle_encoder.0": (16, OBSTACLE_FEATURES),
+            "context_encoder.0": (width, width + 32 + 16),
+            "context_encoder.2": (width, width),
+            "prior": (self.modes - 1, width),
+            "draft_head": (2 * steps + 1, width),
+            "pair_in": (16, 7),
+            "pair_out": (3, 16),
+            "wall_in": (16, 5),
+            "wall_out": (1, 16),
+            "mode_in": (width, width),
+            "mode_head": (hidden + scales + 5 * steps, width),
+            "step_out": (5, hidden),
+        }
+        return {
+            **{f"{name}.weight": shape for name, shape in layers.items()},
+            **{f"{name}.bias": shape[:1] for name, shape in layers.items()},
+            "log_limit": (1,),
+            "mode_embedding": (self.modes, width),
+            "step_in.weight": (hidden, 8 + 2 * scales),
+            "step_embedding": (steps, hidden),
+        }

@@ -56,6 +56,7 @@ def fit(
     """
     optimiser = torch.optim.AdamW(network.parameters(), betas=(0.9, 0.98), weight_decay=decay, fused=True)
     done, saved, shown = _resume(network, optimiser, checkpoint), time.monotonic(), math.nan
+    stepping = False
     try:
         while done < steps:
             progress = done / steps
@@ -67,15 +68,17 @@ def fit(
             loss.backward()
             if not nn.utils.clip_grad_norm_(network.parameters(), 1.0).isfinite():
                 raise ZappError(f"training diverged at step {done}: check that positions are in metres")
+            stepping = True
             optimiser.step()
-            done += 1
+            done, stepping = done + 1, False
             shown = float(error) if math.isnan(shown) else 0.98 * shown + 0.02 * float(error)
             report(done, shown)
             if time.monotonic() - saved > _CHECKPOINT_PERIOD:
                 _save(network, optimiser, done, checkpoint)
                 saved = time.monotonic()
     except KeyboardInterrupt:
-        _save(network, optimiser, done, checkpoint)
+        if not stepping:  # halfway through a step, the last checkpoint is the better one
+            _save(network, optimiser, done, checkpoint)
         raise
 
 

@@ -25,7 +25,7 @@ class Avoidance(NamedTuple):
     margin: float
     """The gap to keep, beyond the tubes' radii."""
     weights: Array
-    """For each step that counts, the cost of a missing square metre."""
+    """(N, steps) the cost of a missing square metre. A single row stands for all tubes."""
     continuous: bool
     reacts: bool
 
@@ -121,7 +121,7 @@ def find_contacts(
     count, body = order + (2 if robot.half_length > 0 else 0), math.hypot(robot.half_length, robot.half_width)
     ends, found = np.empty((2, order + 3, 2)), np.empty((NEAREST, 6))
     cost, since = 0.0, row
-    for step in range(skip, len(weights)):
+    for step in range(skip, weights.shape[1]):
         a, b = (step if avoid.continuous else step + 1), step + 1
         at_a, at_b, size = min(a, last_knot), min(b, last_knot), 0
         within = min(reach, 2 * robot.acceleration * (b * robot.step) ** 2)
@@ -152,12 +152,13 @@ def find_contacts(
         written = row
         for slot in range(size):
             person = int(found[slot, 1]) if avoid.reacts else -1
+            weight = weights[min(int(found[slot, 1]), len(weights) - 1), step]
             for end in range(2):
                 knot, gap = (a, b)[end], found[slot, 4 + end]
                 if knot > 0:
-                    cost += weights[step] * min(gap, 0.0) ** 2 / 4
+                    cost += weight * min(gap, 0.0) ** 2 / 4
                     if reach > 0:
-                        contact = (found[slot, 2], found[slot, 3], gap, weights[step] / 2)
+                        contact = (found[slot, 2], found[slot, 3], gap, weight / 2)
                         row = _put_contact(
                             table, row, since, robot, (branch, knot, person), states[knot, 2], contact
                         )

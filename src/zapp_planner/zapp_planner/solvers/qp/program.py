@@ -19,8 +19,8 @@ _OBSTACLE_WEIGHT = 2e4
 _REACH = 0.6
 """A tube with less spare gap than this, in metres, constrains the next QP."""
 
-_GUESS_LENIENCY = 0.05
-"""Guesses are rough, and a QP mends a graze, so their intrusions cost this much less."""
+_GUESS_WEIGHT = 100.0
+"""Guesses are rough, and a QP mends a graze, so their intrusions cost at most this."""
 
 _SOFT = 8
 """DAQP's mark for a constraint that may be broken at a price."""
@@ -50,14 +50,19 @@ def variable_numbers(branches: int, steps: int, consensus_steps: int) -> Indices
 
 
 class Program:
-    """Limits are hard. Margins are soft, so there is always a solution, and the early steps cost most."""
+    """Limits are hard. Margins are soft, so there is always a solution, and the early steps cost most.
+
+    A metre inside a wide tube is less of a risk than a metre inside a narrow one, and costs less.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, settings, robot = problem, problem.settings, problem.robot
         self.branches, self._steps = len(problem.weights), settings.horizon_steps
         self._variables = variable_numbers(self.branches, self._steps, settings.consensus_steps)
         self._efforts = problem.weights * (robot.step * settings.effort_weight)
-        risk = settings.risk_weight / (1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2)
+        spread = np.sqrt((problem.people.generators[:, 0, 1:, -2:] ** 2).sum(axis=(2, 3)) / 2)
+        risk = settings.risk_weight / (1 + (spread / settings.risk_width) ** 2)
+        risk /= 1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2
         body, continuous = robot.radius + robot.bend, settings.continuous_time
         self._people = Avoidance(
             problem.people,
@@ -71,7 +76,7 @@ class Program:
             problem.obstacles,
             np.arange(len(problem.obstacles.radii)),
             body + settings.obstacle_margin,
-            np.full(self._steps + 1, max(_OBSTACLE_WEIGHT, 10 * settings.risk_weight)),
+            np.full((1, self._steps + 1), max(_OBSTACLE_WEIGHT, 10 * settings.risk_weight)),
             continuous,
             False,
         )
@@ -79,8 +84,10 @@ class Program:
     def guesses(self) -> tuple[Array, Array]:
         """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the most promising first."""
         problem, settings = self._problem, self._problem.settings
-        people = self._people._replace(weights=self._people.weights * self.branches * _GUESS_LENIENCY)
-        obstacles = self._obstacles._replace(weights=self._obstacles.weights * _GUESS_LENIENCY**1.5)
+        people = self._people._replace(
+            weights=np.minimum(self._people.weights * self.branches, _GUESS_WEIGHT)
+        )
+        obstacles = self._obstacles._replace(weights=np.minimum(self._obstacles.weights, 2 * _GUESS_WEIGHT))
         weights = (1.0, settings.route_weight, settings.effort_weight)
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, people, obstacles, MANOEUVRES
