@@ -39,7 +39,9 @@ class Prediction:
     def validate(self) -> None:
         """Raise InputError unless the shapes agree and every number is usable. A zero covariance is."""
         if not (0 < self.step < 1e3 and 0 <= self.confidence_scale < 1e6 and np.isfinite(self.stamp)):
-            raise InputError(f"stamp {self.stamp}, step {self.step} or scale {self.confidence_scale} is unusable")
+            raise InputError(
+                f"stamp {self.stamp}, step {self.step} or scale {self.confidence_scale} is unusable"
+            )
         agents, modes, knots = len(self.ids), self.probabilities.shape[-1], len(self.ego_path)
         if knots < 2 or modes < 1:
             raise InputError(f"{knots} times and {modes} modes are too few")
@@ -63,4 +65,6 @@ class Prediction:
         xx, xy, yy = self.covariances[..., 0, 0], self.covariances[..., 0, 1], self.covariances[..., 1, 1]
         indefinite = np.hypot(xx - yy, 2 * xy) > (xx + yy) * (1 + 1e-5) + 1e-9
         if indefinite.any():
-            raise InputError(f"a covariance of track '{self.ids[np.argwhere(indefinite)[0, 0]]}' is indefinite")
+            raise InputError(
+                f"a covariance of track '{self.ids[np.argwhere(indefinite)[0, 0]]}' is indefinite"
+            )

@@ -32,6 +32,8 @@ class Forces:
 
     count: int = option(10, "Number of agents.", 0, 1000)
     size: float = option(1.0, "Side of a square, m.", 0.01, 10)
+    formation: tuple[tuple[float, float], ...] = ()
+    """Fixed starts, which all move by one draw from `x` and `y`, in place of `count` scattered ones."""
     x: Range = (7.0, 30.0)
     y: Range = (-1.5, 1.5)
     vx: Range = (-2.0, 1.0)

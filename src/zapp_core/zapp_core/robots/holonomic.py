@@ -24,7 +24,9 @@ class Holonomic(RobotModel):
 
     def limit_change(self, change: Velocity, duration: float) -> Velocity:
         limits = self.settings
-        return self._within(change, limits.max_acceleration * duration, limits.max_turn_acceleration * duration)
+        return self._within(
+            change, limits.max_acceleration * duration, limits.max_turn_acceleration * duration
+        )
 
     def move(self, pose: Pose, first: Velocity, last: Velocity, duration: float) -> Pose:
         x, y, yaw = (pose[i] + (first[i] + last[i]) * duration / 2 for i in range(3))

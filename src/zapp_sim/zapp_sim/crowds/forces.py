@@ -21,9 +21,12 @@ class ForceCrowd(Crowd):
         self._forces, self._rng = forces, rng
         low, high = walls or (-math.inf, math.inf)
         self._lane = (low + forces.size / 2, high - forces.size / 2)
-        self._ids = tuple(str(index) for index in range(forces.count))
-        self._positions = _spread(forces, rng)
-        self._velocities = _uniform(forces.vx, forces.vy, forces.count, rng)
+        formation = np.array(forces.formation)
+        self._positions = (
+            formation + _uniform(forces.x, forces.y, 1, rng) if len(formation) else _spread(forces, rng)
+        )
+        self._ids = tuple(str(index) for index in range(len(self._positions)))
+        self._velocities = _uniform(forces.vx, forces.vy, len(self._ids), rng)
 
     def people(self) -> People:
         return People(self._ids, self._positions.copy(), self._velocities.copy())

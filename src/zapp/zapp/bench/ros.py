@@ -1,0 +1,69 @@
+"""Scenes over ROS in real time, one `zapp sim` after another."""
+
+import argparse
+import json
+import subprocess
+import sys
+from typing import Any
+
+import numpy as np
+
+from zapp.bench.report import markdown_table, publish
+from zapp.console import progress_bar, whole_number
+from zapp_core.errors import ZappError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scene", default="hallway")
+    parser.add_argument("--config", help="by default the scene's own")
+    parser.add_argument("--count", type=whole_number(1), default=30, help="scenes")
+
+
+def execute(args: argparse.Namespace) -> int:
+    runs = []
+    with progress_bar("Over ROS", args.count) as report:
+        for seed in range(args.first_seed, args.first_seed + args.count):
+            runs.append(
+                _simulate(
+                    [
+                        "--scene",
+                        args.scene,
+                        "--seed",
+                        str(seed),
+                        *(["--config", args.config] if args.config else []),
+                    ]
+                )
+            )
+            report(len(runs), f"seed {seed}: {runs[-1]['outcome']}")
+    speeds = [run["speed"] for run in runs if run["outcome"] == "goal"]
+    rows = [("goals", f"{len(speeds)} of {len(runs)}"), ("speed, m/s", _spread(speeds, 3))]
+    rows += [
+        (f"{topic}, Hz", _spread([run["rates_hz"][topic] for run in runs], 2))
+        for topic in runs[0]["rates_hz"]
+    ]
+    rows += [
+        (f"tracks to plan, {name}, ms", _spread([run["latency_ms"][name] for run in runs], 1))
+        for name in ("median", "p99")
+    ]
+    publish(
+        args.out,
+        "ros",
+        {"runs": runs},
+        markdown_table((args.scene, "mean [least, most] over the runs"), rows),
+        args.json,
+    )
+    return 0
+
+
+def _simulate(options: list[str]) -> dict[str, Any]:
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", "zapp", "sim", "--json", *options], capture_output=True, text=True
+    )
+    if not done.stdout:
+        raise ZappError(f"zapp sim {' '.join(options)} gave no result:\n{done.stderr}")
+    return dict(json.loads(done.stdout))
+
+
+def _spread(values: list[float | None], digits: int) -> str:
+    known = [value for value in values if value is not None]
+    return f"{np.mean(known):.{digits}f} [{min(known):.{digits}f}, {max(known):.{digits}f}]" if known else "-"
