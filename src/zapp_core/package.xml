@@ -10,10 +10,13 @@
 
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
+    <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>rosbags</pip_depend>
   </export>
 </package>

@@ -8,6 +8,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  action/Navigate.action
   msg/AgentPrediction.msg
   msg/ControllerStatus.msg
   msg/Goal.msg

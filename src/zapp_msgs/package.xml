@@ -2,13 +2,14 @@
 <package format="3">
   <name>zapp_msgs</name>
   <version>0.1.0</version>
-  <description>The messages that ZAPP's nodes exchange: tracks, obstacles, predictions and plans.</description>
+  <description>The messages that ZAPP's nodes exchange: tracks, obstacles, predictions, plans and goals.</description>
   <maintainer email="maintainers@users.noreply.zapp.example">Zapp maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
+  <depend>action_msgs</depend>
   <depend>builtin_interfaces</depend>
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>

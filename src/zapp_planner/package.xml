@@ -10,9 +10,11 @@
 
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>zapp_core</exec_depend>
+  <exec_depend>zapp_msgs</exec_depend>
   <exec_depend>zapp_ros</exec_depend>
 
   <export>

@@ -8,4 +8,10 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/zapp_ros"]),
         ("share/zapp_ros", ["package.xml"]),
     ],
+    entry_points={
+        "console_scripts": [
+            "adapter = zapp_ros.adapter_node:main",
+            "recorder = zapp_ros.recorder_node:main",
+        ]
+    },
 )

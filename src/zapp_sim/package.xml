@@ -9,7 +9,7 @@
   <buildtool_depend>python3-setuptools</buildtool_depend>
 
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>rclpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>zapp_core</exec_depend>
@@ -17,5 +17,7 @@
 
   <export>
     <build_type>ament_python</build_type>
+    <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>pyrvo</pip_depend>
   </export>
 </package>

@@ -8,5 +8,7 @@ setup(
         ("share/ament_index/resource_index/packages", ["resource/zapp_sim"]),
         ("share/zapp_sim", ["package.xml"]),
     ],
-    entry_points={"console_scripts": ["simulator = zapp_sim.node:main"]},
+    entry_points={
+        "console_scripts": ["rehearsal = zapp_sim.rehearsal_node:main", "simulator = zapp_sim.node:main"]
+    },
 )

@@ -14,7 +14,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from zapp_core.errors import InputError
 from zapp_core.prediction import Prediction
-from zapp_core.settings import FrameSettings
+from zapp_core.settings import FrameSettings, PeopleSettings
 from zapp_core.state import Goal, RobotState, Status
 from zapp_core.tracks import Track
 from zapp_core.trajectory import PlanStatus, Trajectory
@@ -143,7 +143,7 @@ def test_constants_match_the_enumerations():
 
 def test_tracks_round_trip_with_defaults():
     tracks = [Track("a", UTM, (1, -2), (0.4, 0.6)), Track("b", (3, 4))]
-    received = world.read_tracks(wire(world.write_tracks(tracks, HEADER)), default_size=0.5)
+    received = world.read_tracks(wire(world.write_tracks(tracks, HEADER)), PeopleSettings(size=0.5))
     assert (received.stamp, received.ids) == (STAMP, ("a", "b"))
     np.testing.assert_equal(received.positions, [UTM, (3, 4)])
     np.testing.assert_equal(received.velocities, [(1, -2), (math.nan, math.nan)])

@@ -74,7 +74,7 @@ def test_a_namespace_holds_every_topic(graph, short_walk):
     sim = graph.zapp("sim", "--scene", short_walk, "--namespace", "left")
     graph.until(lambda: plans, "a plan")
     names = {name for name, _ in graph.node.get_topic_names_and_types()}
-    assert {name for name in names if not name.startswith("/left/")} == {"/parameter_events", "/rosout"}
+    assert {name for name in names if not name.startswith("/left/")} == {"/diagnostics", "/parameter_events", "/rosout"}
     assert graph.exit_status(sim) == 0
 
 

@@ -13,6 +13,7 @@ from zapp_core.errors import ZappError
 
 _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
+    "robot": "drive a robot over ROS 2: predictor, planner and controller",
     "run": "run a scene in one process, without ROS, as fast as it goes",
     "bench": "compare methods on seeded scenes, or measure the stack",
     "train": "train a predictor, on simulated scenes or on recordings",

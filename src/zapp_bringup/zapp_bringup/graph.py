@@ -1,53 +1,25 @@
-"""The node graph, described once for the launch files and for `zapp sim`."""
+"""The node graphs, described once for the launch files and for `zapp sim` and `zapp robot`."""
 
-import json
-import re
-import sys
+import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from zapp_core.config import flatten, load_settings, parameters
+from zapp_bringup.nodes import MODULES, NodeSpec, OnExit, absolute_namespace
+from zapp_core.config import find_file, flatten, load_settings, parameters, resolve_name
 from zapp_core.errors import InputError
+from zapp_core.maps.map_file import read_map
+from zapp_core.resources import config_dir
+from zapp_core.schema import option, parse
 from zapp_core.settings import Settings
-from zapp_sim.node_options import SimulatorOptions
-from zapp_sim.scene import Scene, load_scene
+from zapp_core.textfile import read_yaml
+from zapp_sim.node_options import SceneOptions, SimulatorOptions
+from zapp_sim.scene import Scene
+from zapp_sim.simulation import Simulation
 
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-"""The environment that keeps each node's linear algebra on one thread."""
-
-_STACK = (
-    ("controller", "zapp_planner", "zapp_planner.controller_node"),
-    ("planner", "zapp_planner", "zapp_planner.planner_node"),
-    ("predictor", "zapp_predictor", "zapp_predictor.node"),
-)
-_SIMULATOR = ("simulator", "zapp_sim", "zapp_sim.node")
-
-
-@dataclass(frozen=True)
-class NodeSpec:
-    """One process. `name` is both the node's and its executable's; `module` runs it with `python -m`."""
-
-    name: str
-    package: str
-    module: str
-    namespace: str
-    parameters: Mapping[str, Any]
-    remappings: tuple[tuple[str, str], ...] = ()
-
-    def ros_arguments(self) -> list[str]:
-        """What follows --ros-args, apart from the namespace. JSON is YAML, and keeps text as text."""
-        words = []
-        for name, value in self.parameters.items():
-            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-        for source, target in self.remappings:
-            words += ["-r", f"{source}:={target}"]
-        return words
-
-    def command(self) -> list[str]:
-        """The command that starts the node without `ros2`. More ROS arguments may be appended."""
-        namespace = ["-r", f"__ns:={self.namespace}"] if self.namespace else []
-        return [sys.executable, "-P", "-m", self.module, "--ros-args", *namespace, *self.ros_arguments()]
+_STACK = ("controller", "planner", "predictor")
+"""The controller comes first, and so is stopped first."""
 
 
 @dataclass(frozen=True)
@@ -60,11 +32,23 @@ class SimGraph:
     simulator: NodeSpec
 
 
-def stack_nodes(
-    shared: Mapping[str, Any], namespace: str = "", remappings: tuple[tuple[str, str], ...] = ()
-) -> tuple[NodeSpec, ...]:
-    """Controller, planner and predictor, all with the same parameters."""
-    return tuple(NodeSpec(*node, absolute_namespace(namespace), shared, remappings) for node in _STACK)
+@dataclass(frozen=True)
+class RobotOptions:
+    """The arguments of robot.launch.py, and the options of `zapp robot`."""
+
+    config: str = option("diffdrive", "A configuration's name in config/, or the path of a parameter file.")
+    namespace: str = option("", "The namespace of every node and topic.")
+    map: str = option("", "A map_server YAML file, in place of map.file or the scene's map.")
+    record: str = option("", "A new folder to record a rosbag2 in.")
+    use_sim_time: bool | None = option(None, "Follow /clock. By default the parameter file decides.")
+    scene: str = option("", "Drive to this scene's goal among its simulated people and walls.")
+    seed: int = option(0, "Decides everything random in the scene.", 0, 2**53)
+
+
+@dataclass(frozen=True)
+class RobotGraph:
+    settings: Settings
+    nodes: tuple[NodeSpec, ...]
 
 
 def sim_graph(
@@ -72,29 +56,93 @@ def sim_graph(
     config: str = "",
     namespace: str = "",
     overrides: Mapping[str, Any] | None = None,
+    record: str = "",
 ) -> SimGraph:
     """The graph that runs a scene, with the scene's own configuration unless `config` names another.
 
     In a namespace, /clock moves there too, so that two simulations on one graph each keep their own time.
 
     Raises:
-        InputError: the scene, the configuration or the namespace is wrong. No node needs to start for that.
+        InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
     """
-    scene = load_scene(options.scene, options.frame_rate or None)
-    config, namespace = config or scene.config, absolute_namespace(namespace)
-    changed = scene.parameters | flatten(overrides or {})
-    settings = load_settings(config, changed)
-    shared: dict[str, Any] = {"config": config}
-    shared |= {entry.name: entry.value for entry in parameters(settings) if entry.name in changed}
+    scene, namespace = options.load_scene(), absolute_namespace(namespace)
+    changed = _scene_world(scene) | scene.parameters | flatten(overrides or {})
+    settings, shared = _configure(config or scene.config, changed)
     remappings = (("/clock", f"{namespace}/clock"),) if namespace else ()
-    stack = stack_nodes(shared | {"use_sim_time": True}, namespace, remappings)
-    simulator = NodeSpec(*_SIMULATOR, namespace, shared | asdict(options), remappings)
-    return SimGraph(scene, settings, stack, simulator)
+    stack = [NodeSpec(name, namespace, shared | {"use_sim_time": True}, remappings) for name in _STACK]
+    simulator = NodeSpec("simulator", namespace, shared | asdict(options), remappings)
+    return SimGraph(scene, settings, (*stack, *_recorder(stack[0], record)), simulator)
 
 
-def absolute_namespace(namespace: str) -> str:
-    """`robot` as `/robot`, and the root namespace as an empty string."""
-    name = namespace.strip("/")
-    if name and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
-        raise InputError(f"namespace '{namespace}': use letters, digits and '_', and start with no digit")
-    return f"/{name}" if name else ""
+def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = None) -> RobotGraph:
+    """The graph that drives a base. A scene decides what people look like, but never the robot's limits.
+
+    Raises:
+        InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
+    """
+    changed, namespace = flatten(overrides or {}), absolute_namespace(options.namespace)
+    sim_time = changed.pop("use_sim_time", options.use_sim_time)
+    rehearsal = SceneOptions(options.scene, options.seed, map_file=options.map)
+    scene = rehearsal.load_scene() if options.scene else None
+    if scene:
+        people = {name: value for name, value in scene.parameters.items() if name.startswith("people.")}
+        changed = _scene_world(scene) | people | changed
+    elif options.map:
+        changed["map.file"] = _absolute(options.map)
+    settings, shared = _configure(options.config, changed)
+    if scene:
+        Simulation(scene, settings, options.seed)
+    elif settings.map.file:
+        read_map(settings.map.file)
+    sim_time = _sim_time_in(options.config) if sim_time is None else sim_time
+    shared["use_sim_time"] = bool(parse(RobotOptions, {"use_sim_time": sim_time}).use_sim_time)
+
+    own_tf = ("/tf", "/tf_static") if namespace and settings.frames.namespaced_tf else ()
+    remappings = tuple((topic, namespace + topic) for topic in own_tf)
+    names = [*_STACK, *(["adapter"] if settings.adapter.type != "none" and not scene else [])]
+    nodes = [NodeSpec(name, namespace, shared, remappings, OnExit.RESTART) for name in names]
+    if scene:  # a restart would lay the scene out anew, and send the robot off again
+        nodes.append(NodeSpec("rehearsal", namespace, shared | asdict(rehearsal), remappings))
+    return RobotGraph(settings, (*nodes, *_recorder(nodes[0], options.record)))
+
+
+def _configure(config: str, changed: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
+    """The settings, and the parameters from which a node comes to the same ones."""
+    settings = load_settings(config, changed)
+    values = {entry.name: entry.value for entry in parameters(settings) if entry.name in changed}
+    return settings, {"config": config, **values}
+
+
+def _scene_world(scene: Scene) -> dict[str, Any]:
+    """A scene's map takes the place of the robot's own."""
+    return {"map.file": "", "map.required": bool(scene.map)}
+
+
+def _recorder(beside: NodeSpec, folder: str) -> list[NodeSpec]:
+    """The robot does not depend on it, and a restart would find its folder taken."""
+    if not folder:
+        return []
+    path = Path(_absolute(folder))
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists already, and a recording never overwrites; name a new folder")
+    parent = next(above for above in path.parents if os.path.lexists(above))
+    if not (parent.is_dir() and os.access(parent, os.W_OK)):
+        raise InputError(f"cannot record in {path}: {parent} is not a folder that can be written to")
+    values = {**beside.parameters, "folder": str(path)}
+    return [replace(beside, name="recorder", parameters=values, on_exit=OnExit.GO_ON)]
+
+
+def _sim_time_in(config: str) -> Any:
+    """What a valid configuration, or else the one that it extends, gives ZAPP's nodes as use_sim_time."""
+    path, values = find_file(config, config_dir(), "configuration"), {}
+    for key, value in flatten(read_yaml(path)).items():
+        node, _, name = key.partition(".ros__parameters.")
+        if node.replace(".", "/").rpartition("/")[2] in ("*", "**", *MODULES):
+            values[name] = value
+    if "use_sim_time" not in values and values.get("extends"):
+        return _sim_time_in(resolve_name(path, str(values["extends"])))
+    return values.get("use_sim_time", False)
+
+
+def _absolute(path: str) -> str:
+    return os.path.abspath(os.path.expanduser(path))

@@ -5,19 +5,19 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
-from zapp_bringup.graph import ONE_THREAD, NodeSpec
+from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, NodeSpec, OnExit
 from zapp_core.errors import ZappError
 
 STOP_WAIT = 4.0
 """Seconds that a node gets to end by itself."""
 
 _PR_SET_PDEATHSIG = 1
-_QUIET = ("--log-level", "warn", "--disable-external-lib-logs")
 
 
 class NodeFailure(ZappError):
@@ -31,13 +31,16 @@ class NodeProcesses:
     Start them from the main thread: the kernel ties their lives to the thread that started them.
     """
 
-    def __init__(self, environment: Mapping[str, str]) -> None:
+    def __init__(self, environment: Mapping[str, str], log_level: str = "warn") -> None:
+        self._logging = ("--log-level", log_level, "--disable-external-lib-logs")
         self._environment = {
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}",
             **environment,
             **ONE_THREAD,
         }
         self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._nodes: dict[str, NodeSpec] = {}
+        self._restarts: dict[str, float] = {}
         self._output, self._output_inlet = os.pipe()
         os.set_blocking(self._output, False)
         self._unfinished_line = b""
@@ -51,8 +54,9 @@ class NodeProcesses:
         os.close(self._output_inlet)
 
     def start(self, node: NodeSpec, pass_fds: Sequence[int] = ()) -> None:
+        self._nodes[node.name] = node
         self._children[node.name] = subprocess.Popen(
-            [*node.command(), *_QUIET],
+            [*node.command(), *self._logging],
             env=self._environment,
             stdin=subprocess.DEVNULL,
             stdout=self._output_inlet,
@@ -66,21 +70,27 @@ class NodeProcesses:
         """Relay output until a node sends an object through `pipe`, and return that.
 
         Raises:
-            NodeFailure: a node has ended, and the pipe holds nothing more.
+            NodeFailure: a node has ended that the graph cannot do without, and the pipe holds nothing more.
         """
         while True:
             wait([self._output] if pipe.closed else [self._output, pipe], timeout=0.2)
-            statuses = {name: child.poll() for name, child in self._children.items()}
-            self._relay()
+            ended = self._poll()
             try:
                 if not pipe.closed and pipe.poll():
                     return pipe.recv()
             except (EOFError, OSError):
                 pipe.close()
-            for name, status in statuses.items():
-                if status is not None:
-                    how = f"on signal {-status}" if status < 0 else f"with status {status}"
-                    raise NodeFailure(f"the {name} node ended {how}")
+            self._answer(ended)
+
+    def supervise(self) -> NoReturn:
+        """Relay output and restart nodes, until a signal's handler raises.
+
+        Raises:
+            NodeFailure: a node has ended that no restart would mend.
+        """
+        while True:
+            wait([self._output], timeout=0.2)
+            self._answer(self._poll())
 
     def stop(self) -> None:
         """Stop the first node started, then the rest, so that a controller's last command is heard."""
@@ -97,6 +107,27 @@ class NodeProcesses:
                 child.kill()
                 child.wait()
         self._relay()
+
+    def _poll(self) -> dict[str, int]:
+        """The exit status of each node that has ended, after its last words."""
+        statuses = {name: child.poll() for name, child in self._children.items()}
+        self._relay()
+        return {name: status for name, status in statuses.items() if status is not None}
+
+    def _answer(self, ended: Mapping[str, int]) -> None:
+        for name, status in ended.items():
+            node, how = self._nodes[name], f"on signal {-status}" if status < 0 else f"with status {status}"
+            if node.ends_graph(status):
+                raise NodeFailure(f"the {name} node ended {how}")
+            if node.on_exit is OnExit.GO_ON:
+                print(f"zapp: the {name} node ended {how}; the others go on", file=sys.stderr)
+                del self._children[name]
+            elif name not in self._restarts:
+                print(f"zapp: the {name} node ended {how}; restarting it", file=sys.stderr)
+                self._restarts[name] = time.monotonic() + RESTART_DELAY
+            elif time.monotonic() >= self._restarts[name]:
+                del self._restarts[name]
+                self.start(node)
 
     def _relay(self) -> None:
         with suppress(BlockingIOError):

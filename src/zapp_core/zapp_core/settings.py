@@ -53,9 +53,9 @@ class PlannerSettings:
     solver: Literal["qp", "ipopt"] = option("qp", "Sequential QPs, or the paper's program.")
     rate: float = option(10.0, "Plans a second.", 0.5, 50)
     step: float = option(0.2, "Time step of a plan, s.", 0.02, 1)
-    horizon_steps: int = option(12, "Steps in a plan.", 4, 60)
+    horizon_steps: int = option(10, "Steps in a plan.", 4, 60)
     consensus_steps: int = option(
-        3, "Leading steps that all branches share; at least one planning period.", 1, 60
+        2, "Leading steps that all branches share; at least one planning period.", 1, 60
     )
     branches: int = option(2, "Branch y avoids each person's y-th most likely mode.", 1, 4)
     nearest_agents: int = option(0, "The solver sees only this many people; 0 is all within reach.", 0, 1000)
@@ -63,10 +63,12 @@ class PlannerSettings:
     sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
     agent_margin: float = option(0.1, "Gap that plans aim to keep from the tubes, m.", 0, 2)
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
-    risk_weight: float = option(2000.0, "Cost of entering a tube's margin now, per m^2.", 1, 1e6)
+    core: float = option(1.0, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
+    fringe_weight: float = option(10.0, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
+    risk_weight: float = option(2000.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
     risk_time: float = option(1.0, "That cost halves this far ahead, s.", 0.05, 100)
     risk_width: float = option(
-        0.3, "It also halves for a confidence zonotope of this half-width, m.", 0.01, 100
+        0.3, "It also halves for a core of this half-width, m.", 0.01, 100
     )
     route_weight: float = option(
         0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100
@@ -95,6 +97,9 @@ class ControllerSettings:
 
 @dataclass(frozen=True)
 class MapSettings:
+    file: str = option("", "A map_server YAML file, which the planner reads and latches on `map`.")
+    frame: str = option("", "That file's frame. Empty is `map`, or the odometry frame without tf2_ros.")
+    required: bool = option(False, "Stand still until a map has come.")
     unknown_is_free: bool = option(False, "Drive through unknown cells.")
     occupied_threshold: int = option(50, "Cells at or above this occupancy, in percent, are blocked.", 1, 100)
 
@@ -111,8 +116,30 @@ class ScanSettings:
 
 @dataclass(frozen=True)
 class FrameSettings:
-    odom: str = option("odom", "The frame that plans are made in.")
-    base: str = option("base_link", "The robot's own frame.")
+    odom: str = option("odom", "The frame that plans are made in, unless the Odometry names another.")
+    base: str = option("base_link", "The robot's own frame, beside the Odometry's child frame.")
+    sensor: str = option("", "The frame of a sensor on the robot, to be placed without tf.")
+    sensor_pose: tuple[float, float, float] = option(
+        (0.0, 0.0, 0.0), "That sensor's x, y and yaw in the robot's frame, m and rad.", -10, 10
+    )
+    sensor_upside_down: bool = option(False, "That sensor is rolled half a turn about its x axis.")
+    timeout: float = option(2.0, "Brake when tf's transform to a frame such as `map` is older, s.", 0.05, 1e6)
+    namespaced_tf: bool = option(False, "Read `tf` and `tf_static` in the robot's namespace.")
+
+
+@dataclass(frozen=True)
+class AdapterSettings:
+    type: Literal["none", "detections", "people", "poses", "markers"] = option(
+        "none", "Turn a Detection3DArray, People, PoseArray or MarkerArray into `tracks`."
+    )
+    topic: str = option("detections", "The tracker's topic.")
+    classes: str = option("", "Class ids or marker namespaces to keep, between commas; empty keeps all.")
+    min_score: float = option(0.0, "Leave out a score or reliability below this, unless it is 0.", 0, 100)
+
+
+@dataclass(frozen=True)
+class RecordSettings:
+    markers: bool = option(True, "Record `markers` too, which has the planner draw them.")
 
 
 @dataclass(frozen=True)
@@ -127,6 +154,8 @@ class Settings:
     map: MapSettings = MapSettings()
     scan: ScanSettings = ScanSettings()
     frames: FrameSettings = FrameSettings()
+    adapter: AdapterSettings = AdapterSettings()
+    record: RecordSettings = RecordSettings()
 
     def __post_init__(self) -> None:
         planner = self.planner

@@ -13,3 +13,7 @@ float64[2] position
 
 bool has_yaw
 float64 yaw
+
+# Shape (P, 2), flat: the waypoints that another planner gave, m. Empty leaves the route to ZAPP.
+# It is always empty inside a Trajectory.
+float64[] path

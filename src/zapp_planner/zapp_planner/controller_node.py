@@ -1,6 +1,5 @@
-"""The controller node: `goal_pose`, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
+"""The controller node: goals, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
 
-import itertools
 import sys
 from dataclasses import replace
 
@@ -10,38 +9,51 @@ from std_msgs.msg import Empty
 
 from zapp_core.state import Cause, Command, Goal, Status
 from zapp_core.tracks import TrackSet
+from zapp_core.trajectory import Trajectory
+from zapp_msgs.action import Navigate
 from zapp_planner.controller import Controller
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.convert.robot import write_goal, write_status, write_twist
+from zapp_ros.convert.robot import write_status, write_twist
+from zapp_ros.diagnostics import Health, Level
+from zapp_ros.goals import Goals
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 
 LAST_COMMAND_WAIT = Duration(seconds=0.5)
+LAST_RESULT_SPINS = 30
 
 FIRST_PLAN_WAIT = 1.0
 """For this long after a new goal, the lack of a plan for it is not worth a warning, s."""
 
+_STANDSTILL = Command((0.0, 0.0, 0.0), Status.IDLE)
+_ORDINARY = (Cause.SURPRISE, Cause.CROWDED, Cause.BLOCKED, Cause.OFF_PLAN, Cause.GOAL)
+"""Causes that call for no repair, and so are only warnings."""
+
 
 class ControllerNode(ZappNode):
-    """Owns the goal, and latches it on `goal` so that a restarted planner takes it up again."""
+    """Owns the goal and the base."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
         controller = self._controller = Controller(self.settings)
-        self._goal_ids = itertools.count(1)
+        self._command = _STANDSTILL
         self._logged = (Status.IDLE, "")
         self._quiet_until = 0.0
         self._commands = self.advertise(topics.cmd_vel(self.settings))
         self._statuses = self.advertise(topics.STATUS)
-        self._goals = self.advertise(topics.GOAL)
         self._replans = self.advertise(topics.REPLAN)
-        self.receive(topics.GOAL_POSE, self._on_goal)
-        self.receive(topics.ODOM, lambda state: controller.observe_odom(self.now(), state))
-        self.receive(topics.TRAJECTORY, lambda trajectory: controller.follow(self.now(), trajectory))
+        self.receive_odom(lambda state: controller.observe_odom(self.now(), state))
+        self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.TRACKS, self._on_tracks)
-        self.create_timer(1 / self.settings.controller.rate, self._on_timer)
-        self._goals.publish(write_goal(None, write_header(self.now(), self.settings.frames.odom)))
+        self._goals = Goals(self, self._on_goal)
+        self._timer = self.create_timer(1 / self.settings.controller.rate, self._on_timer)
+
+    def health(self) -> Health:
+        command, cause = self._command, self._command.reason.partition(":")[0]
+        level = Level.OK if not cause else Level.WARN if cause in _ORDINARY else Level.ERROR
+        values = dict(zip(("status", "vx", "vy", "wz"), (command.status, *command.twist), strict=True))
+        return Health(level, command.reason or command.status.value, values)
 
     def on_fault(self, topic: str, reason: str) -> None:
         self._controller.hold(topic, reason)
@@ -49,20 +61,26 @@ class ControllerNode(ZappNode):
     def on_recovery(self, topic: str) -> None:
         self._controller.release(topic)
 
-    def on_clock_reset(self) -> None:
+    def on_reset(self) -> None:
         self._controller.reset()
 
     def on_shutdown(self) -> None:
-        self._send(Command((0.0, 0.0, 0.0), Status.IDLE))
+        self._timer.cancel()
+        self._send(_STANDSTILL)
         self._commands.wait_for_all_acked(LAST_COMMAND_WAIT)
+        self._goals.drop(Navigate.Result.STOPPED, "the controller is shutting down")
+        for _ in range(LAST_RESULT_SPINS):
+            self.executor.spin_once(0.002)
 
-    def _on_goal(self, requested: Goal) -> None:
-        goal = replace(requested, id=next(self._goal_ids))
+    def _on_goal(self, goal: Goal | None) -> None:
         self._controller.set_goal(goal)
         if self._logged[0] in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
             self._quiet_until = self.now() + FIRST_PLAN_WAIT
-        self._goals.publish(write_goal(goal, write_header(self.now(), self.settings.frames.odom)))
         self._replans.publish(Empty())
+
+    def _on_trajectory(self, trajectory: Trajectory) -> None:
+        self._controller.follow(self.now(), trajectory)
+        self._goals.observe_planned(trajectory.goal)
 
     def _on_tracks(self, tracks: TrackSet) -> None:
         now = self.now()
@@ -71,15 +89,17 @@ class ControllerNode(ZappNode):
             self._replans.publish(Empty())
 
     def _on_timer(self) -> None:
+        self._goals.take_cancellation()
         command = self._controller.command(self.now())
-        if self.faults and not command.reason:  # a robot at rest still says why it would not move
-            command = replace(command, reason=next(iter(self.faults.values())))
+        if self.inbox.faults and not command.reason:  # a robot at rest still says why it would not move
+            command = replace(command, reason=next(iter(self.inbox.faults.values())))
         self._send(command)
         self._log_change(command)
+        self._goals.report(command)
 
     def _send(self, command: Command) -> None:
-        header, twist = write_header(self.now(), self.settings.frames.base), write_twist(command.twist)
-        stamped = self.settings.controller.stamped
+        header, twist = write_header(self.now(), self.frames.base), write_twist(command.twist)
+        stamped, self._command = self.settings.controller.stamped, command
         self._commands.publish(TwistStamped(header=header, twist=twist) if stamped else twist)
         self._statuses.publish(write_status(command, header))
 
@@ -91,7 +111,7 @@ class ControllerNode(ZappNode):
         self._logged, self._quiet_until = current, 0.0
         if not command.reason:
             self.get_logger().info(command.status.value)
-        elif command.reason not in self.faults.values():
+        elif command.reason not in self.inbox.faults.values():
             self.get_logger().warning(f"{command.status}: {command.reason}")
 
 

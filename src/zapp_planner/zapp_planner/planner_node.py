@@ -1,15 +1,21 @@
-"""The planner node: `prediction`, `odom`, `goal` and `obstacles` in, `trajectory` and `markers` out."""
+"""The planner node: `prediction`, `odom`, `goal` and the static world in, `trajectory` and `markers` out."""
 
 import sys
 
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
-from zapp_core.state import Goal, RobotState
-from zapp_core.trajectory import Trajectory
+from zapp_core.state import Cause, RobotState
+from zapp_core.timing import stamp_fault
+from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.planner import Planner
 from zapp_planner.tubes import tube_zonotopes
 from zapp_ros import topics
+from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.trajectory import write_trajectory
+from zapp_ros.diagnostics import Health, Level
+from zapp_ros.inbox import Anchor
+from zapp_ros.map_source import serve_map_file
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 from zapp_ros.view import MarkerView
@@ -21,40 +27,81 @@ class PlannerNode(ZappNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._planner = Planner(self.settings, latency=1 / self.settings.controller.rate)
+        self._world = self._planner.surroundings
+        self._awaits_map = self.settings.map.required
+        self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
-        self.receive(topics.OBSTACLES, self._on_obstacles)
-        self.receive(topics.GOAL, self._on_goal)
-        self.receive(topics.ODOM, self._on_odom)
+        # Waiting messages are taken in this order, so a plan sees the newest of everything else.
+        self.receive_odom(self._on_odom)
+        if self.settings.scan.use != "ignored":
+            self.receive(topics.SCAN, self._world.observe_scan)
+        self.keep(topics.OBSTACLES, self._on_obstacles)
+        self.keep(topics.MAP, self._on_map)
+        self.keep(topics.GOAL, self._on_goal)
         self.receive(topics.PREDICTION, self._on_prediction)
-        self._view = MarkerView(self, tube_zonotopes)
+        self._view = MarkerView(self, tube_zonotopes, self._near)
+        if self.settings.map.file:
+            serve_map_file(self, self._on_map)
+
+    def health(self) -> Health:
+        plan = self._last
+        patience = 1 / self.settings.planner.rate + self.settings.controller.tracks_timeout
+        if plan is None or self.now() - plan.start > patience:
+            return Health(Level.WARN, Cause.STALE_PLAN.because("no fresh prediction has come"))
+        level = (
+            Level.OK if plan.status in (PlanStatus.CLEAR, PlanStatus.IDLE) and not plan.reason else Level.WARN
+        )
+        values: dict[str, object] = {"status": plan.status.name.lower()}
+        if plan.drivable:
+            values |= {"solve_ms": 1000 * plan.solve_time, "clearance_m": float(plan.clearance)}
+        return Health(level, plan.reason or plan.status.name.lower(), values)
 
     def on_fault(self, topic: str, reason: str) -> None:
         self._publish(self._planner.halt(self.now(), reason), None)
 
-    def on_clock_reset(self) -> None:
+    def on_reset(self) -> None:
         self._planner.reset()
 
-    def _on_obstacles(self, obstacles: Zonotope) -> None:
-        self._planner.set_obstacles(obstacles)
-        self._view.obstacles = obstacles
+    def _on_obstacles(self, obstacles: Zonotope, anchor: Anchor) -> None:
+        self._view.obstacles = obstacles.placed(anchor.pose)
+        self._planner.set_obstacles(self._view.obstacles)
 
-    def _on_goal(self, goal: Goal | None) -> None:
-        self._planner.set_goal(goal)
-        self._view.goal = goal
+    def _on_map(self, grid: OccupancyMap, anchor: Anchor) -> None:
+        self._world.set_map(grid)
+        self._world.place_map(anchor.pose)
+        self._awaits_map = False
+
+    def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
+        errand = given and given.placed(anchor.pose)
+        self._view.goal = errand.goal if errand else None
+        self._planner.set_goal(self._view.goal)
+        self._world.set_path(errand.path if errand and len(errand.path) else None)
 
     def _on_odom(self, state: RobotState) -> None:
-        self._planner.observe_odom(state)
-        self._view.state = state
+        if not stamp_fault(self.now(), state.stamp):  # the controller reports such a stamp
+            self._planner.observe_odom(state)
+            self._view.state = state
 
     def _on_prediction(self, prediction: Prediction) -> None:
-        if reason := next(iter(self.faults.values()), ""):
-            self._publish(self._planner.halt(self.now(), reason), prediction)
-        else:
-            self._publish(self._planner.plan(self.now(), prediction), prediction)
+        self.inbox.refresh()  # so that the goal and the map are placed with the same transform
+        reason = next(iter(self.inbox.faults.values()), "")
+        if self._awaits_map and not reason:
+            reason = Cause.WIRING.because("nothing has come on 'map', and map.required is set")
+        now = self.now()
+        self._publish(
+            self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
+        )
 
     def _publish(self, trajectory: Trajectory, prediction: Prediction | None) -> None:
-        self._trajectories.publish(write_trajectory(trajectory, self.settings.frames.odom))
-        self._view.show_plan(trajectory, prediction)
+        self._last = trajectory
+        self._trajectories.publish(
+            write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
+        )
+        self._view.show_plan(trajectory, prediction, self._world.last_route)
+
+    def _near(self, state: RobotState) -> Zonotope:
+        tubes = self._world.near(state.pose)
+        return Zonotope(tubes.centers[:, 0, 0], tubes.generators[:, 0, 0].transpose(0, 2, 1))
 
 
 def main() -> int:

@@ -2,44 +2,66 @@
 
 import sys
 
-from zapp_core.state import RobotState
-from zapp_core.tracks import Track, TrackSet
+from zapp_core.prediction import Prediction
+from zapp_core.state import Cause, RobotState
+from zapp_core.timing import stamp_fault
+from zapp_core.tracks import TrackSet
 from zapp_predictor.stage import PredictorStage
 from zapp_ros import topics
 from zapp_ros.convert.prediction import write_prediction
+from zapp_ros.diagnostics import Health, Level
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 
 
 class PredictorNode(ZappNode):
-    """Predicts as soon as a track list makes that due, and from a timer when the tracker is slow."""
+    """Predicts as soon as a track list makes that due, and from a timer when the tracker is slow.
+
+    A reading with a stamp that cannot be trusted is left out. The controller reports it.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._stage = PredictorStage(self.settings)
-        self._warm_up()
+        stage = self._stage = PredictorStage(self.settings)
+        self._last: Prediction | None = None
         self._predictions = self.advertise(topics.PREDICTION)
-        self.receive(topics.OBSTACLES, self._stage.set_obstacles)
-        self.receive(topics.ODOM, self._stage.observe_odom)
-        self.receive(topics.TRAJECTORY, self._stage.observe_plan)
+        self.keep(
+            topics.OBSTACLES, lambda obstacles, anchor: stage.set_obstacles(obstacles.placed(anchor.pose))
+        )
+        self.receive_odom(self._on_odom)
+        self.receive(topics.TRAJECTORY, stage.observe_plan)
         self.receive(topics.TRACKS, self._on_tracks)
         self.listen(topics.REPLAN, self._on_replan)
         self.create_timer(0.5 / self.settings.planner.rate, self._predict_if_due)
 
-    def on_clock_reset(self) -> None:
+    def health(self) -> Health:
+        last, coverage = self._last, self._stage.coverage
+        values: dict[str, object] = {"model": self.settings.predictor.model, "people": last and len(last.ids)}
+        if coverage:
+            values |= {
+                "coverage_stated": coverage.stated,
+                "coverage_achieved": coverage.achieved,
+                "scale": coverage.scale,
+                "scale_calibrated": coverage.calibrated,
+            }
+        patience = 1 / self.settings.planner.rate + self.settings.controller.tracks_timeout
+        if last is None or self.now() - last.stamp > patience:
+            return Health(Level.WARN, Cause.STALE_TRACKS.because("tracks or odometry are missing"), values)
+        if coverage and coverage.scale > coverage.calibrated:
+            return Health(Level.OK, "running, with tubes that are wider than calibrated", values)
+        return Health(Level.OK, "running", values)
+
+    def on_reset(self) -> None:
         self._stage.reset()
 
-    def _warm_up(self) -> None:
-        """Predict once, so that no kernel is compiled or loaded when the first person appears."""
-        people = [Track("a", (0.5, 0.5)), Track("b", (0.5, -0.5))]
-        self._stage.observe_odom(RobotState(0.0, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)))
-        self._stage.observe_tracks(TrackSet.from_tracks(0.0, people, self.settings.people.size))
-        self._stage.predict(0.0)
-        self._stage.reset()
+    def _on_odom(self, state: RobotState) -> None:
+        if not stamp_fault(self.now(), state.stamp):
+            self._stage.observe_odom(state)
 
     def _on_tracks(self, tracks: TrackSet) -> None:
-        self._stage.observe_tracks(tracks)
-        self._predict_if_due()
+        if not stamp_fault(self.now(), tracks.stamp):
+            self._stage.observe_tracks(tracks)
+            self._predict_if_due()
 
     def _on_replan(self, _: object) -> None:
         self._stage.request_replan()
@@ -48,7 +70,8 @@ class PredictorNode(ZappNode):
     def _predict_if_due(self) -> None:
         now = self.now()
         if self._stage.due(now) and (prediction := self._stage.predict(now)) is not None:
-            self._predictions.publish(write_prediction(prediction, self.settings.frames.odom))
+            self._last = prediction
+            self._predictions.publish(write_prediction(prediction, self.frames.odom))
 
 
 def main() -> int:

@@ -16,6 +16,7 @@ from zapp_core.zonotope import Zonotope
 Colour = tuple[float, float, float, float]
 
 WALL: Colour = (0.75, 0.75, 0.78, 1.0)
+NEARBY: Colour = (0.9, 0.35, 0.35, 0.9)
 AGENT: Colour = (1.0, 0.55, 0.15, 1.0)
 ROBOT: Colour = (1.0, 1.0, 1.0, 1.0)
 GOAL: Colour = (0.3, 0.9, 0.4, 1.0)
@@ -47,6 +48,15 @@ _SQUARE = np.array([(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)])
 
 def walls(obstacles: Zonotope, header: Header) -> Marker:
     return _lines("walls", _closed(obstacles.vertices()), WALL, 0.08, header)
+
+
+def nearby(obstacles: Zonotope, header: Header) -> Marker:
+    """What the planner avoids, of the obstacles, the map and the lidar's returns."""
+    return _lines("nearby", _closed(obstacles[:MAX_OUTLINES].vertices()), NEARBY, 0.03, header)
+
+
+def route(waypoints: Array, header: Header) -> Marker:
+    return _lines("route", waypoints[None], GOAL, 0.03, header)
 
 
 def agents(tracks: TrackSet, shape: str, header: Header) -> Marker:

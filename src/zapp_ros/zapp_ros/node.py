@@ -1,40 +1,53 @@
 """The base of ZAPP's nodes."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
+from rclpy.timer import Timer
 
-from zapp_core.errors import InputError
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
-from zapp_ros.convert.fields import NANOSECONDS, read_time
-from zapp_ros.frames import FrameError, require_odom_frame
+from zapp_core.state import Cause, RobotState
+from zapp_ros import topics
+from zapp_ros.convert.fields import NANOSECONDS, read_time, write_header
+from zapp_ros.convert.robot import read_odometry
+from zapp_ros.diagnostics import Health, Level, write_diagnostics
+from zapp_ros.frames.locator import Locator
+from zapp_ros.inbox import Anchor, Inbox
 from zapp_ros.parameters import declare_settings, take_overrides
-from zapp_ros.topics import LATCHED, ODOM, TRACKS, Input, Topic, Value
+from zapp_ros.topics import Input, Lasting, Topic, Value
 
 DEFAULT_CONFIG = "holonomic"
 
 CLOCK_LEAD = 0.15
 """How far a simulator's sensor messages may overtake its /clock on the way here, s."""
 
+UPKEEP_PERIOD, DIAGNOSTICS_PERIOD = 0.2, 1.0
+"""Seconds of wall time, so that both go on while a simulated clock stands still."""
+
 
 class ZappNode(Node):
-    """A node with declared settings, whose inputs arrive as checked values.
+    """A node with declared settings and diagnostics, whose inputs arrive as checked values.
 
     Attributes:
-        faults: the reason for each topic whose newest message was unusable.
         finished: set it to end the process.
     """
 
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = self.configure(take_overrides(self))
-        self.faults: dict[str, str] = {}
+        self.frames = Locator(self, self.settings, self.now)
+        self.inbox = Inbox(self, self.frames, self.settings)
         self.finished = False
         self._clock_seen = self._sensed = 0.0
-        self._latched: dict[str, Any] = {}
+        self._reported: tuple[float, object] = (0.0, None)
+        self._diagnostics = self.advertise(topics.DIAGNOSTICS)
+        self.create_steady_timer(UPKEEP_PERIOD, self._upkeep)
 
     def configure(self, overrides: dict[str, Any]) -> Settings:
         """Declare the parameters. A node with some of its own extends this."""
@@ -48,54 +61,87 @@ class ZappNode(Node):
         if now < before - CLOCK_LEAD:
             self.get_logger().warning(f"the clock jumped back by {before - now:.1f} s; histories start anew")
             self._sensed = 0.0
-            self.on_clock_reset()
+            self.frames.reset()
+            self.on_reset()
         return self._sensed if clock.ros_time_is_active and 0 < self._sensed - now <= CLOCK_LEAD else now
+
+    def create_steady_timer(self, period: float, callback: Callable[[], None]) -> Timer:
+        return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def advertise(self, topic: Topic) -> Publisher:
         return self.create_publisher(topic.type, topic.name, topic.offered)
 
     def listen(self, topic: Topic, callback: Callable[[Any], None], raw: bool = False) -> None:
-        """Hand over each message as it is, or with `raw` still serialised."""
-        self.create_subscription(topic.type, topic.name, callback, topic.requested, raw=raw)
+        """Hand over each message as it is, or with `raw` still serialised.
+
+        A latched topic is heard from volatile publishers too, and a repeat of its last message is dropped.
+        """
+        if topic.requested is not topics.LATCHED:
+            self.create_subscription(topic.type, topic.name, callback, topic.requested, raw=raw)
+            return
+        last = None
+
+        def if_new(message: Any) -> None:
+            nonlocal last
+            if message != last:
+                last = message
+                callback(message)
+
+        for qos in (topics.LATCHED, topics.RELIABLE):
+            events = SubscriptionEventCallbacks(use_default_callbacks=qos is topics.RELIABLE)
+            self.create_subscription(topic.type, topic.name, if_new, qos, event_callbacks=events, raw=raw)
 
     def receive(self, topic: Input[Value], use: Callable[[Value], None]) -> None:
         """Hand over each message as a value in the odometry frame. An unusable one becomes a fault."""
-        self.listen(topic, lambda message: self._deliver(topic, message, use))
+        self.listen(topic, lambda message: self.inbox.deliver(topic, self._noting(topic, message), use))
+
+    def receive_odom(self, use: Callable[[RobotState], None] = lambda _: None) -> None:
+        """`receive` for `odom`, which also places the other inputs."""
+
+        def on_message(message: Any) -> None:
+            with self.inbox.checking(topics.ODOM):
+                if self.frames.observe(self._noting(topics.ODOM, message), read_odometry(message)):
+                    self.get_logger().warning(f"odom moved to '{self.frames.odom}'; histories start anew")
+                    self.on_reset()
+                self.inbox.deliver(topics.ODOM, message, use)
+
+        self.listen(topics.ODOM, on_message)
+
+    def keep(self, topic: Lasting[Value], use: Callable[[Value, Anchor], None]) -> None:
+        """Hand over each message in its own frame, with that frame's place, and again when that drifts."""
+        self.listen(topic, lambda message: self.inbox.keep(topic, message, use))
+
+    def health(self) -> Health:
+        """The node's own part of its diagnostics. A fault of an input, or a missing clock, overrules it."""
+        return Health(Level.OK, "running")
 
     def on_fault(self, topic: str, reason: str) -> None:
-        """Called for each unusable message."""
+        """Called each time that a message proves unusable."""
 
     def on_recovery(self, topic: str) -> None:
-        """Called before the first usable message after a fault is handed over."""
+        """Called when a topic's fault is over."""
 
-    def on_clock_reset(self) -> None:
-        """Called when the clock has jumped back, as when a simulator or a recording starts again."""
+    def on_reset(self) -> None:
+        """Called when no history holds any more, as when a simulator or a recording starts again."""
 
     def on_shutdown(self) -> None:
         """Called last, however the process ends short of being killed. Publishing still works."""
 
-    def _deliver(self, topic: Input[Value], message: Any, use: Callable[[Value], None]) -> None:
-        if topic.requested is LATCHED:
-            if message == self._latched.get(topic.name):
-                return
-            self._latched[topic.name] = message
-        try:
-            require_odom_frame(message.header.frame_id, self.settings.frames)
-            value = topic.read(message, self.settings)
-        except InputError as error:
-            cause = Cause.FRAME if isinstance(error, FrameError) else topic.cause
-            self._fail(topic.name, cause.because(f"cannot use '{topic.name}': {error}"))
-            return
-        if topic is ODOM or topic is TRACKS:
-            stamp = read_time(message.header.stamp)
-            if stamp > self.now():
-                self._sensed = stamp
-        if self.faults.pop(topic.name, None):
-            self.on_recovery(topic.name)
-        use(value)
+    def _noting(self, topic: Topic, message: Any) -> Any:
+        if topic in topics.SENSORS and (stamp := read_time(message.header.stamp)) > self.now():
+            self._sensed = stamp
+        return message
 
-    def _fail(self, topic: str, reason: str) -> None:
-        if topic not in self.faults:
-            self.get_logger().error(reason)
-        self.faults[topic] = reason
-        self.on_fault(topic, reason)
+    def _upkeep(self) -> None:
+        self.inbox.refresh()
+        health, now = self.health(), self.now()
+        if self.get_clock().ros_time_is_active and not now:
+            reason = Cause.CLOCK.because("use_sim_time is set, and nothing has come on /clock")
+            health = replace(health, level=Level.ERROR, message=reason)
+        elif self.inbox.faults:
+            health = replace(health, level=Level.ERROR, message=next(iter(self.inbox.faults.values())))
+        when, gist = self._reported
+        if health.gist != gist or time.monotonic() - when > DIAGNOSTICS_PERIOD - UPKEEP_PERIOD / 2:
+            self._reported = (time.monotonic(), health.gist)
+            name = self.get_fully_qualified_name()
+            self._diagnostics.publish(write_diagnostics(health, name, write_header(now, "")))

@@ -4,20 +4,28 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty
 from visualization_msgs.msg import MarkerArray
 
+from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause
+from zapp_core.tracks import TrackSet
 from zapp_msgs.msg import ControllerStatus, Goal, Prediction, TrackArray, Trajectory, ZonotopeArray
+from zapp_ros.convert.errand import read_errand, read_plan, read_pose_errand
+from zapp_ros.convert.fields import read_time
 from zapp_ros.convert.prediction import read_prediction
-from zapp_ros.convert.robot import read_goal, read_goal_pose, read_odometry
+from zapp_ros.convert.robot import read_odometry
+from zapp_ros.convert.sensing import read_grid, read_scan
 from zapp_ros.convert.trajectory import read_trajectory
 from zapp_ros.convert.world import read_obstacles, read_tracks
+from zapp_ros.frames.locator import Locator
 
 Value = TypeVar("Value")
 
@@ -31,7 +39,7 @@ LATCHED = QoSProfile(
 STREAM = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Topic:
     """A name and a type, with the quality of service that ZAPP's subscribers request and publishers offer."""
 
@@ -41,35 +49,59 @@ class Topic:
     offered: QoSProfile
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Input(Topic, Generic[Value]):
-    """A topic whose messages have a header and become values. An unusable one is reported under `cause`."""
+    """Each message is about one moment, and is read into the odometry frame. `cause` reports a bad one."""
 
-    read: Callable[[Any, Settings], Value]
+    read: Callable[[Any, Settings, Locator], Value]
     cause: Cause
 
 
-def _alone(read: Callable[[Any], Value]) -> Callable[[Any, Settings], Value]:
-    """Adapt a reader that needs no settings."""
-    return lambda message, _: read(message)
+@dataclass(frozen=True, eq=False)
+class Lasting(Topic, Generic[Value]):
+    """Each message holds until the next, and is read in its own frame. `cause` reports a bad one."""
+
+    read: Callable[[Any], Value]
+    cause: Cause
 
 
-ODOM = Input("odom", Odometry, BEST_EFFORT, STREAM, _alone(read_odometry), Cause.BAD_ODOM)
-TRACKS = Input(
-    "tracks",
-    TrackArray,
-    BEST_EFFORT,
-    STREAM,
-    lambda message, settings: read_tracks(message, settings.people.size),
-    Cause.BAD_TRACKS,
+def _tracks(message: TrackArray, settings: Settings, frames: Locator) -> TrackSet:
+    placement = frames.locate(message.header.frame_id, read_time(message.header.stamp))
+    return read_tracks(message, settings.people, placement)
+
+
+def _scan(message: LaserScan, _: Settings, frames: Locator) -> Scan:
+    return read_scan(message, frames.locate(message.header.frame_id, read_time(message.header.stamp)))
+
+
+def _in_odom(read: Callable[[Any], Value]) -> Callable[[Any, Settings, Locator], Value]:
+    """Adapt the reader of a message that must be made in the odometry frame."""
+
+    def checked(message: Any, _: Settings, frames: Locator) -> Value:
+        frames.require_odom(message.header.frame_id)
+        return read(message)
+
+    return checked
+
+
+ODOM = Input("odom", Odometry, BEST_EFFORT, STREAM, _in_odom(read_odometry), Cause.BAD_ODOM)
+TRACKS = Input("tracks", TrackArray, BEST_EFFORT, STREAM, _tracks, Cause.BAD_TRACKS)
+SCAN = Input("scan", LaserScan, BEST_EFFORT, STREAM, _scan, Cause.BAD_WORLD)
+SENSORS = (ODOM, TRACKS, SCAN)
+
+PREDICTION = Input(
+    "prediction", Prediction, RELIABLE, STREAM, _in_odom(read_prediction), Cause.BAD_PREDICTION
 )
-OBSTACLES = Input("obstacles", ZonotopeArray, LATCHED, LATCHED, _alone(read_obstacles), Cause.BLOCKED)
-GOAL_POSE = Input("goal_pose", PoseStamped, RELIABLE, LATCHED, _alone(read_goal_pose), Cause.GOAL)
-GOAL = Input("goal", Goal, LATCHED, LATCHED, _alone(read_goal), Cause.GOAL)
-PREDICTION = Input("prediction", Prediction, RELIABLE, STREAM, _alone(read_prediction), Cause.BAD_PREDICTION)
-TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _alone(read_trajectory), Cause.BAD_PLAN)
+TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
+
+OBSTACLES = Lasting("obstacles", ZonotopeArray, LATCHED, LATCHED, read_obstacles, Cause.BAD_WORLD)
+MAP = Lasting("map", OccupancyGrid, LATCHED, LATCHED, read_grid, Cause.BAD_WORLD)
+PLAN = Lasting("plan", Path, RELIABLE, LATCHED, read_plan, Cause.BAD_WORLD)
+GOAL_POSE = Lasting("goal_pose", PoseStamped, RELIABLE, LATCHED, read_pose_errand, Cause.GOAL)
+GOAL = Lasting("goal", Goal, LATCHED, LATCHED, read_errand, Cause.GOAL)
 
 CLOCK = Topic("/clock", Clock, BEST_EFFORT, STREAM)
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, STREAM, STREAM)
 REPLAN = Topic("replan", Empty, RELIABLE, STREAM)
 STATUS = Topic("status", ControllerStatus, RELIABLE, STREAM)
 MARKERS = Topic("markers", MarkerArray, RELIABLE, STREAM)

@@ -1,31 +1,30 @@
-"""The simulator node: `cmd_vel` in; /clock, `odom`, `tracks`, `obstacles` and `goal_pose` out."""
+"""The simulator node: `cmd_vel` in; /clock, `odom`, `tracks`, `scan`, the static world and the goal out."""
 
 import sys
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
 
-from rclpy.clock import Clock, ClockType
 from rosgraph_msgs.msg import Clock as ClockMessage
 from visualization_msgs.msg import MarkerArray
 
 from zapp_core.geometry import Twist
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
-from zapp_core.state import Goal
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
 from zapp_ros import markers, topics
 from zapp_ros.convert.fields import NANOSECONDS, write_header
-from zapp_ros.convert.robot import read_twist, write_goal_pose, write_odometry
+from zapp_ros.convert.robot import read_goal, read_twist, write_goal_pose, write_odometry
+from zapp_ros.convert.sensing import write_grid, write_scan
 from zapp_ros.convert.world import write_obstacles, write_tracks
+from zapp_ros.diagnostics import Health, Level
 from zapp_ros.node import ZappNode
 from zapp_ros.parameters import declare_options, declare_settings
 from zapp_ros.process import run_node
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.node_options import SimulatorOptions
 from zapp_sim.report import Ending, Tick
-from zapp_sim.scene import load_scene
 from zapp_sim.simulation import Simulation
 from zapp_sim.startup import Startup
 from zapp_sim.traffic import Traffic
@@ -57,35 +56,42 @@ class SimulatorNode(ZappNode):
         self._people: list[Track] = []
         self._prediction: Prediction | None = None
         self._trajectory: Trajectory | None = None
-        self._walls = write_obstacles(
-            simulation.obstacles, write_header(self.now(), self.settings.frames.odom)
-        )
+        header = write_header(self.now(), self.settings.frames.odom)
+        self._walls = write_obstacles(simulation.obstacles, header)
 
-        outputs = (
+        outputs = [
             topics.CLOCK,
             topics.ODOM,
             topics.TRACKS,
             topics.OBSTACLES,
             topics.GOAL_POSE,
             topics.MARKERS,
-        )
+        ]
+        outputs += [topics.SCAN] if self._scene.lidar else []
         self._outputs = {topic.name: self.advertise(topic) for topic in outputs}
+        if simulation.map:
+            self.advertise(topics.MAP).publish(write_grid(simulation.map, header))
         self.listen(topics.cmd_vel(self.settings), self._on_command)
-        self.receive(topics.GOAL, self._on_goal)
+        self.listen(topics.GOAL, self._on_goal)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         if self._report:
             self.receive(topics.PREDICTION, self._on_prediction)
             self.listen(topics.STATUS, self._on_status)
-        self._timer = self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._timer = self.create_steady_timer(TICK, self._tick)
 
     def configure(self, overrides: dict[str, Any]) -> Settings:
-        options = self._options = declare_options(self, SimulatorOptions, overrides)
-        self._scene = load_scene(options.scene, options.frame_rate or None)
+        self._options = declare_options(self, SimulatorOptions, overrides)
+        self._scene = self._options.load_scene()
         return declare_settings(self, self._scene.parameters | overrides, self._scene.config)
 
     def now(self) -> float:
         """This node is the clock."""
         return round(self._ticks * TICK, 9)
+
+    def health(self) -> Health:
+        if not self._begun:
+            return Health(Level.WARN, f"waiting for {' and '.join(self._awaited()) or 'the next tick'}")
+        return Health(Level.OK, self._simulation.outcome or "running", {"time_s": self._simulation.time})
 
     def _on_command(self, message: Any) -> None:
         self._command, self._startup.commanded = read_twist(message), True
@@ -94,7 +100,8 @@ class SimulatorNode(ZappNode):
     def _on_status(self, message: Any) -> None:
         self._reason = message.reason
 
-    def _on_goal(self, goal: Goal | None) -> None:
+    def _on_goal(self, message: Any) -> None:
+        goal = read_goal(message)
         self._goal_taken = goal is not None and goal.position == self._simulation.goal.position
 
     def _on_prediction(self, prediction: Prediction) -> None:
@@ -119,10 +126,16 @@ class SimulatorNode(ZappNode):
         if self._simulation.outcome and not self._ended:
             self._end()
 
+    def _awaited(self) -> list[str]:
+        awaited = self._startup.missing()
+        if self._options.wait_for_viewer:
+            viewers = self.get_subscriptions_info_by_topic(self._outputs["markers"].topic_name)
+            if all(viewer.node_name == "recorder" for viewer in viewers):
+                awaited.append("a viewer of 'markers', such as rviz2")
+        return awaited
+
     def _await_stack(self) -> None:
-        awaited, waited = self._startup.missing(), self._ticks - FIRST_TICK
-        if self._options.wait_for_viewer and not self._outputs["markers"].get_subscription_count():
-            awaited.append("a viewer of 'markers', such as rviz2")
+        awaited, waited = self._awaited(), self._ticks - FIRST_TICK
         goal_due = not awaited or (waited % GOAL_TICKS == 0 and self._startup.wants_goal(waited * TICK))
         if goal_due and not self._goal_taken:
             header = write_header(self.now(), self.settings.frames.odom)
@@ -139,9 +152,14 @@ class SimulatorNode(ZappNode):
         """The clock follows the sensors, so that a timer which it sets off finds their newest readings."""
         header = write_header(self.now(), self.settings.frames.odom)
         state = replace(self._simulation.state, stamp=self.now())
-        self._people = self._simulation.tracks() if self._begun else []
+        # A lidar sees the people even before they move, and would take untracked ones for obstacles.
+        self._people = self._simulation.tracks() if self._begun or self._scene.lidar else []
         tracks = write_tracks(self._people, header)
         self._outputs["odom"].publish(write_odometry(state, self.settings.frames))
+        if scan := self._simulation.scan():
+            self._outputs["scan"].publish(
+                write_scan(scan, write_header(self.now(), self.settings.frames.base))
+            )
         self._traffic.sent_tracks(self.now())
         self._outputs["tracks"].publish(tracks)
         self._outputs["/clock"].publish(ClockMessage(clock=header.stamp))

@@ -1,15 +1,24 @@
-"""The parameters that only the simulator node has."""
+"""The parameters that only the simulator and rehearsal nodes have."""
 
 from dataclasses import dataclass
 
 from zapp_core.schema import option
+from zapp_sim.scene import Scene, load_scene
 
 
 @dataclass(frozen=True)
-class SimulatorOptions:
+class SceneOptions:
     scene: str = option("hallway", "A scene's name in config/scenes, or the path of a scene or a recording.")
     seed: int = option(0, "Decides everything random in the scene.", 0, 2**53)
     frame_rate: float = option(0.0, "Frames a second of a recording; 0 keeps its own.", 0, 1e6)
+    map_file: str = option("", "A map_server YAML file that takes the place of the scene's map.")
+
+    def load_scene(self) -> Scene:
+        return load_scene(self.scene, self.frame_rate or None, self.map_file or None)
+
+
+@dataclass(frozen=True)
+class SimulatorOptions(SceneOptions):
     wait_for_plan: bool = option(
         True, "Begin only after a plan; false suits a stack that has only `cmd_vel`."
     )

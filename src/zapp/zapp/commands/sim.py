@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--namespace", default="", help="put every node and topic, the clock included, under it"
     )
+    parser.add_argument("--record", default="", metavar="DIR", help="a new folder to record a rosbag2 in")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -37,9 +38,11 @@ def execute(args: argparse.Namespace) -> int:
         "scene": args.scene,
         "seed": args.seed,
         "frame_rate": args.frame_rate or 0,
+        "map_file": args.map or "",
         "report_fd": inlet.fileno(),
     }
-    graph = sim_graph(parse(SimulatorOptions, own), args.config or "", args.namespace, dict(args.set))
+    options = parse(SimulatorOptions, own)
+    graph = sim_graph(options, args.config or "", args.namespace, dict(args.set), args.record)
     # The node runs its own copy. This one refuses a bad scene early, and gives the picture its walls.
     simulation = Simulation(graph.scene, graph.settings, args.seed)
     with reports, _environment(args.namespace) as environment, NodeProcesses(environment) as nodes:

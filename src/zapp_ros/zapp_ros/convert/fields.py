@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Quaternion
+from numpy.typing import ArrayLike, NDArray
 from std_msgs.msg import Header
 
-from zapp_core.arrays import Array
 from zapp_core.errors import InputError
 
 NANOSECONDS = 10**9
@@ -45,7 +45,7 @@ def write_yaw(yaw: float | None) -> Quaternion:
     return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
 
 
-def read_block(values: Any, shape: tuple[int, ...], name: str) -> Array:
+def read_block(values: Any, shape: tuple[int, ...], name: str) -> NDArray[Any]:
     """A flat field as an array that shares its memory. One axis of `shape` may be -1, for any length."""
     flat = np.asarray(values)
     unit = math.prod(length for length in shape if length != -1)
@@ -56,6 +56,6 @@ def read_block(values: Any, shape: tuple[int, ...], name: str) -> Array:
     raise InputError(f"{name} has {len(flat)} numbers, which do not make the shape ({wanted})")
 
 
-def write_block(values: Array, typecode: str = "d") -> array.array:
-    """An array as a flat field of float64, or with typecode "f" of float32."""
+def write_block(values: ArrayLike, typecode: str = "d") -> array.array:
+    """An array as a flat field of float64, or with typecode "f" of float32 and with "b" of int8."""
     return array.array(typecode, np.asarray(values, dtype=typecode).tobytes())

@@ -1,5 +1,6 @@
 """People and static obstacles."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,29 +8,54 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import Header
 
 from zapp_core.errors import InputError
+from zapp_core.settings import PeopleSettings
 from zapp_core.state import MAX_COORDINATE
-from zapp_core.tracks import Track, TrackSet
+from zapp_core.tracks import MAX_SIZE, MAX_TRACKS, Track, TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import Track as TrackMessage
 from zapp_msgs.msg import TrackArray, ZonotopeArray
 from zapp_msgs.msg import Zonotope as ZonotopeMessage
-from zapp_ros.convert.fields import read_block, read_time, write_block
+from zapp_ros.convert.fields import read_block, read_time, write_block, write_header
+from zapp_ros.frames.placement import SAME_FRAME, Placement
 
 MAX_OBSTACLES = 100_000
 MAX_GENERATORS = 64
 
 
-def read_tracks(message: TrackArray, default_size: float) -> TrackSet:
-    tracks = [
-        Track(
-            track.id,
-            (track.position.x, track.position.y),
-            (track.velocity.x, track.velocity.y) if track.has_velocity else None,
-            (track.size.x, track.size.y),
-        )
-        for track in message.tracks
+def check_track_count(count: int) -> None:
+    """Refuse a list that is too long, before any work is spent on it."""
+    if count > MAX_TRACKS:
+        raise InputError(f"{count} tracks are more than the limit of {MAX_TRACKS}")
+
+
+def read_tracks(message: TrackArray, people: PeopleSettings, frame: Placement = SAME_FRAME) -> TrackSet:
+    """`frame` is the place of the message's frame in the odometry frame."""
+    check_track_count(len(message.tracks))
+    rows = [
+        [(v.x, v.y, v.z) for v in (track.position, track.velocity, track.size)] for track in message.tracks
     ]
-    return TrackSet.from_tracks(read_time(message.header.stamp), tracks, default_size)
+    positions, velocities, sizes = np.array(rows, dtype=float).reshape(-1, 3, 3).transpose(1, 0, 2)
+    sizes = np.where((sizes > 0) & (sizes < np.inf), np.minimum(sizes, MAX_SIZE), people.size)
+    widths = frame.widths(sizes, boxes=people.shape == "box")
+    placed = zip(
+        frame.points(positions).tolist(), frame.vectors(velocities).tolist(), widths.tolist(), strict=True
+    )
+    tracks = [
+        Track(track.id, position, velocity if track.has_velocity else None, size)
+        for track, (position, velocity, size) in zip(message.tracks, placed, strict=True)
+    ]
+    return TrackSet.from_tracks(read_time(message.header.stamp), tracks, people.size)
+
+
+def write_track_set(tracks: TrackSet, frame: str) -> TrackArray:
+    rows = zip(
+        tracks.ids, tracks.positions.tolist(), tracks.velocities.tolist(), tracks.sizes.tolist(), strict=True
+    )
+    listed = [
+        Track(name, position, None if math.isnan(velocity[0]) else velocity, size)
+        for name, position, velocity, size in rows
+    ]
+    return write_tracks(listed, write_header(tracks.stamp, frame))
 
 
 def write_tracks(tracks: Sequence[Track], header: Header) -> TrackArray:

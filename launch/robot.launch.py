@@ -1,0 +1,33 @@
+"""The stack on a robot: ros2 launch zapp_bringup robot.launch.py config:=my_robot.yaml"""
+
+from dataclasses import fields
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration
+
+from zapp_bringup.graph import RobotOptions, robot_graph
+from zapp_bringup.launching import node_action, rviz_action
+from zapp_core.schema import parse
+
+
+def generate_launch_description() -> LaunchDescription:
+    declarations = [
+        DeclareLaunchArgument(
+            field.name,
+            default_value="" if field.default is None else str(field.default),
+            description=field.metadata["description"],
+        )
+        for field in fields(RobotOptions)
+    ]
+    rviz = DeclareLaunchArgument("rviz", default_value="false", description="Start rviz2 as well.")
+    return LaunchDescription([*declarations, rviz, OpaqueFunction(function=_actions)])
+
+
+def _actions(context: LaunchContext) -> list[Action]:
+    given = {field.name: LaunchConfiguration(field.name).perform(context) for field in fields(RobotOptions)}
+    graph = robot_graph(parse(RobotOptions, {name: value for name, value in given.items() if value}))
+    rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
+    viewer = [rviz_action(graph.nodes[0], graph.settings.frames.odom, ends_launch=False)] if rviz else []
+    return [*viewer, *map(node_action, graph.nodes)]

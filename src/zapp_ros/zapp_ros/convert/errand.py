@@ -1,0 +1,66 @@
+"""A goal together with the path to it, if another planner gave one."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+
+from zapp_core.arrays import Array
+from zapp_core.errors import InputError
+from zapp_core.geometry import Pose, compose, place
+from zapp_core.state import MAX_COORDINATE, Goal
+from zapp_msgs.msg import Goal as GoalMessage
+from zapp_ros.convert.fields import read_block, write_block
+from zapp_ros.convert.robot import read_goal, read_goal_pose, write_goal
+
+MAX_WAYPOINTS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Errand:
+    """A goal and waypoints (P, 2) in one frame. Without waypoints, the planner finds its own route."""
+
+    goal: Goal
+    path: Array = field(default_factory=lambda: np.zeros((0, 2)))
+
+    def __post_init__(self) -> None:
+        if not np.abs(self.path).max(initial=0.0) < MAX_COORDINATE:
+            raise InputError("a waypoint holds NaN, infinity or an absurd number")
+
+    def placed(self, frame: Pose) -> "Errand":
+        """This errand, given in `frame`, expressed in that frame's parent."""
+        x, y, yaw = compose(frame, (*self.goal.position, self.goal.yaw or 0.0))
+        goal = replace(self.goal, position=(x, y), yaw=None if self.goal.yaw is None else yaw)
+        return Errand(goal, place(self.path, frame))
+
+
+def read_pose_errand(message: PoseStamped) -> Errand:
+    return Errand(read_goal_pose(message))
+
+
+def read_plan(message: Path) -> Errand | None:
+    """The last pose is the goal. None for an empty path."""
+    poses = message.poses
+    if len(poses) > MAX_WAYPOINTS:
+        raise InputError(f"{len(poses)} poses are more than the limit of {MAX_WAYPOINTS}")
+    frame = message.header.frame_id.lstrip("/")
+    if others := {pose.header.frame_id.lstrip("/") for pose in poses} - {"", frame}:
+        raise InputError(f"its header names the frame '{frame}', and one of its poses '{min(others)}'")
+    if not poses:
+        return None
+    points = np.array([(pose.pose.position.x, pose.pose.position.y) for pose in poses])
+    return Errand(read_goal_pose(poses[-1]), points)
+
+
+def read_errand(message: GoalMessage) -> Errand | None:
+    goal = read_goal(message)
+    return Errand(goal, read_block(message.path, (-1, 2), "path")) if goal else None
+
+
+def write_errand(errand: Errand | None, header: Header) -> GoalMessage:
+    message = write_goal(errand.goal if errand else None, header)
+    if errand:
+        message.path = write_block(errand.path)
+    return message

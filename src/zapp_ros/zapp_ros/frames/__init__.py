@@ -1,0 +1,1 @@
+"""Placing inputs in the odometry frame."""

@@ -1,0 +1,99 @@
+"""The recorder node: the graph's topics in, a rosbag2 out."""
+
+import sys
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rclpy.qos import QoSProfile
+
+from zapp_core.errors import InputError
+from zapp_core.schema import option
+from zapp_core.settings import Settings
+from zapp_ros import topics
+from zapp_ros.bag import BagWriter
+from zapp_ros.diagnostics import Health, Level
+from zapp_ros.frames.tf import has_tf2
+from zapp_ros.node import ZappNode
+from zapp_ros.parameters import declare_options
+from zapp_ros.process import run_node
+
+BACKLOG = 200
+
+_WORLD = (*topics.SENSORS, topics.OBSTACLES, topics.MAP, topics.PLAN, topics.GOAL_POSE)
+_STACK = (topics.GOAL, topics.PREDICTION, topics.TRAJECTORY, topics.STATUS, topics.DIAGNOSTICS)
+
+
+@dataclass(frozen=True)
+class RecorderOptions:
+    folder: str = option("", "The bag to make. It must not exist yet.")
+
+
+class RecorderNode(ZappNode):
+    """Stores each message as it came, under the wall time of its arrival."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._bag, self._count = BagWriter(self._folder), 0
+        wanted: list[topics.Topic] = [*_WORLD, *_STACK, topics.cmd_vel(self.settings)]
+        wanted += [topics.MARKERS] if self.settings.record.markers else []
+        wanted += [topics.CLOCK] if self.get_clock().ros_time_is_active else []
+        for topic in wanted + _tf_topics():
+            self._record(topic)
+
+    def configure(self, overrides: dict[str, Any]) -> Settings:
+        folder = declare_options(self, RecorderOptions, overrides).folder
+        if not folder:
+            raise InputError("folder: missing; it names the bag to make")
+        self._folder = Path(folder).expanduser()
+        return super().configure(overrides)
+
+    def health(self) -> Health:
+        return Health(Level.OK, "recording", {"folder": self._folder, "messages": self._count})
+
+    def on_shutdown(self) -> None:
+        try:
+            self._bag.close()
+        except OSError as error:
+            raise InputError(f"cannot finish {self._folder}: {error.strerror}") from error
+        self.get_logger().info(f"{self._count} messages are in {self._folder}")
+
+    def _record(self, topic: topics.Topic) -> None:
+        latched = topic.offered.durability == topic.requested.durability == topics.LATCHED.durability
+        connection = self._bag.add_topic(self.resolve_topic_name(topic.name), topic.type, latched)
+
+        def write(serialised: bytes) -> None:
+            try:
+                self._bag.write(connection, time.time_ns(), serialised)
+            except OSError as error:
+                raise InputError(f"cannot write to {self._folder}: {error.strerror}") from error
+            self._count += 1
+
+        if not latched:
+            topic = replace(topic, requested=_deep(topic.requested))
+        self.listen(topic, write, raw=True)
+
+
+def _deep(qos: QoSProfile) -> QoSProfile:
+    return QoSProfile(depth=BACKLOG, reliability=qos.reliability, durability=qos.durability)
+
+
+def _tf_topics() -> list[topics.Topic]:
+    if not has_tf2():
+        return []
+    from tf2_ros.transform_listener import TFMessage
+
+    static = _deep(topics.LATCHED)  # each broadcaster latches a message of its own
+    return [
+        topics.Topic("/tf", TFMessage, topics.BEST_EFFORT, topics.STREAM),
+        topics.Topic("/tf_static", TFMessage, static, static),
+    ]
+
+
+def main() -> int:
+    return run_node("recorder", RecorderNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
