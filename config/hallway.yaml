@@ -25,5 +25,9 @@
       sigmas: 1.0
       agent_margin: 0.15
       obstacle_margin: 0.08
+      core: 1.0
+      risk_weight: 2000.0
+      risk_time: 1.0
+      risk_width: 0.3
       route_weight: 0.05
       effort_weight: 0.02

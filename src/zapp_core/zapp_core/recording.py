@@ -48,5 +48,22 @@ class Recording:
     def at(self, times: Array) -> tuple[Indices, Array]:
         """The walks present during increasing `times`, and their positions (N, len(times), 2)."""
         present = self.present(times[0], times[-1])
-        positions = np.array([self.walks[index].at(times) for index in present])
-        return present, positions.reshape(len(present), len(times), 2)
+        first, last = self.spans[present, :1], self.spans[present, 1:]
+        shifts, stamps, places = self._end_to_end
+        positions = np.interp(np.clip(times, first, last) + shifts[present, None], stamps, places)
+        positions[(times < first - 1e-6) | (times > last + 1e-6)] = complex(np.nan, np.nan)
+        return present, np.stack([positions.real, positions.imag], axis=-1)
+
+    @cached_property
+    def _end_to_end(self) -> tuple[Array, Array, np.ndarray]:
+        """All walks one after another, so that one interpolation serves everybody: the shift in time that puts
+        each there, and the times and positions (x + iy)."""
+        shifts = np.cumsum(np.diff(self.spans)[:, 0] + 1.0) - self.spans[:, 1]
+        stamps = np.concatenate(
+            [[0.0], *(walk.times + shift for walk, shift in zip(self.walks, shifts, strict=True))]
+        )
+        return (
+            shifts,
+            stamps,
+            np.concatenate([[0j], *(walk.positions @ np.array([1, 1j]) for walk in self.walks)]),
+        )

@@ -1,6 +1,6 @@
 """Whether a plan is to be driven."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def judge(problem: Problem, solution: Solution) -> Judged:
     """Clear if it passes the check. If not, it is flagged, or dropped where braking does better.
 
     Braking is no refuge from somebody who walks on, so a plan that fails is still driven if it keeps off the
-    obstacles, and during the consensus window off the tubes, at least as well as braking would.
+    obstacles, and during the consensus window off the tubes' cores, at least as well as braking would.
     """
     verdict = check_plan(problem, solution.states)
     if verdict.clear:
@@ -46,14 +46,21 @@ def judge(problem: Problem, solution: Solution) -> Judged:
         reason = Cause.BLOCKED.because(
             f"the best plan clears an obstacle by only {verdict.obstacles.min():.2f} m"
         )
-    window = problem.settings.consensus_steps
-    soon = verdict.people[:, :window].min()
-    drive = problem.settings.drive_unchecked or (verdict.clear_of_obstacles and soon > 0)
-    if not drive:
-        controls = braking_controls(problem.robot, problem.start, problem.settings.horizon_steps)
-        braking = check_plan(problem, single_course(problem, controls, "braking").states)
-        drive = soon >= min(braking.people[:, :window].min() - _TIE, 0.0) and (
-            verdict.clear_of_obstacles or verdict.obstacle_slack >= braking.obstacle_slack + _TIE
-        )
+    drive = problem.settings.drive_unchecked or _beats_braking(problem, solution)
     usable = drive and np.isfinite(solution.states).all()
     return Judged(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)
+
+
+def _beats_braking(problem: Problem, solution: Solution) -> bool:
+    settings = problem.settings
+    problem = replace(problem, people=problem.people.narrowed(settings.core))
+    verdict = check_plan(problem, solution.states)
+    soon = verdict.people[:, : settings.consensus_steps].min()
+    if verdict.clear_of_obstacles and soon > 0:
+        return True
+    controls = braking_controls(problem.robot, problem.start, settings.horizon_steps)
+    braking = check_plan(problem, single_course(problem, controls, "braking").states)
+    off_people = soon >= min(braking.people[:, : settings.consensus_steps].min() - _TIE, 0.0)
+    return off_people and (
+        verdict.clear_of_obstacles or verdict.obstacle_slack >= braking.obstacle_slack + _TIE
+    )

@@ -42,6 +42,14 @@ class Tubes(NamedTuple):
         generators = obstacles.generators.transpose(0, 2, 1)[:, None, None]
         return cls.of(obstacles.center[:, None, None], generators, np.zeros(len(generators)))
 
+    def narrowed(self, share: float) -> "Tubes":
+        """People's tubes with their confidence zonotopes, the last two generators, scaled."""
+        if share == 1:
+            return self
+        generators = self.generators.copy()
+        generators[..., -2:, :] *= share
+        return Tubes.of(self.centers, generators, self.radii)
+
 
 class Reaction(NamedTuple):
     """How people's tubes move when the robot leaves the `nominal` path (K, 2), to first order."""
@@ -74,7 +82,7 @@ def people_tubes(
 ) -> tuple[Tubes, Reaction, Array]:
     """Tubes for a plan that begins at `start`, their reaction, and each branch's weight.
 
-    A tube's last two generators are its confidence zonotope. Branch y takes each person's y-th most likely mode. A prediction with another step is interpolated, and
+    Branch y takes each person's y-th most likely mode. A prediction with another step is interpolated, and
     one that ends early is continued in a straight line.
     """
     planner = settings.planner

@@ -17,7 +17,8 @@ from zapp_predictor.recorded import PERSON_SIZE, history_from_samples
 from zapp_predictor.tracker import Tracker
 
 _CLIP_STEPS = 24
-_TRACKED_SHARE, _ROUGH_SHARE, _RETIMED_SHARE, _STAND_IN_SHARE = 0.35, 0.3, 0.35, 0.6
+_HURRYING = 1.7
+_TRACKED_SHARE, _ROUGH_SHARE, _RETIMED_SHARE, _STAND_IN_SHARE = 0.35, 0.25, 0.3, 0.6
 
 
 def random_clip(
@@ -35,7 +36,7 @@ def random_clip(
     walk = recording.walks[rng.choice(recording.present(*span))]
     tracked = rng.random() < _TRACKED_SHARE
     ticks = int(rng.choice([1, 2, 4, 4, 4, 4])) if tracked else 1
-    pace = rng.uniform(0.7, 1.9) if not plain and rng.random() < _RETIMED_SHARE else 1.0
+    pace = rng.uniform(1.3, 2.0) if not plain and rng.random() < _RETIMED_SHARE else 1.0
     knots = np.arange(
         -(spec.history_steps + _CLIP_STEPS // 2) * ticks, (_CLIP_STEPS // 2 + spec.future_steps) * ticks
     )
@@ -47,6 +48,9 @@ def random_clip(
     histories = _through_tracker(paths, ticks, spec, rng) if tracked else _as_sampled(paths, spec)
     for knot, history in histories:
         future = paths[history.keys, knot + ticks :: ticks][:, : spec.future_steps]
+        if pace > 1:
+            # Hastening is there to show speeds that recordings lack. A hastened stroller is no true walker.
+            future[np.hypot(*history.velocities[:, 0].T) < _HURRYING] = np.nan
         if len(history) and future.shape[1] == spec.future_steps:
             far = np.full((spec.future_steps + 1, 2), NOWHERE) + history.positions[0, 0]
             moment = Moment(history, Zonotope.stack([]), far, future)

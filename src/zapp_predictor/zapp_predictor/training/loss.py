@@ -37,11 +37,12 @@ def tube_loss(error: Tensor, covariance: Tensor, known: Tensor, step: float) -> 
     """Small tubes that hold whole paths (N, T, 2), over half and over all of the horizon.
 
     Real errors have heavy tails, so the likelihood of single steps says little about the size that holds 95% of
-    paths. This is the quantile loss for that size, on a log scale, with large tubes priced a little higher.
+    paths. This is the quantile loss for that size, on a log scale, with a price on a tube's size that
+    leans toward the least total area.
     """
     squared, determinant = _mahalanobis(error.detach(), covariance, SAMPLE_STD**2)
-    usual = 0.12 * step * torch.arange(1, known.shape[1] + 1)
-    size = 2 * (determinant**0.25 / usual).sqrt()
+    usual = 0.17 * step * torch.arange(1, known.shape[1] + 1)
+    size = (determinant**0.25 / usual) ** 1.5 / 1.5
     total = error.new_zeros(())
     for steps in (known.shape[1] // 2, known.shape[1]):
         worst = (3 * (squared[:, :steps] + 1e-6).log()).logsumexp(-1) / 6
@@ -83,7 +84,7 @@ def cvae_loss(
     latent = ((likelihood + 0.2 * min(4 * progress, 1.0) * divergence) * whole).sum() - 0.05 * information
     spread = (nll[:, 0] * weights).sum()
     if whole_paths:
-        spread = spread / 8 + tube_loss(
+        spread = spread / 16 + tube_loss(
             errors[:, 0], outputs.covariances[:, 0], batch.known, network.spec.step
         )
     return DISTANCE_WEIGHT * fit + spread + latent / 2, error.detach()

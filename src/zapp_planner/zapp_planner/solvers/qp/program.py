@@ -16,7 +16,7 @@ from zapp_planner.solvers.qp.guesses import MANOEUVRES, try_manoeuvres
 from zapp_planner.solvers.qp.terms import COLUMNS
 
 _OBSTACLE_WEIGHT = 2e4
-_REACH = 0.6
+_REACH, _FRINGE_REACH = 0.6, 0.02
 """A tube with less spare gap than this, in metres, constrains the next QP."""
 
 _GUESS_WEIGHT = 100.0
@@ -52,7 +52,9 @@ def variable_numbers(branches: int, steps: int, consensus_steps: int) -> Indices
 class Program:
     """Limits are hard. Margins are soft, so there is always a solution, and the early steps cost most.
 
-    A metre inside a wide tube is less of a risk than a metre inside a narrow one, and costs less.
+    A metre inside a wide tube is less of a risk than a metre inside a narrow one, and costs less. Where tubes
+    hold 95% of real walkers, a dense crowd leaves no way round them all, so the fringe of a tube, which few
+    people reach, may be priced far below its core.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -60,18 +62,19 @@ class Program:
         self.branches, self._steps = len(problem.weights), settings.horizon_steps
         self._variables = variable_numbers(self.branches, self._steps, settings.consensus_steps)
         self._efforts = problem.weights * (robot.step * settings.effort_weight)
-        spread = np.sqrt((problem.people.generators[:, 0, 1:, -2:] ** 2).sum(axis=(2, 3)) / 2)
-        risk = settings.risk_weight / (1 + (spread / settings.risk_width) ** 2)
-        risk /= 1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2
         body, continuous = robot.radius + robot.bend, settings.continuous_time
+        spread = np.sqrt((problem.people.generators[:, 0, 1:, -2:] ** 2).sum(axis=(2, 3)) / 2)
+        urgency = 1 / (1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2)
+        price = urgency / (1 + (settings.core * spread / settings.risk_width) ** 2) / self.branches
         self._people = Avoidance(
-            problem.people,
+            problem.people.narrowed(settings.core),
             problem.considered_people(),
             body + problem.people_bend + settings.agent_margin,
-            risk / self.branches,
+            settings.risk_weight * price,
             continuous,
             len(problem.reaction.jacobians) > 0,
         )
+        self._fringe = self._people._replace(tubes=problem.people, weights=settings.fringe_weight * price)
         self._obstacles = Avoidance(
             problem.obstacles,
             np.arange(len(problem.obstacles.radii)),
@@ -99,16 +102,20 @@ class Program:
         """Cut the controls (B, T, 2) down to the limits, in place, and price them."""
         problem, settings, robot = self._problem, self._problem.settings, self._problem.robot
         states = rollout(robot, problem.start, controls)
-        people = self._people._replace(tubes=problem.reaction.moved(problem.people, states[:, :-1, :2]))
+        centers = problem.reaction.moved(problem.people, states[:, :-1, :2]).centers
+        tiers = [(self._people, _REACH), (self._fringe, _FRINGE_REACH)][: 1 + (settings.core < 1)]
+        people = [
+            (avoid._replace(tubes=avoid.tubes._replace(centers=centers)), 0, reach) for avoid, reach in tiers
+        ]
         costs = np.empty((self.branches * self._steps * tracking.ROWS_PER_STEP, COLUMNS))
-        table = np.empty((2 * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
+        table = np.empty((3 * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
         cost, intrusion, rows = 0.0, 0.0, 0
         for branch, share in enumerate(problem.weights.tolist()):
             weights, path = (share, settings.route_weight, settings.effort_weight), states[branch]
             cost += tracking.track(robot, problem.reference, weights, path, controls[branch], branch, costs)
             shared = settings.consensus_steps if branch else 0
-            for avoid, skip in ((people, 0), (self._obstacles, shared)):
-                price, rows = find_contacts(robot, avoid, path, branch, skip, _REACH, table, rows)
+            for avoid, skip, reach in (*people, (self._obstacles, shared, _REACH)):
+                price, rows = find_contacts(robot, avoid, path, branch, skip, reach, table, rows)
                 intrusion += price
         return Iterate(controls, states, cost + intrusion, intrusion, costs, table[:rows])
 
