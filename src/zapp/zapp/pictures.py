@@ -92,17 +92,10 @@ def _draw_world(axes: Axes, simulation: Simulation) -> None:
     if grid := simulation.map:
         height, width = grid.resolution * np.array(grid.values.shape)
         frame = Affine2D().rotate(grid.origin[2]).translate(*grid.origin[:2]) + axes.transData
-        shades = np.where(grid.values < 0, 0.25, grid.values / 130)
-        axes.imshow(
-            shades,
-            "Greys",
-            vmin=0,
-            vmax=1,
-            origin="lower",
-            extent=(0, width, 0, height),
-            transform=frame,
-            zorder=-1,
-        )
+        opacity = np.where(grid.values < 0, 60, 2.55 * grid.values.clip(0, 100)).astype(np.uint8)
+        ink = Image.new("RGB", opacity.shape[::-1], _WALL)
+        ink.putalpha(Image.fromarray(opacity))
+        axes.imshow(ink, origin="lower", extent=(0, width, 0, height), transform=frame, zorder=1)
     axes.plot(*simulation.goal.position, "*", color=_GOAL, markersize=13, zorder=6)
     if simulation.scene.finish_x is not None:
         axes.axvline(simulation.scene.finish_x, color=_GOAL, linewidth=2)
@@ -114,7 +107,9 @@ def _draw_plan(axes: Axes, frame: Frame, settings: Settings) -> None:
         for mode in reversed(range(outlines.shape[1])):
             shapes = list(outlines[:, mode].reshape(-1, *outlines.shape[-2:]))
             axes.add_collection(PolyCollection(shapes, facecolors=_MODES[mode % 4], linewidths=0, zorder=0))
-        axes.plot(*frame.prediction.ego_path.T, "--", color="black", linewidth=1, zorder=4)
+        axes.plot(
+            *frame.prediction.ego_path[: outlines.shape[2]].T, "--", color="black", linewidth=1, zorder=4
+        )
     if frame.trajectory is not None:
         for branch, poses in reversed(list(enumerate(frame.trajectory.poses))):
             axes.plot(*poses[:, :2].T, color=_BRANCHES[branch % 4], linewidth=2, zorder=5)

@@ -1,5 +1,6 @@
 """The sets that the robot must stay out of, on the plan's time steps."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -127,12 +128,17 @@ def people_tubes(
 
 
 def tube_zonotopes(prediction: Prediction, settings: Settings) -> Zonotope:
-    """Each person's body plus confidence zonotope, as a batch (A, M, K), for drawing. Discs become 12-gons."""
+    """Each person's body plus confidence zonotope over the planning horizon, as a batch (A, M, K), for drawing.
+
+    Discs become 12-gons.
+    """
+    knots = math.ceil(settings.horizon / prediction.step - 1e-6) + 1
+    means, covariances = prediction.means[:, :, :knots], prediction.covariances[:, :, :knots]
     body, radii = bodies(prediction.sizes, settings.people.shape)
     if settings.people.shape == "disc":
         angles = np.arange(6) * np.pi / 6
         body = radii[:, None, None] * np.tan(np.pi / 12) * np.stack([np.cos(angles), np.sin(angles)], axis=1)
-    spread = Zonotope(prediction.means, _scale(prediction, settings) * principal_axes(prediction.covariances))
+    spread = Zonotope(means, _scale(prediction, settings) * principal_axes(covariances))
     return spread + Zonotope((0.0, 0.0), body.transpose(0, 2, 1)[:, None, None])
 
 

@@ -84,7 +84,7 @@ class Program:
             False,
         )
 
-    def guesses(self) -> tuple[Array, Array]:
+    def guesses(self, count: int) -> tuple[Array, Array]:
         """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the most promising first."""
         problem, settings = self._problem, self._problem.settings
         people = self._people._replace(
@@ -95,7 +95,7 @@ class Program:
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, people, obstacles, MANOEUVRES
         )
-        order = np.argsort(costs, kind="stable")
+        order = np.argsort(costs, kind="stable")[:count]
         return controls[order], states[order, :, :2]
 
     def evaluate(self, controls: Array) -> Iterate:

@@ -1,6 +1,7 @@
 """Polish a few guesses, and keep the best."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,60 +14,71 @@ from zapp_planner.solvers.solver import Solver
 _DISTINCT = 0.35
 """A guess is worth polishing only if, somewhere, it is this far, in metres, from every plan tried."""
 
-_BLOCKED = 0.3
-"""An intrusion that costs more than this calls for further guesses."""
+_UNHINDERED, _BLOCKED = 1e-4, 0.3
+"""Intrusion costs. A plan that leans on a margin harder than the first calls for a second guess, and harder than
+the second for more."""
 
 _CONVERGED = 0.02
 _SHORTLIST = 40
 
 
 class SequentialQp(Solver):
-    """Polishes the previous plan and the best other manoeuvre, and further ones only while it is blocked."""
+    """Polishes the previous plan, the best other manoeuvre if anything hinders it, and more while it is blocked."""
 
     trust = 0.4
 
     def solve(self, problem: Problem, guess: Array | None) -> Solution:
-        deadline = time.perf_counter() + problem.settings.time_limit
-        program = Program(problem)
-        controls, paths = (block[:_SHORTLIST] for block in program.guesses())
-        untried = np.ones(len(paths), dtype=bool)
-        best: Iterate | None = None
-        for start in range(problem.settings.starts):
-            if start > 0 or guess is None:
-                if not untried.any() or (start > 1 and best and best.intrusion < _BLOCKED):
-                    break
-                chosen = int(untried.argmax())
-                guess = controls[chosen]
-                untried &= _differs(paths, paths[chosen])
-            result = self._polish(program, guess, problem.settings.iterations, deadline)
-            if result is not None:
-                untried &= _differs(paths, result.states[0, :, :2])
-                best = result if best is None or result.cost < best.cost else best
+        settings = problem.settings
+        deadline, program = time.perf_counter() + settings.time_limit, Program(problem)
+        results: list[Iterate] = []
+        for start, controls in enumerate(_guesses(program, guess, results), 1):
+            if (result := _polish(program, problem, controls, deadline)) is not None:
+                results.append(result)
+            best = min(results, key=lambda result: result.cost, default=None)
+            # With nothing in the way a holonomic problem is convex. A differential drive's never is.
+            enough = _BLOCKED if start > 1 else -1.0 if problem.robot.diffdrive else _UNHINDERED
+            if start == settings.starts or (best is not None and best.intrusion < enough):
+                break
         late = time.perf_counter() > deadline
         if best is None:
-            raise SolverError(
-                f"no plan within {problem.settings.time_limit:g} s" if late else "every QP failed"
-            )
+            raise SolverError(f"no plan within {settings.time_limit:g} s" if late else "every QP failed")
         return Solution(best.controls, best.states, "cut short" if late else "solved")
 
     def nominal_path(self, problem: Problem, solution: Solution, period: float) -> Array:
         return solution.states[0, :-1, :2]
 
-    def _polish(self, program: Program, guess: Array, iterations: int, deadline: float) -> Iterate | None:
-        """The cheapest iterate on the way from a guess; None when not one QP was solved."""
-        current = program.evaluate(np.repeat(guess[None], program.branches, axis=0))
-        best = None
-        for _ in range(iterations):
-            remaining = deadline - time.perf_counter()
-            change = program.direction(current, remaining) if remaining > 0 else None
-            if change is None:
-                break
-            best = best or current
-            current = program.evaluate(current.controls + change)
-            best = current if current.cost < best.cost else best
-            if np.abs(change).max() < _CONVERGED:
-                break
-        return best
+
+def _guesses(program: Program, previous: Array | None, results: list[Iterate]) -> Iterator[Array]:
+    """The previous plan, then the most promising manoeuvres that are unlike each other and the `results` so far."""
+    if previous is not None:
+        yield previous
+    controls, paths = program.guesses(_SHORTLIST)
+    untried = np.ones(len(paths), dtype=bool)
+    while True:
+        if results:
+            untried &= _differs(paths, results[-1].states[0, :, :2])
+        if not untried.any():
+            return
+        chosen = int(untried.argmax())
+        yield controls[chosen]
+        untried &= _differs(paths, paths[chosen])
+
+
+def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -> Iterate | None:
+    """The cheapest iterate on the way from a guess; None when not one QP was solved."""
+    current, best = program.evaluate(np.repeat(guess[None], program.branches, axis=0)), None
+    linear = problem.robot.per_axis and not problem.robot.diffdrive
+    for _ in range(problem.settings.iterations):
+        remaining = deadline - time.perf_counter()
+        change = program.direction(current, remaining) if remaining > 0 else None
+        if change is None:
+            break
+        best = best or current
+        current = program.evaluate(current.controls + change)
+        best = current if current.cost < best.cost else best
+        if (linear and current.intrusion < _UNHINDERED) or np.abs(change).max() < _CONVERGED:
+            break
+    return best
 
 
 def _differs(paths: Array, path: Array) -> np.ndarray:
