@@ -1,7 +1,8 @@
-# The simulation with rviz2 on the host's X display. See docs/install.md.
+# See docs/install.md and docs/robot.md.
 services:
+  # The simulation with rviz2 on the host's X display.
   sim:
-    build:
+    build: &build
       context: ..
       dockerfile: docker/Dockerfile
       args:
@@ -21,5 +22,26 @@ services:
       ROS_AUTOMATIC_DISCOVERY_RANGE: LOCALHOST
     volumes:
       - /tmp/.X11-unix:/tmp/.X11-unix:ro
+    init: true
+    stop_signal: SIGINT
+
+  # The stack on a real base: docker compose up robot. Its profile keeps a plain `up` from starting it.
+  robot:
+    profiles: [robot]
+    build: *build
+    command:
+      - ros2
+      - launch
+      - zapp_bringup
+      - robot.launch.py
+      - config:=${CONFIG:-diffdrive}
+      - namespace:=${NAMESPACE:-/}
+    environment:
+      ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+      # Shared memory fails silently between a container's root and the host's user.
+      FASTDDS_BUILTIN_TRANSPORTS: UDPv4
+    volumes:
+      - ${ROBOT_DIR:-../config}:/robot:ro
+    network_mode: host
     init: true
     stop_signal: SIGINT
