@@ -1,12 +1,18 @@
-"""A test that takes the `graph` fixture runs in a pytest of its own, inside a new network namespace."""
+"""Tests that start nodes run in a pytest of their own, inside a new network namespace.
+
+One that takes the `graph` fixture gets a namespace to itself. Those of a module that take `shared_graph` get
+one between them, so that a fixture of the module can start nodes for all.
+"""
 
 import functools
 import importlib.util
 import os
 import random
-import re
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -14,6 +20,7 @@ from zapp_bringup.processes import ending_with_parent
 
 INSIDE = "ZAPP_TEST_ISOLATED"
 TEST_DEADLINE = 600
+BATCH = pytest.StashKey[tuple]()
 
 # Python brings `lo` up itself, since `ip` may not be installed.
 LOOPBACK_UP = """
@@ -38,46 +45,76 @@ def isolation():
     return []
 
 
+def open_graph(folder):
+    from ros.harness import Graph
+
+    with Graph(folder, own_network=os.environ[INSIDE] == "namespace") as running:
+        yield running
+
+
 @pytest.fixture
 def graph(tmp_path):
     """A `Graph`: it starts processes, talks to them over DDS, and ends them afterwards."""
-    if importlib.util.find_spec("rclpy") is None:
-        pytest.skip("ROS 2 is not installed")
-    if INSIDE not in os.environ:
-        yield None
-        return
-    from ros.harness import Graph
+    yield from open_graph(tmp_path)
 
-    with Graph(tmp_path, own_network=os.environ[INSIDE] == "namespace") as running:
-        yield running
+
+@pytest.fixture(scope="module")
+def shared_graph(tmp_path_factory):
+    yield from open_graph(tmp_path_factory.mktemp("graph"))
+
+
+def pytest_collection_finish(session):
+    """Outside the namespace, note which tests run together, and leave their fixtures to the inner pytest."""
+    if INSIDE in os.environ:
+        return
+    batches = {}
+    for item in session.items:
+        if wanted := {"graph", "shared_graph"} & set(getattr(item, "fixturenames", ())):
+            batches.setdefault(item.nodeid if "graph" in wanted else item.path, []).append(item)
+    for items in batches.values():
+        for item in items:
+            item.stash[BATCH], item.fixturenames = tuple(each.nodeid for each in items), []
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_pyfunc_call(pyfuncitem):
-    if "graph" not in pyfuncitem.fixturenames or INSIDE in os.environ:
+    if BATCH not in pyfuncitem.stash:
         return None
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
-    environment = inherited | {
-        INSIDE: "namespace" if isolation() else "host",
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_DOMAIN_ID": str(random.SystemRandom().randrange(10, 100)),
-        "ROS_LOG_DIR": str(pyfuncitem.funcargs["tmp_path"] / "ros-log"),
-    }
-    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        environment.pop(name, None)
-    options = ["-q", "-p", "no:cacheprovider", f"--basetemp={pyfuncitem.funcargs['tmp_path'] / 'inside'}"]
-    inner = subprocess.run(
-        [*isolation(), sys.executable, "-P", "-m", "pytest", *options, pyfuncitem.nodeid],
-        cwd=pyfuncitem.config.rootpath,
-        env=environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=TEST_DEADLINE,
-        preexec_fn=ending_with_parent(),
-    )
-    if inner.returncode != 0:
-        pytest.fail(inner.stdout, pytrace=False)
-    if skipped := re.search(r"^SKIPPED .*", inner.stdout, re.MULTILINE):
-        pytest.skip(skipped.group())
+    if importlib.util.find_spec("rclpy") is None:
+        pytest.skip("ROS 2 is not installed")
+    cases, output = run_inside(pyfuncitem.stash[BATCH], pyfuncitem.config.rootpath)
+    case = cases.get(pyfuncitem.name)
+    if case is None or case.find("failure") is not None or case.find("error") is not None:
+        pytest.fail(output, pytrace=False)
+    if (skipped := case.find("skipped")) is not None:
+        pytest.skip(skipped.get("message"))
     return True
+
+
+@functools.cache
+def run_inside(tests, root):
+    """Each test's JUnit element by its name, and all that the inner pytest printed."""
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "report.xml")
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+        environment = inherited | {
+            INSIDE: "namespace" if isolation() else "host",
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+            "ROS_DOMAIN_ID": str(random.SystemRandom().randrange(10, 100)),
+            "ROS_LOG_DIR": f"{folder}/ros-log",
+        }
+        for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+            environment.pop(name, None)
+        options = ["-qx", "-p", "no:cacheprovider", f"--basetemp={folder}/inside", f"--junitxml={report}"]
+        inner = subprocess.run(
+            [*isolation(), sys.executable, "-P", "-m", "pytest", *options, *tests],
+            cwd=root,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=TEST_DEADLINE,
+            preexec_fn=ending_with_parent(),
+        )
+        cases = ElementTree.parse(report).iter("testcase") if report.exists() else []
+        return {case.get("name"): case for case in cases}, inner.stdout

@@ -14,10 +14,11 @@ from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
 from zapp_bringup.graph import sim_graph
+from zapp_bringup.nodes import MODULES
 from zapp_bringup.processes import ending_with_parent
 from zapp_sim.node_options import SimulatorOptions
 
-PATIENCE = 150.0
+PATIENCE = float(os.environ.get("ZAPP_TEST_PATIENCE", 150))
 """Seconds before a wait fails. It allows for compiling kernels on a busy machine, and asserts no timing."""
 
 
@@ -39,6 +40,10 @@ class Process:
     def descendants(self):
         return psutil.Process(self.popen.pid).children(recursive=True)
 
+    def node(self, name):
+        """The descendant that runs a node."""
+        return next(child for child in self.descendants if MODULES[name] in child.cmdline())
+
 
 def is_alive(process):
     try:
@@ -52,7 +57,7 @@ class Graph:
 
     def __init__(self, folder, own_network):
         self.own_network = own_network
-        self._folder = folder
+        self.folder = folder
         self._processes = []
 
     def __enter__(self):
@@ -71,14 +76,14 @@ class Graph:
             except subprocess.TimeoutExpired:
                 process.popen.kill()
                 process.popen.wait()
-            print(f"--- {' '.join(process.popen.args[2:])}\n{process.stderr}")
+            print(f"--- {' '.join(map(str, process.popen.args[2:]))}\n{process.stderr}")
         self._executor.shutdown()
         self.node.destroy_node()
         rclpy.shutdown()
 
     def start(self, command, without=()):
         """Start a command in a process group of its own, less the environment variables in `without`."""
-        stdout, stderr = (self._folder / f"{len(self._processes)}.{stream}" for stream in ("out", "err"))
+        stdout, stderr = (self.folder / f"{len(self._processes)}.{stream}" for stream in ("out", "err"))
         with stdout.open("w") as out, stderr.open("w") as err:
             popen = subprocess.Popen(
                 command,
@@ -96,12 +101,12 @@ class Graph:
         """Start the `zapp` command."""
         return self.start([sys.executable, "-P", "-m", "zapp", *map(str, arguments)], without)
 
-    def start_node(self, name, *ros_arguments, scene="hallway", parameters=None):
-        """Start one node as `zapp sim` would, with more parameters and arguments."""
+    def start_node(self, name, *ros_arguments, scene="hallway", parameters=None, through=()):
+        """Start one node as `zapp sim` would, with more parameters and arguments, `through` a wrapper."""
         graph = sim_graph(SimulatorOptions(scene=str(scene), keep_running=True))
         (node,) = (node for node in (*graph.stack, graph.simulator) if node.name == name)
         node = replace(node, parameters={**node.parameters, **(parameters or {})})
-        return self.start([*node.command(), *map(str, ros_arguments)])
+        return self.start([*through, *node.command(), *map(str, ros_arguments)])
 
     def start_all(self, scene="hallway", parameters=None):
         """Start the four nodes, by name. The world goes on after the scene's outcome."""

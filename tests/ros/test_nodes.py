@@ -62,6 +62,7 @@ def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, o
     goals = graph.publisher(topics.GOAL_POSE)
     misplaced, placed = (write_goal_pose(Goal((500, 9)), write_header(0, frame)) for frame in ("map", ""))
     graph.until(lambda: "'map'" in statuses[-1].reason, "the hold", lambda: goals.publish(misplaced))
+    graph.until(lambda: "'map'" in nodes["controller"].stderr, "the log")
     assert statuses[-1].status == ControllerStatus.BRAKING
     assert statuses[-1].reason.startswith("frame: ")
     assert "'odom'" in statuses[-1].reason

@@ -13,10 +13,13 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from visualization_msgs.msg import Marker
 
 from ros.harness import is_alive
+from ros.robot import empty_map
+from zapp_core.readers import read_recording
 from zapp_core.resources import config_dir
 from zapp_ros import topics
 
 RVIZ_TYPES = {
+    "rviz_default_plugins/Map": "nav_msgs/msg/OccupancyGrid",
     "rviz_default_plugins/MarkerArray": "visualization_msgs/msg/MarkerArray",
     "rviz_default_plugins/Odometry": "nav_msgs/msg/Odometry",
     "rviz_default_plugins/SetGoal": "geometry_msgs/msg/PoseStamped",
@@ -31,7 +34,7 @@ def short_walk(tmp_path):
 
 
 def test_the_hallway_ends_in_the_goal(graph, tmp_path):
-    sim = graph.zapp("sim", "--json", "--picture", tmp_path / "hallway.png")
+    sim = graph.zapp("sim", "--json", "--picture", tmp_path / "hallway.png", "--record", tmp_path / "bag")
     assert graph.exit_status(sim) == 0
     result = json.loads(sim.stdout)
     assert result["outcome"] == "goal"
@@ -40,6 +43,7 @@ def test_the_hallway_ends_in_the_goal(graph, tmp_path):
     assert 0 < result["latency_ms"]["median"] <= result["latency_ms"]["p99"]
     with Image.open(tmp_path / "hallway.png") as picture:
         assert picture.width > 500
+    assert len(read_recording(tmp_path / "bag").walks) == 10
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)
@@ -74,7 +78,11 @@ def test_a_namespace_holds_every_topic(graph, short_walk):
     sim = graph.zapp("sim", "--scene", short_walk, "--namespace", "left")
     graph.until(lambda: plans, "a plan")
     names = {name for name, _ in graph.node.get_topic_names_and_types()}
-    assert {name for name in names if not name.startswith("/left/")} == {"/diagnostics", "/parameter_events", "/rosout"}
+    assert {name for name in names if not name.startswith("/left/")} == {
+        "/diagnostics",
+        "/parameter_events",
+        "/rosout",
+    }
     assert graph.exit_status(sim) == 0
 
 
@@ -87,10 +95,10 @@ def test_two_simulations_keep_apart(graph, short_walk):
     assert [graph.exit_status(sim) for sim in sims] == [0, 0]
 
 
-def test_rviz_gets_every_topic_that_its_configuration_names(graph):
+def test_rviz_gets_every_topic_that_its_configuration_names(graph, tmp_path):
     manager = yaml.safe_load((config_dir() / "zapp.rviz").read_text())["Visualization Manager"]
     arrays = graph.record(topics.MARKERS)
-    graph.zapp("sim")
+    graph.zapp("sim", "--map", empty_map(tmp_path, 50))
 
     for entries, partners in (
         (manager["Displays"], graph.node.get_publishers_info_by_topic),
@@ -105,5 +113,6 @@ def test_rviz_gets_every_topic_that_its_configuration_names(graph):
         return [marker for array in arrays for marker in array.markers if marker.action == Marker.ADD]
 
     wanted = {"walls", "agents", "robot", "goal", "nominal", "tubes/mode_0", "branches/0", "branches/1"}
+    wanted |= {"nearby", "route"}
     graph.until(lambda: wanted <= {marker.ns for marker in drawn()}, "every kind of marker")
     assert {marker.header.frame_id for marker in drawn()} == {manager["Global Options"]["Fixed Frame"]}
