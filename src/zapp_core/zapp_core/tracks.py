@@ -14,6 +14,9 @@ from zapp_core.state import MAX_COORDINATE, MAX_RATE
 MAX_TRACKS = 10_000
 MAX_SIZE = 100.0
 
+MAX_PEOPLE = 150
+"""Only this many tracks, the nearest, are followed, predicted and watched."""
+
 
 @dataclass(frozen=True)
 class Track:

@@ -41,7 +41,7 @@ class Controller:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
-        self._inputs = Inputs(self._settings.controller)
+        self._inputs = Inputs(self._settings)
         self._plan: Trajectory | None = None
         self._plan_arrived = 0.0
         self._driven: tuple[Trajectory, float] | None = None

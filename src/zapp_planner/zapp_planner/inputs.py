@@ -1,16 +1,19 @@
 """What the controller last heard, and whether it can still be trusted."""
 
-from zapp_core.settings import ControllerSettings
+import numpy as np
+
+from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
-from zapp_core.tracks import TrackSet
+from zapp_core.tracks import MAX_PEOPLE, TrackSet
 
 
 class Inputs:
     """The newest good odometry and tracks. A message that is not newer than the last changes nothing."""
 
-    def __init__(self, settings: ControllerSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings.controller
+        self._near = settings.robot.max_speed * settings.horizon + 1.0
         self.state: RobotState | None = None
         self.tracks: TrackSet | None = None
         self._tracks_arrived = 0.0
@@ -36,6 +39,13 @@ class Inputs:
             if not (placed := tracks.placed).all():
                 name = tracks.ids[int(placed.argmin())]
                 self._tracks_fault = Cause.BAD_TRACKS.because(f"track '{name}' has no usable position")
+            elif self.state is not None and len(tracks.ids) > MAX_PEOPLE:
+                near = np.count_nonzero(np.hypot(*(tracks.positions - self.state.pose[:2]).T) < self._near)
+                if near > MAX_PEOPLE:
+                    detail = (
+                        f"{near} tracks are within {self._near:g} m, and only {MAX_PEOPLE} can be followed"
+                    )
+                    self._tracks_fault = Cause.BAD_TRACKS.because(detail)
 
     def odom_doubt(self, now: float) -> str:
         """Why the robot's state is not known; empty when it is."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.settings import Settings
-from zapp_core.tracks import TrackSet
+from zapp_core.tracks import MAX_PEOPLE, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_planner.check import clearances
 from zapp_planner.problem import Robot
@@ -15,7 +15,6 @@ from zapp_planner.tubes import Tubes, bodies
 _LOOKAHEAD = 1.1
 _SAME_PERSON = 0.5
 _NOISE = 0.03
-_MOST_PEOPLE = 100
 
 
 class Alarm(IntEnum):
@@ -36,7 +35,7 @@ def watch(plan: Trajectory, tracks: TrackSet, robot: Robot, settings: Settings) 
     first = min(max(int((tracks.stamp - plan.start) / plan.step + 1e-6), 0), knots - 2)
     window = slice(first, min(first + 2 + int(_LOOKAHEAD / plan.step), knots))
     times = (plan.start + plan.step * np.arange(knots)[window] - tracks.stamp)[:, None]
-    tracks = tracks.nearest(plan.poses[0, first, :2].tolist(), _MOST_PEOPLE)
+    tracks = tracks.nearest(plan.poses[0, first, :2].tolist(), MAX_PEOPLE)
     positions, velocities = tracks.positions[tracks.placed], tracks.velocities[tracks.placed]
     paths = positions[:, None] + times * np.nan_to_num(velocities)[:, None]
     known, expected = np.zeros(len(positions), dtype=bool), paths

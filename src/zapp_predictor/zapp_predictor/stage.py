@@ -11,14 +11,11 @@ from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK
-from zapp_core.tracks import TrackSet
+from zapp_core.tracks import MAX_PEOPLE, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.factory import make_monitor, make_predictor
 from zapp_predictor.tracker import NOBODY, Tracker
-
-MAX_PEOPLE = 150
-"""Only this many people, the nearest, are followed and predicted."""
 
 _JITTER = 0.02
 

@@ -29,8 +29,8 @@ class MppiTuning:
     samples: int = 400
 
 
-AMONG_SQUARES = MppiTuning(steps=16, noise=0.7, temperature=0.3, margin=0.3, growth=0.2)
-AMONG_PEOPLE = MppiTuning(steps=24, noise=0.7, temperature=0.3, margin=0.2, growth=0.2)
+AMONG_SQUARES = MppiTuning(steps=16, noise=0.7, temperature=0.3, margin=0.15, growth=0.2)
+AMONG_PEOPLE = MppiTuning(steps=16, noise=0.7, temperature=0.3, margin=0.1, growth=0.0)
 
 
 class Mppi(Baseline):

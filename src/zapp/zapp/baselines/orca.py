@@ -24,8 +24,8 @@ class OrcaTuning:
     rounds: int
 
 
-AMONG_SQUARES = OrcaTuning(horizon=1.0, wall_horizon=0.5, margin=0.3, rounds=2)
-AMONG_PEOPLE = OrcaTuning(horizon=2.0, wall_horizon=1.0, margin=0.3, rounds=2)
+AMONG_SQUARES = OrcaTuning(horizon=1.0, wall_horizon=1.0, margin=0.15, rounds=2)
+AMONG_PEOPLE = OrcaTuning(horizon=2.0, wall_horizon=1.0, margin=0.3, rounds=4)
 
 
 class Orca(Baseline):
