@@ -112,7 +112,7 @@ def test_other_nodes_may_share_the_file(tmp_path):
         (["robot.max_speed: fast"], ["robot.max_speed", "number", "fast"]),
         (["robot.max_speed: .nan"], ["robot.max_speed", "finite"]),
         (["robot.max_speed: true"], ["robot.max_speed", "number"]),
-        (["robot.max_speed:"], ["robot.max_speed", "number"]),
+        (["robot.max_speed:"], ["robot.max_speed", "no value"]),
         (["robot.delay: -1"], ["robot.delay", "nearest valid choice is 0"]),
         (["planner.starts: 2.5"], ["planner.starts", "whole"]),
         (["robot.size: [1]"], ["robot.size", "2 numbers"]),

@@ -9,7 +9,7 @@ from typing import Any
 
 from zapp_core.errors import InputError
 from zapp_core.resources import config_dir
-from zapp_core.schema import check_version, field_types, nearest_choice, parse
+from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse
 from zapp_core.settings import Settings
 from zapp_core.textfile import beside, read_yaml
 
@@ -49,6 +49,8 @@ def find_file(name: str | Path, folder: Path, what: str, suffix: str = ".yaml") 
     path = Path(os.path.expanduser(name))
     if os.path.exists(path) and not (path.is_dir() and str(name) in ("", ".")):
         return path
+    if isinstance(name, str) and keyword(name) in shipped:
+        return shipped[keyword(name)]
     hint = nearest_choice(path.stem, shipped)
     raise InputError(f"{what} '{name}': no such file, and not one of {', '.join(shipped)}; {hint}")
 

@@ -4,6 +4,7 @@ import dataclasses
 import difflib
 import math
 import types
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
@@ -18,6 +19,11 @@ def option(default: Any, description: str, low: float = -math.inf, high: float =
     return dataclasses.field(default=default, metadata={"description": description, "range": (low, high)})
 
 
+def keyword(value: object) -> str:
+    """A word as it is compared with the choices: whatever its letter case, width or surrounding space."""
+    return unicodedata.normalize("NFKC", str(value)).strip().lower()
+
+
 def nearest_choice(word: object, choices: Iterable[str]) -> str:
     """A hint that names the valid choice nearest to a wrong one."""
     matches = difflib.get_close_matches(str(word), list(choices), n=1, cutoff=0.0)
@@ -26,9 +32,7 @@ def nearest_choice(word: object, choices: Iterable[str]) -> str:
 
 def check_version(content: Mapping[str, Any], supported: int) -> None:
     """Refuse a file from a later release. A file without `format_version` is taken as version 1."""
-    version = content.get("format_version", 1)
-    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
-        raise InputError(f"format_version: expected a whole number such as {supported}, got {version!r}")
+    version = _number(int, content.get("format_version", 1), "format_version", (1, math.inf))
     if version > supported:
         raise InputError(
             f"format_version: {version} is newer than this release reads ({supported}); update ZAPP"
@@ -65,6 +69,8 @@ def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
 
 def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
+    if value is None and origin not in (Union, types.UnionType):
+        raise InputError(f"{key}: has no value; give one, or remove the line")
     if origin in (Union, types.UnionType):
         return None if value is None else _convert(arguments[0], value, key, bounds)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
@@ -72,15 +78,15 @@ def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> An
     if origin is tuple:
         return _sequence(arguments, value, key, bounds)
     if origin is Literal:
-        if str(value).strip().lower() not in arguments:
+        if keyword(value) not in arguments:
             raise InputError(
                 f"{key}: {value!r} is not one of {arguments}; {nearest_choice(value, arguments)}"
             )
-        return str(value).strip().lower()
+        return keyword(value)
     if kind in (int, float):
         return _number(kind, value, key, bounds)
-    if kind is bool and str(value).lower() in ("true", "false", "1", "0"):
-        return str(value).lower() in ("true", "1")
+    if kind is bool and keyword(value) in ("true", "false", "1", "0"):
+        return keyword(value) in ("true", "1")
     if not isinstance(value, origin or kind):
         wanted = {bool: "true or false", str: "text"}.get(kind, "'key: value' entries")
         raise InputError(f"{key}: expected {wanted}, got {value!r}")

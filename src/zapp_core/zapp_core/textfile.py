@@ -13,6 +13,8 @@ import yaml
 from zapp_core.errors import InputError
 
 MAX_YAML_BYTES = 1 << 20
+MAX_YAML_VALUES = 1_000_000
+"""With every use of an anchor written out."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_REMEDIES = (("'\\t'", "indent with spaces, not tabs"), ("'`'", "remove the Markdown code fence"))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -74,12 +78,24 @@ def read_yaml(path: Path) -> dict[Any, Any]:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: not valid YAML: {error.problem}") from error
+        hint = next((f"; {remedy}" for sign, remedy in _REMEDIES if sign in str(error.problem)), "")
+        raise InputError(f"{path}{line}: not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid YAML: {error}") from error
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected lines of 'key: value'")
+    if _count_values(content, {}) > MAX_YAML_VALUES:
+        raise InputError(f"{path}: its anchors expand past the limit of {MAX_YAML_VALUES:,} values")
     return content
+
+
+def _count_values(content: Any, counted: dict[int, int]) -> int:
+    if not isinstance(content, dict | list | tuple):
+        return 1
+    if id(content) not in counted:
+        parts = content.values() if isinstance(content, dict) else content
+        counted[id(content)] = 1 + sum(_count_values(part, counted) for part in parts)
+    return counted[id(content)]
 
 
 def beside(file: Path, name: str) -> str:
