@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
@@ -14,10 +16,11 @@ MAX_BEAMS = 100_000
 class Scan:
     """`ranges` (N) at `angles` (N) from a sensor whose `pose` is in the odometry frame.
 
-    As in REP 117, +inf means nothing within `range_max`, -inf something nearer than `range_min`, and NaN no reading.
+    As in REP 117, +inf means nothing within `range_max`, -inf something nearer than `range_min`, and NaN no
+    reading.
 
     Raises:
-        InputError: the arrays disagree or are too long, or the pose, an angle or a limit is unusable.
+        InputError: the arrays disagree or are too long, or the stamp, pose, angles or limits are unusable.
     """
 
     stamp: float
@@ -28,17 +31,27 @@ class Scan:
     range_max: float
 
     def __post_init__(self) -> None:
-        if (
-            self.angles.ndim != 1
-            or self.angles.shape != self.ranges.shape
-            or not 0 < len(self.angles) <= MAX_BEAMS
+        try:
+            angles, ranges = np.asarray(self.angles, dtype=float), np.asarray(self.ranges, dtype=float)
+            x, y, yaw = map(float, self.pose)
+            stamp, low, high = float(self.stamp), float(self.range_min), float(self.range_max)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"a scan holds numbers only, and its pose is (x, y, yaw): {error}") from error
+        if angles.ndim != 1 or angles.shape != ranges.shape or not 0 < len(angles) <= MAX_BEAMS:
+            raise InputError(
+                f"a scan needs 1 to {MAX_BEAMS} angles and as many ranges: got {angles.shape}, {ranges.shape}"
+            )
+        if not (
+            np.isfinite(stamp) and np.abs([x, y, yaw]).max() < MAX_COORDINATE and abs(angles).max() < 1e3
         ):
-            raise InputError(
-                f"a scan needs 1 to {MAX_BEAMS} angles and as many ranges: got {self.angles.shape}, {self.ranges.shape}"
-            )
-        if not (all(abs(x) < MAX_COORDINATE for x in self.pose) and abs(self.angles).max() < 1e3):
-            raise InputError("a scan's pose and angles must be finite")
-        if not 0 <= self.range_min < self.range_max:
-            raise InputError(
-                f"a scan's range_min {self.range_min} and range_max {self.range_max} are no range"
-            )
+            raise InputError("a scan's stamp, pose and angles must be finite")
+        if not 0 <= low < high:
+            raise InputError(f"a scan's range_min {low} and range_max {high} are no range")
+        vars(self).update(
+            stamp=stamp,
+            pose=(x, y, yaw),
+            angles=angles.copy(),
+            ranges=ranges.copy(),
+            range_min=low,
+            range_max=high,
+        )

@@ -15,7 +15,7 @@ from zapp_core.settings import MapSettings
 from zapp_core.zonotope import Zonotope
 
 _FINEST = 0.025
-_TILE = 1024
+_TILE = 512
 """The transform needs about 50 bytes a cell, so it runs on one tile at a time."""
 
 _OPEN_RESOLUTION, _OPEN_CELLS = 0.05, 1.5e6
@@ -35,10 +35,14 @@ class ClearanceField:
         blocked, merge = grid.blocked(settings), math.ceil(_FINEST / grid.resolution - 1e-9)
         if merge > 1:
             blocked = np.pad(blocked, [(0, -size % merge) for size in blocked.shape], mode="edge")
-            blocked = blocked.reshape(len(blocked) // merge, merge, -1, merge).any(axis=(1, 3))
+            blocked = blocked.reshape(len(blocked) // merge, merge, -1, merge).max(axis=(1, 3))
         resolution = grid.resolution * merge
-        fenced = np.pad(blocked, 1, constant_values=not settings.unknown_is_free)
-        return cls(_distances(fenced, resolution)[1:-1, 1:-1].copy(), resolution, grid.origin)
+        distances = _distances(blocked, resolution)
+        if not settings.unknown_is_free:
+            for lines in (distances, distances.T):
+                index = np.arange(len(lines))[:, None]
+                np.minimum(lines, (np.minimum(index, index[::-1]) + 0.5) * resolution, out=lines)
+        return cls(distances, resolution, grid.origin)
 
     @classmethod
     def open(cls, low: Array, high: Array) -> "ClearanceField":

@@ -18,11 +18,11 @@ MAX_CELLS = 25_000_000
 class OccupancyMap:
     """Occupancy in percent, or `UNKNOWN`, as in nav_msgs/OccupancyGrid.
 
-    `values[row, column]` is the square of side `resolution` whose lower corner is at (column, row) x resolution in
-    the frame `origin`.
+    `values[row, column]` is the square of side `resolution` whose lower corner is at (column, row) x
+    resolution in the frame `origin`. The map keeps a read-only copy, so a change is always a new map.
 
     Raises:
-        InputError: the map is empty or too large, or its resolution or origin is unusable.
+        InputError: the map is empty or too large, or its values, resolution or origin are unusable.
     """
 
     values: Indices
@@ -30,17 +30,24 @@ class OccupancyMap:
     origin: Pose
 
     def __post_init__(self) -> None:
+        if not isinstance(self.values, np.ndarray) or self.values.dtype.kind not in "iu":
+            raise InputError("a map's values must be an array of whole percentages, with -1 for unknown")
         if self.values.ndim != 2:
             raise InputError(f"a map needs rows and columns, got shape {self.values.shape}")
         check_size(self.values.shape[1], self.values.shape[0])
         if not 1e-3 <= self.resolution <= 10:
             raise InputError(f"resolution: {self.resolution} is outside 0.001..10 m")
-        if not all(abs(x) < MAX_COORDINATE for x in self.origin):
-            raise InputError(f"origin: {self.origin} must be finite")
+        if len(self.origin) != 3 or not all(abs(x) < MAX_COORDINATE for x in self.origin):
+            raise InputError(f"origin: {self.origin} must be a finite (x, y, yaw)")
+        values = self.values.astype(np.int8, order="C")
+        values[(self.values < 0) | (self.values > 100)] = UNKNOWN
+        values.flags.writeable = False
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "origin", tuple(map(float, self.origin)))
 
     def blocked(self, settings: MapSettings) -> Mask:
         """The cells that the robot must not touch."""
-        unknown = (self.values < 0) | (self.values > 100)
+        unknown = self.values == UNKNOWN
         return np.where(unknown, not settings.unknown_is_free, self.values >= settings.occupied_threshold)
 
     def same_as(self, other: "OccupancyMap") -> bool:

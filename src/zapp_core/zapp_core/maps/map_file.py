@@ -44,7 +44,7 @@ def read_map(path: str | Path) -> OccupancyMap:
         levels, top, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
         values = _occupancies(header, np.arange(top + 1) / top)[levels]
         values[hidden] = UNKNOWN
-        return OccupancyMap(np.ascontiguousarray(values[::-1]), header.resolution, header.origin)
+        return OccupancyMap(values[::-1], header.resolution, header.origin)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -77,11 +77,13 @@ def _read_image(path: Path) -> tuple[Indices, int, Mask]:
                 return levels, 65535, levels == image.info.get("transparency", -1)
             if image.mode == "F":
                 raise InputError(f"image: {path} holds floating-point pixels; save it with 8 or 16 bits")
-            pixels = np.asarray(image.convert("RGBA"))
+            if image.mode == "L" and "transparency" not in image.info:
+                return np.asarray(image), 255, np.zeros(image.size[::-1], dtype=bool)
+            *colours, alpha = map(np.asarray, image.convert("RGBA").split())
     except Image.DecompressionBombError as error:
         raise InputError(f"image: {path} is past the limit of {MAX_CELLS:,} cells") from error
     except InputError:
         raise
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(f"image: {path}: {getattr(error, 'strerror', None) or error}") from error
-    return pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2], 3 * 255, pixels[..., 3] < 255
+    return colours[0].astype(np.uint16) + colours[1] + colours[2], 3 * 255, alpha < 255

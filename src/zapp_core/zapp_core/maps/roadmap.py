@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from zapp_core.arrays import Array, Indices
+from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.geometry import place
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import pull_taut, round_corners
@@ -19,10 +19,11 @@ _TIGHT_COST = 5.0
 
 
 class Roadmap:
-    """A graph with one node for each block of cells, for a robot that needs clearance `needed` and likes `liked`.
+    """A graph with a node for each block of cells, for a robot that needs one clearance and likes another.
 
-    A node sits on its block's clearest cell, so a door stays open however large the blocks are. Neighbours are
-    joined only where their free discs overlap, so no edge crosses a wall however thin.
+    A node sits on its block's clearest cell, so a door stays open however large the blocks are. Neighbours
+    are joined only where their free discs overlap, so no edge crosses a wall however thin, and only where the
+    robot fits on the border between their blocks, so none passes a slit.
     """
 
     def __init__(self, field: ClearanceField, needed: float, liked: float) -> None:
@@ -30,20 +31,20 @@ class Roadmap:
         distances, resolution = field.distances, field.resolution
         side = max(round(_SPACING / resolution), math.ceil(math.sqrt(distances.size / _MOST_NODES)), 1)
         self._block = side * resolution
-        padded = np.pad(distances, [(0, -size % side) for size in distances.shape])
-        rows, columns = np.indices((padded.shape[0] // side, padded.shape[1] // side))
+        rows, columns = np.indices([math.ceil(size / side) for size in distances.shape])
         best, cell = np.full(rows.shape, -1.0, np.float32), np.zeros((*rows.shape, 2), np.int32)
         for x, y in sorted(
             np.ndindex(side, side), key=lambda offset: math.dist(offset, [(side - 1) / 2] * 2)
         ):
-            score = np.minimum(padded[y::side, x::side], max(liked, self._block))
+            score = _filled(np.minimum(distances[y::side, x::side], max(liked, self._block)), rows.shape)
             cell[score > best], best = (x, y), np.maximum(score, best)
         cell += side * np.stack([columns, rows], axis=-1)
-        clearance = padded[cell[..., 1], cell[..., 0]]
+        clearance = np.nan_to_num(field.at_grid((cell + 0.5) * resolution))
         free = clearance >= max(needed, 1e-6)
         self._numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1).astype(np.int32)
         self.points, self.clearance = (cell[free] + 0.5) * resolution, clearance[free]
-        self._graph = self._join()
+        fits = _filled(distances >= max(needed - resolution, 1e-6), side * np.array(rows.shape))
+        self._graph = self._join(_open_borders(fits, side)[free])
 
     def regions(self) -> Indices:
         """For each node, a number that it shares with all the nodes that it can reach."""
@@ -58,44 +59,65 @@ class Roadmap:
         ]
         nodes = around[around >= 0]
         nodes = nodes[np.argsort(np.hypot(*(self.points[nodes] - here).T))[:8]]
-        lines = here + np.linspace(0.05, 1, 20)[:, None, None] * (self.points[nodes] - here)
-        return nodes[(self.field.at_grid(lines) > 0).all(axis=0)]
+        samples = math.ceil(3 * (reach + 1) * self._block / self.field.resolution)
+        lines = here + np.linspace(0, 1, samples)[:, None, None] * (self.points[nodes] - here)
+        # A slanted wall's cells touch only at their corners, so each move along a line is made axis by axis.
+        corners = [np.where(first, lines[1:], lines[:-1]) for first in ([True, False], [False, True])]
+        passable = (self.field.at_grid(np.array(corners)) > 0).any(axis=0)
+        return nodes[(passable & (self.field.at_grid(lines[1:]) > 0)).all(axis=0)]
 
     def toward(self, goal: ArrayLike) -> Indices:
         """For each node, the next on the way to a goal: itself at the end, and -1 where there is no way."""
         ends = self.entries(goal)[:3]
         if not len(ends):
             return np.full(len(self.points), -1)
-        onward = dijkstra(self._graph, directed=False, indices=ends, min_only=True, return_predecessors=True)[
-            1
-        ]
+        _, onward, _ = dijkstra(
+            self._graph, directed=False, indices=ends, min_only=True, return_predecessors=True
+        )
         onward[ends] = ends
         return np.maximum(onward, -1)
 
     def route(self, onward: Indices, start: ArrayLike, goal: ArrayLike, length: float) -> Array | None:
-        """Waypoints (P, 2) from `start`, to the goal or for at least `length` metres; None if there is no way."""
+        """Waypoints (P, 2) from `start`, to the goal or for at least `length` metres; None without a way."""
         nodes = [node for node in self.entries(start).tolist() if onward[node] >= 0][:1]
         if not nodes:
             return None
-        while (following := int(onward[nodes[-1]])) != nodes[-1] and len(
-            nodes
-        ) < 1.3 * length / self._block + 3:
+        most = 1.3 * length / self._block + 3
+        while (following := int(onward[nodes[-1]])) != nodes[-1] and len(nodes) < most:
             nodes.append(following)
-        ends = self.field.to_grid([start, goal])
+        ends = self.field.to_grid(np.array([start, goal]))
         arrives = following == nodes[-1]
         points = np.concatenate([ends[:1], self.points[nodes], ends[1 : 1 + arrives]])
         taut = pull_taut(points, self.field.distances, self.field.resolution, self._liked)
-        return place(round_corners(points[taut]), self.field.origin)
+        return place(round_corners(points[taut], self.needed), self.field.origin)
 
-    def _join(self) -> csr_array:
+    def _join(self, borders: Mask) -> csr_array:
         numbers = np.pad(self._numbers, 1, constant_values=-1)
         here = np.flatnonzero(numbers >= 0)
         others = numbers.ravel()[here[:, None] + np.array([1, *(numbers.shape[1] + np.arange(-1, 2))])]
         lengths = np.hypot(*(self.points[others, axis] - self.points[:, axis, None] for axis in (0, 1)))
-        joined = (others >= 0) & (
-            self.clearance[:, None] + self.clearance[others] > lengths - self.field.resolution / 2
+        joined = (
+            borders
+            & (others >= 0)
+            & (self.clearance[:, None] + self.clearance[others] > lengths - self.field.resolution / 2)
         )
         tight = np.clip((self._liked - self.clearance) / (self._liked - self.needed), 0, 1) ** 2
         costs = lengths * (1 + _TIGHT_COST * (tight[:, None] + tight[others]) / 2)
         first = np.concatenate([[0], np.cumsum(joined.sum(axis=1))]).astype(np.int32)
         return csr_array((costs[joined], others[joined], first), shape=(len(here), len(here)))
+
+
+def _filled(values: np.ndarray, shape: ArrayLike) -> np.ndarray:
+    """An array brought up to a shape with zeros, which stand for blocked cells."""
+    return np.pad(values, [(0, missing) for missing in np.subtract(shape, values.shape)])
+
+
+def _open_borders(fits: Mask, side: int) -> Mask:
+    """(rows, columns, 4) whether cells lead from each block to its right, up left, up and up right."""
+    blocks = np.pad(fits, side).reshape(len(fits) // side + 2, side, -1, side)
+    right = (blocks[:, :, :-1, -1] & blocks[:, :, 1:, 0]).max(axis=1)
+    up = (blocks[:-1, -1] & blocks[1:, 0]).max(axis=2)
+    east, west, north = right[1:-1, 1:], right[1:-1, :-1], up[1:, 1:-1]
+    north_west = (west & up[1:, :-2]) | (north & right[2:, :-1])
+    north_east = (east & up[1:, 2:]) | (north & right[2:, 1:])
+    return np.stack([east, north_west, north, north_east], axis=-1)

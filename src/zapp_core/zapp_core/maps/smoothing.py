@@ -1,5 +1,7 @@
 """From a chain of grid nodes to a line that a robot can follow."""
 
+import math
+
 import numpy as np
 
 from zapp_core.arrays import Array, Mask, kernel
@@ -15,7 +17,7 @@ def _clearance(distances: Array, resolution: float, x: float, y: float) -> float
 
 @kernel
 def pull_taut(points: Array, distances: Array, resolution: float, liked: float) -> Mask:
-    """Which points (P, 2) to keep. A shortcut is taken where it is as clear as the stretch that it replaces."""
+    """Which points (P, 2) to keep. A shortcut must be as clear as the stretch that it replaces."""
     kept, wanted = np.zeros(len(points), np.bool_), np.empty(len(points))
     for index in range(len(points)):
         wanted[index] = min(_clearance(distances, resolution, points[index, 0], points[index, 1]), liked)
@@ -41,11 +43,11 @@ def resample(points: Array, spacing: float = _SPACING) -> Array:
     return np.stack([np.interp(even, arc, points[:, axis]) for axis in (0, 1)], axis=1)
 
 
-def round_corners(points: Array) -> Array:
-    """The polyline with its corners eased by a few centimetres. Its ends stay."""
+def round_corners(points: Array, room: float = math.inf) -> Array:
+    """The polyline with its corners eased by a few centimetres, and less for little `room`. Its ends stay."""
     if len(points) < 3:
         return points
-    even = resample(points)
+    even = resample(points, min(_SPACING, 0.6 * room))
     for _ in range(2):
         even[1:-1] = (even[:-2] + 2 * even[1:-1] + even[2:]) / 4
     return even

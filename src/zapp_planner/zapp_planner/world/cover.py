@@ -1,7 +1,6 @@
 """A map's blocked cells as few boxes that miss none of them."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
@@ -12,7 +11,7 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_core.settings import MapSettings
 from zapp_core.zonotope import Zonotope
 
-_TILE = 2.0
+_TILE, _MOST_TILES = 2.0, 4096
 _EXCESS = 0.05
 """A box may take in free cells up to this far from a blocked one, m."""
 
@@ -20,8 +19,8 @@ _EXCESS = 0.05
 class Cover:
     """Covers a tile when the robot first comes near it. Beyond its edges a map is unknown.
 
-    A set of cells becomes one box, along the grid or along their own principal axis, if that takes in little free
-    space. Otherwise it is cut in two where that leaves the smallest bounding boxes. In a gap narrower
+    A set of cells becomes one box, along the grid or along their own principal axis, if that takes in little
+    free space. Otherwise it is cut in two where that leaves the smallest bounding boxes. In a gap narrower
     than `passage`, in metres, no free space is taken in at all.
     """
 
@@ -29,22 +28,25 @@ class Cover:
         self._passage = passage / 2 / grid.resolution
         self._blocked, self._resolution, self._origin = grid.blocked(settings), grid.resolution, grid.origin
         self._outside = not settings.unknown_is_free
-        self._side, self._excess = (
-            min(max(round(_TILE / grid.resolution), 4), 256),
-            int(_EXCESS / grid.resolution + 1e-3),
-        )
-        self._tile = lru_cache(maxsize=4096)(self._cover_tile)
-        self._window = lru_cache(maxsize=2)(self._cover_window)
+        self._side = min(max(round(_TILE / grid.resolution), 4), 256)
+        self._excess = int(_EXCESS / grid.resolution + 1e-3)
+        self._tiles: dict[tuple[int, int], Array] = {}
+        self._window: list[int] = []
+        self._boxes = Zonotope.stack([])
 
     def near(self, point: Array, reach: float) -> Zonotope:
         """A batch, in the map's frame, that covers every blocked cell within `reach` of a point."""
         middle, tile = place(point, invert(self._origin)), self._side * self._resolution
         low, high = (np.floor((middle + offset) / tile).astype(int).tolist() for offset in (-reach, reach))
-        return self._window(*low, *high)
+        if self._window != low + high:
+            self._window, self._boxes = low + high, self._cover_window(*low, *high)
+        return self._boxes
 
     def _cover_window(self, left: int, bottom: int, right: int, top: int) -> Zonotope:
-        tiles = [self._tile(x, y) for x in range(left, right + 1) for y in range(bottom, top + 1)]
-        boxes = np.concatenate(tiles) * self._resolution
+        wanted = [(x, y) for x in range(left, right + 1) for y in range(bottom, top + 1)]
+        window = {key: self._tiles[key] if key in self._tiles else self._cover_tile(*key) for key in wanted}
+        self._tiles = self._tiles | window if len(self._tiles) < _MOST_TILES else window
+        boxes = np.concatenate(list(window.values())) * self._resolution
         return Zonotope(boxes[..., 0], boxes[..., 1:]).placed(self._origin)
 
     def _cover_tile(self, x: int, y: int) -> Array:
@@ -61,7 +63,8 @@ class Cover:
             if (roomy := clearance > self._passage).any():
                 in_the_open = distance_transform_edt(~roomy) <= self._passage + 1
                 allowed = around | (in_the_open & (clearance <= self._excess + 0.5))
-        boxes, pending = [], [np.stack([columns, rows], axis=1) + halo]
+        boxes = []
+        pending: list[Indices] = [np.stack([columns, rows], axis=1) + halo]
         while pending:
             cells = pending.pop()
             box = next((box for box in _candidates(cells, self._excess > 0) if _fits(box, allowed)), None)

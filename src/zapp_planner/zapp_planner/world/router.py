@@ -1,4 +1,4 @@
-"""The way to the goal: straight where that is free, and otherwise searched."""
+"""The search for a way to the goal, and the reason where there is none."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
 
 _PADS = (4.0, 15.0, 60.0)
-"""Without a map, the search reaches this far beyond the robot and the goal, m, and further if it finds no way."""
+"""Without a map, the search reaches each of these distances, m, beyond the robot and the goal in turn."""
 
 _ROUGHNESS = 0.01
 """An allowance for the grid, and for paths that bend within a step, m."""
@@ -48,9 +48,10 @@ class Router:
         self.needed = model.inner_radius + margin + _ROUGHNESS
         self.liked = model.outer_radius + margin + 0.3
         self._tolerance, self._length = 0.8 * settings.controller.goal_tolerance, length
-        self._map = field and Roadmap(field, self.needed, self.liked)
+        self._map = None if field is None else Roadmap(field, self.needed, self.liked)
         self._fenced = not settings.map.unknown_is_free
         self._search: _Search | None = None
+        self.goes_round_extras = False
 
     def forget(self) -> None:
         self._search = None
@@ -61,27 +62,12 @@ class Router:
             return False
         return self._map is not None or not np.isnan(self._search.roadmap.field.at(start))
 
-    def search(self, start: Array, goal: Array, obstacles: Zonotope) -> bool:
-        """Search around the map and a batch of obstacles. Returns whether there is a way."""
-        if self._map is not None:
-            field = self._map.field.with_obstacles(obstacles)
-            return self._search_in(
-                self._map if field is self._map.field else Roadmap(field, self.needed, self.liked),
-                start,
-                goal,
-            )
-        extents = np.abs(obstacles.generators).sum(-1) + 2 * self.liked
-        for pad in _PADS:
-            low, high = np.minimum(start, goal) - pad, np.maximum(start, goal) + pad
-            field = ClearanceField.open(low, high).with_obstacles(obstacles)
-            if self._search_in(Roadmap(field, self.needed, self.liked), start, goal):
-                return True
-            if (
-                not field.at(goal) > 0
-                or ((obstacles.center - extents > low) & (obstacles.center + extents < high)).all()
-            ):
-                break
-        return False
+    def search(self, start: Array, goal: Array, obstacles: Zonotope, extras: Zonotope) -> None:
+        """Search around the map and a batch of obstacles, and around `extras` too if that leaves a way."""
+        everything = Zonotope.stack([obstacles, extras])
+        self.goes_round_extras = len(extras.center) > 0 and self._search_round(start, goal, everything)
+        if not self.goes_round_extras:
+            self._search_round(start, goal, obstacles)
 
     def route(self, start: Array, goal: Array) -> Array:
         """Waypoints from the last search. Raises Unreachable or Trapped."""
@@ -92,12 +78,30 @@ class Router:
         if np.isnan(roadmap.field.at(start)):
             if self._fenced:
                 raise Trapped("the robot is off the map")
-            return np.array([start, end])
+            return np.array([start, start + (end - start) * min(self._length / math.dist(start, end), 1.0)])
         if not len(roadmap.entries(start)):
             raise Trapped("the robot is inside an obstacle, or in a gap too narrow for it")
         raise Unreachable(
             f"no passage {2 * self.needed:.2f} m wide leads from the robot to ({goal[0]:.2f}, {goal[1]:.2f})"
         )
+
+    def _search_round(self, start: Array, goal: Array, obstacles: Zonotope) -> bool:
+        """Returns whether there is a way."""
+        self._search = None
+        if self._map is not None:
+            field = self._map.field.with_obstacles(obstacles)
+            roadmap = self._map if field is self._map.field else Roadmap(field, self.needed, self.liked)
+            return self._search_in(roadmap, start, goal)
+        extents = np.abs(obstacles.generators).sum(-1) + 2 * self.liked
+        for pad in _PADS:
+            low, high = np.minimum(start, goal) - pad, np.maximum(start, goal) + pad
+            field = ClearanceField.open(low, high).with_obstacles(obstacles)
+            if self._search_in(Roadmap(field, self.needed, self.liked), start, goal):
+                return True
+            holds_all = ((obstacles.center - extents > low) & (obstacles.center + extents < high)).all()
+            if holds_all or not field.at(goal) > 0:
+                break
+        return False
 
     def _search_in(self, roadmap: Roadmap, start: Array, goal: Array) -> bool:
         try:
@@ -108,7 +112,7 @@ class Router:
         return bool((onward[roadmap.entries(start)] >= 0).any())
 
     def _standing_place(self, field: ClearanceField, goal: Array) -> Array:
-        """The goal, or if the robot does not fit there, the nearest place within the tolerance where it does."""
+        """The goal, or else the nearest place within the tolerance where the robot fits."""
         clearance, where = field.at(goal), f"({goal[0]:.2f}, {goal[1]:.2f})"
         if clearance >= self.needed:
             return goal

@@ -17,14 +17,18 @@ _MOST_POINTS = 8000
 
 
 class ScanMemory:
-    """Returns stay until a beam passes through them, or they are too old. `points` (N, 2) are in the odometry frame."""
+    """Returns stay until a beam passes through them, or they are too old.
+
+    `points` (N, 2) are in the odometry frame.
+    """
 
     def __init__(self, settings: ScanSettings) -> None:
         self._settings = settings
         self.reset()
 
     def reset(self) -> None:
-        self.points, self._stamps = np.zeros((0, 2)), np.zeros(0)
+        self.points: Array = np.zeros((0, 2))
+        self._stamps: Array = np.zeros(0)
 
     def add(self, scan: Scan) -> None:
         ranges = np.where(np.isneginf(scan.ranges), scan.range_min, scan.ranges)

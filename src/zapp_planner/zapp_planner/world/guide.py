@@ -1,0 +1,97 @@
+"""Which way to the goal: a given path, the straight line, or a search, and when to search again."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from zapp_core.arrays import Array
+from zapp_core.geometry import Pose, invert, place
+from zapp_core.maps.clearance import ClearanceField
+from zapp_core.maps.smoothing import resample
+from zapp_core.robots import robot_model
+from zapp_core.settings import Settings
+from zapp_core.zonotope import Zonotope
+from zapp_planner.check import FAR, clearances
+from zapp_planner.problem import Robot
+from zapp_planner.tubes import Tubes
+from zapp_planner.world.given_path import GivenPath
+from zapp_planner.world.router import Router, Trapped, Unreachable
+from zapp_planner.world.scan_memory import ScanMemory
+
+_SEARCH_PERIOD, _DETOUR_PERIOD = 1.0, 5.0
+"""Seconds between searches while lidar returns block the route, and while it goes round them."""
+
+
+class Guide:
+    """Gives the next `length` metres of the way, or more, in the odometry frame.
+
+    What only the lidar has seen may go away, so it never makes a goal unreachable: the robot waits.
+    """
+
+    def __init__(self, settings: Settings, length: float, seen: ScanMemory) -> None:
+        self._settings, self._length, self._seen = settings, length, seen
+        robot = Robot.of(robot_model(settings.robot), 0.0)
+        self._point = robot._replace(half_length=0.0, half_width=0.0, radius=0.0)
+        self._path: GivenPath | None = None
+        self.set_map(None)
+        self.set_obstacles(Zonotope.stack([]))
+        self.reset()
+
+    @property
+    def passage(self) -> float:
+        """The narrowest gap that a route takes, m."""
+        return 2 * self._router.needed
+
+    def reset(self) -> None:
+        self._router.forget()
+        self._searched, self._detour = -math.inf, False
+
+    def set_obstacles(self, obstacles: Zonotope) -> None:
+        self._obstacles, self._tubes = obstacles, Tubes.still(obstacles)
+        self._router.forget()
+
+    def set_map(self, field: ClearanceField | None) -> None:
+        self._router, self._mapped = Router(self._settings, self._length, field), field is not None
+
+    def set_path(self, points: ArrayLike | None) -> None:
+        self._path = None if points is None else GivenPath(points, self._path)
+
+    def route(self, now: float, here: Array, there: Array, map_frame: Pose) -> Array:
+        """Waypoints (P, 2). Raises Unreachable or Trapped."""
+        if self._path is not None and (route := self._path.toward(there, here, self._length)) is not None:
+            return route
+        if not self._mapped and self._line_is_free(here, there):
+            return np.array([here, there])
+        return self._searched_route(now, here, there, map_frame if self._mapped else (0.0, 0.0, 0.0))
+
+    def _line_is_free(self, here: Array, there: Array) -> bool:
+        """Whether the straight line passes nothing closer than the robot likes, or than its ends do."""
+        tubes = self._tubes
+        if len(self._seen.points):
+            tubes = Tubes.still(Zonotope.stack([self._obstacles, self._seen.boxes(here, math.inf)]))
+        poses = np.array([[(*here, 0.0), (*here, 0.0), (*there, 0.0), (*there, 0.0)]])
+        first, line, last = clearances(self._point, poses, tubes)[:, 0].T
+        enough = np.minimum(np.minimum(first, last) - 1e-3, min(self._router.liked, FAR - 0.1))
+        return bool(((line >= enough) & (last >= min(self._router.needed, FAR))).all())
+
+    def _searched_route(self, now: float, here: Array, there: Array, frame: Pose) -> Array:
+        start, goal = place([here, there], invert(frame))
+        since = now - self._searched
+        if self._router.has_searched(start, goal) and not (self._detour and since > _DETOUR_PERIOD):
+            try:
+                route = place(self._router.route(start, goal), frame)
+                if since < _SEARCH_PERIOD or not self._scan_blocks(route):
+                    return route
+            except (Unreachable, Trapped):
+                if not self._router.goes_round_extras:
+                    raise
+        seen = self._seen.boxes(here, math.inf)
+        self._searched, self._detour = now, len(seen.center) > 0
+        self._router.search(start, goal, self._obstacles.placed(invert(frame)), seen.placed(invert(frame)))
+        return place(self._router.route(start, goal), frame)
+
+    def _scan_blocks(self, route: Array) -> bool:
+        points = self._seen.points
+        return bool(len(points) and KDTree(resample(route)).query(points)[0].min() < self._router.needed)
