@@ -1,7 +1,7 @@
 """Everything in a scene that stands still: the map, and the obstacles that the robot is or is not told of."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import binary_erosion
@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array, Mask
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry import Pose, invert, place, rotation
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
@@ -19,6 +19,7 @@ from zapp_core.zonotope import Zonotope
 from zapp_sim.scene import Scene
 
 _OPEN_PAD = 3.0
+_MOST_CROSSINGS = 100_000
 _TRIP_ROOM, _END_ROOM = 0.06, 0.15
 """A random trip has this much room to spare on each side of the robot all the way, and at its ends, m."""
 
@@ -31,7 +32,6 @@ class Floor:
         self.boxes = Zonotope.stack(
             [self.known, *(Zonotope.box(b.center, b.size, b.yaw) for b in scene.unmapped)]
         )
-        self.roadmap = lru_cache(self._roadmap)
 
     @cached_property
     def _blocked(self) -> Mask:
@@ -54,8 +54,26 @@ class Floor:
         columns, rows = np.moveaxis(np.clip(cells, 0, np.array(self._blocked.shape[::-1]) - 1), -1, 0)
         return self._blocked[rows, columns]
 
+    def to_walls(self, here: Array, rays: Array, reach: float) -> Array:
+        """How far unit rays (N, 2) from a point go to a blocked cell. Infinity if that is beyond `reach`."""
+        ranges = np.full(len(rays), 0.0 if self.is_blocked(here) else np.inf)
+        if self.map is None:
+            return ranges
+        resolution, origin = self.map.resolution, self.map.origin
+        start, lines = place(here, invert(origin)), resolution * np.arange(math.ceil(reach / resolution) + 1)
+        for some in np.array_split(
+            np.arange(len(rays)), min(1 + len(rays) * len(lines) // _MOST_CROSSINGS, len(rays))
+        ):
+            along = (rays[some] @ rotation(origin[2]))[..., None]
+            first = np.where(along > 0, resolution - start[:, None] % resolution, start[:, None] % resolution)
+            crossings = ((first + lines) / np.maximum(np.abs(along), 1e-9)).reshape(len(some), -1)
+            entered = self.is_blocked(here + rays[some, None] * (crossings[..., None] + 1e-7))
+            hits = np.where(entered & (crossings <= reach), crossings, np.inf)
+            ranges[some] = np.minimum(ranges[some], hits.min(axis=1))
+        return ranges
+
     def solids_near(self, point: Array, radius: float) -> Zonotope:
-        """The boxes, and every cell's square that could be the nearest to a body within `radius` of a point."""
+        """The boxes, and every cell that could be the nearest to a body within `radius` of a point."""
         if self.map is None or not self._rim.n:
             return self.boxes
         reach = max(radius, min(float(self._rim.query(point)[0]), 2.0)) + 2 * self.map.resolution
@@ -64,10 +82,14 @@ class Floor:
             [self.boxes, Zonotope.box(cells, [self.map.resolution] * 2, self.map.origin[2])]
         )
 
+    def roadmap(self, needed: float) -> Roadmap:
+        """Routes for a body that needs this clearance, m."""
+        return Roadmap(self._field, needed, needed + 0.4)
+
     def spots(self, roadmap: Roadmap, clearance: float, joined_to: Array | None) -> Array:
         """Places (N, 2) with some clearance, in the region of a point or else in the largest."""
         regions = roadmap.regions()
-        nodes = [] if joined_to is None else roadmap.entries(joined_to)
+        nodes = np.zeros(0, int) if joined_to is None else roadmap.entries(joined_to)
         region = regions[nodes[0]] if len(nodes) else np.bincount(regions, minlength=1).argmax()
         return place(
             roadmap.points[(regions == region) & (roadmap.clearance >= clearance)], roadmap.field.origin
@@ -93,6 +115,3 @@ class Floor:
         points += zip(*walkers.area, strict=True) if walkers and walkers.area else ()
         corners = np.min(points, axis=0) - _OPEN_PAD, np.max(points, axis=0) + _OPEN_PAD
         return ClearanceField.open(*corners).with_obstacles(self.boxes)
-
-    def _roadmap(self, needed: float) -> Roadmap:
-        return Roadmap(self._field, needed, needed + 0.4)

@@ -16,10 +16,8 @@ _RANGE_MIN = 0.05
 def take_scan(lidar: Lidar, state: RobotState, floor: Floor, crowd: Crowd, rng: np.random.Generator) -> Scan:
     """What the beams hit first of the map, the boxes and the people, all round."""
     angles = np.linspace(-np.pi, np.pi, lidar.beams, endpoint=False)
-    here, rays = (
-        np.array(state.pose[:2]),
-        np.stack([np.cos(angles + state.pose[2]), np.sin(angles + state.pose[2])], 1),
-    )
+    here, bearings = np.array(state.pose[:2]), angles + state.pose[2]
+    rays = np.stack([np.cos(bearings), np.sin(bearings)], axis=1)
     people, ranges = crowd.people().positions, _to_boxes(here, rays, floor.boxes)
     if crowd.squares:
         ranges = np.minimum(ranges, _to_boxes(here, rays, Zonotope.box(people, (crowd.size, crowd.size))))
@@ -28,10 +26,7 @@ def take_scan(lidar: Lidar, state: RobotState, floor: Floor, crowd: Crowd, rng: 
         inside = (crowd.size / 2) ** 2 - ((people - here) ** 2).sum(1) + along**2
         hits = np.where((inside > 0) & (along > 0), along - np.sqrt(np.abs(inside)), np.inf)
         ranges = np.minimum(ranges, hits.min(axis=1, initial=np.inf))
-    if floor.map is not None:
-        steps = np.arange(0.0, lidar.range, floor.map.resolution / 2)
-        blocked = floor.is_blocked(here + rays[:, None] * steps[:, None])
-        ranges = np.minimum(ranges, np.where(blocked.any(axis=1), steps[blocked.argmax(axis=1)], np.inf))
+    ranges = np.minimum(ranges, floor.to_walls(here, rays, lidar.range))
     ranges = np.where(ranges < lidar.range, ranges + rng.normal(0.0, lidar.noise, len(ranges)), np.inf)
     return Scan(
         state.stamp,

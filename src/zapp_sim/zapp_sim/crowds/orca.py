@@ -18,7 +18,8 @@ class OrcaCrowd(Crowd):
         self, starts: Array, size: float, speeds: Array, horizon: float, robot_radius: float | None
     ) -> None:
         self.size, self.speeds = size, speeds
-        self.positions, self._velocities = starts.astype(float), np.zeros((len(starts), 2))
+        self.positions = starts.astype(float)
+        self._velocities: Array = np.zeros((len(starts), 2))
         self._ids, self._sees_robot = (
             tuple(str(index) for index in range(len(starts))),
             robot_radius is not None,

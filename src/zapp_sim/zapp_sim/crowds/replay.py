@@ -9,7 +9,7 @@ from zapp_sim.scene import Scripted
 
 
 class ReplayCrowd(Crowd):
-    """Plays from time `start` on. Contact with a person does not count for `grace` seconds after they appear."""
+    """Plays from time `start` on. Contact does not count for `grace` seconds after a person appears."""
 
     def __init__(self, recording: Recording, size: float, start: float = 0.0, grace: float = 0.0) -> None:
         self.size = size

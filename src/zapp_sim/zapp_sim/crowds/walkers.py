@@ -15,12 +15,15 @@ _HORIZON = 2.0
 _AHEAD = 3
 """A walker heads for the waypoint this many past the nearest."""
 
+_PATIENCE, _HEADWAY = 30, 0.6
+"""A walker who gets less far than this, m, in so many ticks goes elsewhere, which clears a jam."""
+
 _ROBOT_ROOM, _OWN_ROOM, _SCATTER = 2.0, 0.8, 0.6
 _SIDESTEPS = rotation(np.radians([0, 25, -25, 50, -50, 80, -80]))
 
 
 class WalkerCrowd(OrcaCrowd):
-    """Each follows a shortest route to a random destination, then picks the next. A wall deflects or stops them."""
+    """Each follows a shortest route to a random place, then picks the next. A wall deflects or stops them."""
 
     def __init__(
         self, walkers: Walkers, floor: Floor, robot: Array, robot_radius: float, rng: np.random.Generator
@@ -45,6 +48,15 @@ class WalkerCrowd(OrcaCrowd):
         speeds = rng.uniform(min(walkers.speed), max(walkers.speed), len(starts))
         super().__init__(starts, walkers.size, speeds, _HORIZON, robot_radius if walkers.sees_robot else None)
         self._routes = [self._errand(start) for start in starts]
+        self._ticks, self._earlier = 0, starts
+
+    def advance(self, robot_path: Array) -> Array:
+        path, self._ticks = super().advance(robot_path), self._ticks + 1
+        if self._ticks % _PATIENCE == 0:
+            for index in np.flatnonzero(np.hypot(*(self.positions - self._earlier).T) < _HEADWAY):
+                self._routes[index] = self._route(self.positions[index], self._rng.choice(self._spots))
+            self._earlier = self.positions.copy()
+        return path
 
     def wishes(self) -> Array:
         wishes = np.zeros_like(self.positions)
@@ -63,7 +75,7 @@ class WalkerCrowd(OrcaCrowd):
         options = np.einsum("sij,nj->nsi", _SIDESTEPS, velocities) * _SIDESTEPS[:, :1, 0]
         least = np.minimum(field.at(self.positions), self.size / 2)[:, None]
         free = field.at(self.positions[:, None] + TICK * options) >= least
-        return options[np.arange(len(options)), free.argmax(axis=1)] * free.any(axis=1)[:, None]
+        return options[np.arange(len(options)), free.argmax(axis=1)] * free.max(axis=1, keepdims=True)
 
     def _errand(self, position: Array) -> Array:
         spots = self._spots
@@ -71,6 +83,8 @@ class WalkerCrowd(OrcaCrowd):
             places = np.array(self._walkers.places)
             chosen = places[self._rng.choice(np.argsort(np.hypot(*(places - position).T))[len(places) > 1 :])]
             spots = spots[[np.hypot(*(spots - chosen - self._rng.normal(0.0, _SCATTER, 2)).T).argmin()]]
-        goal = spots[self._rng.integers(len(spots))]
+        return self._route(position, spots[self._rng.integers(len(spots))])
+
+    def _route(self, position: Array, goal: Array) -> Array:
         route = self._roadmap.route(self._roadmap.toward(goal), position, goal, np.inf)
         return resample(np.array([position, goal]) if route is None else route)
