@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from maps.floors import floor, save
 from zapp import InputError, Navigator, Status, Track, Zonotope
 from zapp.episode import run_episode
 from zapp_core.config import load_settings
@@ -39,9 +40,10 @@ def parked(nav):
     return Base(robot_model(nav.settings.robot), REST, REST)
 
 
-def test_the_documented_example_drives():
+def test_the_documented_example_drives(tmp_path):
     nav = Navigator.from_config("hallway")
     nav.set_obstacles([Zonotope.box(center=(25, 3), size=(90, 1))])
+    nav.set_map(save(floor(extent=(-5, -5, 45, 5)), tmp_path))
     nav.set_goal((40, 0))
     command = nav.step(
         t=0.0,
@@ -94,6 +96,7 @@ def test_the_default_brakes_for_a_wall_where_the_published_nominal_cannot_and_sa
     for config in ("hallway", "paper"):
         nav = navigator(config)
         nav.set_obstacles([Zonotope.box((2.5, 0), (1, 40))])
+        nav.set_path([(0, 0), (20, 0)])
         nav.step(0.0, REST, (3, 0, 0), [])
         plans[config] = nav.last_cycle.trajectory
     assert plans["hallway"].status == PlanStatus.CLEAR

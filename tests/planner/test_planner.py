@@ -68,7 +68,10 @@ def test_a_person_coming_head_on_is_passed(kind):
 def test_among_random_crowds_limits_hold_and_a_clear_plan_touches_nothing(kind):
     settings, rng, statuses = make_settings(kind), np.random.default_rng(0), set()
     for count in (1, 2, 3, 4, 6, 10, 20, 60):
-        prediction = walking(*rng.uniform((0.5, -3, -1.5, -1), (5, 3, 0.5, 1), (count, 2, 4)))
+        people = rng.uniform((0.5, -3, -1.5, -1), (5, 3, 0.5, 1), (count, 2, 4))
+        if count == 60:
+            people[0] = (0.3, 0, -1, 0)  # too near for any robot to avoid
+        prediction = walking(*people)
         obstacles = [Zonotope.box(rng.uniform((2, -1), (4, 1)), (0.6, 0.3), rng.uniform(0, 3))]
         plan = ready_planner(settings, obstacles).plan(0.0, prediction)
         statuses.add(plan.status == PlanStatus.CLEAR)
@@ -130,7 +133,9 @@ def test_with_no_way_past_a_runner_the_plan_is_not_clear():
 
 def test_a_plan_ends_with_room_to_brake_before_a_wall():
     settings = make_settings()
-    plan = ready_planner(settings, [*CORRIDOR, Zonotope.box((3.5, 0), (1, 9))]).plan(0.0, walking())
+    planner = ready_planner(settings, [*CORRIDOR, Zonotope.box((3.5, 0), (1, 9))])
+    planner.surroundings.set_path([(0, 0), (40, 0)])
+    plan = planner.plan(0.0, walking())
     stop = plan.poses[0, -1, 0] + plan.twists[0, -1, 0] ** 2 / (2 * settings.robot.max_acceleration)
     assert plan.status == PlanStatus.CLEAR
     assert 2 < stop < 3 - settings.robot.radius
