@@ -6,24 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from zapp.cli import main
-
 UNTRAINED = ("--set", "predictor.model=constant_velocity")
-
-
-@pytest.fixture
-def zapp(capfd, tmp_path, monkeypatch):
-    """Runs the command in this process, from an empty folder. Gives the status, stdout and stderr."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words):
-        try:
-            status = main(words)
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capfd.readouterr()
-
-    return run
 
 
 @pytest.fixture

@@ -66,7 +66,8 @@ def test_inference_equals_the_torch_network(weights, count, obstacles):
     means, covariances, prior = (block.numpy() for block in futures)
     rows = np.arange(count)[:, None]
     order = np.hstack([0 * rows, 1 + np.argsort(-prior, axis=1)])
-    unsettled = history.unsettled_variance(predictor.times)[:, None, 1:, None, None] * np.eye(2)
+    learned = np.trace(covariances[:, 0], axis1=-2, axis2=-1) / 2
+    unsettled = history.unsettled_variance(predictor.times[1:], learned)[:, None, :, None, None] * np.eye(2)
     assert_allclose(prediction.means[:, :, 1:], means[rows, order], atol=1e-6)
     assert_allclose(prediction.covariances[:, :, 1:] - unsettled, covariances[rows, order], atol=1e-6)
     latent = prediction.probabilities[:, 1:]

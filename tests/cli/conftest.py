@@ -1,0 +1,23 @@
+import sys
+
+import pytest
+
+from zapp.cli import main
+
+
+@pytest.fixture
+def zapp(capfd, tmp_path, monkeypatch):
+    """Runs the command in this process, from an empty folder. Gives the status, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            status = main(words)
+        except SystemExit as stop:
+            status = stop.code
+        finally:
+            if torch := sys.modules.get("torch"):
+                torch.set_flush_denormal(False)  # training turns it on, which hypothesis refuses
+        return status, *capfd.readouterr()
+
+    return run

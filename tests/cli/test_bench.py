@@ -1,0 +1,77 @@
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from zapp.bench.summary import Share
+
+JOURNAL = Path("bench-results/journal.jsonl")
+
+
+@pytest.fixture
+def bench(zapp):
+    """Benchmarks methods on a scene in which somebody walks at the robot. Gives stdout."""
+    Path("head on.yaml").write_text(
+        "goal: [5, 0]\ntimeout: 12\nscripted: {people: [[[0, 5, 0.1], [20, -11, 0.1]]]}"
+    )
+
+    def run(methods, count, *options):
+        words = ["--scene", "head on.yaml", "--jobs", "1", "--count", str(count), *options]
+        status, out, err = zapp("bench", *words, "--methods", *methods.split())
+        assert status == 0, err
+        return out
+
+    return run
+
+
+def journal():
+    return [json.loads(line)["record"] for line in JOURNAL.read_text().splitlines() if line.endswith("}}")]
+
+
+def test_it_writes_json_markdown_and_a_plot(bench):
+    results = json.loads(bench("default straight", 2, "--json"))
+    assert results == json.loads(Path("bench-results/table.json").read_text())
+    ours, straight = results["rows"]
+    assert (ours["goals"]["count"], ours["failures"], straight["crashes"]["count"]) == (2, [], 2)
+    assert 0 < ours["cycle_ms"][0] <= ours["cycle_ms"][1] <= ours["cycle_ms"][2]
+    markdown = Path("bench-results/table.md").read_text()
+    assert all(
+        text in markdown for text in ("| ZAPP, default", "100.0 [34.2, 100.0]", straight["failures"][0])
+    )
+    with Image.open("bench-results/table.png") as plot:
+        assert len(plot.getcolors(10**6)) > 10
+
+
+def test_it_resumes_with_only_what_is_missing_and_starts_over_when_a_parameter_changes(bench):
+    bench("straight", 3)
+    JOURNAL.write_text(JOURNAL.read_text()[:-20])
+    kept = journal()
+    bench("straight", 4)
+    assert journal()[:2] == kept
+    assert [record["seed"] - kept[0]["seed"] for record in journal()] == [0, 1, 2, 3]
+    bench("straight", 1, "--set", "robot.max_speed=1")
+    assert len(journal()) == 5
+
+
+def test_a_printed_command_replays_its_failure(bench, zapp):
+    out = bench("straight", 1, "--set", "robot.max_speed=0.9", "--config", "diffdrive")
+    (command,) = (line for line in out.splitlines() if "zapp run" in line)
+    status, out, _ = zapp(*shlex.split(command)[1:], "--json")
+    (recorded,), replayed = journal(), json.loads(out)
+    assert (status, replayed["outcome"]) == (1, "crash")
+    assert [key for key in recorded if recorded[key] != replayed[key]] == ["cycle_ms"]
+
+
+@pytest.mark.parametrize("method", ["orca", "mppi"])
+def test_a_baseline_avoids_a_person(bench, method):
+    if method == "mppi":
+        pytest.importorskip("pytorch_mppi", reason="MPPI needs the [baselines] extra")
+    (row,) = json.loads(bench(method, 1, "--json"))["rows"]
+    assert row["goals"]["count"] == 1
+
+
+def test_intervals_are_wilsons():
+    share = Share.of(29, 30)
+    assert (share.percent, share.low, share.high) == pytest.approx((96.67, 83.33, 99.41), abs=0.01)
