@@ -9,6 +9,10 @@ setup(
         ("share/zapp_sim", ["package.xml"]),
     ],
     entry_points={
-        "console_scripts": ["rehearsal = zapp_sim.rehearsal_node:main", "simulator = zapp_sim.node:main"]
+        "console_scripts": [
+            "rehearsal = zapp_sim.rehearsal_node:main",
+            "simulator = zapp_sim.node:main",
+            "soak = zapp_sim.soak_node:main",
+        ]
     },
 )

@@ -66,7 +66,7 @@ def test_the_hallway_configuration_gets_through_a_scene_at_speed(scene, seed):
 
 @pytest.mark.parametrize("config", sorted(path.stem for path in config_dir().glob("*.yaml")))
 def test_every_shipped_configuration_sets_off(config):
-    command = navigator(config).step(0.0, REST, REST, [Track("a", (3, 4))])
+    command = navigator(config).step(0.0, REST, REST, [Track("a", (3, 4), (0, 0))])
     assert command.status == Status.DRIVING
     assert command.twist[0] > 0
 

@@ -47,6 +47,8 @@ class Navigator:
         self._controller = Controller(settings)
         self._time = -math.inf
         self._goals = 0
+        if settings.map.file:
+            self.set_map(settings.map.file)
 
     @classmethod
     def from_config(cls, config: str | Path, overrides: Mapping[str, Any] | None = None) -> "Navigator":

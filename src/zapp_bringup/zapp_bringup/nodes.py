@@ -21,6 +21,7 @@ MODULES = {
     "recorder": "zapp_ros.recorder_node",
     "rehearsal": "zapp_sim.rehearsal_node",
     "simulator": "zapp_sim.node",
+    "soak": "zapp_sim.soak_node",
 }
 
 RESTART_DELAY = 1.0

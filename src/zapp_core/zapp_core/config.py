@@ -15,7 +15,17 @@ from zapp_core.textfile import beside, read_yaml
 
 FORMAT_VERSION = 1
 
-_OUR_NODES = ("**", "*", "predictor", "planner", "controller", "simulator", "adapter")
+_OUR_NODES = (
+    "**",
+    "*",
+    "predictor",
+    "planner",
+    "controller",
+    "simulator",
+    "adapter",
+    "recorder",
+    "rehearsal",
+)
 _FILE_KEYS = ("format_version", "extends", "use_sim_time")
 
 
@@ -133,6 +143,8 @@ def _read_entries(path: Path, extended_by: tuple[Path, ...]) -> dict[str, tuple[
     inherited = _read_entries(parent, (*extended_by, path.resolve())) if parent else {}
     if isinstance(values.get("predictor.weights"), str):
         values["predictor.weights"] = resolve_name(path, values["predictor.weights"])
+    if isinstance(values.get("map.file"), str) and values["map.file"]:
+        values["map.file"] = beside(path, values["map.file"])
     return inherited | {name: (value, str(path)) for name, value in values.items() if name not in _FILE_KEYS}
 
 

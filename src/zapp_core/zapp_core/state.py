@@ -48,7 +48,7 @@ class Goal:
                 raise TypeError("text is not a position")
             x, y, *rest = (float(value) for value in goal)
             (yaw,) = rest or (None,)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"goal: expected (x, y) or (x, y, yaw), got {goal!r}") from error
         return cls((x, y), yaw, id)
 

@@ -44,7 +44,7 @@ class Zonotope:
                 shape = np.broadcast_shapes(middle.shape, columns.shape[:-1])
                 middle = np.broadcast_to(middle, shape)
                 columns = np.broadcast_to(columns, (*shape, columns.shape[-1]))
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"a zonotope needs a center (d) and generators (d x n): {error}") from error
         if not (np.isfinite(middle).all() and np.isfinite(columns).all()):
             raise InputError("a zonotope's center and generators must be finite")
@@ -56,7 +56,7 @@ class Zonotope:
         """A box with the given full side lengths, in the plane optionally turned by `yaw`."""
         try:
             sides = np.asarray(size, dtype=float)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"a box's sizes must be numbers: got {size!r}") from error
         if sides.ndim == 0 or (sides < 0).any():
             raise InputError(f"a box needs one size for each axis, none negative: got {size!r}")

@@ -19,7 +19,9 @@ from zapp_predictor.training.augment import random_clip
 from zapp_predictor.training.dataset import Dataset
 from zapp_predictor.weights_file import Weights, load_weights, save_weights
 
-SPEC = Spec(step=0.4, history_steps=8, future_steps=12, modes=20, neighbours=6, sees_obstacles=False)
+SPEC = Spec(
+    step=0.4, history_steps=8, future_steps=12, modes=20, neighbours=6, sees_obstacles=False, head_start=1.0
+)
 
 HELD_OUT = 0.15
 """The last part of each recording, by samples, which calibrates and is never trained on."""

@@ -44,8 +44,7 @@ class Inference:
             layers["step_out"][1],
             np.array(EGO_SCALES),
         )
-        steps = np.arange(spec.future_steps + 1)
-        self._levers = (np.maximum(steps[:, None] - steps[:-1] - 0.5, 0.0) * spec.step**2) ** 2
+        self._levers = spec.noise_levers()
 
     def run(self, inputs: Inputs, wanted: Indices, modes: int, heedless: float, jacobians: bool) -> Futures:
         """The `modes` most likely futures of the `wanted` people.

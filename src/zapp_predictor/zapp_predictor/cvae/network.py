@@ -155,6 +155,4 @@ class Network(nn.Module):
         along, across = softplus(4 * noise[..., :2]).unbind(-1)
         correlation = 0.95 * softsign(4 * noise[..., 2])
         controls = torch.stack([along * along, correlation * along * across, across * across], dim=-1)
-        steps = torch.arange(self.spec.future_steps, dtype=noise.dtype)
-        lever = (steps[:, None] - steps + 0.5).relu() * self.spec.step**2
-        return lever.square() @ controls
+        return controls.new_tensor(self.spec.noise_levers()[1:]) @ controls

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from zapp_core.arrays import Array
+
 EGO_SCALES = (0.35, 0.7, 1.4, 2.8)
 """Ranges, in metres, of the radial features through which a person senses the robot."""
 
@@ -28,6 +32,16 @@ class Spec:
     sees_obstacles: bool
     width: int = 128
     decoder_width: int = 32
+    head_start: float = 0.0
+    """The first acceleration's noise acts as if it began this many steps early. It then stands for an unsure
+    present position and velocity, which a double integrator's first step is too narrow to hold."""
+
+    def noise_levers(self) -> Array:
+        """(T + 1, T) the position variance at each knot, for a unit variance of each step's acceleration."""
+        steps = np.arange(self.future_steps + 1)
+        levers = np.maximum(steps[:, None] - steps[:-1] - 0.5, 0.0)
+        levers[1:, 0] += self.head_start
+        return (levers * self.step**2) ** 2
 
     @property
     def own_features(self) -> int:

@@ -66,9 +66,7 @@ class MatsNetwork(nn.Module):
             + gains[:, :, 0, ..., 0] * pair_offsets
             + gains[:, :, 1, ..., 0] * robot_offsets
         )
-        steps = torch.arange(spec.future_steps, dtype=head.dtype)
-        lever = (steps[:, None] - steps + 0.5).relu() * spec.step**2
-        variances = lever.square() @ softplus(4 * own[..., 2:]).square()
+        variances = head.new_tensor(spec.noise_levers()[1:]) @ softplus(4 * own[..., 2:]).square()
         return System(gains[:, :, 0] * pairs, gains[:, :, 1] * robot, offsets, variances, self.prior(context))
 
     def roll(self, system: System, inputs: Inputs, robot_path: Tensor) -> Tensor:

@@ -41,8 +41,8 @@ def tube_loss(error: Tensor, covariance: Tensor, known: Tensor, step: float) -> 
     leans toward the least total area.
     """
     squared, determinant = _mahalanobis(error.detach(), covariance, SAMPLE_STD**2)
-    usual = 0.17 * step * torch.arange(1, known.shape[1] + 1)
-    size = (determinant**0.25 / usual) ** 1.5 / 1.5
+    usual = 0.14 * step * torch.arange(1, known.shape[1] + 1)
+    size = determinant**0.25 / usual
     total = error.new_zeros(())
     for steps in (known.shape[1] // 2, known.shape[1]):
         worst = (3 * (squared[:, :steps] + 1e-6).log()).logsumexp(-1) / 6

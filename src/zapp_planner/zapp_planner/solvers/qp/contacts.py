@@ -28,6 +28,8 @@ class Avoidance(NamedTuple):
     """(N, steps) the cost of a missing square metre. A single row stands for all tubes."""
     continuous: bool
     reacts: bool
+    breach: float
+    """The cost of a step that passes through a tube. Depth alone would make a thin wall cheap to cross."""
 
 
 @kernel
@@ -144,6 +146,7 @@ def find_contacts(
             _load_end(ends, 1, robot, bx, by, states[b, 2], order)
             gap, nx, ny = separate(ends, count, keep + within)
             if gap < keep + within:
+                cost += avoid.breach if gap < -0.5 * robot.half_width else 0.0
                 first, last = (
                     gap_along(ends, 0, count, nx, ny) - keep,
                     gap_along(ends, 1, count, nx, ny) - keep,

@@ -15,7 +15,7 @@ from zapp_planner.solvers.qp.dynamics import rollout, sensitivities
 from zapp_planner.solvers.qp.guesses import MANOEUVRES, try_manoeuvres
 from zapp_planner.solvers.qp.terms import COLUMNS
 
-_OBSTACLE_WEIGHT = 2e4
+_OBSTACLE_WEIGHT, _BREACH_COST = 2e4, 1e3
 _REACH, _FRINGE_REACH = 0.6, 0.02
 """A tube with less spare gap than this, in metres, constrains the next QP."""
 
@@ -30,13 +30,14 @@ _SOFT = 8
 class Iterate:
     """Feasible controls (B, T, 2) with their states, their cost, and the tables for the next QP.
 
-    `intrusion` is the part of `cost` that comes from entering margins.
+    `intrusion` is the part of `cost` that comes from entering margins, and `scrape` the obstacles' part of that.
     """
 
     controls: Array
     states: Array
     cost: float
     intrusion: float
+    scrape: float
     costs: Array
     contacts: Array
 
@@ -73,6 +74,7 @@ class Program:
             settings.risk_weight * price,
             continuous,
             len(problem.reaction.jacobians) > 0,
+            0.0,
         )
         self._fringe = self._people._replace(tubes=problem.people, weights=settings.fringe_weight * price)
         self._obstacles = Avoidance(
@@ -82,6 +84,7 @@ class Program:
             np.full((1, self._steps + 1), max(_OBSTACLE_WEIGHT, 10 * settings.risk_weight)),
             continuous,
             False,
+            _BREACH_COST,
         )
 
     def guesses(self, count: int) -> tuple[Array, Array]:
@@ -109,7 +112,7 @@ class Program:
         ]
         costs = np.empty((self.branches * self._steps * tracking.ROWS_PER_STEP, COLUMNS))
         table = np.empty((3 * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
-        cost, intrusion, rows = 0.0, 0.0, 0
+        cost, intrusion, scrape, rows = 0.0, 0.0, 0.0, 0
         for branch, share in enumerate(problem.weights.tolist()):
             weights, path = (share, settings.route_weight, settings.effort_weight), states[branch]
             cost += tracking.track(robot, problem.reference, weights, path, controls[branch], branch, costs)
@@ -117,7 +120,8 @@ class Program:
             for avoid, skip, reach in (*people, (self._obstacles, shared, _REACH)):
                 price, rows = find_contacts(robot, avoid, path, branch, skip, reach, table, rows)
                 intrusion += price
-        return Iterate(controls, states, cost + intrusion, intrusion, costs, table[:rows])
+            scrape += price
+        return Iterate(controls, states, cost + intrusion, intrusion, scrape, costs, table[:rows])
 
     def direction(self, iterate: Iterate, time_limit: float) -> Array | None:
         """The QP's change to the controls (B, T, 2), or None if DAQP found none within `time_limit` seconds."""

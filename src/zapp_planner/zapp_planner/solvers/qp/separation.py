@@ -50,13 +50,15 @@ def separate(ends: Array, count: int, enough: float) -> tuple[float, float, floa
 
     The search stops at the first normal whose gap is `enough`.
     """
-    best = (min(gap_along(ends, 0, count, 0.0, 1.0), gap_along(ends, 1, count, 0.0, 1.0)), 0.0, 1.0)
+    best = (-math.inf, 0.0, 1.0)
     for g in range(1, count + 1):
         best = _better(ends, count, -ends[1, g, 1], ends[1, g, 0], best)
         if best[0] >= enough:
             return best
     best = _better(ends, count, ends[0, 0, 1] - ends[1, 0, 1], ends[1, 0, 0] - ends[0, 0, 0], best)
     best = _better(ends, count, ends[0, 0, 0] + ends[1, 0, 0], ends[0, 0, 1] + ends[1, 0, 1], best)
+    if best[0] == -math.inf:  # two points in one place
+        return 0.0, 0.0, 1.0
     for _ in range(3):
         before = best[0]
         if before >= enough:

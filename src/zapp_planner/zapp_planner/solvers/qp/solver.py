@@ -21,6 +21,9 @@ the second for more."""
 _CONVERGED = 0.02
 _SHORTLIST = 40
 
+_SCRAPE, _REPAIRS = 1.0, 2
+"""Turning and braking are not linear, so a QP can miss an obstacle's margin. Such a miss gets further QPs."""
+
 
 class SequentialQp(Solver):
     """Polishes the previous plan, the best other manoeuvre if anything hinders it, and more while it is blocked."""
@@ -68,7 +71,9 @@ def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -
     """The cheapest iterate on the way from a guess; None when not one QP was solved."""
     current, best = program.evaluate(np.repeat(guess[None], program.branches, axis=0)), None
     linear = problem.robot.per_axis and not problem.robot.diffdrive
-    for _ in range(problem.settings.iterations):
+    for iteration in range(problem.settings.iterations + _REPAIRS):
+        if iteration >= problem.settings.iterations and current.scrape < _SCRAPE:
+            break
         remaining = deadline - time.perf_counter()
         change = program.direction(current, remaining) if remaining > 0 else None
         if change is None:
