@@ -27,8 +27,8 @@ def test_it_passes_a_person_who_walks_exactly_head_on(robot):
 @every_robot
 def test_it_does_not_trail_a_person_who_crosses_just_before_the_goal(robot):
     drive = Drive(robot, **people(((0, 5.2, -3.2), (20, 5.2, 12.8)))).arrives()
-    assert drive.world.time < Drive(robot).arrives().world.time + 3
-    assert drive.poses[:, 1].max() < 2.0
+    assert drive.world.time < Drive(robot).arrives().world.time + 2
+    assert drive.poses[:, 1].max() < 1.5
 
 
 @every_robot
@@ -93,3 +93,10 @@ def test_a_person_who_appears_just_ahead_changes_the_very_next_command(robot):
     command = drive.nav.step(state.stamp, state.pose, state.twist, [Track("a", (state.pose[0] + 1, 0))])
     assert math.dist(command.twist, before.twist) > 0.1
     assert command.twist[0] <= before.twist[0] + 1e-6
+
+
+@every_robot
+def test_it_goes_round_a_queue_that_is_longer_than_its_horizon(robot):
+    queue = [((0, 3.0, y), (60, 3.0, y)) for y in np.arange(-4.0, 4.1, 0.8).tolist()]
+    drive = Drive(robot, **people(*queue)).arrives()
+    assert np.abs(drive.poses[:, 1]).max() > 4.5

@@ -167,9 +167,7 @@ def test_the_plan_does_not_depend_on_the_frames_origin_or_heading(kind):
     planner = ready_planner(make_settings(kind), goal=Goal(tuple(origin + turn @ (40, 0))))
     planner.observe_odom(RobotState(0.0, (*origin, np.pi / 2), (1.0, 0.0, 0.0)))
     there = planner.plan(0.0, replace(prediction, means=origin + prediction.means @ turn.T))
-    assert_allclose(
-        np.hypot(*(there.poses[0, :, :2] - origin - here.poses[0, :, :2] @ turn.T).T), 0, atol=0.03
-    )
+    assert_allclose(there.twists, here.twists, atol=0.02)
 
 
 def test_a_solver_out_of_time_gives_a_stop():

@@ -63,13 +63,13 @@ class PlannerSettings:
     sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
     agent_margin: float = option(0.22, "Gap that plans aim to keep from the tubes, m.", 0, 2)
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
-    core: float = option(0.18, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
-    fringe_weight: float = option(0.6, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
+    core: float = option(0.26, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
+    fringe_weight: float = option(0.4, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
     risk_weight: float = option(600.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
     risk_time: float = option(0.7, "That cost halves this far ahead, s.", 0.05, 100)
     risk_width: float = option(0.1, "It also halves for a core of this half-width, m.", 0.01, 100)
     route_weight: float = option(
-        0.1, "Cost of straying from the route, relative to lagging along it.", 0, 100
+        0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100
     )
     effort_weight: float = option(
         0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100

@@ -10,12 +10,14 @@ from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, invert, place
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import resample
+from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
 from zapp_planner.check import FAR, clearances
 from zapp_planner.problem import Robot
 from zapp_planner.tubes import Tubes
+from zapp_planner.world.bystanders import Bystanders
 from zapp_planner.world.given_path import GivenPath
 from zapp_planner.world.router import Router, Trapped, Unreachable
 from zapp_planner.world.scan_memory import ScanMemory
@@ -27,7 +29,8 @@ _SEARCH_PERIOD, _DETOUR_PERIOD = 1.0, 5.0
 class Guide:
     """Gives the next `length` metres of the way, or more, in the odometry frame.
 
-    What only the lidar has seen may go away, so it never makes a goal unreachable: the robot waits.
+    Bystanders, and what only the lidar has seen, may go away. So they never make a goal unreachable: the robot
+    waits.
     """
 
     def __init__(self, settings: Settings, length: float, seen: ScanMemory) -> None:
@@ -35,6 +38,7 @@ class Guide:
         robot = Robot.of(robot_model(settings.robot), 0.0)
         self._point = robot._replace(half_length=0.0, half_width=0.0, radius=0.0)
         self._path: GivenPath | None = None
+        self._bystanders = Bystanders(settings)
         self.set_map(None)
         self.set_obstacles(Zonotope.stack([]))
         self.reset()
@@ -46,7 +50,12 @@ class Guide:
 
     def reset(self) -> None:
         self._router.forget()
+        self._bystanders.reset()
         self._searched, self._detour = -math.inf, False
+
+    def observe_people(self, now: float, here: Array, prediction: Prediction) -> None:
+        if self._bystanders.update(now, here, prediction):
+            self._router.forget()
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
         self._obstacles, self._tubes = obstacles, Tubes.still(obstacles)
@@ -69,8 +78,8 @@ class Guide:
     def _line_is_free(self, here: Array, there: Array) -> bool:
         """Whether the straight line passes nothing closer than the robot likes, or than its ends do."""
         tubes = self._tubes
-        if len(self._seen.points):
-            tubes = Tubes.still(Zonotope.stack([self._obstacles, self._seen.boxes(here, math.inf)]))
+        if len(self._seen.points) or len(self._bystanders.shapes.center):
+            tubes = Tubes.still(Zonotope.stack([self._obstacles, self._extras(here)]))
         poses = np.array([[(*here, 0.0), (*here, 0.0), (*there, 0.0), (*there, 0.0)]])
         first, line, last = clearances(self._point, poses, tubes)[:, 0].T
         enough = np.minimum(np.minimum(first, last) - 1e-3, min(self._router.liked, FAR - 0.1))
@@ -87,10 +96,13 @@ class Guide:
             except (Unreachable, Trapped):
                 if not self._router.goes_round_extras:
                     raise
-        seen = self._seen.boxes(here, math.inf)
+        seen = self._extras(here)
         self._searched, self._detour = now, len(seen.center) > 0
         self._router.search(start, goal, self._obstacles.placed(invert(frame)), seen.placed(invert(frame)))
         return place(self._router.route(start, goal), frame)
+
+    def _extras(self, here: Array) -> Zonotope:
+        return Zonotope.stack([self._seen.boxes(here, math.inf), self._bystanders.shapes])
 
     def _scan_blocks(self, route: Array) -> bool:
         points = self._seen.points

@@ -87,6 +87,10 @@ class Surroundings:
         """Take in the newest scan, less the returns from the robot itself, from people and from the map."""
         self._scans.digest(pose, prediction, self._field, self._frame)
 
+    def observe_people(self, now: float, pose: Pose, prediction: Prediction) -> None:
+        """Let the route go round people who keep standing in its way."""
+        self._guide.observe_people(now, np.array(pose[:2]), prediction)
+
     def near(self, pose: Pose) -> Tubes:
         """Every obstacle that a plan from `pose`, or the braking after it, could reach."""
         here, tubes, seen = np.array(pose[:2]), self._tubes, self._scans.memory

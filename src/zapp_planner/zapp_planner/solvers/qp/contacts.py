@@ -91,6 +91,7 @@ def _put_contact(
             unlike = (
                 abs(table[old, GRADIENT] - nx)
                 + abs(table[old, GRADIENT + 1] - ny)
+                + abs(table[old, GRADIENT + 2] - turn)
                 + abs(table[old, VALUE] - value)
             )
             if table[old, KNOT] == knot and unlike < 1e-9 and not merged:

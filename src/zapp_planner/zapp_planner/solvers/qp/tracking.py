@@ -11,6 +11,9 @@ ROWS_PER_STEP = 4
 
 _SPEED_WEIGHT = 0.3
 _HEADING_WEIGHT = 0.3
+_ARRIVAL_PULL = 2.0
+"""Near the goal the lag is small, and without this extra weight any passer-by would keep the robot from it."""
+
 _ARRIVAL = 0.6
 """Over the route's last stretch, in metres, straying costs as much as lagging, and the heading matters less."""
 
@@ -54,8 +57,9 @@ def track(
         piece, along, aside = locate(origins, tangents, arc, states[k, 0], states[k, 1], piece)
         tx, ty, v1, v2 = tangents[piece, 0], tangents[piece, 1], states[k, 3], states[k, 4]
         arrived = max(1 - (arc[-1] - progress[k]) / _ARRIVAL, 0.0)
-        row = put(table, row, branch, k, along - progress[k], share, (tx, ty, 0.0, 0.0, 0.0))
-        row = put(table, row, branch, k, aside, share * max(weights[1], arrived), (-ty, tx, 0.0, 0.0, 0.0))
+        pull = share * (1 + _ARRIVAL_PULL * arrived)
+        row = put(table, row, branch, k, along - progress[k], pull, (tx, ty, 0.0, 0.0, 0.0))
+        row = put(table, row, branch, k, aside, pull * max(weights[1], arrived), (-ty, tx, 0.0, 0.0, 0.0))
         if robot.diffdrive:
             cos, sin = math.cos(states[k, 2]), math.sin(states[k, 2])
             ahead, left = cos * tx + sin * ty, sin * tx - cos * ty
