@@ -1,6 +1,7 @@
 """The controller node: goals, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
 
 import sys
+import time
 from dataclasses import replace
 
 from geometry_msgs.msg import TwistStamped
@@ -8,6 +9,7 @@ from rclpy.duration import Duration
 from std_msgs.msg import Empty
 
 from zapp_core.state import Cause, Command, Goal, Status
+from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_msgs.action import Navigate
@@ -19,9 +21,11 @@ from zapp_ros.diagnostics import Health, Level
 from zapp_ros.goals import Goals
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
+from zapp_ros.wiring import twist_mismatch
 
 LAST_COMMAND_WAIT = Duration(seconds=0.5)
 LAST_RESULT_SPINS = 30
+WIRING_PERIOD = 0.5
 
 FIRST_PLAN_WAIT = 1.0
 """For this long after a new goal, the lack of a plan for it is not worth a warning, s."""
@@ -40,6 +44,8 @@ class ControllerNode(ZappNode):
         self._command = _STANDSTILL
         self._logged = (Status.IDLE, "")
         self._quiet_until = 0.0
+        self._clock_watch = ClockWatch()
+        self._clock_logged = self._miswired = ""
         self._commands = self.advertise(topics.cmd_vel(self.settings))
         self._statuses = self.advertise(topics.STATUS)
         self._replans = self.advertise(topics.REPLAN)
@@ -48,6 +54,8 @@ class ControllerNode(ZappNode):
         self.receive(topics.TRACKS, self._on_tracks)
         self._goals = Goals(self, self._on_goal)
         self._timer = self.create_timer(1 / self.settings.controller.rate, self._on_timer)
+        self._clock_timer = self.create_steady_timer(1 / self.settings.controller.rate, self._check_clock)
+        self.create_steady_timer(WIRING_PERIOD, self._check_wiring)
 
     def health(self) -> Health:
         command, cause = self._command, self._command.reason.partition(":")[0]
@@ -63,9 +71,11 @@ class ControllerNode(ZappNode):
 
     def on_reset(self) -> None:
         self._controller.reset()
+        self._quiet_until = 0.0
 
     def on_shutdown(self) -> None:
         self._timer.cancel()
+        self._clock_timer.cancel()
         self._send(_STANDSTILL)
         self._commands.wait_for_all_acked(LAST_COMMAND_WAIT)
         self._goals.drop(Navigate.Result.STOPPED, "the controller is shutting down")
@@ -91,11 +101,33 @@ class ControllerNode(ZappNode):
     def _on_timer(self) -> None:
         self._goals.take_cancellation()
         command = self._controller.command(self.now())
-        if self.inbox.faults and not command.reason:  # a robot at rest still says why it would not move
-            command = replace(command, reason=next(iter(self.inbox.faults.values())))
+        if not command.reason:  # a robot at rest still says why it would not move
+            command = replace(command, reason=next(iter(self.inbox.faults.values()), self._miswired))
+        self._clock_watch.observe(self.get_clock().now().nanoseconds, time.monotonic())
         self._send(command)
         self._log_change(command)
         self._goals.report(command)
+
+    def _check_clock(self) -> None:
+        """Brake by the wall clock while a simulated one, and so `_on_timer`, stands still."""
+        clock, wall = self.get_clock(), time.monotonic()
+        self._clock_watch.observe(clock.now().nanoseconds, wall)
+        fault = self._clock_watch.fault(wall) if clock.ros_time_is_active else ""
+        if not fault:
+            self._clock_logged = ""
+            return
+        self._send(self._controller.brake(Cause.CLOCK.because(fault)))
+        if fault != self._clock_logged and self.frames.heard:  # until then, a simulator may still be starting
+            self._clock_logged = fault
+            self.get_logger().warning(f"{self._command.status}: {self._command.reason}")
+
+    def _check_wiring(self) -> None:
+        topic = self._commands.topic_name
+        self._miswired = twist_mismatch(self, topic, self.settings.controller.stamped)
+        if self._miswired:
+            self._controller.hold(topic, self._miswired)
+        else:
+            self._controller.release(topic)
 
     def _send(self, command: Command) -> None:
         header, twist = write_header(self.now(), self.frames.base), write_twist(command.twist)

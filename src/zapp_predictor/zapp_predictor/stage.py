@@ -48,13 +48,13 @@ class PredictorStage:
         self._obstacles = obstacles
 
     def observe_odom(self, state: RobotState) -> None:
-        if state.is_valid:
+        if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
             self._state = state
 
     def observe_tracks(self, tracks: TrackSet) -> None:
         center = self._state.pose[:2] if self._state else (0.0, 0.0)
         self._tracker.update(tracks.nearest(center, MAX_PEOPLE))
-        self._news = True
+        self._news = self._news or self._tracker.stamp == tracks.stamp
 
     def observe_plan(self, plan: Trajectory) -> None:
         self._plan = plan

@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.timer import Timer
 
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
+from zapp_core.timing import NO_CLOCK
 from zapp_ros import topics
 from zapp_ros.convert.fields import NANOSECONDS, read_time, write_header
 from zapp_ros.convert.robot import read_odometry
@@ -21,6 +21,7 @@ from zapp_ros.frames.locator import Locator
 from zapp_ros.inbox import Anchor, Inbox
 from zapp_ros.parameters import declare_settings, take_overrides
 from zapp_ros.topics import Input, Lasting, Topic, Value
+from zapp_ros.wiring import listen_to_any
 
 DEFAULT_CONFIG = "holonomic"
 
@@ -72,24 +73,11 @@ class ZappNode(Node):
         return self.create_publisher(topic.type, topic.name, topic.offered)
 
     def listen(self, topic: Topic, callback: Callable[[Any], None], raw: bool = False) -> None:
-        """Hand over each message as it is, or with `raw` still serialised.
-
-        A latched topic is heard from volatile publishers too, and a repeat of its last message is dropped.
-        """
-        if topic.requested is not topics.LATCHED:
+        """Hand over each message as it is, or with `raw` still serialised."""
+        if isinstance(topic, Lasting):
+            listen_to_any(self, topic, callback, raw)
+        else:
             self.create_subscription(topic.type, topic.name, callback, topic.requested, raw=raw)
-            return
-        last = None
-
-        def if_new(message: Any) -> None:
-            nonlocal last
-            if message != last:
-                last = message
-                callback(message)
-
-        for qos in (topics.LATCHED, topics.RELIABLE):
-            events = SubscriptionEventCallbacks(use_default_callbacks=qos is topics.RELIABLE)
-            self.create_subscription(topic.type, topic.name, if_new, qos, event_callbacks=events, raw=raw)
 
     def receive(self, topic: Input[Value], use: Callable[[Value], None]) -> None:
         """Hand over each message as a value in the odometry frame. An unusable one becomes a fault."""
@@ -136,8 +124,7 @@ class ZappNode(Node):
         self.inbox.refresh()
         health, now = self.health(), self.now()
         if self.get_clock().ros_time_is_active and not now:
-            reason = Cause.CLOCK.because("use_sim_time is set, and nothing has come on /clock")
-            health = replace(health, level=Level.ERROR, message=reason)
+            health = replace(health, level=Level.ERROR, message=Cause.CLOCK.because(NO_CLOCK))
         elif self.inbox.faults:
             health = replace(health, level=Level.ERROR, message=next(iter(self.inbox.faults.values())))
         when, gist = self._reported

@@ -1,5 +1,6 @@
 """Running one node as a process."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -19,6 +20,9 @@ SIGNAL_POLL = 0.1
 
 EXIT_DEADLINE = 3
 """Seconds after a signal at which a node that is still busy is ended by force."""
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_LARGE_BLOCK = 2 << 20
 
 
 class _StopRequest:
@@ -42,6 +46,7 @@ def run_node(name: str, create: Callable[[str], ZappNode]) -> int:
     # The matrices are small and the nodes share the cores. The variables reach libraries that load later.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     threadpool_limits(1)
+    _return_large_blocks()
     try:
         _start_ros()
         _spin(create(name), stop)
@@ -51,6 +56,13 @@ def run_node(name: str, create: Callable[[str], ZappNode]) -> int:
     finally:
         rclpy.try_shutdown()
     return 0
+
+
+def _return_large_blocks() -> None:
+    """Have glibc give back what preparing a large map takes in passing, which it would otherwise keep."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, _LARGE_BLOCK)
+        mallopt(_M_TRIM_THRESHOLD, 4 * _LARGE_BLOCK)
 
 
 def _start_ros() -> None:

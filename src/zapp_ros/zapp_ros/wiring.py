@@ -1,0 +1,60 @@
+"""Meeting other people's nodes, whatever quality of service and Twist type they chose."""
+
+import hashlib
+import pickle
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+
+from zapp_core.state import Cause
+from zapp_ros import topics
+
+
+def listen_to_any(node: Node, topic: topics.Topic, callback: Callable[[Any], None], raw: bool) -> None:
+    """Hear each message once: reliably and latched where its publisher offers that, and else as it comes.
+
+    No one subscription does so. The copies that several receive share the time at which they were sent.
+    A latched topic's message is also dropped when it repeats the last one.
+    """
+    latched = topic.requested is topics.LATCHED
+    last_sent, last_digest = None, b""
+
+    def on_copy(serialised: bytes, info: Mapping[str, Any]) -> None:
+        nonlocal last_sent, last_digest
+        if info["source_timestamp"] == last_sent:
+            return
+        last_sent = info["source_timestamp"]
+        message = serialised if raw else deserialize_message(serialised, topic.type)
+        digest = _digest(message) if latched else b""
+        if not (latched and digest == last_digest):
+            last_digest = digest
+            callback(message)
+
+    # Waiting copies are taken in this order, so one that may be out of date never has the last word.
+    for qos in (topics.BEST_EFFORT, *([topics.RELIABLE] if latched else []), topic.requested):
+        events = SubscriptionEventCallbacks(use_default_callbacks=qos is topics.BEST_EFFORT)
+        node.create_subscription(topic.type, topic.name, on_copy, qos, event_callbacks=events, raw=True)
+
+
+def _digest(message: Any) -> bytes:
+    """A map is too large to keep for comparing, and its serialised form has padding that varies."""
+    digest = hashlib.blake2b()
+    pickle.dump(message, SimpleNamespace(write=digest.update))
+    return digest.digest()
+
+
+def twist_mismatch(node: Node, topic: str, stamped: bool) -> str:
+    """The reason why a subscriber of `topic`, a full name, cannot hear the commands; empty when all can."""
+    ours, other = (kind.__name__ for kind in ((TwistStamped, Twist) if stamped else (Twist, TwistStamped)))
+    for subscriber in node.get_subscriptions_info_by_topic(topic):
+        if subscriber.topic_type == f"geometry_msgs/msg/{other}":
+            return Cause.WIRING.because(
+                f"'{subscriber.node_name}' listens on '{topic}' for {other}, and the commands are {ours}; "
+                f"set controller.stamped to {str(not stamped).lower()}"
+            )
+    return ""
