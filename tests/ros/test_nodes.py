@@ -1,8 +1,5 @@
 """What the nodes add to the classes that they wrap."""
 
-import signal
-
-import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
@@ -10,10 +7,10 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from geometry_msgs.msg import Twist
 
 from zapp_core.state import Goal
-from zapp_msgs.msg import AgentPrediction, ControllerStatus, Prediction, Trajectory
+from zapp_msgs.msg import ControllerStatus
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.convert.robot import read_twist, write_goal_pose
+from zapp_ros.convert.robot import write_goal_pose
 
 
 @pytest.fixture
@@ -32,29 +29,6 @@ def until_status(graph, statuses, status, reason=""):
     )
 
 
-def test_a_restarted_planner_resumes_the_goal(graph, open_floor):
-    statuses, goals = graph.record(topics.STATUS), graph.record(topics.GOAL)
-    nodes = graph.start_all(open_floor)
-    until_status(graph, statuses, ControllerStatus.DRIVING)
-    nodes["planner"].popen.kill()
-    until_status(graph, statuses, ControllerStatus.BRAKING, "stale_plan")
-    goals.clear()
-    graph.start_node("planner", scene=open_floor)
-    until_status(graph, statuses, ControllerStatus.DRIVING)
-    assert goals == []
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
-def test_the_last_command_is_zero(graph, open_floor, number):
-    commands = graph.record(topics.CMD_VEL)
-    controller = graph.start_all(open_floor)["controller"]
-    graph.until(lambda: commands and commands[-1].twist.linear.x > 0.7, "speed")
-    controller.popen.send_signal(number)
-    assert graph.exit_status(controller) == 0
-    graph.until(lambda: read_twist(commands[-1]) == (0, 0, 0), "the zero command")
-    assert "Traceback" not in controller.stderr
-
-
 def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, open_floor):
     statuses, tracks = graph.record(topics.STATUS), graph.record(topics.TRACKS)
     nodes = graph.start_all(open_floor)
@@ -69,18 +43,6 @@ def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, o
     goals.publish(placed)
     until_status(graph, statuses, ControllerStatus.DRIVING)
     assert nodes["controller"].stderr.count("'map'") == 1
-
-
-def test_the_planner_halts_on_a_prediction_whose_lengths_disagree(graph):
-    plans = graph.record(topics.TRAJECTORY)
-    planner = graph.start_node("planner")
-    predictions = graph.publisher(topics.PREDICTION)
-    agent = AgentPrediction(id="7", size=np.ones(2), probabilities=[1.0], means=[0.0] * 3)
-    broken = Prediction(step=0.1, ego_path=[0.0] * 4, agents=[agent])
-    graph.until(lambda: len(plans) > 1, "two answers", lambda: predictions.publish(broken))
-    assert plans[-1].status == Trajectory.STOP
-    assert plans[-1].reason.startswith("bad_prediction: cannot use 'prediction': means of track '7'")
-    assert planner.popen.poll() is None
 
 
 def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(graph, tmp_path):

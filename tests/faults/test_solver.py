@@ -1,0 +1,96 @@
+"""The real solver finds no way, or raises because its time is up."""
+
+import signal
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from std_msgs.msg import Empty
+
+from faults.damage import frozen, prediction
+from faults.rule import stopped_by
+from zapp_msgs.msg import Trajectory
+
+SHORT_LIMIT = 0.02
+
+
+@contextmanager
+def planner_with(world, time_limit):
+    """Another planner takes over, and has all its inputs before the robot moves on."""
+    with frozen(world, "planner"):
+        planner = world.start_node("planner", "-p", f"planner.time_limit:={time_limit}")
+        try:
+            yield planner.popen
+        finally:
+            planner.popen.terminate()
+            world.wait(lambda: planner.popen.poll() is not None, "the other planner to end")
+    assert planner.popen.returncode == 0
+
+
+@contextmanager
+def starved(process):
+    """The process gets a sliver of time now and then, as on a machine that is far too busy."""
+    done = threading.Event()
+
+    def stutter():
+        while not done.is_set():
+            process.send_signal(signal.SIGSTOP)
+            time.sleep(1.2 * SHORT_LIMIT)
+            process.send_signal(signal.SIGCONT)
+            time.sleep(0.0005)
+
+    thread = threading.Thread(target=stutter)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def test_with_a_tube_over_every_way_out_it_brakes(world):
+    ahead, aside = (world.base.pose[0] + 2, 0.0), (30.0, 2.0)
+    world.faults["prediction"] = lambda _: prediction(world, ahead, variance=1e6)
+    with frozen(world, "predictor"):
+        world.run_until(lambda answer: answer.reason.startswith("crowded: the best plan enters"), 0.3)
+        assert world.trajectories[-1].status == Trajectory.STOP
+        assert world.answers[-1].status == "braking"
+        world.wait(lambda: world.reported("crowded"), "the diagnostics")
+        world.faults["prediction"] = lambda _: prediction(world, aside)
+        world.until_at_speed()
+
+
+def test_out_of_time_with_no_last_plan_it_brakes_even_while_the_clock_is_paused(world):
+    def gave_up():
+        return world.trajectories and world.trajectories[-1].reason.startswith("solver: no plan within")
+
+    with ExitStack() as hasty:
+
+        def swap():
+            hasty.enter_context(planner_with(world, 1e-6))
+            world.wait(lambda: world.send("replan", Empty()) or gave_up(), "the other planner")
+            world.wait(lambda: world.step(moving=False).reason.startswith("solver"), "the controller")
+
+        with stopped_by(world, "solver", "no plan within 1e-06 s", swap):
+            world.trajectories.clear()
+            world.graph.until(gave_up, "an answer while paused", lambda: world.send("replan", Empty()))
+            hasty.close()
+            world.until_connected()
+
+
+def test_out_of_time_it_keeps_the_last_plan_while_that_checks_clear(world):
+    def kept():
+        world.step(moving=False)
+        return world.trajectories[-1].solver_status == "last plan" and world.trajectories[-1]
+
+    with planner_with(world, SHORT_LIMIT) as planner:
+        world.wait(lambda: world.step(moving=False) and world.trajectories[-1].knots, "a first plan")
+        world.until_connected()
+        with starved(planner):
+            plan = world.wait(kept, "a solve that runs out of time")
+        assert (plan.status, plan.reason) == (Trajectory.CLEAR, f"solver: no plan within {SHORT_LIMIT} s")
+        assert world.step().status == "driving"
