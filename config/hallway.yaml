@@ -17,6 +17,7 @@
       model: learned
       weights: hallway
       range: 15.0
+      acceleration_noise: 0.15
     planner:
       rate: 2.0
       step: 0.1

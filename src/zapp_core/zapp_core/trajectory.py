@@ -7,6 +7,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
+from zapp_core.geometry import rotate
 from zapp_core.state import MAX_COORDINATE, Goal
 
 
@@ -71,6 +72,9 @@ class Trajectory:
         knot = min(int(position), len(poses) - 2)
         fraction = position - knot
         pose = poses[knot] + fraction * (poses[knot + 1] - poses[knot])
+        before, after = (rotate(twists[k, 0], twists[k, 1], poses[k, 2]) for k in (knot, knot + 1))
+        change = np.array([after[0] - before[0], after[1] - before[1], twists[knot + 1, 2] - twists[knot, 2]])
+        pose -= change * (self.step * fraction * (1 - fraction) / 2)
         return pose, twists[knot] + fraction * (twists[knot + 1] - twists[knot])
 
     def validate(self) -> None:

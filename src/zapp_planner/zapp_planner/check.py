@@ -50,15 +50,29 @@ class Verdict:
 
 def check_plan(problem: Problem, states: Array) -> Verdict:
     """Judge the states (B, T + 2, 5) of a solution."""
-    robot, poses = problem.robot, states[..., :3]
+    robot, poses, bends = problem.robot._replace(bend=0.0), states[..., :3], _bends(problem.robot, states)
     people = problem.reaction.moved(problem.people, poses[:, :-1, :2])
-    to_people = clearances(robot, poses[:, :-1], people).min(axis=0, initial=FAR) - problem.people_bend
-    to_obstacles = clearances(robot, poses, problem.obstacles)
+    to_people = clearances(robot, poses[:, :-1], people).min(axis=0, initial=FAR)
+    to_people -= bends[:, :-1] + problem.people_bend
+    to_obstacles = clearances(robot, poses, problem.obstacles) - bends
     at_start = clearances(robot, problem.start[None, None, :3].repeat(2, axis=1), problem.obstacles)
     slack = (to_obstacles - np.minimum(problem.settings.obstacle_margin / 2, at_start - 2e-4)).min(
         initial=FAR
     )
     return Verdict(to_people, to_obstacles.min(axis=0, initial=FAR), float(slack), people.centers[:, 0])
+
+
+def _bends(robot: Robot, states: Array) -> Array:
+    """(B, T + 1) how far the footprint can stray from its chord in each step. The final braking is straight."""
+    first, second = np.moveaxis(np.diff(states[..., 3:], axis=1), -1, 0) / robot.step
+    if robot.diffdrive:
+        speed, turn = np.moveaxis(np.maximum(np.abs(states[:, :-1, 3:]), np.abs(states[:, 1:, 3:])), -1, 0)
+        spin = np.hypot(second, turn**2) * math.hypot(robot.half_length, robot.half_width)
+        acceleration = np.hypot(first, speed * turn) + spin
+    else:
+        acceleration = np.hypot(first, second)
+    acceleration[:, -1] = 0.0
+    return acceleration * (robot.step**2 / 8)
 
 
 def clearances(robot: Robot, poses: Array, tubes: Tubes) -> Array:

@@ -1,5 +1,6 @@
 """Whether a plan is to be driven."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from zapp_planner.solvers.qp.dynamics import rollout
 from zapp_planner.states import braking_controls
 
 _TIE = 2e-3
+_SEQUEL = 1.2
+"""Braking must be better over this long too, s: it often gains a moment and is then run into."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,10 @@ def _beats_braking(problem: Problem, solution: Solution) -> bool:
         return True
     controls = braking_controls(problem.robot, problem.start, settings.horizon_steps)
     braking = check_plan(problem, single_course(problem, controls, "braking").states)
-    off_people = soon >= min(braking.people[:, : settings.consensus_steps].min() - _TIE, 0.0)
+    off_people = soon > 0 or any(
+        verdict.people[:, :steps].min() >= braking.people[:, :steps].min() - _TIE
+        for steps in (settings.consensus_steps, math.ceil(_SEQUEL / settings.step))
+    )
     return off_people and (
         verdict.clear_of_obstacles or verdict.obstacle_slack >= braking.obstacle_slack + _TIE
     )

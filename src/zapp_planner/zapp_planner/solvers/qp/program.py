@@ -63,7 +63,7 @@ class Program:
         self.branches, self._steps = len(problem.weights), settings.horizon_steps
         self._variables = variable_numbers(self.branches, self._steps, settings.consensus_steps)
         self._efforts = problem.weights * (robot.step * settings.effort_weight)
-        body, continuous = robot.radius + robot.bend, settings.continuous_time
+        body, continuous = robot.radius + robot.bend / 2, settings.continuous_time
         spread = np.sqrt((problem.people.generators[:, 0, 1:, -2:] ** 2).sum(axis=(2, 3)) / 2)
         urgency = 1 / (1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2)
         price = urgency / (1 + (settings.core * spread / settings.risk_width) ** 2) / self.branches
