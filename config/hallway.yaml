@@ -26,6 +26,7 @@
       sigmas: 1.0
       agent_margin: 0.15
       obstacle_margin: 0.08
+      starts: 3
       core: 1.0
       risk_weight: 2000.0
       risk_time: 1.0

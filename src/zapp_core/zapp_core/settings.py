@@ -52,8 +52,8 @@ class PredictorSettings:
 class PlannerSettings:
     solver: Literal["qp", "ipopt"] = option("qp", "Sequential QPs, or the paper's program.")
     rate: float = option(10.0, "Plans a second.", 0.5, 50)
-    step: float = option(0.2, "Time step of a plan, s.", 0.02, 1)
-    horizon_steps: int = option(10, "Steps in a plan.", 4, 60)
+    step: float = option(0.3, "Time step of a plan, s.", 0.02, 1)
+    horizon_steps: int = option(12, "Steps in a plan.", 4, 60)
     consensus_steps: int = option(
         2, "Leading steps that all branches share; at least one planning period.", 1, 60
     )
@@ -61,20 +61,20 @@ class PlannerSettings:
     nearest_agents: int = option(0, "The solver sees only this many people; 0 is all within reach.", 0, 1000)
     continuous_time: bool = option(True, "The solver avoids collisions between steps too.")
     sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
-    agent_margin: float = option(0.22, "Gap that plans aim to keep from the tubes, m.", 0, 2)
+    agent_margin: float = option(0.26, "Gap that plans aim to keep from the tubes, m.", 0, 2)
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
-    core: float = option(0.26, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
-    fringe_weight: float = option(0.4, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
-    risk_weight: float = option(600.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
-    risk_time: float = option(0.7, "That cost halves this far ahead, s.", 0.05, 100)
-    risk_width: float = option(0.1, "It also halves for a core of this half-width, m.", 0.01, 100)
+    core: float = option(0.18, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
+    fringe_weight: float = option(0.15, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
+    risk_weight: float = option(400.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
+    risk_time: float = option(2.0, "That cost halves this far ahead, s.", 0.05, 100)
+    risk_width: float = option(0.3, "It also halves for a core of this half-width, m.", 0.01, 100)
     route_weight: float = option(
         0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100
     )
     effort_weight: float = option(
         0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100
     )
-    starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
+    starts: int = option(2, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
     drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")

@@ -54,12 +54,11 @@ def check_plan(problem: Problem, states: Array) -> Verdict:
     people = problem.reaction.moved(problem.people, poses[:, :-1, :2])
     to_people = clearances(robot, poses[:, :-1], people).min(axis=0, initial=FAR)
     to_people -= bends[:, :-1] + problem.people_bend
-    to_obstacles = clearances(robot, poses, problem.obstacles) - bends
+    chords = clearances(robot, poses, problem.obstacles)
     at_start = clearances(robot, problem.start[None, None, :3].repeat(2, axis=1), problem.obstacles)
-    slack = (to_obstacles - np.minimum(problem.settings.obstacle_margin / 2, at_start - 2e-4)).min(
-        initial=FAR
-    )
-    return Verdict(to_people, to_obstacles.min(axis=0, initial=FAR), float(slack), people.centers[:, 0])
+    demanded = np.minimum(problem.settings.obstacle_margin / 2 + bends, at_start - 2e-4)
+    slack = float((chords - demanded).min(initial=FAR))
+    return Verdict(to_people, chords.min(axis=0, initial=FAR) - bends, slack, people.centers[:, 0])
 
 
 def _bends(robot: Robot, states: Array) -> Array:

@@ -16,7 +16,7 @@ from zapp_core.zonotope import Zonotope
 _PADS = (4.0, 15.0, 60.0)
 """Without a map, the search reaches each of these distances, m, beyond the robot and the goal in turn."""
 
-_ROUGHNESS = 0.01
+_ROUGHNESS = 0.015
 """An allowance for the grid, and for paths that bend within a step, m."""
 
 _SAME_GOAL = 0.1
