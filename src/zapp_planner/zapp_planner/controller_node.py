@@ -45,6 +45,7 @@ class ControllerNode(ZappNode):
         self._logged = (Status.IDLE, "")
         self._quiet_until = 0.0
         self._clock_watch = ClockWatch()
+        self._unclocked: Command | None = None
         self._clock_logged = self._miswired = ""
         self._commands = self.advertise(topics.cmd_vel(self.settings))
         self._statuses = self.advertise(topics.STATUS)
@@ -58,7 +59,8 @@ class ControllerNode(ZappNode):
         self.create_steady_timer(WIRING_PERIOD, self._check_wiring)
 
     def health(self) -> Health:
-        command, cause = self._command, self._command.reason.partition(":")[0]
+        command = self._unclocked or self._command
+        cause = command.reason.partition(":")[0]
         level = Level.OK if not cause else Level.WARN if cause in _ORDINARY else Level.ERROR
         values = dict(zip(("status", "vx", "vy", "wz"), (command.status, *command.twist), strict=True))
         return Health(level, command.reason or command.status.value, values)
@@ -104,6 +106,7 @@ class ControllerNode(ZappNode):
         if not command.reason:  # a robot at rest still says why it would not move
             command = replace(command, reason=next(iter(self.inbox.faults.values()), self._miswired))
         self._clock_watch.observe(self.get_clock().now().nanoseconds, time.monotonic())
+        self._command = command
         self._send(command)
         self._log_change(command)
         self._goals.report(command)
@@ -114,12 +117,13 @@ class ControllerNode(ZappNode):
         self._clock_watch.observe(clock.now().nanoseconds, wall)
         fault = self._clock_watch.fault(wall) if clock.ros_time_is_active else ""
         if not fault:
-            self._clock_logged = ""
+            self._unclocked, self._clock_logged = None, ""
             return
-        self._send(self._controller.brake(Cause.CLOCK.because(fault)))
+        command = self._unclocked = self._controller.brake(Cause.CLOCK.because(fault))
+        self._send(command)
         if fault != self._clock_logged and self.frames.heard:  # until then, a simulator may still be starting
             self._clock_logged = fault
-            self.get_logger().warning(f"{self._command.status}: {self._command.reason}")
+            self.get_logger().warning(f"{command.status}: {command.reason}")
 
     def _check_wiring(self) -> None:
         topic = self._commands.topic_name
@@ -131,7 +135,7 @@ class ControllerNode(ZappNode):
 
     def _send(self, command: Command) -> None:
         header, twist = write_header(self.now(), self.frames.base), write_twist(command.twist)
-        stamped, self._command = self.settings.controller.stamped, command
+        stamped = self.settings.controller.stamped
         self._commands.publish(TwistStamped(header=header, twist=twist) if stamped else twist)
         self._statuses.publish(write_status(command, header))
 

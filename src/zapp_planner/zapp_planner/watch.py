@@ -28,8 +28,8 @@ class Alarm(IntEnum):
 def watch(plan: Trajectory, tracks: TrackSet, robot: Robot, settings: Settings) -> Alarm:
     """Compare the gaps that the plan expected with those that the newest tracks suggest.
 
-    A track near where the plan expected somebody follows that path, corrected by the difference in position and
-    velocity; any other keeps its velocity. Ids play no part.
+    A track near where the plan expected somebody follows that path, corrected by the difference in position
+    and velocity; any other keeps its velocity. Ids play no part.
     """
     knots = plan.poses.shape[1]
     first = min(max(int((tracks.stamp - plan.start) / plan.step + 1e-6), 0), knots - 2)
@@ -38,7 +38,8 @@ def watch(plan: Trajectory, tracks: TrackSet, robot: Robot, settings: Settings) 
     tracks = tracks.nearest(plan.poses[0, first, :2].tolist(), MAX_PEOPLE)
     positions, velocities = tracks.positions[tracks.placed], tracks.velocities[tracks.placed]
     paths = positions[:, None] + times * np.nan_to_num(velocities)[:, None]
-    known, expected = np.zeros(len(positions), dtype=bool), paths
+    known = np.zeros(len(positions), dtype=bool)
+    expected: Array = paths
     if len(plan.agent_paths) and len(positions):
         pace = np.gradient(plan.agent_paths, plan.step, axis=1, edge_order=min(knots - 1, 2))[:, first]
         errors = positions[:, None] - (plan.agent_paths[:, first] - times[0] * pace)
