@@ -34,7 +34,7 @@ def test_corrupt_odom(world, field, value):
 
 @pytest.mark.parametrize("value", [nan, inf])
 def test_a_person_with_a_corrupt_position_is_not_forgotten(world, value):
-    place = (world.base.pose[0] + 4, 2.0)
+    place = (-3.0, 2.0)
     world.people = [Track("anna", place, (0, 0))]
     world.run(0.2)
     world.faults["tracks"] = setting("tracks.0.position.x", value)
@@ -44,7 +44,7 @@ def test_a_person_with_a_corrupt_position_is_not_forgotten(world, value):
 
 
 def test_a_corrupt_velocity_or_size_counts_as_not_given(world):
-    place = (world.base.pose[0] + 6, 2.5)
+    place = (-3.0, 2.0)
     world.people = [Track("anna", place, (nan, inf), (nan, -inf))]
     world.run(0.5)
     keeps_driving(world, 0.5)

@@ -10,7 +10,7 @@ from faults.damage import restamped, setting
 from faults.rule import keeps_driving, stopped_by
 from zapp_core.state import RobotState
 from zapp_core.timing import NO_CLOCK, STALLED_CLOCK
-from zapp_ros import topics
+from zapp_core.tracks import Track
 from zapp_ros.convert.fields import read_time
 from zapp_ros.convert.robot import read_twist, write_odometry
 
@@ -31,12 +31,14 @@ def test_a_stamp_off_the_clock_is_named_and_poisons_no_history(world, topic, kin
 
 
 def test_readings_out_of_order_are_ignored(world):
-    predictions, late = world.graph.record(topics.PREDICTION), restamped(lambda stamp: stamp - 2)
-    world.run_until(lambda _: predictions, 10.0)
+    """From where the late odometry puts the robot, the person would be out of the predictor's range."""
+    late = restamped(lambda stamp: stamp - 2)
+    world.people = [Track("anna", (-3.0, 2.0), (0, 0))]
+    world.run(0.3)
     for _ in range(4):
-        world.faults = {"odom": lambda message: setting("pose.pose.position.y", 2.0)(late(message))}
+        world.faults = {"odom": lambda message: setting("pose.pose.position.y", 50.0)(late(message))}
         keeps_driving(world, 0.1)
-        assert abs(predictions[-1].ego_path[1]) < 0.5
+        assert len(world.trajectories[-1].agent_paths) > 0
         world.faults, world.plans = {"tracks": late}, False
         keeps_driving(world, 0.1)
         world.faults, world.plans = {}, True

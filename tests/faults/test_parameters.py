@@ -53,7 +53,7 @@ def test_whole_numbers_and_bare_exponents_count_as_floats(running_world, tmp_pat
     [
         ("robot.max_sped", 1.0, "'robot.max_speed'"),
         ("robot.max_speed", -1, "0.01"),
-        ("planner.consensus_steps", "1, planner.rate: 2", "3"),
+        ("planner.consensus_steps", "1, planner.rate: 2, planner.step: 0.2", "3"),
     ],
     ids=["misspelt", "negative", "consensus"],
 )

@@ -84,8 +84,9 @@ def test_out_of_time_with_no_last_plan_it_brakes_even_while_the_clock_is_paused(
 
 def test_out_of_time_it_keeps_the_last_plan_while_that_checks_clear(world):
     def kept():
-        world.step(moving=False)
-        return world.trajectories[-1].solver_status == "last plan" and world.trajectories[-1]
+        plan, answer = world.trajectories[-1], world.step(moving=False)
+        driven = answer.status == "driving" and answer.reason.startswith("solver")
+        return driven and plan.solver_status == "last plan" and plan
 
     with planner_with(world, SHORT_LIMIT) as planner:
         world.wait(lambda: world.step(moving=False) and world.trajectories[-1].knots, "a first plan")
@@ -93,4 +94,3 @@ def test_out_of_time_it_keeps_the_last_plan_while_that_checks_clear(world):
         with starved(planner):
             plan = world.wait(kept, "a solve that runs out of time")
         assert (plan.status, plan.reason) == (Trajectory.CLEAR, f"solver: no plan within {SHORT_LIMIT} s")
-        assert world.step().status == "driving"

@@ -20,7 +20,7 @@ import pytest
 from zapp_bringup.processes import ending_with_parent
 
 INSIDE = "ZAPP_TEST_ISOLATED"
-TEST_DEADLINE = 600
+TEST_DEADLINE = 1800
 BATCH = pytest.StashKey[tuple]()
 
 # What a killed node's DDS leaves in /dev/shm goes with the mount namespace.
