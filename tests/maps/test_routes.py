@@ -66,7 +66,7 @@ def test_clearance_has_no_seams_between_its_tiles():
     values = 100 * (np.random.default_rng(0).random((60, 2200)) < 1e-3)
     field = ClearanceField.of_map(OccupancyMap(values, 0.05, (0, 0, 0)), MapSettings(unknown_is_free=True))
     whole = np.clip((distance_transform_edt(values == 0) - 0.5) * 0.05, 0, field.distances.max())
-    assert np.abs(field.distances - whole).max() < 1e-6
+    assert np.abs(field.distances - whole).max() < 1e-3
 
 
 def test_a_path_that_doubles_back_is_not_cut_short():

@@ -69,7 +69,7 @@ def run_episode(
         if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
             cycle_times.append(cycle.duration)
         if on_frame:
-            on_frame(Frame(state, tracks, cycle and cycle.prediction, cycle and cycle.trajectory))
+            on_frame(Frame(state, tracks, *((cycle.prediction, cycle.trajectory) if cycle else ())))
         simulation.step(command.twist)
         if simulation.outcome:
             return Episode(simulation.result(), cycle_times, command)

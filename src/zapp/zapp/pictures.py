@@ -52,7 +52,7 @@ def _view(simulation: Simulation, frames: Sequence[Frame]) -> Array:
     points = [frame.state.pose[:2] for frame in frames]
     if simulation.scene.finish_x is None:
         points.append(simulation.goal.position)
-    low, high = np.min(points, axis=0) - (2.0, 3.0), np.max(points, axis=0) + (4.0, 3.0)
+    low, high = np.min(points, axis=0) - 3.0, np.max(points, axis=0) + 3.0
     if walls := simulation.scene.walls:
         low[1], high[1] = max(low[1], walls[0] - 0.5), min(high[1], walls[1] + 0.5)
     return np.array([low, high])

@@ -38,7 +38,7 @@ class Prediction:
 
     def validate(self) -> None:
         """Raise InputError unless the shapes agree and every number is usable. A zero covariance is."""
-        if not (0 < self.step < 1e3 and 0 <= self.confidence_scale < 1e6 and np.isfinite(self.stamp)):
+        if not (1e-3 <= self.step < 1e3 and 0 <= self.confidence_scale < 1e6 and np.isfinite(self.stamp)):
             raise InputError(
                 f"stamp {self.stamp}, step {self.step} or scale {self.confidence_scale} is unusable"
             )

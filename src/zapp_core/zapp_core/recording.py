@@ -56,8 +56,9 @@ class Recording:
 
     @cached_property
     def _end_to_end(self) -> tuple[Array, Array, np.ndarray]:
-        """All walks one after another, so that one interpolation serves everybody: the shift in time that puts
-        each there, and the times and positions (x + iy)."""
+        """All walks one after another, so that one interpolation serves everybody: the shift in time that
+        puts each there, and the times and positions (x + iy).
+        """
         shifts = np.cumsum(np.diff(self.spans)[:, 0] + 1.0) - self.spans[:, 1]
         stamps = np.concatenate(
             [[0.0], *(walk.times + shift for walk, shift in zip(self.walks, shifts, strict=True))]

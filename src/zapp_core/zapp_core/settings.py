@@ -168,8 +168,9 @@ class Settings:
         needed = math.ceil(1 / (planner.rate * planner.step) - 1e-9)
         if planner.consensus_steps < needed:
             raise InputError(
-                f"planner.consensus_steps: {planner.consensus_steps} steps of {planner.step:g} s are shorter than "
-                f"the replanning period of {1 / planner.rate:g} s; the nearest valid choice is {needed}"
+                f"planner.consensus_steps: {planner.consensus_steps} steps of {planner.step:g} s are "
+                f"shorter than the replanning period of {1 / planner.rate:g} s; "
+                f"the nearest valid choice is {needed}"
             )
         if planner.consensus_steps > planner.horizon_steps:
             raise InputError(

@@ -26,7 +26,8 @@ class Verdict:
         people: (B, T).
         obstacles: (B, T + 1). The last step is the braking that could follow the plan.
         obstacle_slack: by how much the plan beats the clearance that each obstacle demands. That is half the
-            margin, or what the robot starts with if less: from there it may wait or leave, but not move further in.
+            margin, or what the robot starts with if less: from there it may wait or leave, but not move
+            further in.
         expected: (N, K, 2) where people go if the first branch is driven.
     """
 
@@ -62,7 +63,10 @@ def check_plan(problem: Problem, states: Array) -> Verdict:
 
 
 def _bends(robot: Robot, states: Array) -> Array:
-    """(B, T + 1) how far the footprint can stray from its chord in each step. The final braking is straight."""
+    """(B, T + 1) how far the footprint can stray from its chord in each step.
+
+    The final braking is straight.
+    """
     first, second = np.moveaxis(np.diff(states[..., 3:], axis=1), -1, 0) / robot.step
     if robot.diffdrive:
         speed, turn = np.moveaxis(np.maximum(np.abs(states[:, :-1, 3:]), np.abs(states[:, 1:, 3:])), -1, 0)

@@ -57,8 +57,8 @@ class Robot(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Find controls (B, T, 2), equal across branches for the consensus window, that follow the reference while
-    branch b stays out of the people's tubes b and the obstacles, and ends with room to brake.
+    """Find controls (B, T, 2), equal across branches for the consensus window, that follow the reference
+    while branch b stays out of the people's tubes b and the obstacles, and ends with room to brake.
 
     Attributes:
         start: (5) the robot's state when the plan takes effect.
@@ -103,7 +103,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Solution:
-    """Controls (B, T, 2) and their states (B, T + 2, 5). The last state is where braking in a line would end."""
+    """Controls (B, T, 2) and their states (B, T + 2, 5).
+
+    The last state is where braking in a line would end.
+    """
 
     controls: Array
     states: Array

@@ -12,7 +12,8 @@ _EAGERNESS = 1.1
 """The reference outruns the speed limit a little, so that the optimum lies on the limit and not below it."""
 
 _BRAKING_SHARE = 0.7
-"""The share of the acceleration limit with which the reference stops, which leaves the rest for corrections."""
+"""The share of the acceleration limit with which the reference stops, which leaves the rest for corrections.
+"""
 
 
 class Reference(NamedTuple):

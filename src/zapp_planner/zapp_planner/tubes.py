@@ -128,7 +128,7 @@ def people_tubes(
 
 
 def tube_zonotopes(prediction: Prediction, settings: Settings) -> Zonotope:
-    """Each person's body plus confidence zonotope over the planning horizon, as a batch (A, M, K), for drawing.
+    """Each body plus its confidence zonotope over the planning horizon, (A, M, K), for drawing.
 
     Discs become 12-gons.
     """

@@ -38,7 +38,7 @@ def horizon_steps(horizon: float, step: float, future_steps: int) -> int:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`scales` (M, T, LEVELS) for the first m + 1 modes over the first t + 1 steps; 0 where the data are too few."""
+    """`scales` (M, T, LEVELS), for m + 1 modes over t + 1 steps; 0 where the data are too few."""
 
     scales: Array
 

@@ -32,8 +32,8 @@ class _Promise:
 class CoverageMonitor:
     """Scores one prediction a model step, once its horizon has passed.
 
-    The scale is the calibrated one, or the `stated` quantile of the recent scores if that is larger. It is never
-    narrower than calibrated, and at most three times as wide.
+    The scale is the calibrated one, or the `stated` quantile of the recent scores if that is larger. It is
+    never narrower than calibrated, and at most three times as wide.
     """
 
     def __init__(self, stated: float, calibrated: float, modes: int, steps: int) -> None:

@@ -17,7 +17,8 @@ from zapp_predictor.weights_file import Weights
 class LearnedPredictor(Predictor):
     """Publishes the CVAE's `modes` most likely modes, most likely first.
 
-    With a positive `heedless` probability, a last mode follows: the most likely one, were the robot not there.
+    With a positive `heedless` probability, a last mode follows: the most likely one, were the robot not
+    there.
     """
 
     def __init__(

@@ -1,4 +1,7 @@
-"""Moments of a recording exactly as it was annotated, for scoring. No history holds a sample from after its time."""
+"""Moments of a recording exactly as it was annotated, for scoring.
+
+No history holds a sample from after its time.
+"""
 
 from collections.abc import Iterator
 
@@ -19,7 +22,10 @@ _EPSILON = 1e-3
 
 
 def history_from_samples(stamp: float, keys: np.ndarray, samples: Array, step: float) -> History:
-    """From positions (N, H, 2), newest first and NaN before a person appeared. Velocities are backward differences."""
+    """From positions (N, H, 2), newest first and NaN before a person appeared.
+
+    Velocities are backward differences.
+    """
     seen = ~np.isnan(samples[..., 0])
     positions, velocities = samples.copy(), np.zeros_like(samples)
     for age in range(samples.shape[1]):
@@ -60,7 +66,7 @@ def annotated_moments(
 
 
 def _known_at(walk: Walk, times: Array) -> Array:
-    """Positions at `times`, newest first, from the samples up to the newest; past the last they are extrapolated."""
+    """Positions at `times`, newest first, from no later sample; extrapolated past the last."""
     count = max(int(np.searchsorted(walk.times, times[0] + _EPSILON)), 1)
     stamps, places = walk.times[:count], walk.positions[:count]
     velocity = (places[-1] - places[-2]) / (stamps[-1] - stamps[-2]) if count > 1 else np.zeros(2)

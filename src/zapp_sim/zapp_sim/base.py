@@ -35,7 +35,11 @@ class Base:
                 target = self.model.approach(before, self.model.velocity(due, self.pose[2]), TICK)
                 x, y, turn = ((target[i] - before[i]) / SUBSTEPS for i in range(3))
                 self._change = (x, y, turn)
-            self._velocity = (before[0] + self._change[0], before[1] + self._change[1], before[2] + self._change[2])
+            self._velocity = (
+                before[0] + self._change[0],
+                before[1] + self._change[1],
+                before[2] + self._change[2],
+            )
             self.pose = self.model.move(self.pose, before, self._velocity, SUBSTEP)
             poses.append(self.pose)
         return np.array(poses)

@@ -11,7 +11,10 @@ _FAR = 3.0
 
 
 def people_clearance(model: RobotModel, poses: Array, people: Array, size: float, squares: bool) -> Array:
-    """The distance (S) from the robot at poses (S, 3) to the nearest of the people (N, S, 2). NaN is nobody."""
+    """The distance (S) from the robot at poses (S, 3) to the nearest of the people (N, S, 2).
+
+    NaN is nobody.
+    """
     offsets = np.nan_to_num(people - poses[:, :2], nan=1e9)
     if model.radius < model.outer_radius:
         side = size if squares else 0.0

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,8 @@ def _restamped(readings: Readings, stamp: float) -> Readings:
 
 
 def _lossy(readings: Readings, _: Readings, rng: np.random.Generator) -> Readings:
-    return replace(readings, **{name: None for name in ("state", "tracks", "scan") if rng.random() < 0.2})
+    lost: dict[str, Any] = {name: None for name in ("state", "tracks", "scan") if rng.random() < 0.2}
+    return replace(readings, **lost)
 
 
 def _swarm(readings: Readings, _: Readings, rng: np.random.Generator) -> Readings:

@@ -81,7 +81,7 @@ class Walkers:
 
     count: int = option(10, "Number of people.", 0, 1000)
     size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)
-    speed: Range = option((0.7, 1.4), "Each person's pace is drawn from this, m/s.", 0.01, 10)
+    speed: tuple[float, float] = option((0.7, 1.4), "Each person's pace is drawn from this, m/s.", 0.01, 10)
     sees_robot: bool = True
     places: tuple[tuple[float, float], ...] = ()
     area: tuple[Range, Range] | None = None

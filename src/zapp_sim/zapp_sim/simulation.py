@@ -17,10 +17,10 @@ from zapp_core.tracks import Track
 from zapp_sim.base import Base
 from zapp_sim.contact import obstacle_clearance, people_clearance
 from zapp_sim.crossing import CONTACT_GRACE, pick_crossing
+from zapp_sim.crowds.circle import CircleCrowd
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd
 from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.crowds.replay import ReplayCrowd
-from zapp_sim.crowds.circle import CircleCrowd
 from zapp_sim.crowds.walkers import WalkerCrowd
 from zapp_sim.floor import Floor
 from zapp_sim.lidar import take_scan
@@ -110,7 +110,7 @@ class Simulation:
     def scan(self) -> Scan | None:
         """What the scene's lidar sees now, if it has one."""
         lidar = self.scene.lidar
-        return lidar and take_scan(lidar, self.state, self.floor, self.crowd, self._sensor_rng)
+        return take_scan(lidar, self.state, self.floor, self.crowd, self._sensor_rng) if lidar else None
 
     def step(self, command: Twist) -> None:
         """Run one tick under a body-frame velocity command."""

@@ -11,8 +11,8 @@ from zapp.navigator import Cycle
 from zapp_core.errors import InputError
 from zapp_core.geometry import wrap
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.scan import Scan
 from zapp_core.robots import Velocity, robot_model
+from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Command, RobotState, Status
 from zapp_core.tracks import Track, TrackSet

@@ -19,7 +19,10 @@ _CONTACT_COST = 100.0
 
 @dataclass(frozen=True)
 class MppiTuning:
-    """`noise` is a share of the acceleration limit. The margin, in metres, grows by `growth` each second ahead."""
+    """`noise` is a share of the acceleration limit.
+
+    The margin, in metres, grows by `growth` each second ahead.
+    """
 
     steps: int
     noise: float

@@ -15,8 +15,9 @@ from zapp_predictor.history import History
 
 @dataclass(frozen=True)
 class OrcaTuning:
-    """Seconds to look ahead; metres added to each person's radius; and how many times ORCA's correction is applied,
-    since it does only half of the avoiding and these people do not do the other half."""
+    """Seconds to look ahead; metres added to each person's radius; and how many times ORCA's correction is
+    applied, since it does only half of the avoiding and these people do not do the other half.
+    """
 
     horizon: float
     wall_horizon: float

@@ -20,7 +20,10 @@ SCENES = {
 }
 
 _TRAIN_ON = {"biwi_eth.txt": "eth_obsmat.txt"}
-"""The published ETH file plays 1.67 times too fast. It is scored as it is, but training takes the true one."""
+"""The published ETH file plays 1.67 times too fast.
+
+It is scored as it is, but training takes the true one.
+"""
 
 _HEADINGS = (
     "left out",

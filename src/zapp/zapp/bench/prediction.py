@@ -30,7 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    """Drive each scene. At each plan, replay the crowd with the robot on the nominal path, and on two beside it."""
+    """Drive each scene.
+
+    At each plan, replay the crowd with the robot on the nominal path, and on two beside it.
+    """
     scene = load_scene(args.scene)
     settings = load_settings(scene.config, scene.parameters | dict(args.set))
     if scene.forces is None:

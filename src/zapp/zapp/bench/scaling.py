@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    """The hallway, widened with the crowd so that its density stays, and with everybody in the predictor's range."""
+    """The hallway, widened with the crowd to keep its density, and with everybody predicted."""
     hallway, settings = load_scene("hallway"), load_settings("hallway", {"predictor.range": 200})
     rows = []
     with progress_bar("Scaling", len(args.agents)) as report:

@@ -31,7 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    """Nodes are killed only in the first third, since a restart would hide a leak. Growth is over the rest."""
+    """Nodes are killed only in the first third, since a restart would hide a leak.
+
+    Growth is over the rest.
+    """
     scene, duration = load_scene(args.scene), 60 * args.minutes
     if scene.map is None:
         raise InputError(f"--scene: '{scene.name}' has no map to pick goals on")
@@ -120,7 +123,7 @@ class _Watch:
         return max(len(ended), len(_WATCHED) - len(self._alive))
 
     def memory(self, name: str, since: float) -> tuple[float, float]:
-        """The peak, and the growth between the medians of the first and last tenth of the time from `since` on."""
+        """The peak, and the growth from the first to the last tenth of the time after `since`."""
         times, megabytes = np.array(self._samples[name]).T
         late = megabytes[times >= min(since, times[-1])]
         tenth = len(late) // 10 + 1

@@ -11,8 +11,8 @@ from dataclasses import asdict
 from zapp.bench.report import methods_text, plot_methods, publish
 from zapp.bench.summary import summarise
 from zapp.bench.trials import Entry, run_entries
-from zapp.commands.scene_options import add_override_argument
 from zapp.commands.recording_options import add_frame_rate_argument
+from zapp.commands.scene_options import add_override_argument
 from zapp.console import whole_number
 from zapp.methods import METHODS
 from zapp_core.config import load_settings

@@ -20,8 +20,10 @@ from zapp_predictor.weights_file import load_weights
 
 @dataclass(frozen=True)
 class Scores:
-    """Errors, in metres, are means over the `windows` in which a person is seen for the whole history and future.
-    Coverage and area are over the `paths` of people who are seen for a step before and the planning horizon after.
+    """Errors, in metres, are means over the `windows` that hold a whole history and future.
+
+    Coverage and area are over the `paths` of people who are seen for a step before and the planning horizon
+    after.
 
     Attributes:
         ade, fde: of the most likely mode.

@@ -42,7 +42,7 @@ def train_on_recordings(
     rng, dataset = np.random.default_rng([seed, 2]), Dataset(spec)
     splits = [_split(recording, spec) for recording in recordings]
     samples = np.array([sum(len(walk.times) for walk in recording.walks) for recording in recordings])
-    # A large recording counts for more than a small one, but not so much that its place is all the model knows.
+    # A large recording counts for more, but not so much that its place is all the model knows.
     shares = np.sqrt(samples) / np.sqrt(samples).sum()
     total = min(steps * _BATCH_PEOPLE, _MOST_EXAMPLES, 20 * samples.sum())
     with progress_bar("Preparing", total) as report:
@@ -113,7 +113,7 @@ def _sample(
 
 
 def _calibrated(weights: Weights, moments: Sequence[Moment]) -> Weights:
-    """The weights with their calibration, and with that of constant velocity on the same people, to compare with.
+    """The weights with their calibration, and with that of constant velocity on the same people.
 
     Constant velocity gets round tubes whose growth over time is fitted to these errors.
     """

@@ -23,7 +23,9 @@ _OPEN_RESOLUTION, _OPEN_CELLS = 0.05, 1.5e6
 
 @dataclass(frozen=True, eq=False)
 class ClearanceField:
-    """`distances` (H, W), in metres and at most `cap`, laid out as in `OccupancyMap`; 0 in a blocked cell."""
+    """`distances` (H, W), in metres, capped, and as float16 to keep a large map small; laid out as in
+    `OccupancyMap`; 0 in a blocked cell.
+    """
 
     distances: Array
     resolution: float
@@ -51,7 +53,7 @@ class ClearanceField:
             _OPEN_RESOLUTION, math.sqrt(np.prod(high - low) / _OPEN_CELLS), (high - low).max() / 2e4
         )
         columns, rows = np.ceil((high - low) / resolution).astype(int)
-        return cls(np.full((rows, columns), _cap(resolution), np.float32), resolution, (low[0], low[1], 0.0))
+        return cls(np.full((rows, columns), _cap(resolution), np.float16), resolution, (low[0], low[1], 0.0))
 
     def to_grid(self, points: ArrayLike) -> Array:
         """Points (..., 2) in metres from the lower corner, along the columns and rows."""
@@ -64,7 +66,9 @@ class ClearanceField:
     def at_grid(self, points: Array) -> Array:
         cells, size = np.floor(points / self.resolution).astype(int), np.array(self.distances.shape[::-1])
         inside = np.clip(cells, 0, size - 1)
-        return np.where((cells == inside).all(-1), self.distances[inside[..., 1], inside[..., 0]], np.nan)
+        return np.where(
+            (cells == inside).all(-1), self.distances[inside[..., 1], inside[..., 0]].astype(float), np.nan
+        )
 
     def cells_near(self, point: ArrayLike, radius: float) -> tuple[Array, Array]:
         """The centres (N, 2) and clearances (N) of the cells within `radius` of a point, nearest first."""
@@ -103,7 +107,7 @@ def _cap(resolution: float) -> float:
 
 def _distances(blocked: Mask, resolution: float) -> Array:
     cap = _cap(resolution)
-    halo, distances = math.ceil(cap / resolution) + 1, np.full(blocked.shape, cap, np.float32)
+    halo, distances = math.ceil(cap / resolution) + 1, np.full(blocked.shape, cap, np.float16)
     for row in range(0, blocked.shape[0], _TILE):
         for column in range(0, blocked.shape[1], _TILE):
             top, left = max(row - halo, 0), max(column - halo, 0)

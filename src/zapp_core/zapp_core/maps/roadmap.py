@@ -88,7 +88,11 @@ class Roadmap:
         ends = self.field.to_grid(np.array([start, goal]))
         arrives = following == nodes[-1]
         points = np.concatenate([ends[:1], self.points[nodes], ends[1 : 1 + arrives]])
-        taut = pull_taut(points, self.field.distances, self.field.resolution, self._liked)
+        resolution = self.field.resolution
+        low, high = (np.maximum(end // resolution, 0).astype(int) for end in (points.min(0), points.max(0)))
+        low = np.minimum(low, np.array(self.field.distances.shape[::-1]) - 1)
+        around = self.field.distances[low[1] : high[1] + 1, low[0] : high[0] + 1].astype(np.float32)
+        taut = pull_taut(points - low * resolution, around, resolution, self._liked)
         return place(round_corners(points[taut], self.needed), self.field.origin)
 
     def _join(self, borders: Mask) -> csr_array:

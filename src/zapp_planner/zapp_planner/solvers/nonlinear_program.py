@@ -24,9 +24,9 @@ def outside(offsets: Tensor, generators: Tensor) -> Tensor:
 class NonlinearProgram:
     """The callbacks that cyipopt asks for. The variables are the controls, shared over the consensus window.
 
-    There is one collision zonotope for each tube, branch and half step (or knot, in discrete time). Its centre
-    and its sweep generators are affine in the variables, and each constraint depends on one zonotope alone, so
-    a single backward pass yields the whole Jacobian. Affine values are arrays (..., 1 + variables).
+    There is one collision zonotope for each tube, branch and half step (or knot, in discrete time). Its
+    centre and its sweep generators are affine in the variables, and each constraint depends on one zonotope
+    alone, so a single backward pass yields the whole Jacobian. Affine values are arrays (..., 1 + variables).
     """
 
     def __init__(self, problem: Problem) -> None:

@@ -20,8 +20,11 @@ _OCTAGON = math.tan(math.pi / 8) * np.array(
 
 
 class Bystanders:
-    """The horizon is too short to find the end of a queue or a way round a group. So when the robot gets nowhere
-    for a while, those who stand become `shapes` for the route, until most of them have left."""
+    """The horizon is too short to find the end of a queue or a way round a group.
+
+    So when the robot gets nowhere for a while, those who stand become `shapes` for the route, until most of
+    them have left.
+    """
 
     def __init__(self, settings: Settings) -> None:
         robot, planner = settings.robot, settings.planner

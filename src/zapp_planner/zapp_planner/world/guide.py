@@ -29,8 +29,8 @@ _SEARCH_PERIOD, _DETOUR_PERIOD = 1.0, 5.0
 class Guide:
     """Gives the next `length` metres of the way, or more, in the odometry frame.
 
-    Bystanders, and what only the lidar has seen, may go away. So they never make a goal unreachable: the robot
-    waits.
+    Bystanders, and what only the lidar has seen, may go away. So they never make a goal unreachable: the
+    robot waits.
     """
 
     def __init__(self, settings: Settings, length: float, seen: ScanMemory) -> None:

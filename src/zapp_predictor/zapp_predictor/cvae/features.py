@@ -1,6 +1,7 @@
 """The network's inputs. All are relative, so the world frame's origin and heading do not matter.
 
-The exception is the gap to an obstacle, in a model that sees obstacles: its people are squares along the axes.
+The exception is the gap to an obstacle, in a model that sees obstacles: its people are squares along the
+axes.
 """
 
 from typing import Any, NamedTuple

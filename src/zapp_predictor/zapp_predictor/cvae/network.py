@@ -5,10 +5,11 @@
 3. For each discrete mode, a recurrent decoder senses the robot's planned position at every step, and emits a
    Gaussian over the acceleration by which the person departs from the draft. Integration gives the result.
 
-The robot enters in step 3 alone, where the recurrent state is just a position and a velocity. So the Jacobians
-are a chain of 2 x 2 matrices, and they are causal.
+The robot enters in step 3 alone, where the recurrent state is just a position and a velocity. So the
+Jacobians are a chain of 2 x 2 matrices, and they are causal.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import torch
@@ -32,7 +33,7 @@ class Outputs(NamedTuple):
 
 
 def dense_layers(*sizes: int) -> nn.Sequential:
-    layers = [(nn.Linear(a, b), nn.ReLU()) for a, b in zip(sizes, sizes[1:], strict=False)]
+    layers = [(nn.Linear(a, b), nn.ReLU()) for a, b in pairwise(sizes)]
     return nn.Sequential(*(layer for pair in layers for layer in pair))
 
 

@@ -1,8 +1,8 @@
 """A few scene-level modes, each an affine time-varying system over all agents and the robot.
 
 An agent's own block is a double integrator. The blocks by which neighbours, the robot and the robot's control
-drive it, an offset and a diagonal noise are learned. They are fixed by what is known now, so the prediction is
-exactly affine in the robot's path.
+drive it, an offset and a diagonal noise are learned. They are fixed by what is known now, so the prediction
+is exactly affine in the robot's path.
 """
 
 from typing import NamedTuple
@@ -17,8 +17,11 @@ from zapp_predictor.cvae.spec import NEIGHBOUR_FEATURES, OBSTACLE_FEATURES, Spec
 
 
 class System(NamedTuple):
-    """For N agents, M modes and T steps, in world axes. A block maps a state (x, y, vx, vy), measured from the
-    driven agent's present position, to that agent's acceleration."""
+    """For N agents, M modes and T steps, in world axes.
+
+    A block maps a state (x, y, vx, vy), measured from the driven agent's present position, to that agent's
+    acceleration.
+    """
 
     pairs: Tensor
     """(N, M, T, 2, 4 K)."""

@@ -17,7 +17,10 @@ from zapp_predictor.weights_file import Weights
 
 
 class MatsPredictor(Predictor):
-    """Publishes the scene's `modes` most likely systems. Jacobians come from rolling unit paths through them."""
+    """Publishes the scene's `modes` most likely systems.
+
+    Jacobians come from rolling unit paths through them.
+    """
 
     def __init__(self, weights: Weights, modes: int, jacobians: bool) -> None:
         spec = parse(Spec, weights.spec, "spec.")

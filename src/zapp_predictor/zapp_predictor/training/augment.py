@@ -1,4 +1,4 @@
-"""Many moments from a few recordings: mirrored, retimed, seen through imperfect trackers, and with a stand-in robot."""
+"""Many moments from a few recordings: mirrored, retimed, noisy, and with a stand-in robot."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -31,7 +31,8 @@ def random_clip(
 ) -> Iterator[Moment]:
     """Consecutive moments from a random place in a span of time. Nothing outside the span is used.
 
-    A `plain` clip keeps the recording's pace and positions and has no robot, but may be seen through a tracker.
+    A `plain` clip keeps the recording's pace and positions and has no robot, but may be seen through a
+    tracker.
     """
     walk = recording.walks[rng.choice(recording.present(*span))]
     tracked = rng.random() < _TRACKED_SHARE

@@ -36,8 +36,8 @@ def gaussian_nll(error: Tensor, covariance: Tensor) -> Tensor:
 def tube_loss(error: Tensor, covariance: Tensor, known: Tensor, step: float) -> Tensor:
     """Small tubes that hold whole paths (N, T, 2), over half and over all of the horizon.
 
-    Real errors have heavy tails, so the likelihood of single steps says little about the size that holds 95% of
-    paths. This is the quantile loss for that size, on a log scale, with a price on a tube's size that
+    Real errors have heavy tails, so the likelihood of single steps says little about the size that holds 95%
+    of paths. This is the quantile loss for that size, on a log scale, with a price on a tube's size that
     leans toward the least total area.
     """
     squared, determinant = _mahalanobis(error.detach(), covariance, SAMPLE_STD**2)
@@ -59,9 +59,9 @@ def cvae_loss(
 ) -> tuple[Tensor, Tensor]:
     """The loss, and the most likely mode's mean error in metres. `progress` runs from 0 to 1.
 
-    The latent modes get the CVAE objective with every mode enumerated: the likelihood under the posterior,
-    an annealed KL term and a mutual-information term. The mode nearest to the truth is pulled nearer, which keeps
-    the modes apart. The central mode and the draft are fitted to every future. With `whole_paths`, the
+    The latent modes get the CVAE objective with every mode enumerated: the likelihood under the posterior, an
+    annealed KL term and a mutual-information term. The mode nearest to the truth is pulled nearer, which
+    keeps the modes apart. The central mode and the draft are fitted to every future. With `whole_paths`, the
     central mode's covariances are shaped mostly by `tube_loss`.
     """
     outputs = network(batch.inputs)

@@ -60,7 +60,10 @@ def quadratic_cost(
 
 @kernel
 def _bound(bounds: Array, row: int, value: float, low: float, high: float) -> None:
-    """Bounds on a change from `value`. One that is out of range already may stay, so no change is feasible."""
+    """Bounds on a change from `value`.
+
+    One that is out of range already may stay, so no change is feasible.
+    """
     bounds[0, row], bounds[1, row] = min(low - value, 0.0), max(high - value, 0.0)
 
 
@@ -68,7 +71,10 @@ def _bound(bounds: Array, row: int, value: float, low: float, high: float) -> No
 def _add_limits(
     robot: Robot, states: Array, controls: Array, variables: Indices, rows: Array, bounds: Array
 ) -> int:
-    """Limits on acceleration and velocity. A limit on a norm becomes tangents around the present direction."""
+    """Limits on acceleration and velocity.
+
+    A limit on a norm becomes tangents around the present direction.
+    """
     size, row, is_round = rows.shape[1], 0, not (robot.diffdrive or robot.per_axis)
     for branch in range(len(controls)):
         for step in range(controls.shape[1]):

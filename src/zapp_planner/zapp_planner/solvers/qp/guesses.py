@@ -18,8 +18,11 @@ _ACROSS = (0.0, -0.12, 0.12, -0.3, 0.3, -0.55, 0.55, -1.0, 1.0)
 _HOLD = (0.25, 0.5, 1.0)
 
 MANOEUVRES = np.array([(0.0, 0.0, 0.0)] + [(a, c, hold) for a in _ALONG for c in _ACROSS for hold in _HOLD])
-"""A velocity along and across the route, as shares of the speed limit, and the share of the horizon for which it
-is held before the robot follows the route again. The first just follows the route. Ties go to the right."""
+"""A velocity along and across the route, as shares of the speed limit, and the share of the horizon for which
+it is held before the robot follows the route again.
+
+The first just follows the route. Ties go to the right.
+"""
 
 
 @kernel
@@ -74,7 +77,7 @@ def try_manoeuvres(
     count, steps = len(manoeuvres), len(reference.progress) - 1
     controls, states, costs = np.empty((count, steps, 2)), np.empty((count, steps + 2, 5)), np.empty(count)
     table = np.empty((steps * tracking.ROWS_PER_STEP, COLUMNS))
-    zero = np.int64(0)
+    zero = count - count  # a literal would make numba compile each callee a second time
     for index in range(count):
         path, own = states[index], controls[index]
         for entry in range(5):

@@ -30,7 +30,8 @@ _SOFT = 8
 class Iterate:
     """Feasible controls (B, T, 2) with their states, their cost, and the tables for the next QP.
 
-    `intrusion` is the part of `cost` that comes from entering margins, and `scrape` the obstacles' part of that.
+    `intrusion` is the part of `cost` that comes from entering margins, and `scrape` the obstacles' part of
+    that.
     """
 
     controls: Array

@@ -1,7 +1,7 @@
 """The line that best separates the robot from a tube during one step.
 
-With r the robot's position relative to the tube's centre and h the support function of their summed generators,
-the step is clear when one unit normal n has n.r > h(n) at both of its ends.
+With r the robot's position relative to the tube's centre and h the support function of their summed
+generators, the step is clear when one unit normal n has n.r > h(n) at both of its ends.
 """
 
 import math

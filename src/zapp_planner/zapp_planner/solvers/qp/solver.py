@@ -15,8 +15,11 @@ _DISTINCT = 0.35
 """A guess is worth polishing only if, somewhere, it is this far, in metres, from every plan tried."""
 
 _UNHINDERED, _BLOCKED = 1e-4, 0.3
-"""Intrusion costs. A plan that leans on a margin harder than the first calls for a second guess, and harder than
-the second for more."""
+"""Intrusion costs.
+
+A plan that leans on a margin harder than the first calls for a second guess, and harder than the second for
+more.
+"""
 
 _CONVERGED = 0.02
 _SHORTLIST = 40
@@ -26,7 +29,7 @@ _SCRAPE, _REPAIRS = 1.0, 2
 
 
 class SequentialQp(Solver):
-    """Polishes the previous plan, the best other manoeuvre if anything hinders it, and more while it is blocked."""
+    """Polishes the previous plan, another guess if it is hindered, and more while it is blocked."""
 
     trust = 0.4
 
@@ -52,7 +55,7 @@ class SequentialQp(Solver):
 
 
 def _guesses(program: Program, previous: Array | None, results: list[Iterate]) -> Iterator[Array]:
-    """The previous plan, then the most promising manoeuvres that are unlike each other and the `results` so far."""
+    """The previous plan, then the best manoeuvres that are unlike each other and the `results`."""
     if previous is not None:
         yield previous
     controls, paths = program.guesses(_SHORTLIST)

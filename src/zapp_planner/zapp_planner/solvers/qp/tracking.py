@@ -12,17 +12,19 @@ ROWS_PER_STEP = 4
 _SPEED_WEIGHT = 0.3
 _HEADING_WEIGHT = 0.3
 _ARRIVAL_PULL = 2.0
-"""Near the goal the lag is small, and without this extra weight any passer-by would keep the robot from it."""
+"""Near the goal the lag is small, and without this extra weight any passer-by would keep the robot from it.
+"""
 
 _ARRIVAL = 0.6
-"""Over the route's last stretch, in metres, straying costs as much as lagging, and the heading matters less."""
+"""Over the route's last stretch, in metres, straying costs as much as lagging, and the heading matters less.
+"""
 
 
 @kernel
 def locate(
     origins: Array, tangents: Array, arc: Array, x: float, y: float, piece: int
 ) -> tuple[int, float, float]:
-    """The route's piece beside a point, found by walking from `piece`; the progress; and the offset to the left."""
+    """The piece beside a point, searched from `piece`; the progress; and the offset to the left."""
     along = (x - origins[piece, 0]) * tangents[piece, 0] + (y - origins[piece, 1]) * tangents[piece, 1]
     direction = 1 if along > 0 else -1
     while 0 <= piece + direction < len(origins) and (
