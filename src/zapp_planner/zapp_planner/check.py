@@ -79,7 +79,7 @@ def _bends(robot: Robot, states: Array) -> Array:
 
 
 def clearances(robot: Robot, poses: Array, tubes: Tubes) -> Array:
-    """(N, B, K - 1) the least distance between the robot on poses (B, K, 3) and each tube, during each step."""
+    """(N, B, K - 1) the least distance from the robot on poses (B, K, 3) to each tube, in each step."""
     if not np.isfinite(poses).all():
         return np.full((max(len(tubes.radii), 1), len(poses), poses.shape[1] - 1), -np.inf)
     half_size = (robot.half_length, robot.half_width)

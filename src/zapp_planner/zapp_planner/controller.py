@@ -24,7 +24,7 @@ _REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
 
 
 class Controller:
-    """Commands are always finite and within the robot's limits. Times are in seconds, on the clock of the stamps."""
+    """Commands are always finite and within the robot's limits. Times are on the clock of the stamps."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._period = settings, 1 / settings.controller.rate
@@ -77,7 +77,7 @@ class Controller:
             self._plan, self._plan_arrived, self._alarm = plan, now, None
 
     def needs_replan(self, now: float) -> bool:
-        """Whether the next plan should come at once: there is none to follow, or it no longer fits the facts."""
+        """Whether the next plan should come at once: there is none, or it no longer fits the facts."""
         plan = self._plan
         if self._goal is None or self._there or plan is None or self._inputs.odom_doubt(now):
             return False

@@ -27,7 +27,7 @@ from zapp_planner.world.surroundings import Surroundings
 
 
 class Planner:
-    """The contingency MPC. A plan takes effect `latency` seconds after it is asked for, plus the base's delay."""
+    """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for."""
 
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._lead = settings, latency + settings.robot.delay
@@ -58,7 +58,7 @@ class Planner:
             self._state = state
 
     def plan(self, now: float, prediction: Prediction) -> Trajectory:
-        """Forecast the start, describe the problem, solve it, and check the result. Bad input gives a stop."""
+        """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
         started = time.perf_counter()
         if self._goal is None:
             return self.halt(now, "", PlanStatus.IDLE)
@@ -67,6 +67,7 @@ class Planner:
         assert self._state is not None
         start = self._forecast.advance(self._state, max(now, prediction.stamp) + self._lead)
         self.surroundings.digest_scan(self._state.pose, prediction)
+        self.surroundings.observe_people(now, self._state.pose, prediction)
         try:
             route = self.surroundings.route(now, start.pose, self._goal)
         except Unreachable as error:
@@ -115,7 +116,7 @@ class Planner:
         )
 
     def _solve(self, problem: Problem, start: float) -> Judged | str:
-        """The new plan; failing that the last one, while it still checks clear; else the reason for stopping."""
+        """The new plan; failing that the last one, while it still checks clear; else why to stop."""
         guess = None
         if self._previous is not None and start - self._previous[0] < self._settings.horizon:
             guess = shifted_controls(self._robot, problem.start, self._previous[1], start - self._previous[0])

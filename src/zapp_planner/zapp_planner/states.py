@@ -26,7 +26,7 @@ def to_twists(robot: Robot, states: Array) -> Array:
 
 
 def shifted_controls(robot: Robot, start: Array, previous: Array, elapsed: float) -> Array:
-    """Controls (T, 2) that take the robot from `start` through the velocities of a plan (K, 5) made earlier."""
+    """Controls (T, 2) that take the robot from `start` through the velocities of an older plan (K, 5)."""
     times = robot.step * np.arange(len(previous))
     velocities = np.stack([np.interp(times + elapsed, times, previous[:, entry]) for entry in (3, 4)], axis=1)
     velocities[0] = start[3:]

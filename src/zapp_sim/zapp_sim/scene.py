@@ -77,7 +77,7 @@ class Circle:
 
 @dataclass(frozen=True)
 class Walkers:
-    """ORCA people who walk between `places`, or else between random points, within `area` (x range, y range)."""
+    """ORCA people who walk between `places` or random points, within `area` (x range, y range)."""
 
     count: int = option(10, "Number of people.", 0, 1000)
     size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)

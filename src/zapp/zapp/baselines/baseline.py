@@ -63,7 +63,7 @@ class Baseline(ABC):
         return Command(self.model.twist(velocity, pose[2]), Status.DRIVING)
 
     def toward_goal(self, state: RobotState) -> tuple[float, float]:
-        """The fastest velocity, in the world, straight at the goal from which the robot can still stop there."""
+        """The fastest world velocity straight at the goal from which the robot can still stop there."""
         robot, way = self.settings.robot, self.goal - state.pose[:2]
         distance = max(float(np.linalg.norm(way, np.inf if robot.limits_per_axis else 2)), 1e-9)
         x, y = way / distance * min(robot.max_speed, math.sqrt(2 * robot.max_acceleration * distance))

@@ -37,7 +37,7 @@ AMONG_PEOPLE = MppiTuning(steps=16, noise=0.7, temperature=0.3, margin=0.1, grow
 
 
 class Mppi(Baseline):
-    """The state is (x, y, yaw, v1, v2), measured from the robot, and the controls are shares of its limits."""
+    """The state is (x, y, yaw, v1, v2), measured from the robot. Controls are shares of its limits."""
 
     def __init__(self, settings: Settings, seed: int, tuning: MppiTuning | None = None) -> None:
         super().__init__(settings)

@@ -10,7 +10,7 @@ from zapp_predictor.training.loss import DISTANCE_WEIGHT, gaussian_nll
 
 
 def mats_loss(network: MatsNetwork, batch: Batch, progress: float) -> tuple[Tensor, Tensor]:
-    """The scene-level mixture likelihood with every mode enumerated, and the distance term that the CVAE has."""
+    """The scene-level mixture likelihood with every mode enumerated, and the CVAE's distance term."""
     inputs = batch.inputs
     path, state = robot_in_world(inputs, network.spec.step)
     system = network.system(inputs, state)

@@ -73,7 +73,7 @@ class MatsNetwork(nn.Module):
         return System(gains[:, :, 0] * pairs, gains[:, :, 1] * robot, offsets, variances, self.prior(context))
 
     def roll(self, system: System, inputs: Inputs, robot_path: Tensor) -> Tensor:
-        """Displacements (S, N, M, T, 2) under S robot paths (S, N, T + 1, 2), each measured from each agent."""
+        """Displacements (S, N, M, T, 2) under S robot paths (S, N, T + 1, 2), measured from each agent."""
         dt = self.spec.step
         velocity = robot_path.diff(dim=2) / dt
         control = velocity.diff(dim=2, prepend=velocity[:, :, :1]) / dt
@@ -94,7 +94,7 @@ class MatsNetwork(nn.Module):
     def _blocks(
         self, head: nn.Module, others: Tensor, velocity: Tensor, present: Tensor
     ) -> tuple[Tensor, Tensor]:
-        """Blocks (N, 1, T, 2, .) for others (N, K, 4), fading with distance, and their offsets (N, 1, T, 2)."""
+        """Blocks (N, 1, T, 2, .) for others (N, K, 4), fading with distance, and offsets (N, 1, T, 2)."""
         times = self.spec.step * torch.arange(self.spec.future_steps, dtype=velocity.dtype)[:, None, None]
         closing = (others[..., 2:] - velocity[:, None])[:, None].expand(-1, len(times), -1, -1)
         apart = others[:, None, :, :2] + times * closing

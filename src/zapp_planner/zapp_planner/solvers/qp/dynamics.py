@@ -41,7 +41,7 @@ def advance(robot: Robot, states: Array, controls: Array, step: int) -> None:
 
 @kernel
 def _stopping_reach(robot: Robot, v1: float, v2: float) -> tuple[float, float, float]:
-    """The time that, at the present velocity, covers the braking distance, and its derivatives by v1 and v2."""
+    """The time that covers the braking distance at this velocity, and its derivatives by v1 and v2."""
     half = 1 / (2 * robot.acceleration)
     if robot.diffdrive or (robot.per_axis and abs(v1) >= abs(v2)):
         return abs(v1) * half, math.copysign(half, v1), 0.0

@@ -89,7 +89,7 @@ class Program:
         )
 
     def guesses(self, count: int) -> tuple[Array, Array]:
-        """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the most promising first."""
+        """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the cheapest first."""
         problem, settings = self._problem, self._problem.settings
         people = self._people._replace(
             weights=np.minimum(self._people.weights * self.branches, _GUESS_WEIGHT)
@@ -125,7 +125,7 @@ class Program:
         return Iterate(controls, states, cost + intrusion, intrusion, scrape, costs, table[:rows])
 
     def direction(self, iterate: Iterate, time_limit: float) -> Array | None:
-        """The QP's change to the controls (B, T, 2), or None if DAQP found none within `time_limit` seconds."""
+        """The QP's change to the controls (B, T, 2), or None if DAQP found none in time."""
         robot, controls, variables = self._problem.robot, iterate.controls, self._variables
         slopes = sensitivities(robot, iterate.states)
         hessian, gradient = quadratic_cost(robot, iterate.costs, slopes, controls, self._efforts, variables)
