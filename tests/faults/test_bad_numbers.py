@@ -70,7 +70,7 @@ def test_a_corrupt_goal_holds_the_robot_until_the_next(world, value):
         ("agents.0.covariances", [inf] * 4 * KNOTS, "covariances holds NaN, infinity"),
         ("agents.0.covariances", [1.0, 2.0, 2.0, 1.0] * KNOTS, "track '7' is indefinite"),
         ("agents.0.means", [0.0] * 3, "means of track '7' has 3 numbers"),
-        ("step", 1e-300, "step 1e-300 is below"),
+        ("step", 1e-300, "step 1e-300 or scale"),
     ],
     ids=["nan", "infinity", "indefinite", "lengths", "step"],
 )

@@ -13,7 +13,7 @@ from faults.damage import frozen, prediction, setting
 from faults.rule import keeps_driving, stopped_by
 from faults.world import GOAL, floor_map
 from zapp_core.tracks import MAX_TRACKS, Track
-from zapp_msgs.msg import AgentPrediction, ZonotopeArray
+from zapp_msgs.msg import AgentPrediction
 from zapp_msgs.msg import Track as TrackMessage
 
 MEGABYTE = 1 << 20
@@ -56,8 +56,7 @@ def test_a_thousand_tracks_within_reach_are_more_than_it_can_follow(world):
 
 
 def test_a_map_of_4000_by_4000_cells_takes_no_node_past_500_mb(world):
-    """The planner is a new one, which has compiled no kernel. The map is the whole static world."""
-    world.send("obstacles", ZonotopeArray())
+    """The planner is a new one, which has compiled no kernel."""
     world.replace_node("planner")
     world.head_for(GOAL)
     world.until_connected()

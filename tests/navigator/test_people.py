@@ -100,3 +100,10 @@ def test_it_goes_round_a_queue_that_is_longer_than_its_horizon(robot):
     queue = [((0, 3.0, y), (60, 3.0, y)) for y in np.arange(-4.0, 4.1, 0.8).tolist()]
     drive = Drive(robot, **people(*queue)).arrives()
     assert np.abs(drive.poses[:, 1]).max() > 4.5
+
+
+@every_robot
+@pytest.mark.parametrize("place", [(4.5, 0.0), (3.6, 0.35), (4.0, -0.52)])
+def test_it_reaches_a_goal_that_somebody_stands_beside(robot, place):
+    drive = Drive(robot, goal=(4.0, 0.0), **people(((0, *place), (60, *place)))).arrives()
+    assert drive.world.result().clearance > 0.08

@@ -12,6 +12,7 @@ from zapp_core.config import load_settings
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
+from zapp_core.obstacles import check_obstacle_count
 from zapp_core.prediction import Prediction
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
@@ -60,8 +61,13 @@ class Navigator:
         return cls(load_settings(config, overrides))
 
     def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None:
-        """Replace the static obstacles."""
-        batch = Zonotope.stack([obstacles] if isinstance(obstacles, Zonotope) else list(obstacles))
+        """Replace the static obstacles. Raises InputError if they are not zonotopes, or are too many."""
+        parts = [obstacles] if isinstance(obstacles, Zonotope) else list(obstacles)
+        if not all(isinstance(part, Zonotope) for part in parts):
+            raise InputError("obstacles: expected zonotopes, such as Zonotope.box(center, size)")
+        count = sum(part.center.size // 2 for part in parts)
+        check_obstacle_count(count, max((part.order for part in parts), default=0))
+        batch = Zonotope.stack(parts)
         self._predictor.set_obstacles(batch)
         self._planner.set_obstacles(batch)
         self._predictor.request_replan()

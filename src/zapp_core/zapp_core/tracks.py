@@ -45,8 +45,7 @@ class TrackSet:
         Raises:
             InputError: there are more than `MAX_TRACKS`.
         """
-        if len(tracks) > MAX_TRACKS:
-            raise InputError(f"{len(tracks)} tracks are more than the limit of {MAX_TRACKS}")
+        check_track_count(len(tracks))
         rows = [(*_pair(track.position), *_pair(track.velocity), *_pair(track.size)) for track in tracks]
         table = np.array(rows, dtype=float).reshape(len(rows), 6)
         positions, velocities, sizes = table[:, 0:2].copy(), table[:, 2:4].copy(), table[:, 4:6]
@@ -68,6 +67,12 @@ class TrackSet:
         kept = np.argpartition(distances, count)[:count]
         ids = tuple(self.ids[index] for index in kept)
         return TrackSet(self.stamp, ids, self.positions[kept], self.velocities[kept], self.sizes[kept])
+
+
+def check_track_count(count: int) -> None:
+    """Refuse a list that is too long, before any work is spent on it."""
+    if count > MAX_TRACKS:
+        raise InputError(f"{count} tracks are more than the limit of {MAX_TRACKS}")
 
 
 def _pair(values: Any) -> tuple[float, float]:

@@ -17,6 +17,7 @@ from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.forecast import Forecast
 from zapp_planner.judge import Judged, judge, single_course
+from zapp_planner.patience import Patience
 from zapp_planner.problem import Problem, Robot
 from zapp_planner.reference import make_reference
 from zapp_planner.solvers import make_solver
@@ -37,12 +38,14 @@ class Planner:
         self._forecast = Forecast(self._model, 1 / settings.controller.rate)
         self.surroundings = Surroundings(settings)
         self._goal: Goal | None = None
+        self.reset()
         self._warm_up()
         self.reset()
 
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
+        self._patience = Patience(self._settings)
         self.surroundings.reset()
         self._state: RobotState | None = None
         self._previous: tuple[float, Array] | None = None
@@ -103,16 +106,18 @@ class Planner:
     def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
         settings = self._settings
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
+        reference = make_reference(route, start.pose[2], settings)
         return Problem(
             settings.planner,
             self._robot,
             to_state(self._robot, start),
             (route[-1, 0], route[-1, 1]),
-            make_reference(route, start.pose[2], settings),
+            reference,
             people,
             reaction,
             self.surroundings.near(start.pose),
             weights,
+            self._patience.leeway(start.stamp, reference.arc[-1], people),
         )
 
     def _solve(self, problem: Problem, start: float) -> Judged | str:

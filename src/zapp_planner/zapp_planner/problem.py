@@ -63,6 +63,7 @@ class Problem:
     Attributes:
         start: (5) the robot's state when the plan takes effect.
         weights: (B) each branch's share of the cost.
+        leeway: (N) how much of each person's margin the solver may give up.
     """
 
     settings: PlannerSettings
@@ -74,6 +75,7 @@ class Problem:
     reaction: Reaction
     obstacles: Tubes
     weights: Array
+    leeway: Array | float = 0.0
 
     @property
     def people_bend(self) -> float:

@@ -11,17 +11,12 @@ from zapp_ros.convert.fields import read_block, read_time, write_block, write_he
 MAX_NUMBERS = 32_000_000
 """The most that a prediction may hold once every person has the same number of modes."""
 
-MIN_STEP = 1e-3
-"""A shorter step, in seconds, is corrupt: continuing it over the horizon would overflow."""
-
 
 def read_prediction(message: PredictionMessage) -> Prediction:
-    """Check the step and the lengths, and leave the other numbers to `Prediction.validate`.
+    """Check the lengths, and leave the numbers to `Prediction.validate`.
 
     A person with fewer modes than the others gets copies of their most likely one, with probability 0.
     """
-    if message.step < MIN_STEP:
-        raise InputError(f"step {message.step:g} is below the limit of {MIN_STEP:g} s")
     ego_path = read_block(message.ego_path, (-1, 2), "ego_path")
     agents, knots = message.agents, len(ego_path)
     modes = max((len(agent.probabilities) for agent in agents), default=1)

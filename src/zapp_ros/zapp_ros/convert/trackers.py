@@ -13,9 +13,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 from zapp_core.errors import InputError, SetupError
 from zapp_core.settings import AdapterSettings
 from zapp_core.timing import CLOCK_SLACK
+from zapp_core.tracks import check_track_count
 from zapp_msgs.msg import Track, TrackArray
 from zapp_ros.convert.fields import read_time, write_header
-from zapp_ros.convert.world import check_track_count
 from zapp_ros.frames.placement import Placement
 
 _BODIES = (Marker.CUBE, Marker.SPHERE, Marker.CYLINDER, Marker.MESH_RESOURCE)

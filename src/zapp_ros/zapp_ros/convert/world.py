@@ -8,24 +8,16 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import Header
 
 from zapp_core.errors import InputError
+from zapp_core.obstacles import check_obstacle_count
 from zapp_core.settings import PeopleSettings
 from zapp_core.state import MAX_COORDINATE
-from zapp_core.tracks import MAX_SIZE, MAX_TRACKS, Track, TrackSet
+from zapp_core.tracks import MAX_SIZE, Track, TrackSet, check_track_count
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import Track as TrackMessage
 from zapp_msgs.msg import TrackArray, ZonotopeArray
 from zapp_msgs.msg import Zonotope as ZonotopeMessage
 from zapp_ros.convert.fields import read_block, read_time, write_block, write_header
 from zapp_ros.frames.placement import SAME_FRAME, Placement
-
-MAX_OBSTACLES = 100_000
-MAX_GENERATORS = 64
-
-
-def check_track_count(count: int) -> None:
-    """Refuse a list that is too long, before any work is spent on it."""
-    if count > MAX_TRACKS:
-        raise InputError(f"{count} tracks are more than the limit of {MAX_TRACKS}")
 
 
 def read_tracks(message: TrackArray, people: PeopleSettings, frame: Placement = SAME_FRAME) -> TrackSet:
@@ -76,11 +68,7 @@ def read_obstacles(message: ZonotopeArray) -> Zonotope:
     """One batch, padded with zero generators."""
     count = len(message.zonotopes)
     order = max((len(zonotope.generators) // 2 for zonotope in message.zonotopes), default=2)
-    if count > MAX_OBSTACLES or order > MAX_GENERATORS:
-        raise InputError(
-            f"{count} zonotopes of up to {order} generators are past the limit of "
-            f"{MAX_OBSTACLES} with {MAX_GENERATORS}"
-        )
+    check_obstacle_count(count, order)
     centers, generators = np.zeros((count, 2)), np.zeros((count, 2, max(order, 2)))
     for index, zonotope in enumerate(message.zonotopes):
         rows = read_block(zonotope.generators, (-1, 2), f"zonotopes[{index}].generators")

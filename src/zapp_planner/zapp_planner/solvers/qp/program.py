@@ -68,8 +68,9 @@ class Program:
         spread = np.sqrt((problem.people.generators[:, 0, 1:, -2:] ** 2).sum(axis=(2, 3)) / 2)
         urgency = 1 / (1 + (robot.step * np.arange(self._steps) / settings.risk_time) ** 2)
         price = urgency / (1 + (settings.core * spread / settings.risk_width) ** 2) / self.branches
+        tubes = problem.people._replace(radii=problem.people.radii - problem.leeway)
         self._people = Avoidance(
-            problem.people.narrowed(settings.core),
+            tubes.narrowed(settings.core),
             problem.considered_people(),
             body + problem.people_bend + settings.agent_margin,
             settings.risk_weight * price,
@@ -77,7 +78,7 @@ class Program:
             len(problem.reaction.jacobians) > 0,
             0.0,
         )
-        self._fringe = self._people._replace(tubes=problem.people, weights=settings.fringe_weight * price)
+        self._fringe = self._people._replace(tubes=tubes, weights=settings.fringe_weight * price)
         self._obstacles = Avoidance(
             problem.obstacles,
             np.arange(len(problem.obstacles.radii)),
