@@ -38,11 +38,11 @@ def test_a_goal_is_two_or_three_finite_numbers(goal):
 
 
 def test_a_plan_is_sampled_by_time_and_clamped_to_its_ends():
-    knots = np.arange(9.0).reshape(1, 3, 3)
-    plan = Trajectory(9.0, 10.0, 0.5, PlanStatus.CLEAR, poses=knots, twists=2 * knots)
+    times = np.array([0.0, 0.5, 1.0])[None, :, None] * (1, 0, 0)  # from rest at 2 m/s^2 along x
+    plan = Trajectory(9.0, 10.0, 0.5, PlanStatus.CLEAR, poses=times**2, twists=2 * times)
     assert plan.end == 11.0
-    assert [plan.sample(time)[0][0] for time in (0.0, 10.25, 99.0)] == [0.0, 1.5, 6.0]
-    assert plan.sample(10.75)[1][0] == 9.0
+    assert [plan.sample(time)[0][0] for time in (0.0, 10.25, 99.0)] == [0.0, 0.25**2, 1.0]
+    assert plan.sample(10.75)[1][0] == 1.5
     with pytest.raises(InputError, match="not a plan"):
         replace(plan, twists=knots[:, :2]).validate()
 
