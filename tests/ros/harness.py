@@ -130,11 +130,14 @@ class Graph:
         return publisher
 
     def call(self, service_type, name, **request):
-        client = self.node.create_client(service_type, name)
+        """Ask until answered: DDS drops the reply of a server that has not yet discovered the client."""
+        client, asked = self.node.create_client(service_type, name), []
         self.until(client.service_is_ready, f"the service {name}")
-        answer = client.call_async(service_type.Request(**request))
-        self.until(answer.done, f"an answer from {name}")
-        return answer.result()
+        return self.until(
+            lambda: next((answer.result() for answer in asked if answer.done()), None),
+            f"an answer from {name}",
+            lambda: asked.append(client.call_async(service_type.Request(**request))),
+        )
 
     def until(self, condition, what, repeating=None):
         """Take messages until `condition()` is true, and return its value. `repeating` is called at 10 Hz."""

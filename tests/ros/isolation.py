@@ -94,6 +94,8 @@ def pytest_pyfunc_call(pyfuncitem):
         pytest.skip("ROS 2 is not installed")
     cases, output = run_inside(pyfuncitem.stash[BATCH], pyfuncitem.config.rootpath)
     case = cases.get(pyfuncitem.name)
+    if case is None and cases:
+        pytest.fail("not run, since an earlier test on the same nodes failed", pytrace=False)
     if case is None or case.find("failure") is not None or case.find("error") is not None:
         pytest.fail(output, pytrace=False)
     if (skipped := case.find("skipped")) is not None:
