@@ -23,11 +23,13 @@ class Crossing:
     goal: tuple[float, float]
 
 
-def pick_crossing(recording: Recording, axis: int, duration: float, rng: np.random.Generator) -> Crossing:
+def pick_crossing(
+    recording: Recording, axis: int, duration: float, rng: np.random.Generator, at: float | None = None
+) -> Crossing:
     """From a random point on one side of the crowd's box to one on the other, along x (0) or y (1).
 
-    The box spans the 5th to the 95th percentile of all positions. The time leaves `duration` seconds of the
-    recording to play, or half of a short one.
+    The box spans the 5th to the 95th percentile of all positions. Unless it is given as `at`, the time leaves
+    `duration` seconds of the recording to play, or half of a short one.
 
     Raises:
         InputError: at no time are there enough people, with room for the robot to start.
@@ -35,7 +37,7 @@ def pick_crossing(recording: Recording, axis: int, duration: float, rng: np.rand
     box = np.percentile(np.concatenate([walk.positions for walk in recording.walks]), [5, 95], axis=0)
     first, last = recording.spans[:, 0].min(), recording.spans[:, 1].max()
     for _ in range(5000):
-        time = rng.uniform(first, max(last - duration, (first + last) / 2))
+        time = rng.uniform(first, max(last - duration, (first + last) / 2)) if at is None else at
         (start, goal), side = rng.uniform(box[0], box[1], (2, 2)), rng.integers(2)
         start[axis], goal[axis] = box[side, axis], box[1 - side, axis]
         people = recording.at(np.array([time]))[1][:, 0]

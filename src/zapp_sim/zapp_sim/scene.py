@@ -54,6 +54,7 @@ class Recorded:
     file: str
     frame_rate: float | None = option(None, "Frames a second, where the file counts frames.", 1e-3, 1e6)
     size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)
+    time: float | None = option(None, "When in the recording the scene starts, s.")
 
 
 @dataclass(frozen=True)

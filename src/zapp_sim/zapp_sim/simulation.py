@@ -154,9 +154,10 @@ class Simulation:
             return WalkerCrowd(scene.walkers, self.floor, start, radius, rng)
         if scene.recorded:
             recording = read_recording(scene.recorded.file, scene.recorded.frame_rate)
-            time = float(recording.spans[:, 0].min())
+            given = scene.recorded.time
+            time = float(recording.spans[:, 0].min()) if given is None else given
             if scene.goal is None:
-                crossing = pick_crossing(recording, self.seed % 2, scene.timeout, rng)
+                crossing = pick_crossing(recording, self.seed % 2, scene.timeout, rng, given)
                 time, self.start, self._goal = crossing.time, crossing.start, crossing.goal
             return ReplayCrowd(recording, scene.recorded.size, time, CONTACT_GRACE)
         return ReplayCrowd.from_script(scene.scripted or Scripted(()))
