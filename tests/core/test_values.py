@@ -44,7 +44,7 @@ def test_a_plan_is_sampled_by_time_and_clamped_to_its_ends():
     assert [plan.sample(time)[0][0] for time in (0.0, 10.25, 99.0)] == [0.0, 0.25**2, 1.0]
     assert plan.sample(10.75)[1][0] == 1.5
     with pytest.raises(InputError, match="not a plan"):
-        replace(plan, twists=knots[:, :2]).validate()
+        replace(plan, twists=times[:, :2]).validate()
 
 
 @pytest.mark.parametrize(
