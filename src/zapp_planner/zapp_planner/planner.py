@@ -23,6 +23,7 @@ from zapp_planner.reference import make_reference
 from zapp_planner.solvers import make_solver
 from zapp_planner.states import shifted_controls, to_state, to_twists
 from zapp_planner.tubes import people_tubes
+from zapp_planner.world.boxes import split_into_boxes
 from zapp_planner.world.router import Trapped, Unreachable
 from zapp_planner.world.surroundings import Surroundings
 
@@ -179,4 +180,5 @@ class Planner:
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
         pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
+        split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
         single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

@@ -1,7 +1,5 @@
 """A map's blocked cells as few boxes that miss none of them."""
 
-import math
-
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
@@ -10,6 +8,7 @@ from zapp_core.geometry import invert, place
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.settings import MapSettings
 from zapp_core.zonotope import Zonotope
+from zapp_planner.world.boxes import split_into_boxes
 
 _TILE, _MOST_TILES = 2.0, 4096
 _EXCESS = 0.05
@@ -19,9 +18,7 @@ _EXCESS = 0.05
 class Cover:
     """Covers a tile when the robot first comes near it. Beyond its edges a map is unknown.
 
-    A set of cells becomes one box, along the grid or along their own principal axis, if that takes in little
-    free space. Otherwise it is cut in two where that leaves the smallest bounding boxes. In a gap narrower
-    than `passage`, in metres, no free space is taken in at all.
+    A box takes in a little free space, but none in a gap narrower than `passage`, in metres.
     """
 
     def __init__(self, grid: OccupancyMap, settings: MapSettings, passage: float) -> None:
@@ -63,17 +60,9 @@ class Cover:
             if (roomy := clearance > self._passage).any():
                 in_the_open = distance_transform_edt(~roomy) <= self._passage + 1
                 allowed = around | (in_the_open & (clearance <= self._excess + 0.5))
-        boxes = []
-        pending: list[Indices] = [np.stack([columns, rows], axis=1) + halo]
-        while pending:
-            cells = pending.pop()
-            box = next((box for box in _candidates(cells, self._excess > 0) if _fits(box, allowed)), None)
-            if box is None:
-                pending += _cut(cells)
-            else:
-                box[:, 0] += corner
-                boxes.append(box)
-        return np.array(boxes)
+        boxes = split_into_boxes(np.stack([columns, rows], axis=1) + halo, allowed, self._excess > 0)
+        boxes[..., 0] += corner
+        return boxes
 
     def _patch(self, corner: Indices, size: int) -> Mask:
         patch = np.full((size, size), self._outside)
@@ -82,45 +71,3 @@ class Cover:
             (left, bottom), (right, top) = low - corner, high - corner
             patch[bottom:top, left:right] = self._blocked[low[1] : high[1], low[0] : high[0]]
         return patch
-
-
-def _candidates(cells: Indices, slanted: bool) -> list[Array]:
-    """Boxes that hold the whole squares of some cells (N, 2), the smallest first."""
-    centers = cells + 0.5
-    x, y = (centers - centers.mean(axis=0)).T
-    boxes = []
-    for angle in (0.0, math.atan2(2 * x @ y, x @ x - y @ y) / 2)[: 1 + slanted]:
-        cos, sin = math.cos(angle), math.sin(angle)
-        axes = np.array([[cos, -sin], [sin, cos]])
-        along = centers @ axes
-        low, high = along.min(axis=0), along.max(axis=0)
-        half = (high - low + abs(cos) + abs(sin)) / 2
-        boxes.append((half[0] * half[1], np.column_stack([axes @ (low + high) / 2, axes * half])))
-    return [box for _, box in sorted(boxes, key=lambda entry: entry[0])]
-
-
-def _fits(box: Array, allowed: Mask) -> bool:
-    """Whether a box (2, 3), sampled about twice a cell up to its very edges, lies on allowed cells."""
-    first, second = (
-        np.linspace(-1, 1, int(3 * half) + 2) * (1 - 0.05 / half) for half in np.hypot(*box[:, 1:])
-    )
-    x, y = (
-        np.floor(c + a * first[:, None] + b * second).astype(int).clip(0, len(allowed) - 1) for c, a, b in box
-    )
-    return bool(allowed[y, x].all())
-
-
-def _cut(cells: Indices) -> list[Indices]:
-    best: tuple[float, list[Indices]] = (math.inf, [])
-    for axis in (0, 1):
-        ordered = cells[np.argsort(cells[:, axis], kind="stable")]
-        cuts = np.flatnonzero(np.diff(ordered[:, axis]))
-        if len(cuts):
-            before, after = (
-                (np.maximum.accumulate(part) - np.minimum.accumulate(part) + 1).prod(axis=1)
-                for part in (ordered, ordered[::-1])
-            )
-            costs = before[cuts] + after[::-1][cuts + 1] + np.abs(cuts / len(cells) - 0.5)
-            if costs.min() < best[0]:
-                best = (costs.min(), np.split(ordered, [cuts[costs.argmin()] + 1]))
-    return best[1]
