@@ -40,10 +40,19 @@ def test_the_hallway_ends_in_the_goal(graph, tmp_path):
     assert result["outcome"] == "goal"
     assert result["rates_hz"].keys() == {"prediction", "trajectory", "cmd_vel"}
     assert all(result["rates_hz"].values())
-    assert 0 < result["latency_ms"]["median"] <= result["latency_ms"]["p99"]
+    assert 0 < result["latency_ms"]["median"] <= result["latency_ms"]["p99"] <= max(result["each_latency_ms"])
     with Image.open(tmp_path / "hallway.png") as picture:
         assert picture.width > 500
     assert len(read_recording(tmp_path / "bag").walks) == 10
+
+
+def test_the_benchmark_pools_the_latencies_of_its_runs(graph, short_walk, tmp_path):
+    bench = graph.zapp("bench", "ros", "--scene", short_walk, "--count", "2", "--out", tmp_path)
+    assert graph.exit_status(bench) == 0
+    first, second = (
+        run["each_latency_ms"] for run in json.loads((tmp_path / "ros.json").read_text())["runs"]
+    )
+    assert f"{max(first + second):.1f} (median / p99 / worst of {len(first + second)} plans)" in bench.stdout
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)

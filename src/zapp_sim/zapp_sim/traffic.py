@@ -9,6 +9,7 @@ import numpy as np
 _COUNTED = ("prediction", "trajectory", "cmd_vel")
 _OPEN_TRACK_LISTS = 1000
 _LATENCIES = 100_000
+_LISTED_LATENCIES = 1000
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,12 @@ class TrafficSummary:
     Attributes:
         rates_hz: by topic.
         latency_ms: "median" and "p99", from publishing a track list to receiving the first plan that uses it.
+        each_latency_ms: that time for each of the latest plans, so that short runs can be pooled.
     """
 
     rates_hz: dict[str, float | None]
     latency_ms: dict[str, float | None]
+    each_latency_ms: list[float]
 
 
 class Traffic:
@@ -58,4 +61,5 @@ class Traffic:
             name: round(float(np.percentile(self._latencies, share)), 1) if self._latencies else None
             for name, share in (("median", 50), ("p99", 99))
         }
-        return TrafficSummary(rates, latency)
+        latest = list(self._latencies)[-_LISTED_LATENCIES:]
+        return TrafficSummary(rates, latency, [round(value, 1) for value in latest])

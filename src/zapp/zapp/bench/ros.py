@@ -41,10 +41,10 @@ def execute(args: argparse.Namespace) -> int:
         (f"{topic}, Hz", _spread([run["rates_hz"][topic] for run in runs], 2))
         for topic in runs[0]["rates_hz"]
     ]
-    rows += [
-        (f"tracks to plan, {name}, ms", _spread([run["latency_ms"][name] for run in runs], 1))
-        for name in ("median", "p99")
-    ]
+    # One run has too few plans for a 99th percentile.
+    if latencies := [latency for run in runs for latency in run["each_latency_ms"]]:
+        figures = " / ".join(f"{value:.1f}" for value in np.percentile(latencies, [50, 99, 100]))
+        rows.append(("tracks to plan, ms", f"{figures} (median / p99 / worst of {len(latencies)} plans)"))
     publish(
         args.out,
         "ros",
