@@ -98,8 +98,9 @@ class Graph:
         return self._processes[-1]
 
     def zapp(self, *arguments, without=()):
-        """Start the `zapp` command."""
-        return self.start([sys.executable, "-P", "-m", "zapp", *map(str, arguments)], without)
+        """Start the `zapp` command as a script's background job, which inherits an ignored SIGINT."""
+        command = [sys.executable, "-P", "-m", "zapp", *map(str, arguments)]
+        return self.start(["env", "--ignore-signal=INT", *command], without)
 
     def start_node(self, name, *ros_arguments, scene="hallway", parameters=None, through=()):
         """Start one node as `zapp sim` would, with more parameters and arguments, `through` a wrapper."""

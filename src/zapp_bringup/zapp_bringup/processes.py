@@ -138,6 +138,15 @@ class NodeProcesses:
                 print(line.decode(errors="replace"), file=sys.stderr)
 
 
+def unwind_on_signals() -> None:
+    """Have SIGINT and SIGTERM raise, so that `NodeProcesses` stops its nodes in order.
+
+    A script starts its background jobs with SIGINT ignored, and Python keeps that. The robot would drive on.
+    """
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+
+
 def ending_with_parent(number: int = signal.SIGTERM) -> Callable[[], None]:
     """A `preexec_fn` that has Linux signal the child when this process dies, even by SIGKILL."""
     parent, prctl = os.getpid(), ctypes.CDLL(None).prctl

@@ -1,7 +1,6 @@
 """`zapp robot`."""
 
 import argparse
-import signal
 import sys
 from dataclasses import fields
 
@@ -9,7 +8,7 @@ from zapp.commands.scene_options import add_override_argument
 from zapp.console import whole_number
 from zapp_bringup.graph import RobotOptions, robot_graph
 from zapp_bringup.messages import ros_environment
-from zapp_bringup.processes import NodeProcesses
+from zapp_bringup.processes import NodeProcesses, unwind_on_signals
 from zapp_core.schema import parse
 
 _HELP = {field.name: field.metadata["description"] for field in fields(RobotOptions)}
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     """Run until a signal comes. The domain and the discovery range are the user's, as they are."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    unwind_on_signals()
     given = {name: value for name in _HELP if (value := getattr(args, name)) is not None}
     graph = robot_graph(parse(RobotOptions, given), dict(args.set))
     with NodeProcesses(ros_environment(), log_level="info") as nodes:

@@ -3,7 +3,6 @@
 import argparse
 import multiprocessing
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +15,7 @@ from zapp.episode import Frame
 from zapp_bringup.domain import vacant_domain
 from zapp_bringup.graph import sim_graph
 from zapp_bringup.messages import ros_environment
-from zapp_bringup.processes import NodeProcesses
+from zapp_bringup.processes import NodeProcesses, unwind_on_signals
 from zapp_core.schema import parse
 from zapp_sim.node_options import SimulatorOptions
 from zapp_sim.report import Ending, Tick
@@ -32,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    unwind_on_signals()
     reports, inlet = multiprocessing.Pipe(duplex=False)
     own = {
         "scene": args.scene,
