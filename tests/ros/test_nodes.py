@@ -32,7 +32,7 @@ def until_status(graph, statuses, status, reason=""):
 def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, open_floor):
     statuses, tracks = graph.record(topics.STATUS), graph.record(topics.TRACKS)
     nodes = graph.start_all(open_floor)
-    graph.until(lambda: "begins" in nodes["simulator"].stderr and tracks, "the scene")
+    graph.until(lambda: "begins" in nodes["simulator"].stderr and tracks and statuses, "the scene")
     goals = graph.publisher(topics.GOAL_POSE)
     misplaced, placed = (write_goal_pose(Goal((500, 9)), write_header(0, frame)) for frame in ("map", ""))
     graph.until(lambda: "'map'" in statuses[-1].reason, "the hold", lambda: goals.publish(misplaced))
