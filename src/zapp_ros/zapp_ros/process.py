@@ -23,6 +23,7 @@ EXIT_DEADLINE = 3
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _LARGE_BLOCK = 2 << 20
+_TRIM_PERIOD = 5.0
 
 
 class _StopRequest:
@@ -65,6 +66,12 @@ def _return_large_blocks() -> None:
         mallopt(_M_TRIM_THRESHOLD, 4 * _LARGE_BLOCK)
 
 
+def _return_free_pages(node: ZappNode) -> None:
+    """After a burst of tracks, blocks that are still in use pin the free pages of the heap below them."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        node.create_steady_timer(_TRIM_PERIOD, lambda: trim(0))
+
+
 def _start_ros() -> None:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -73,6 +80,7 @@ def _start_ros() -> None:
 
 
 def _spin(node: ZappNode, stop: _StopRequest) -> None:
+    _return_free_pages(node)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:
