@@ -48,6 +48,7 @@ IMPOSTORS = (topics.PREDICTION, topics.TRAJECTORY)
 """A fault may send these in the place of a node."""
 LASTING = (topics.OBSTACLES, topics.MAP, topics.GOAL_POSE)
 RESEND = 0.1
+LOST_AFTER = 5.0
 
 
 def floor_map(pillar=PILLAR, resolution=0.2, shape=(40, 250)):
@@ -185,7 +186,14 @@ class World:
         self._sense()
         del self.statuses[:-20], self.commands[:-20], self.trajectories[:-20]
         self._publish()
-        answer = self.graph.until(self._answer, "a command", self._paced(self._publish, RESEND))
+        overdue = time.monotonic() + LOST_AFTER
+        self.graph.until(
+            lambda: self._answer() or (time.monotonic() > overdue and self._stalled()),
+            "a command",
+            self._paced(self._publish, RESEND),
+        )
+        if (answer := self._answer()) is None:
+            return self.step(moving, plan_wait)
         if plan_wait is not None:
             end = time.monotonic() + plan_wait
             self.graph.until(lambda: self._planned() or time.monotonic() > end, "a plan or the tick's end")
@@ -290,6 +298,13 @@ class World:
             if not status.reason.endswith((STALLED_CLOCK, NO_CLOCK)):
                 return Answer(self.now, self.base.pose, read_twist(command), status.status, status.reason)
         return None
+
+    def _stalled(self):
+        """Whether the controller has braked for a standing clock in this tick.
+
+        Those commands can push the tick's own out of its history, before DDS has delivered that one.
+        """
+        return any(self._is_now(s.header.stamp) and s.reason.endswith(STALLED_CLOCK) for s in self.statuses)
 
     def _planned(self):
         return any(self._is_now(plan.header.stamp) for plan in self.trajectories[-3:])
