@@ -37,6 +37,8 @@ LATCHED = QoSProfile(
 )
 # Publishers are reliable, which suits subscribers of both kinds.
 STREAM = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+# Each place in a publisher's history stays as large as the largest message that it has held.
+BULKY = QoSProfile(depth=2, reliability=ReliabilityPolicy.RELIABLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,7 @@ SCAN = Input("scan", LaserScan, BEST_EFFORT, STREAM, _scan, Cause.BAD_WORLD)
 SENSORS = (ODOM, TRACKS, SCAN)
 
 PREDICTION = Input(
-    "prediction", Prediction, RELIABLE, STREAM, _in_odom(read_prediction), Cause.BAD_PREDICTION
+    "prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION
 )
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
 
