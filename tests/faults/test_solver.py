@@ -25,10 +25,11 @@ def planner_with(world, time_limit):
         planner = world.start_node("planner", "-p", f"planner.time_limit:={time_limit}")
         try:
             yield planner.popen
+            assert planner.popen.poll() is None
         finally:
             planner.popen.terminate()
             world.wait(lambda: planner.popen.poll() is not None, "the other planner to end")
-    assert planner.popen.returncode == 0
+    assert "Traceback" not in planner.stderr
 
 
 @contextmanager
