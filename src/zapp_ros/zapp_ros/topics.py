@@ -91,9 +91,7 @@ TRACKS = Input("tracks", TrackArray, BEST_EFFORT, STREAM, _tracks, Cause.BAD_TRA
 SCAN = Input("scan", LaserScan, BEST_EFFORT, STREAM, _scan, Cause.BAD_WORLD)
 SENSORS = (ODOM, TRACKS, SCAN)
 
-PREDICTION = Input(
-    "prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION
-)
+PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
 
 OBSTACLES = Lasting("obstacles", ZonotopeArray, LATCHED, LATCHED, read_obstacles, Cause.BAD_WORLD)
