@@ -8,7 +8,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from faults.damage import frozen, setting
 from faults.rule import keeps_driving, told_once
-from faults.world import SIDE
+from faults.world import PILLAR, SIDE
 from zapp_core.tracks import Track
 
 
@@ -29,7 +29,9 @@ def test_a_person_exactly_on_the_robot_is_reported_and_then_it_carries_on(world)
 
 
 def test_a_goal_where_it_stands_is_reached_without_moving(world):
-    world.place((3.0, 1.0, 0.0), goal=(9.0, 1.0))
+    world.place((3.0, 1.0, 0.0), goal=PILLAR)  # refused, so that the commands come to rest first
+    world.wait(lambda: world.step(moving=False).status == "refused", "the refusal")
+    world.wait(lambda: world.step(moving=False).twist == (0, 0, 0), "a standstill")
     world.head_for((3.0, 1.0))
     world.run_until(lambda answer: answer.status == "arrived", 2.0)
     assert world.base.pose == pytest.approx((3.0, 1.0, 0.0), abs=0.02)
