@@ -134,6 +134,8 @@ def test_each_node_reports_its_health_under_its_full_name(robot):
 
 def test_ctrl_c_ends_with_a_zero_command_and_tells_the_client(robot, stack):
     mission, nodes = robot.navigate(robot.ahead(20)), stack.descendants
+    robot.until_status("driving")
+    robot.graph.until(lambda: len(mission.feedback) > 5, "time for the result's request to arrive")
     robot.until_speed(lambda speed: speed > 0.5)
     os.killpg(stack.popen.pid, signal.SIGINT)
     assert robot.outcome(mission)[1].outcome == "stopped"
