@@ -18,6 +18,8 @@
       model: learned
       weights: pedestrians
       coverage: 0.95
+    planner:
+      berth: 2.2
     controller:
       stamped: true
       goal_tolerance: 0.25

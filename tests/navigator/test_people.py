@@ -31,6 +31,20 @@ def test_it_does_not_trail_a_person_who_crosses_just_before_the_goal(robot):
     assert drive.poses[:, 1].max() < 1.5
 
 
+@pytest.mark.parametrize("robot", ["diffdrive", "delayed"])
+@pytest.mark.parametrize("turn", [2.2, 2.5, 2.8])
+def test_it_keeps_off_a_person_who_crosses_ahead_and_then_turns_back(robot, turn):
+    there_and_back = ((0, 4, 1 - 1.1 * turn), (turn, 4, 1), (turn + 20, 4, -21))
+    assert Drive(robot, goal=(8.0, 0.0), **people(there_and_back)).arrives().world.result().clearance > 0.2
+
+
+@every_robot
+@pytest.mark.parametrize("end", [3.0, -50.0], ids=["standing", "oncoming"])
+def test_it_passes_a_person_in_a_corridor_that_has_no_room_for_a_wide_berth(robot, end):
+    drive = Drive(robot, walls=(-0.9, 0.9), **people(((0, 4, 0.6), (60, end, 0.6)))).arrives(within=15)
+    assert drive.poses[:, 0].min() > -0.5
+
+
 @every_robot
 def test_from_inside_a_walls_margin_it_never_moves_further_in(robot):
     drive = Drive(

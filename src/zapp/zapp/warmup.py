@@ -10,6 +10,7 @@ from zapp_sim.simulation import Simulation
 def main() -> None:
     settings = load_settings("hallway")
     run_episode(Simulation(load_scene("hallway"), settings, seed=0), Navigator(settings))
+    Navigator(load_settings("diffdrive"))  # only a robot that keeps a berth prices it
 
 
 if __name__ == "__main__":

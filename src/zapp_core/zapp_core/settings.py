@@ -78,6 +78,8 @@ class PlannerSettings:
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
     drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")
+    berth: float = option(0.0, "Gap to keep from erratic people where there is room, m; 0 is none.", 0, 5)
+    berth_weight: float = option(16.0, "Cost of entering that gap now, per m^2.", 1e-3, 1e6)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from zapp_core.state import Cause, Goal, RobotState
 from zapp_core.timing import CLOCK_SLACK
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_planner.berth import Berth
 from zapp_planner.forecast import Forecast
 from zapp_planner.judge import Judged, judge, single_course
 from zapp_planner.patience import Patience
@@ -47,6 +48,7 @@ class Planner:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
         self._patience = Patience(self._settings)
+        self._berth = Berth(self._settings)
         self.surroundings.reset()
         self._state: RobotState | None = None
         self._previous: tuple[float, Array] | None = None
@@ -55,6 +57,8 @@ class Planner:
         self.surroundings.set_obstacles(obstacles)
 
     def set_goal(self, goal: Goal | None) -> None:
+        if goal is None or self._goal is None or goal.id != self._goal.id:
+            self._berth.restore()
         self._goal = goal
 
     def observe_odom(self, state: RobotState) -> None:
@@ -119,6 +123,7 @@ class Planner:
             self.surroundings.near(start.pose),
             weights,
             self._patience.leeway(start.stamp, reference.arc[-1], people),
+            self._berth.tubes(start.stamp, reference.arc[-1], people),
         )
 
     def _solve(self, problem: Problem, start: float) -> Judged | str:
@@ -175,7 +180,7 @@ class Planner:
             0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), far, spread
         )
         problem = self._describe(
-            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [1.0, 0.0]]), prediction
+            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction
         )
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))

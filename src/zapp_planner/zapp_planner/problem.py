@@ -64,6 +64,7 @@ class Problem:
         start: (5) the robot's state when the plan takes effect.
         weights: (B) each branch's share of the cost.
         leeway: (N) how much of each person's margin the solver may give up.
+        berths: wider sets round the people, which the first branch keeps out of where that costs little.
     """
 
     settings: PlannerSettings
@@ -76,6 +77,7 @@ class Problem:
     obstacles: Tubes
     weights: Array
     leeway: Array | float = 0.0
+    berths: Tubes | None = None
 
     @property
     def people_bend(self) -> float:

@@ -168,3 +168,13 @@ def find_contacts(
                         )
         since = written
     return cost, row
+
+
+@kernel
+def price_paths(robot: Robot, avoid: Avoidance, paths: Array) -> Array:
+    """(C) the cost of each path's intrusions into the first branch's tubes."""
+    costs, no_table = np.empty(len(paths)), np.empty((0, 0))
+    zero = len(paths) - len(paths)  # a literal would make numba compile the callee a second time
+    for index in range(len(paths)):
+        costs[index] = find_contacts(robot, avoid, paths[index], zero, zero, 0.0, no_table, zero)[0]
+    return costs

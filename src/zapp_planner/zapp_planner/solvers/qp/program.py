@@ -10,7 +10,7 @@ from zapp_core.arrays import Array, Indices
 from zapp_planner.problem import Problem
 from zapp_planner.solvers.qp import contacts, tracking
 from zapp_planner.solvers.qp.assemble import linear_constraints, quadratic_cost
-from zapp_planner.solvers.qp.contacts import Avoidance, find_contacts
+from zapp_planner.solvers.qp.contacts import Avoidance, find_contacts, price_paths
 from zapp_planner.solvers.qp.dynamics import rollout, sensitivities
 from zapp_planner.solvers.qp.guesses import MANOEUVRES, try_manoeuvres
 from zapp_planner.solvers.qp.terms import COLUMNS
@@ -21,6 +21,9 @@ _REACH, _FRINGE_REACH = 0.6, 0.02
 
 _GUESS_WEIGHT = 100.0
 """Guesses are rough, and a QP mends a graze, so their intrusions cost at most this."""
+
+_ARRIVAL = (1.5, 3.5)
+"""The berth costs nothing with this much of the route to go, m, and its full price with this much."""
 
 _SOFT = 8
 """DAQP's mark for a constraint that may be broken at a price."""
@@ -51,6 +54,18 @@ def variable_numbers(branches: int, steps: int, consensus_steps: int) -> Indices
     return numbers
 
 
+def _berth(problem: Problem, body: float, urgency: Array) -> Avoidance | None:
+    """It ends where the timetable nears the goal, or a passer-by there would herd the robot away."""
+    settings, berths, reference = problem.settings, problem.berths, problem.reference
+    weights = urgency * np.interp(reference.arc[-1] - reference.progress[1:], _ARRIVAL, (0.0, 1.0))
+    if berths is None or not weights.any():
+        return None
+    weights = settings.berth_weight * weights[None, : np.count_nonzero(weights)]
+    return Avoidance(
+        berths, np.arange(len(berths.radii)), body, weights, settings.continuous_time, False, 0.0
+    )
+
+
 class Program:
     """Limits are hard. Margins are soft, so there is always a solution, and the early steps cost most.
 
@@ -79,6 +94,7 @@ class Program:
             0.0,
         )
         self._fringe = self._people._replace(tubes=tubes, weights=settings.fringe_weight * price)
+        self._berth = _berth(problem, body, urgency)
         self._obstacles = Avoidance(
             problem.obstacles,
             np.arange(len(problem.obstacles.radii)),
@@ -100,6 +116,8 @@ class Program:
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, people, obstacles, MANOEUVRES
         )
+        if self._berth:
+            costs += price_paths(problem.robot, self._berth, states)
         order = np.argsort(costs, kind="stable")[:count]
         return controls[order], states[order, :, :2]
 
@@ -113,13 +131,14 @@ class Program:
             (avoid._replace(tubes=avoid.tubes._replace(centers=centers)), 0, reach) for avoid, reach in tiers
         ]
         costs = np.empty((self.branches * self._steps * tracking.ROWS_PER_STEP, COLUMNS))
-        table = np.empty((3 * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
+        table = np.empty(((3 * self.branches + 1) * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
         cost, intrusion, scrape, rows = 0.0, 0.0, 0.0, 0
         for branch, share in enumerate(problem.weights.tolist()):
             weights, path = (share, settings.route_weight, settings.effort_weight), states[branch]
             cost += tracking.track(robot, problem.reference, weights, path, controls[branch], branch, costs)
             shared = settings.consensus_steps if branch else 0
-            for avoid, skip, reach in (*people, (self._obstacles, shared, _REACH)):
+            berth = [(self._berth, 0, _FRINGE_REACH)] if self._berth and not branch else []
+            for avoid, skip, reach in (*people, *berth, (self._obstacles, shared, _REACH)):
                 price, rows = find_contacts(robot, avoid, path, branch, skip, reach, table, rows)
                 intrusion += price
             scrape += price
