@@ -177,7 +177,7 @@ class World:
         self.until_at_speed()
         self.answers.clear()
 
-    def step(self, moving=True, plan_wait=None):
+    def step(self, moving=True, plan_wait=None, retries=3):
         """One tick. Whatever a test is about, each command must be within limits and nothing may be hit.
 
         With `plan_wait`, nothing is sent again, and the plan gets only that many seconds of wall time.
@@ -193,7 +193,8 @@ class World:
             self._paced(self._publish, RESEND),
         )
         if (answer := self._answer()) is None:
-            return self.step(moving, plan_wait)
+            assert retries, "the controller keeps missing ticks and braking for a standing clock"
+            return self.step(moving, plan_wait, retries - 1)
         if plan_wait is not None:
             end = time.monotonic() + plan_wait
             self.graph.until(lambda: self._planned() or time.monotonic() > end, "a plan or the tick's end")
