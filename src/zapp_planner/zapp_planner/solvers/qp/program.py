@@ -72,6 +72,9 @@ class Program:
     A metre inside a wide tube is less of a risk than a metre inside a narrow one, and costs less. Where tubes
     hold 95% of real walkers, a dense crowd leaves no way round them all, so the fringe of a tube, which few
     people reach, may be priced far below its core.
+
+    Against fringes and berths a rectangle counts as its inscribed disc. A slow robot is inside many of them
+    at once, and rows for its corners would make the QP several times slower.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -93,8 +96,12 @@ class Program:
             len(problem.reaction.jacobians) > 0,
             0.0,
         )
-        self._fringe = self._people._replace(tubes=tubes, weights=settings.fringe_weight * price)
-        self._berth = _berth(problem, body, urgency)
+        self._disc = robot._replace(half_length=0.0, half_width=0.0)
+        inner = min(robot.half_length, robot.half_width)
+        self._fringe = self._people._replace(
+            tubes=tubes, margin=self._people.margin + inner, weights=settings.fringe_weight * price
+        )
+        self._berth = _berth(problem, body + inner, urgency)
         self._obstacles = Avoidance(
             problem.obstacles,
             np.arange(len(problem.obstacles.radii)),
@@ -117,7 +124,7 @@ class Program:
             problem.robot, problem.start, problem.reference, weights, people, obstacles, MANOEUVRES
         )
         if self._berth:
-            costs += price_paths(problem.robot, self._berth, states)
+            costs += price_paths(self._disc, self._berth, states)
         order = np.argsort(costs, kind="stable")[:count]
         return controls[order], states[order, :, :2]
 
@@ -126,9 +133,10 @@ class Program:
         problem, settings, robot = self._problem, self._problem.settings, self._problem.robot
         states = rollout(robot, problem.start, controls)
         centers = problem.reaction.moved(problem.people, states[:, :-1, :2]).centers
-        tiers = [(self._people, _REACH), (self._fringe, _FRINGE_REACH)][: 1 + (settings.core < 1)]
+        tiers = [(robot, self._people, _REACH), (self._disc, self._fringe, _FRINGE_REACH)]
         people = [
-            (avoid._replace(tubes=avoid.tubes._replace(centers=centers)), 0, reach) for avoid, reach in tiers
+            (shape, avoid._replace(tubes=avoid.tubes._replace(centers=centers)), 0, reach)
+            for shape, avoid, reach in tiers[: 1 + (settings.core < 1)]
         ]
         costs = np.empty((self.branches * self._steps * tracking.ROWS_PER_STEP, COLUMNS))
         table = np.empty(((3 * self.branches + 1) * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))
@@ -137,9 +145,9 @@ class Program:
             weights, path = (share, settings.route_weight, settings.effort_weight), states[branch]
             cost += tracking.track(robot, problem.reference, weights, path, controls[branch], branch, costs)
             shared = settings.consensus_steps if branch else 0
-            berth = [(self._berth, 0, _FRINGE_REACH)] if self._berth and not branch else []
-            for avoid, skip, reach in (*people, *berth, (self._obstacles, shared, _REACH)):
-                price, rows = find_contacts(robot, avoid, path, branch, skip, reach, table, rows)
+            berth = [(self._disc, self._berth, 0, _FRINGE_REACH)] if self._berth and not branch else []
+            for shape, avoid, skip, reach in (*people, *berth, (robot, self._obstacles, shared, _REACH)):
+                price, rows = find_contacts(shape, avoid, path, branch, skip, reach, table, rows)
                 intrusion += price
             scrape += price
         return Iterate(controls, states, cost + intrusion, intrusion, scrape, costs, table[:rows])
