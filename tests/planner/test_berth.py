@@ -48,6 +48,11 @@ def test_it_covers_a_walker_who_stops_as_well_as_one_who_walks_on():
     assert berth.radii == pytest.approx([BODY + 2])
 
 
+def test_somebody_who_could_be_anywhere_gets_none():
+    lost = people_tubes(walking((3, 0, 0, 1), std=5.0), SETTINGS, 0.0, 1.0)[0]
+    assert Berth(SETTINGS).tubes(0.0, 9.0, lost) is None
+
+
 def test_it_goes_among_steady_walkers_and_comes_back_when_they_start_to_turn():
     berth = Berth(SETTINGS)
     assert width(berth, steady, 0, 1) == pytest.approx(2)

@@ -34,6 +34,9 @@ class Berth:
     def tubes(self, now: float, remaining: float, people: Tubes) -> Tubes | None:
         """The line from each person's next step to their likeliest place at each knot, grown by the berth.
 
+        Somebody whose present place is less certain than the berth is wide gets none: the robot would swerve
+        round a guess, where it should brake.
+
         Args:
             remaining: metres of the route to go.
         """
@@ -43,6 +46,8 @@ class Berth:
         self._account(now, remaining)
         need = float(np.interp(self._misses.share, (_STEADY, _ERRATIC), (0.0, 1.0)))
         width = self._settings.planner.berth * need * self._left
+        placed = np.abs(people.generators[:, 0, 0, -2:]).max(axis=(1, 2)) < self._settings.planner.berth
+        people = Tubes(*(part[placed] for part in people))
         paths = people.centers[:, :1]
         if not (width and len(paths)):
             return None
