@@ -50,7 +50,7 @@ def run_entries(entries: Sequence[Entry], journal: Path, jobs: int) -> list[list
     The entries take turns, so that all are timed under the same conditions.
     """
     keys = [entry.fingerprint() for entry in entries]
-    done = dict(_read_journal(journal))
+    done = dict(read_journal(journal))
     pending = [
         (key, entry, seed)
         for key, entry in zip(keys, entries, strict=True)
@@ -89,7 +89,8 @@ def _run(task: tuple[str, Entry, int]) -> tuple[str, Record]:
     return key, asdict(episode.result) | {"cycle_ms": [round(1e3 * time, 3) for time in episode.cycle_times]}
 
 
-def _read_journal(journal: Path) -> Iterator[tuple[tuple[str, int], Record]]:
+def read_journal(journal: Path) -> Iterator[tuple[tuple[str, int], Record]]:
+    """Each record, under its entry's fingerprint and its seed."""
     for line in journal.read_text().splitlines() if journal.is_file() else ():
         try:
             row = json.loads(line)

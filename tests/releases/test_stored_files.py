@@ -1,0 +1,57 @@
+"""What users stored with the first release opens whole, and drives."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from zapp.bench.trials import read_journal
+from zapp.cli import main
+from zapp_core.config import flatten, load_settings, parameters
+from zapp_core.readers import read_recording
+
+FIRST = Path(__file__).parent / "first"
+
+
+def stored(name):
+    return json.loads((FIRST / name).read_text())
+
+
+def printed(capfd, *words):
+    assert main([*map(str, words), "--json"]) == 0
+    return json.loads(capfd.readouterr().out)
+
+
+def test_the_configuration_keeps_every_value():
+    written = flatten(yaml.safe_load((FIRST / "robot.yaml").read_text())["/**"]["ros__parameters"])
+    written["predictor.weights"] = str(FIRST / written["predictor.weights"])
+    del written["format_version"]
+    loaded = {each.name: each.value for each in parameters(load_settings(FIRST / "robot.yaml"))}
+    assert json.loads(json.dumps({name: loaded[name] for name in written})) == written
+
+
+def test_the_scene_is_driven_with_that_configuration_map_and_weights(capfd):
+    result = printed(capfd, "run", "--scene", FIRST / "scene.yaml", "--set", "planner.time_limit=600")
+    before = stored("run.json")
+    assert result.keys() >= before.keys()
+    assert (result["scene"], result["outcome"], result["distance"]) == ("ward", "goal", before["distance"])
+
+
+def test_the_bag_holds_its_people_and_the_weights_predict_them_as_they_did(capfd):
+    assert len(read_recording(FIRST / "bag").walks) == 2
+    scores = printed(capfd, "eval", FIRST / "bag", "--weights", FIRST / "weights.safetensors")
+    before = stored("eval.json")
+    assert {key: scores[key] for key in before} == pytest.approx(before, rel=1e-3)
+
+
+def test_a_benchmark_adds_to_the_journal_and_reports_under_the_same_keys(capfd, tmp_path):
+    journal = shutil.copytree(FIRST / "bench", tmp_path / "results") / "journal.jsonl"
+    records = dict(read_journal(journal))
+    assert [record["outcome"] for record in records.values()] == ["goal", "goal"]
+    options = ["--methods", "default", "--count", 1, "--jobs", 1, "--out", journal.parent]
+    table, before = printed(capfd, "bench", *options), stored("bench/table.json")
+    assert table.keys() >= before.keys() and table["rows"][0].keys() >= before["rows"][0].keys()
+    after = dict(read_journal(journal))
+    assert len(after) == 3 and all(after[key] == record for key, record in records.items())
