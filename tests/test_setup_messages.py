@@ -26,6 +26,9 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(zapp_msgs msg/Probe.msg DEPENDENCIES std_msgs)
+# What an export says where this user may not repair it.
+set_property(TARGET std_msgs::std_msgs__rosidl_generator_c APPEND PROPERTY
+  INTERFACE_INCLUDE_DIRECTORIES /opt/python/absent/include/python3)
 ament_package()
 """
 PRINT_ENVIRONMENT = "import json, zapp_bringup.messages as m; print(json.dumps(m.ros_environment()))"
@@ -49,7 +52,7 @@ class Installation:
         shutil.copy(ROOT / "src/zapp_msgs/package.xml", self.sources)
 
         self.builds = folder / "cache" / "zapp" / "messages"
-        self.variables = os.environ | {"XDG_CACHE_HOME": str(folder / "cache")}
+        self.variables = os.environ | {"XDG_CACHE_HOME": str(folder / "cache"), "TMPDIR": str(folder)}
         for name in ("AMENT_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH"):
             entries = [entry for entry in os.environ.get(name, "").split(os.pathsep) if entry]
             kept = [entry for entry in entries if not any(Path(entry).glob("*zapp_msgs*"))]
@@ -129,6 +132,13 @@ def test_build_recovers_is_shared_and_follows_the_sources(installation):
     for output, _ in results:
         assert installation.run(ROUND_TRIP, **json.loads(output)) == ("7\n", "")
     assert installation.run(PATH="")[1] == ""
+
+    (build,) = (marker.parent for marker in installation.builds.glob("*/complete"))
+    build.chmod(0o777)
+    assert "Building zapp_msgs needs" in installation.run(PATH="")[1], "anybody could have changed that build"
+    script = f"import zapp_bringup.messages as m; m._installed_builds = lambda: m.Path({str(build.parent)!r})"
+    assert installation.run(f"{script}; m.ros_environment()", PATH="", XDG_CACHE_HOME="/proc")[1] == ""
+    build.chmod(0o755)
 
     (installation.sources / "msg" / "Probe.msg").write_text("not a field at all\n")
     _, errors = installation.run()

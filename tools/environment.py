@@ -21,8 +21,8 @@ _ZAPP_COMMAND = '#!/bin/sh\nexec "$(dirname -- "$0")/python" -P -m zapp "$@"\n'
 def sourced_ros_python() -> Path | None:
     """Return the interpreter that the sourced ROS 2 was built for, or None if none is sourced."""
     for prefix in map(Path, filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))):
-        if (prefix / "pyvenv.cfg").exists():
-            continue  # ROS wheels, as inside `./zapp exec`
+        if not os.access(prefix, os.X_OK) or (prefix / "pyvenv.cfg").exists():
+            continue  # closed to this user, or ROS wheels, as inside `./zapp exec`
         for rclpy in prefix.glob("lib/python3.*/*-packages/rclpy"):
             name = rclpy.parents[1].name
             if int(name.removeprefix("python3.")) < 11:
@@ -89,18 +89,21 @@ class Environment:
         steps = [
             self._step("created", [str(self.folder), str(self.base_python)], self._create),
             self._step("packages", self._requirements, self._install_packages),
-            self._step("torch-cpu", [self._torch, torch_index], lambda: self._try_cpu_torch(torch_index)),
+            self._optional("torch-cpu", [self._torch, torch_index], lambda: self._try_cpu_torch(torch_index)),
             self._step("linked", [*self._source_folders, _ZAPP_COMMAND], self._link_sources),
         ]
         if os.environ.get("PYTHONDONTWRITEBYTECODE"):
-            steps.append(self._step("bytecode", self._requirements, self._compile_bytecode))
-        steps.append(self._step("kernels", self._requirements, self._compile_kernels))
+            steps.append(self._optional("bytecode", self._requirements, self._compile_bytecode))
+        steps.append(self._optional("kernels", self._requirements, self._compile_kernels))
         if needs_torch:
-            steps.append(self._step("torch", [self._torch], self._install_any_torch))
+            steps.append(self._optional("torch", [self._torch], self._install_any_torch))
         self._runner.complete(steps)
 
     def _step(self, name: str, inputs: list[str], action: Callable[[], None]) -> Step:
         return Step(self._stamp(name), inputs, action)
+
+    def _optional(self, name: str, inputs: list[str], action: Callable[[], None]) -> Step:
+        return Step(self._stamp(name), inputs, action, essential=False)
 
     def _stamp(self, name: str) -> Path:
         return self.folder / "stamps" / name

@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import os
 import shlex
 import subprocess
 import sys
@@ -22,17 +23,21 @@ def say(message: str) -> None:
 
 @dataclass(frozen=True)
 class Step:
-    """An action that is done once its stamp holds the digest of its inputs."""
+    """An action that is done once its stamp holds the digest of its inputs.
+
+    A step that is not `essential` is left out for a user who may not write the checkout.
+    """
 
     stamp: Path
     inputs: Sequence[str]
     action: Callable[[], None]
+    essential: bool = True
 
     @property
     def done(self) -> bool:
         try:
             return self.stamp.read_text() == self._digest
-        except FileNotFoundError:
+        except (FileNotFoundError, PermissionError):
             return False
 
     def run(self) -> None:
@@ -57,8 +62,17 @@ class Runner:
         self._held: tuple[int, ...] = ()
 
     def complete(self, steps: Sequence[Step]) -> None:
-        """Run, in order, each step that is not done. Takes no lock when all are."""
-        if all(step.done for step in steps):
+        """Run, in order, each step that is not done. Takes no lock when all are, or when it may not."""
+        pending = [step for step in steps if not step.done]
+        if not pending:
+            return
+        if not os.access(self._lock if self._lock.exists() else self._lock.parent, os.W_OK):
+            if names := [step.stamp.name for step in pending if step.essential]:
+                raise SetupFailed(
+                    f"This user cannot write {self._lock}, and set-up is missing, unreadable or out of date "
+                    f"({', '.join(names)}). Run `./zapp exec true` as the checkout's owner, with a Python "
+                    "that this user may run too (ZAPP_PYTHON), or use a copy of your own."
+                )
             return
         with self._locked():
             for step in steps:

@@ -4,7 +4,6 @@ import fcntl
 import hashlib
 import importlib.util
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -14,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from zapp_bringup.wheel_exports import DROP_BUILD_HOST_INCLUDES, repair_exports
 from zapp_core.errors import SetupError
-from zapp_core.resources import ament_prefixes, cache_dir, message_sources
+from zapp_core.resources import ament_prefixes, message_sources
+from zapp_core.user_folders import cache_folders, is_private, make_private, ros_log_variables
 
 _ROS_PACKAGES = ("rclpy", "ament_cmake", "rosidl_default_generators", "geometry_msgs")
 _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
-_BUILD_HOST_NUMPY = re.compile(r"/opt/python/[^;\"]*/numpy/_?core/include")
-_BUILD_HOST_PYTHON = re.compile(r"/opt/python/[^;\"]*/include/python3[^;\"/]*")
 
 
 def ros_environment() -> dict[str, str]:
@@ -28,38 +27,72 @@ def ros_environment() -> dict[str, str]:
 
     Unless `zapp_msgs` is importable already, it is built once for each combination of message sources,
     interpreter and ROS 2 installation. Concurrent callers share one build. Progress goes to stderr.
+    Where the home cannot take ROS's logs, the variables name a folder that can.
 
     Raises:
         SetupError: ROS 2 or a build tool is missing, or the build failed.
     """
-    environment = dict(os.environ)
+    environment = dict(os.environ) | ros_log_variables()
     if _importable("zapp_msgs"):
         return environment
 
-    ros = _ros_prefixes()
-    sources = message_sources()
-    for prefix in reversed(ros):
-        _prepend(environment, "AMENT_PREFIX_PATH", prefix)
-        _prepend(environment, "CMAKE_PREFIX_PATH", prefix)
-
-    if _has_ros_wheels():
-        _repair_wheel_exports(Path(sys.prefix))
-
-    folder = cache_dir() / "messages" / _build_key(sources, ros)
-    if not (folder / "complete").exists():
-        _require_toolchain()
-        try:
-            _build_once(sources, folder, environment)
-        except OSError as error:
-            raise SetupError(
-                f"Cannot build zapp_msgs: {error}. XDG_CACHE_HOME chooses where the build goes."
-            ) from error
-
+    key = _prepare_ros(environment)
+    folder = _finished_build(key) or _build(_user_build(key), environment)
     install = folder / "install"
     _prepend(environment, "AMENT_PREFIX_PATH", install)
     _prepend(environment, "LD_LIBRARY_PATH", install / "lib")
     _prepend(environment, "PYTHONPATH", install / "lib" / _PYTHON / "site-packages")
     return environment
+
+
+def install_messages() -> Path:
+    """Build `zapp_msgs` into the Python environment, where all its users find it, and return the folder.
+
+    Raises:
+        SetupError: ROS 2 or a build tool is missing, the environment is read-only, or the build failed.
+    """
+    environment = dict(os.environ)
+    return _build(_installed_builds() / _prepare_ros(environment), environment)
+
+
+def _prepare_ros(environment: dict[str, str]) -> str:
+    """Put ROS 2 on the paths of `environment`, and return the name of the build that fits it."""
+    ros = _ros_prefixes()
+    for prefix in reversed(ros):
+        _prepend(environment, "AMENT_PREFIX_PATH", prefix)
+        _prepend(environment, "CMAKE_PREFIX_PATH", prefix)
+    if _has_ros_wheels():
+        repair_exports(Path(sys.prefix))
+    return _build_key(message_sources(), ros)
+
+
+def _installed_builds() -> Path:
+    return Path(sys.prefix, "share", "zapp", "messages")
+
+
+def _user_build(key: str) -> Path:
+    for cache in cache_folders():
+        if all(make_private(folder) for folder in (cache, cache / "messages", cache / "messages" / key)):
+            return cache / "messages" / key
+    raise SetupError(
+        f"Cannot build zapp_msgs: none of {', '.join(map(str, cache_folders()))} can be written by this user "
+        "and by no other. Set XDG_CACHE_HOME to a folder that can."
+    )
+
+
+def _finished_build(key: str) -> Path | None:
+    """Return the environment's build, or else one that no other user can have changed."""
+    cached = filter(is_private, (cache / "messages" / key for cache in cache_folders()))
+    return next((f for f in (_installed_builds() / key, *cached) if os.path.exists(f / "complete")), None)
+
+
+def _build(folder: Path, environment: dict[str, str]) -> Path:
+    _require_toolchain()
+    try:
+        _build_once(message_sources(), folder, environment)
+    except OSError as error:
+        raise SetupError(f"Cannot build zapp_msgs in {folder}: {error}") from error
+    return folder
 
 
 def _importable(name: str) -> bool:
@@ -76,7 +109,7 @@ def _prepend(environment: dict[str, str], name: str, path: Path) -> None:
 def _provider(package: str, prefixes: list[Path]) -> Path | None:
     """Return the first of `prefixes` that holds a ROS package."""
     return next(
-        (prefix for prefix in prefixes if (prefix / "share" / package / "package.xml").exists()), None
+        (prefix for prefix in prefixes if os.path.exists(prefix / "share" / package / "package.xml")), None
     )
 
 
@@ -137,7 +170,7 @@ def _require_toolchain() -> None:
 
 def _build_once(sources: Path, folder: Path, environment: dict[str, str]) -> None:
     """Build into `folder` unless another process does so first, discarding what an interrupted build left."""
-    folder.parent.mkdir(parents=True, exist_ok=True)
+    folder.parent.mkdir(mode=0o755, parents=True, exist_ok=True)
     with folder.with_suffix(".lock").open("a") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -150,30 +183,12 @@ def _build_once(sources: Path, folder: Path, environment: dict[str, str]) -> Non
         print(f"zapp: building zapp_msgs into {folder} (once)", file=sys.stderr, flush=True)
         if folder.exists():
             shutil.rmtree(folder)
-        folder.mkdir()
+        folder.mkdir(mode=0o755)
+        (folder / "includes.cmake").write_text(DROP_BUILD_HOST_INCLUDES)
         for command in _cmake_commands(sources, folder):
             _run(command, folder / "build.log", environment, lock.fileno())
         shutil.rmtree(folder / "build")
         (folder / "complete").touch()
-
-
-def _repair_wheel_exports(prefix: Path) -> None:
-    """Point the wheels' CMake exports at this interpreter's headers, in place of their build host's."""
-    for export in prefix.glob("share/*/cmake/*generator_pyExport.cmake"):
-        original = export.read_text()
-        repaired = _BUILD_HOST_NUMPY.sub(lambda _: np.get_include(), original)
-        repaired = _BUILD_HOST_PYTHON.sub(lambda _: sysconfig.get_path("include"), repaired)
-        if repaired == original:
-            continue
-        draft = export.with_suffix(f".{os.getpid()}")
-        try:
-            draft.write_text(repaired)
-            draft.replace(export)
-        except OSError as error:
-            raise SetupError(
-                f"Cannot correct the include paths in {export}: {error.strerror}. "
-                "Run this once as the owner of that file, or install ZAPP in an environment of your own."
-            ) from error
 
 
 def _cmake_commands(sources: Path, folder: Path) -> list[list[str]]:
@@ -182,6 +197,7 @@ def _cmake_commands(sources: Path, folder: Path) -> list[list[str]]:
         "BUILD_TESTING": "OFF",
         "CMAKE_BUILD_TYPE": "Release",
         "CMAKE_INSTALL_PREFIX": folder / "install",
+        "CMAKE_PROJECT_INCLUDE": folder / "includes.cmake",
         "PYTHON_INSTALL_DIR": f"lib/{_PYTHON}/site-packages",
         "Python3_EXECUTABLE": sys.executable,
     }

@@ -17,7 +17,7 @@ def config_dir() -> Path:
     candidates = _bundled(in_wheel="config", in_checkout="config")
     candidates += [prefix / "share" / "zapp_bringup" / "config" for prefix in ament_prefixes()]
     for candidate in candidates:
-        if candidate.is_dir():
+        if os.path.isdir(candidate):  # a prefix may be closed to this user
             return candidate
     raise SetupError(
         f"ZAPP's configurations are neither beside {_PACKAGE} nor on AMENT_PREFIX_PATH. "
@@ -41,9 +41,15 @@ def message_sources() -> Path:
 
 
 def cache_dir() -> Path:
-    """Return ZAPP's folder in the user's cache, by the XDG rules. It may not exist yet."""
-    home = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    return (home if home.is_absolute() else Path.home() / ".cache") / "zapp"
+    """Return ZAPP's folder in the user's cache, by the XDG rules. It may not exist yet.
+
+    Raises:
+        SetupError: The user has no home. `user_folders.writable_cache` does without one.
+    """
+    for folder in (os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache")):
+        if os.path.isabs(folder):
+            return Path(folder, "zapp")
+    raise SetupError("This user has no home to keep a cache in. Set HOME or XDG_CACHE_HOME.")
 
 
 def ament_prefixes() -> list[Path]:
