@@ -1,4 +1,4 @@
-"""What every test shares: repeatable property tests, one BLAS thread, and the public data."""
+"""What every test shares: repeatable property tests, one BLAS thread, a marker, and the public data."""
 
 import os
 from pathlib import Path
@@ -20,6 +20,14 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile("quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that start ROS nodes, for `-m nodes` and `-m "not nodes"`."""
+    for item in items:
+        if {"graph", "shared_graph", "folder_graph"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.nodes)
 
 
 @pytest.fixture(scope="session")

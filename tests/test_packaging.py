@@ -23,7 +23,7 @@ LIBRARIES = {
     "cyipopt": ("cyipopt-wheels", None),
     "daqp": ("daqp", None),
     "matplotlib": ("matplotlib", "python3-matplotlib"),
-    "numba": ("numba", "python3-numba"),
+    "numba": ("numba", None),
     "numpy": ("numpy", "python3-numpy"),
     "psutil": ("psutil", "python3-psutil"),
     "pyrvo": ("pyrvo", None),
@@ -37,6 +37,8 @@ LIBRARIES = {
 }
 # Imported only by a feature that names the missing package, so no manifest demands them.
 OPTIONAL = {"irsim", "nav2_msgs", "people_msgs", "pytorch_mppi", "vision_msgs"}
+# Installed by default, but no robot needs them, so a manifest lists them as <optional_depend>.
+NOT_ON_A_ROBOT = {"cyipopt-wheels", "pyrvo", "torch", "zapp_sim"}
 ROS_MODULES = {
     "ament_index_python": "ament_index_python",
     "builtin_interfaces": "builtin_interfaces",
@@ -112,8 +114,9 @@ def locked():
 @pytest.mark.parametrize("package", PYTHON_PACKAGES)
 def test_manifest_lists_exactly_what_the_package_uses(package):
     keys, distributions = needs(package)
-    assert declared(package, "exec_depend") == keys
-    assert declared(package, "export/pip_depend") == distributions
+    assert declared(package, "exec_depend") == keys - NOT_ON_A_ROBOT
+    assert declared(package, "export/pip_depend") == distributions - NOT_ON_A_ROBOT
+    assert declared(package, "export/optional_depend") == (keys | distributions) & NOT_ON_A_ROBOT
 
 
 @pytest.mark.parametrize("package", PYTHON_PACKAGES)
@@ -155,6 +158,19 @@ def test_wheel_holds_every_python_package():
 def test_wheel_depends_on_every_library():
     dependencies = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
     assert dependencies == {distribution for distribution, _ in LIBRARIES.values()}
+
+
+def test_a_robots_requirements_are_the_wheels_less_what_it_does_not_need():
+    lines = set((ROOT / "requirements" / "robot.in").read_text().splitlines())
+    needed = {distribution for distribution, _ in LIBRARIES.values()} - NOT_ON_A_ROBOT
+    assert {line for line in lines if not line.startswith("#")} == needed | {"-c python.txt"}
+
+
+@pytest.mark.parametrize(("machine", "wanted"), [("x86_64", True), ("arm64", True), ("aarch64", False)])
+def test_pyrvo_is_installed_only_where_it_has_a_wheel(machine, wanted):
+    for lines in (PROJECT["dependencies"], (ROOT / "requirements" / "python.txt").read_text().splitlines()):
+        (marker,) = (Requirement(line).marker for line in lines if line.startswith("pyrvo"))
+        assert (marker is None or marker.evaluate({"platform_machine": machine})) == wanted
 
 
 def test_locks_satisfy_the_wheel_and_all_its_extras(locked):

@@ -19,13 +19,14 @@
   <exec_depend>zapp_core</exec_depend>
   <exec_depend>zapp_planner</exec_depend>
   <exec_depend>zapp_predictor</exec_depend>
-  <exec_depend>zapp_sim</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
-    <pip_depend>pyrvo</pip_depend>
     <pip_depend>threadpoolctl</pip_depend>
-    <pip_depend>torch</pip_depend>
+    <!-- Only some features use these, and name the one that is missing. A robot needs none. -->
+    <optional_depend>pyrvo</optional_depend>
+    <optional_depend>torch</optional_depend>
+    <optional_depend>zapp_sim</optional_depend>
   </export>
 </package>

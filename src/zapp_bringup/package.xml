@@ -16,9 +16,11 @@
   <exec_depend>zapp_core</exec_depend>
   <exec_depend>zapp_planner</exec_depend>
   <exec_depend>zapp_predictor</exec_depend>
-  <exec_depend>zapp_sim</exec_depend>
+  <exec_depend>zapp_ros</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>
+    <!-- Only some features use these, and name the one that is missing. A robot needs none. -->
+    <optional_depend>zapp_sim</optional_depend>
   </export>
 </package>

@@ -8,7 +8,6 @@
 
   <buildtool_depend>python3-setuptools</buildtool_depend>
 
-  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
@@ -17,6 +16,7 @@
   <export>
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>numba</pip_depend>
     <pip_depend>rosbags</pip_depend>
   </export>
 </package>

@@ -17,6 +17,7 @@
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
     <pip_depend>safetensors</pip_depend>
-    <pip_depend>torch</pip_depend>
+    <!-- Only some features use these, and name the one that is missing. A robot needs none. -->
+    <optional_depend>torch</optional_depend>
   </export>
 </package>

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from zapp.baselines.orca import Orca
 from zapp.baselines.straight import Straight
 from zapp.episode import Driver
 from zapp.navigator import Navigator
 from zapp_core.config import own_values
-from zapp_core.errors import SetupError
+from zapp_core.optional import optional_imports
 from zapp_core.settings import Settings
 
 
@@ -30,17 +29,17 @@ class Method:
         return {**(own_values("paper") if self.published else {}), **self.changes}
 
     def driver(self, settings: Settings, seed: int) -> Driver:
-        if self.baseline == "mppi":
-            try:
+        """Return the navigator or the baseline. Raises SetupError if a package that it needs is missing."""
+        with optional_imports(f"the method '{self.baseline or self.label}'"):
+            if self.baseline == "mppi":
                 from zapp.baselines.mppi import Mppi
-            except ImportError as error:
-                raise SetupError(
-                    "the method 'mppi' needs pytorch-mppi: install ZAPP's [baselines] extra"
-                ) from error
-            return Mppi(settings, seed)
-        if self.baseline:
-            return Orca(settings) if self.baseline == "orca" else Straight(settings)
-        return Navigator(settings)
+
+                return Mppi(settings, seed)
+            if self.baseline == "orca":
+                from zapp.baselines.orca import Orca
+
+                return Orca(settings)
+            return Straight(settings) if self.baseline else Navigator(settings)
 
 
 _DISCRETE = {"planner.continuous_time": False}

@@ -1,17 +1,65 @@
 """Compile every kernel into its cache: `python -m zapp.warmup`."""
 
-from zapp.episode import run_episode
-from zapp.navigator import Navigator
+import argparse
+import importlib.util
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from zapp import Navigator, Scan, Track, ZappError, Zonotope
+from zapp_bringup.messages import install_messages
 from zapp_core.config import load_settings
-from zapp_sim.scene import load_scene
-from zapp_sim.simulation import Simulation
+from zapp_core.maps.grid import OccupancyMap
+
+CONFIGURATIONS = ("hallway", "diffdrive", "holonomic")
+
+_DRIVE_TIME = 1.0  # s
+_ROOM_SIDE, _RESOLUTION = 10.0, 0.1  # m
+_LIDAR_RANGE, _ECHO = (0.1, 8.0), 3.0  # m
+_BEAMS = 180
 
 
-def main() -> None:
-    settings = load_settings("hallway")
-    run_episode(Simulation(load_scene("hallway"), settings, seed=0), Navigator(settings))
-    Navigator(load_settings("diffdrive"))  # only a robot that keeps a berth prices it
+def main(arguments: Sequence[str] = ()) -> None:
+    """Warm the robot's kernels, and the simulator's where it is installed."""
+    parser = argparse.ArgumentParser(prog="python -m zapp.warmup", description="Compile ZAPP's kernels.")
+    parser.add_argument(
+        "--messages",
+        action="store_true",
+        help="also build zapp_msgs into this environment, for all its users",
+    )
+    if parser.parse_args(arguments).messages:
+        install_messages()
+    for configuration in CONFIGURATIONS:
+        _drive(Navigator.from_config(configuration))
+    if importlib.util.find_spec("zapp_sim"):
+        _simulate()
+
+
+def _drive(navigator: Navigator) -> None:
+    """Plan with every kind of input that a robot has: a map, obstacles, scans and people."""
+    cells = round(_ROOM_SIDE / _RESOLUTION)
+    walled = np.pad(np.zeros((cells - 2, cells - 2), np.int8), 1, constant_values=100)
+    navigator.set_map(OccupancyMap(walled, _RESOLUTION, (-_ROOM_SIDE / 2, -_ROOM_SIDE / 2, 0.0)))
+    navigator.set_obstacles([Zonotope.box((-2.0, 2.0), (0.5, 0.5))])
+    navigator.set_goal((4.0, 0.0, 1.0))
+    pose = twist = (0.0, 0.0, 0.0)
+    angles = np.linspace(-np.pi, np.pi, _BEAMS, endpoint=False)
+    ranges = np.where(np.sin(angles) < -0.9, _ECHO, np.inf)
+    for time in np.arange(0.0, _DRIVE_TIME, 1 / navigator.settings.controller.rate).tolist():
+        navigator.observe_scan(Scan(time, pose, angles, ranges, *_LIDAR_RANGE))
+        navigator.step(time, pose, twist, [Track("a", (3.0 - time, 0.5)), Track("b", (2.0, 2.0))])
+
+
+def _simulate() -> None:
+    from zapp_sim.scene import load_scene
+    from zapp_sim.simulation import Simulation
+
+    Simulation(load_scene("hallway"), load_settings("hallway"), seed=0).step((0.0, 0.0, 0.0))
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main(sys.argv[1:])
+    except ZappError as error:
+        sys.exit(f"zapp: {error}")

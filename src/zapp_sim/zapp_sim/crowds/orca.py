@@ -3,20 +3,27 @@
 from abc import abstractmethod
 
 import numpy as np
-import pyrvo
 
 from zapp_core.arrays import Array
+from zapp_core.optional import optional_imports
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd, People
 
 _SIGHT, _NEIGHBOURS, _COURTESY = 10.0, 10, 0.01
 
 
 class OrcaCrowd(Crowd):
-    """`robot_radius` is None when they do not see the robot. `horizon` is how far ahead they look, s."""
+    """`robot_radius` is None when they do not see the robot. `horizon` is how far ahead they look, s.
+
+    Raises:
+        SetupError: pyrvo is missing.
+    """
 
     def __init__(
         self, starts: Array, size: float, speeds: Array, horizon: float, robot_radius: float | None
     ) -> None:
+        with optional_imports("a scene with `walkers` or `circle`"):
+            import pyrvo
+
         self.size, self.speeds = size, speeds
         self.positions = starts.astype(float)
         self._velocities: Array = np.zeros((len(starts), 2))
