@@ -14,7 +14,7 @@ COPY src/zapp_predictor/package.xml src/zapp_predictor/
 COPY src/zapp_ros/package.xml src/zapp_ros/
 COPY src/zapp_sim/package.xml src/zapp_sim/
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3-venv \
+    && apt-get install -y --no-install-recommends python3-venv ros-jazzy-vision-msgs \
     && rosdep update --rosdistro jazzy \
     && DEBIAN_FRONTEND=noninteractive rosdep install -y --from-paths src --ignore-src --rosdistro jazzy \
     && rm -rf /var/lib/apt/lists/*
@@ -24,10 +24,11 @@ COPY requirements/python.txt requirements/
 RUN /usr/bin/python3 -m venv --system-site-packages venv \
     && pip install --no-cache-dir --no-deps -r requirements/python.txt
 
-# The +cpu suffix makes a wrong index fail, instead of bringing gigabytes of CUDA.
+# A robot needs no torch. The +cpu suffix makes a wrong index fail, instead of bringing gigabytes of CUDA.
 ARG ZAPP_TORCH_INDEX
-RUN pip install --no-cache-dir --no-deps torch==2.13.0+cpu \
-    --index-url "${ZAPP_TORCH_INDEX:?pass the CPU index of PyTorch as a build argument, see docs/install.md}"
+RUN if [ -n "${ZAPP_TORCH_INDEX:-}" ]; then \
+        pip install --no-cache-dir --no-deps torch==2.13.0+cpu --index-url "$ZAPP_TORCH_INDEX"; \
+    fi
 
 COPY config config
 COPY launch launch
@@ -37,8 +38,12 @@ RUN source /opt/ros/jazzy/setup.bash \
     && python -m colcon build --base-paths src --cmake-args -DBUILD_TESTING=OFF \
     && source install/setup.bash \
     && python -m zapp.warmup \
-    && rm -rf build log
+    && rm -rf build log \
+    && chmod -R a+rX install
 
 COPY docker/entrypoint.sh /
+# `ros2 launch` stops its nodes in order on SIGINT only. With a terminal it takes that for Ctrl-C, which the
+# nodes would have had too, and passes nothing on for 5 s, unless it is --noninteractive.
+STOPSIGNAL SIGINT
 ENTRYPOINT ["/entrypoint.sh"]
-CMD ["ros2", "launch", "zapp_bringup", "sim.launch.py", "rviz:=false"]
+CMD ["ros2", "launch", "--noninteractive", "zapp_bringup", "sim.launch.py", "rviz:=false"]

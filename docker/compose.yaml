@@ -10,6 +10,7 @@ services:
     command:
       - ros2
       - launch
+      - --noninteractive
       - zapp_bringup
       - sim.launch.py
       - rviz:=true
@@ -24,6 +25,8 @@ services:
       - /tmp/.X11-unix:/tmp/.X11-unix:ro
     init: true
     stop_signal: SIGINT
+    # Longer than the 10 s after which `ros2 launch` kills a node that hangs.
+    stop_grace_period: 15s
 
   # The stack on a real base: docker compose up robot. Its profile keeps a plain `up` from starting it.
   robot:
@@ -32,6 +35,7 @@ services:
     command:
       - ros2
       - launch
+      - --noninteractive
       - zapp_bringup
       - robot.launch.py
       - config:=${CONFIG:-diffdrive}
@@ -45,3 +49,4 @@ services:
     network_mode: host
     init: true
     stop_signal: SIGINT
+    stop_grace_period: 15s
