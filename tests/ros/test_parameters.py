@@ -1,12 +1,19 @@
 """Parameters as a user gives them to a node."""
 
+import re
+from pathlib import Path
+
 import pytest
+import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from rcl_interfaces.srv import DescribeParameters, GetParameters
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
+from rclpy.parameter import parameter_value_to_python
 
-from zapp_core.config import parameters
+from maps.floors import floor, save
+from zapp_bringup.nodes import NodeSpec
+from zapp_core.config import load_settings, parameters
 from zapp_core.settings import Settings
 from zapp_ros import topics
 
@@ -31,11 +38,58 @@ def test_overrides_apply_and_every_parameter_is_described(graph, tmp_path):
             assert (bounds.from_value, bounds.to_value) == (entry.low, entry.high)
 
 
+def dump(graph, node):
+    """A running node's parameters, laid out as `ros2 param dump` prints them."""
+    names = sorted(graph.call(ListParameters, f"{node}/list_parameters").result.names)
+    values, nested = graph.call(GetParameters, f"{node}/get_parameters", names=names).values, {}
+    for name, value in zip(names, values, strict=True):
+        *groups, key = name.split(".")
+        section = nested
+        for group in groups:
+            section = section.setdefault(group, {})
+        section[key] = parameter_value_to_python(value)
+    return yaml.dump({node: {"ros__parameters": nested}}, default_flow_style=False) + "\n"
+
+
+def test_dumps_give_the_same_settings_as_a_configuration_and_as_a_parameter_file(graph, tmp_path):
+    """The nodes start only once, so this also sees that a warning about a file reaches their log."""
+    (config := tmp_path / "robot.yaml").write_text(
+        "/**: {ros__parameters: {extends: diffdrive, robot.delay: 0.2}}"
+    )
+    changed = {"robot.size": [0.9, 0.4], "adapter.classes": "15"}
+    wanted = load_settings(config, changed | {"map.file": str(tmp_path / "floor.yaml")})
+    given = changed | {"config": str(config), "map.file": "floor.yaml"}
+    floor_file = Path(save(floor(resolution=0.5), tmp_path))
+    floor_file.write_text(floor_file.read_text().replace("0.0]", "-nan]"))
+    options = {"seed": 3, "map_file": "floor.yaml"}
+    nodes = {"/r1/controller": given | {"use_sim_time": True}, "/r1/simulator": given | options}
+    first = [
+        graph.start(["env", "-C", tmp_path, *NodeSpec(name[4:], "/r1", values).command()])
+        for name, values in nodes.items()
+    ]
+    dumps = [dump(graph, name) for name in nodes]
+    graph.until(
+        lambda: re.search(r"^\[WARN\].*origin: the yaw", first[1].stderr, re.M), "a warning in the log"
+    )
+    for process in first:
+        process.popen.terminate()
+    config.unlink()
+    (tmp_path / "elsewhere").mkdir()
+    (saved := tmp_path / "elsewhere" / "dump.yaml").write_text("".join(dumps))
+    assert load_settings(saved) == wanted
+
+    saved.write_text(dumps[1].replace("/r1/simulator:", "/**:"))
+    graph.start([*NodeSpec("controller", "/r2", {}).command(), "--params-file", saved])
+    saved.with_name("again.yaml").write_text(dump(graph, "/r2/controller"))
+    assert load_settings(saved.with_name("again.yaml")) == wanted
+
+
 def test_bad_parameters_end_the_node_with_the_cause(graph):
     cases = [
         ("controller", "robot.max_sped:=1.0", "the nearest valid choice is 'robot.max_speed'"),
         ("planner", "robot.max_speed:=-1", "robot.max_speed: -1 is outside"),
         ("predictor", "config:=halway", "the nearest valid choice is 'hallway'"),
+        ("controller", "extends:=''", "extends: has no value"),
         ("simulator", "sead:=3", "the nearest valid choice is 'seed'"),
         ("controller", "robot.size:=[1, 0.5", "robot.size"),
     ]

@@ -4,12 +4,14 @@ import argparse
 import importlib
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
 from threadpoolctl import threadpool_limits
 
 from zapp_core.errors import ZappError
+from zapp_core.input_warnings import show_warnings
 
 _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
@@ -40,7 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     try:
-        with threadpool_limits(1):
+        with threadpool_limits(1), warnings.catch_warnings():
+            show_warnings(lambda message: print(f"warning: {message}", file=sys.stderr))
             return int(args.execute(args))
     except ZappError as error:
         print(f"zapp: {error}", file=sys.stderr)

@@ -8,25 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from zapp_core.errors import InputError
+from zapp_core.input_warnings import warn
+from zapp_core.node_names import CLOCK_NODES, NODE_OPTIONS, OUR_NODES, RCLPY_PARAMETERS
 from zapp_core.resources import config_dir
-from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse
+from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse, require_value
 from zapp_core.settings import Settings
 from zapp_core.textfile import beside, read_yaml
 
 FORMAT_VERSION = 1
 
-_OUR_NODES = (
-    "**",
-    "*",
-    "predictor",
-    "planner",
-    "controller",
-    "simulator",
-    "adapter",
-    "recorder",
-    "rehearsal",
-)
-_FILE_KEYS = ("format_version", "extends", "use_sim_time")
+_FILE_KEYS = ("format_version", "extends", "config", "use_sim_time")
+
+
+@dataclass(frozen=True)
+class _Clock:
+    use_sim_time: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,6 +86,49 @@ def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None
         raise InputError(f"{source}: {error}") from error
 
 
+def is_dump(values: Mapping[str, Any]) -> bool:
+    """Whether values, by dotted name, are a node's own list: they give `config` and most of the settings."""
+    return "config" in values and len(_unset(values)) < len(_unset({})) / 2
+
+
+def find_base(values: Mapping[str, Any], file: Path) -> Path | None:
+    """The configuration to which values add: the one that `config` names, or else `extends`.
+
+    A dump needs that only for parameters which it lacks, and so loads where the file is gone.
+
+    Args:
+        file: holds the values. Relative paths start at its folder.
+
+    Raises:
+        InputError: one of the two is empty, or names no configuration.
+    """
+    keys = [key for key in ("config", "extends") if key in values]
+    for key in keys:
+        require_value(values[key], key)
+    if not keys or (not (unset := _unset(values)) and is_dump(values)):
+        return None
+    name = resolve_name(file, str(values[keys[0]]))
+    try:
+        base = find_file(name, config_dir(), keys[0])
+        if base.resolve() == file.resolve():
+            raise InputError(f"{keys[0]}: the file extends itself")
+    except InputError:
+        if not is_dump(values):
+            raise
+        warn(f"config: '{name}' is gone or replaced, so these have their defaults: {', '.join(unset)}")
+        return None
+    return base
+
+
+def resolve_paths(values: Mapping[str, Any], file: Path) -> dict[str, Any]:
+    """Values by dotted name, with the paths among them as seen from the file that holds them."""
+    resolved = dict(values)
+    for name, resolve in (("predictor.weights", resolve_name), ("map.file", beside)):
+        if isinstance(values.get(name), str) and values[name].strip():
+            resolved[name] = resolve(file, values[name])
+    return resolved
+
+
 def own_values(config: str | Path) -> dict[str, Any]:
     """The parameters, by dotted name, that a configuration sets on top of the one that it extends."""
     values = _our_sections(read_yaml(find_file(config, config_dir(), "configuration")))
@@ -122,7 +161,8 @@ def flatten(content: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
 
 def _leaves(content: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in content.items():
-        if isinstance(value, Mapping):
+        # An empty mapping is a value, to be refused, except where it is a section with nothing in it.
+        if isinstance(value, Mapping) and (value or key in (*field_types(Settings), "ros__parameters")):
             yield from _leaves(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
@@ -136,30 +176,35 @@ def _read_entries(path: Path, extended_by: tuple[Path, ...]) -> dict[str, tuple[
     try:
         values = _our_sections(content)
         check_version(values, FORMAT_VERSION)
-        base = values.get("extends")
-        parent = base and find_file(resolve_name(path, str(base)), config_dir(), "extends")
+        parse(_Clock, {"use_sim_time": values.get("use_sim_time", False)})
+        parent = find_base(values, path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     inherited = _read_entries(parent, (*extended_by, path.resolve())) if parent else {}
-    if isinstance(values.get("predictor.weights"), str):
-        values["predictor.weights"] = resolve_name(path, values["predictor.weights"])
-    if isinstance(values.get("map.file"), str) and values["map.file"]:
-        values["map.file"] = beside(path, values["map.file"])
-    return inherited | {name: (value, str(path)) for name, value in values.items() if name not in _FILE_KEYS}
+    own = {name: value for name, value in resolve_paths(values, path).items() if name not in _FILE_KEYS}
+    return inherited | {name: (value, str(path)) for name, value in own.items()}
+
+
+def _unset(values: Mapping[str, Any]) -> list[str]:
+    return [parameter.name for parameter in parameters(Settings()) if parameter.name not in values]
 
 
 def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters addressed to ZAPP's nodes. They share one `Settings`, so they must agree."""
     groups = tuple(f"{group}." for group in field_types(Settings))
     values: dict[str, Any] = {}
-    for key, value in _leaves(content):
+    leaves = list(_leaves({node: section for node, section in content.items() if section != {}}))
+    dumped = any(key.endswith(".ros__parameters.config") for key, _ in leaves)
+    for key, value in leaves:
         node, marker, name = key.partition(".ros__parameters.")
         if not marker:
             raise InputError(f"{key}: parameters belong under '/**:' and then 'ros__parameters:'")
         node = node.replace(".", "/").rsplit("/", 1)[-1]
-        if node not in _OUR_NODES:
+        if node not in OUR_NODES:
             if name.startswith(groups):
-                raise InputError(f"{node}: ZAPP has no such node; {nearest_choice(node, _OUR_NODES)}")
+                raise InputError(f"{node}: ZAPP has no such node; {nearest_choice(node, OUR_NODES)}")
+        elif _is_for_one_node(node, name, dumped):
+            continue
         elif values.setdefault(name, value) is not value and values[name] != value:
             raise InputError(
                 f"{name}: given twice, as both {values[name]!r} and {value!r}; the nodes share one value"
@@ -167,3 +212,10 @@ def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
     if not values:
         raise InputError("no parameters for ZAPP's nodes; put them under '/**:' and then 'ros__parameters:'")
     return values
+
+
+def _is_for_one_node(node: str, name: str, dumped: bool) -> bool:
+    """Whether a parameter is none that the nodes share. A node's own options pass only in a dump."""
+    if name == "use_sim_time":
+        return node in CLOCK_NODES
+    return name.startswith(RCLPY_PARAMETERS) or (dumped and name in NODE_OPTIONS)

@@ -10,6 +10,7 @@ from functools import cache
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from zapp_core.errors import InputError
+from zapp_core.textfile import BLANK
 
 _Schema = TypeVar("_Schema")
 
@@ -39,6 +40,12 @@ def check_version(content: Mapping[str, Any], supported: int) -> None:
         )
 
 
+def require_value(value: Any, key: str) -> None:
+    """Refuse an empty value, which would otherwise pass for a key that is not given."""
+    if value is None or value is BLANK or (isinstance(value, str) and not value.strip()):
+        raise InputError(f"{key}: has no value; give one, or remove the line")
+
+
 @cache
 def field_types(schema: type) -> dict[str, Any]:
     """The type of each field of a dataclass."""
@@ -47,6 +54,8 @@ def field_types(schema: type) -> dict[str, Any]:
 
 def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
     """An instance of a dataclass, from nested mappings and lists.
+
+    Text may be empty only where that is the field's default, and None only where the field is optional.
 
     Raises:
         InputError: naming the dotted key, the cause and the nearest valid choice.
@@ -59,6 +68,8 @@ def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
         if key not in fields:
             hint = nearest_choice(f"{prefix}{key}", (prefix + name for name in fields))
             raise InputError(f"{prefix}{key}: unknown key; {hint}")
+        if isinstance(value, str) and value == fields[key].default == "":
+            continue
         bounds = fields[key].metadata.get("range", (-math.inf, math.inf))
         values[key] = _convert(kinds[key], value, f"{prefix}{key}", bounds)
     for name, field in fields.items():
@@ -69,10 +80,9 @@ def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
 
 def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
-    if value is None and origin not in (Union, types.UnionType):
-        raise InputError(f"{key}: has no value; give one, or remove the line")
     if origin in (Union, types.UnionType):
         return None if value is None else _convert(arguments[0], value, key, bounds)
+    require_value(value, key)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         return parse(kind, value, f"{key}.")
     if origin is tuple:
@@ -87,6 +97,8 @@ def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> An
         return _number(kind, value, key, bounds)
     if kind is bool and keyword(value) in ("true", "false", "1", "0"):
         return keyword(value) in ("true", "1")
+    if kind is str and type(value) is int:  # YAML reads a class id such as 15 as a number
+        return str(value)
     if not isinstance(value, origin or kind):
         wanted = {bool: "true or false", str: "text"}.get(kind, "'key: value' entries")
         raise InputError(f"{key}: expected {wanted}, got {value!r}")

@@ -23,6 +23,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+
+class Blank:
+    """What `read_yaml` gives for a key with nothing after it. A written `null` is None."""
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __repr__(self) -> str:
+        return "nothing"
+
+
+BLANK = Blank()
+
 _REMEDIES = (("'\\t'", "indent with spaces, not tabs"), ("'`'", "remove the Markdown code fence"))
 
 
@@ -59,6 +72,8 @@ class _Loader(yaml.SafeLoader):
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
         if node in self.recursive_objects:
             raise yaml.MarkedYAMLError(None, None, "an anchor is used inside itself", node.start_mark)
+        if node.tag == "tag:yaml.org,2002:null" and not node.value:
+            return BLANK
         return super().construct_object(node, deep=True)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:

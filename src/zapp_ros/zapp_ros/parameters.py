@@ -3,19 +3,34 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 
-from zapp_core.config import FORMAT_VERSION, Parameter, load_settings, parameters
+from zapp_core.config import (
+    FORMAT_VERSION,
+    Parameter,
+    find_base,
+    is_dump,
+    load_settings,
+    override,
+    parameters,
+    resolve_paths,
+)
 from zapp_core.errors import InputError
+from zapp_core.input_warnings import show_warnings
+from zapp_core.node_names import NODE_OPTIONS, RCLPY_PARAMETERS
 from zapp_core.schema import check_version, nearest_choice, parse
 from zapp_core.settings import Settings
 
 Options = TypeVar("Options")
 
-_RCLPY_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+_RCLPY_OWN = ("use_sim_time", *RCLPY_PARAMETERS)
+_OF_THIS_PROCESS = ("report_fd",)
+"""Options that are declared with their defaults, since a dump must not hand them to another process."""
+
 _CONFIG_HELP = "A configuration's name in config/, or its path. Other parameters override its values."
 
 
@@ -36,7 +51,8 @@ def declare_options(node: Node, schema: type[Options], overrides: dict[str, Any]
     kinds = get_type_hints(schema)
     options = parse(schema, {name: overrides.pop(name) for name in kinds if name in overrides})
     for field in dataclasses.fields(schema):  # type: ignore[arg-type]
-        value, about = getattr(options, field.name), field.metadata
+        value = field.default if field.name in _OF_THIS_PROCESS else getattr(options, field.name)
+        about = field.metadata
         _declare(node, Parameter(field.name, kinds[field.name], value, about["description"], *about["range"]))
     return options
 
@@ -44,17 +60,27 @@ def declare_options(node: Node, schema: type[Options], overrides: dict[str, Any]
 def declare_settings(node: Node, overrides: Mapping[str, Any], default_config: str) -> Settings:
     """Load the configuration that `config` names, apply the other overrides, and declare the result.
 
+    From here on, warnings about input go to the node's log.
+
     Raises:
         InputError: naming the parameter, the cause and the nearest valid choice.
     """
-    values = dict(overrides)
+    show_warnings(node.get_logger().warning)
+    # Paths are declared whole, so that a dump means the same wherever it is saved.
+    here = Path.cwd() / "--ros-args"
+    values = resolve_paths(overrides, here)
+    if is_dump(values):
+        values = {name: value for name, value in values.items() if name not in NODE_OPTIONS}
+    if "extends" not in values:
+        values.setdefault("config", default_config)
+    base = find_base(values, here)
     # These two come along when a configuration is itself given as --params-file.
     check_version({"format_version": values.pop("format_version", FORMAT_VERSION)}, FORMAT_VERSION)
     extends = values.pop("extends", "")
-    config = str(values.pop("config", "") or extends or default_config)
+    config = str(values.pop("config", extends))
     _declare(node, Parameter("config", str, config, _CONFIG_HELP, -math.inf, math.inf))
     _check_names(values, node.get_parameters_by_prefix(""))
-    settings = load_settings(config, values)
+    settings = load_settings(base, values) if base else override(Settings(), values)
     for parameter in parameters(settings):
         _declare(node, parameter)
     return settings

@@ -1,0 +1,32 @@
+"""The nodes that a parameter file may address, and what they declare beside the settings."""
+
+OUR_NODES = (
+    "**",
+    "*",
+    "predictor",
+    "planner",
+    "controller",
+    "simulator",
+    "adapter",
+    "recorder",
+    "rehearsal",
+    "soak",
+)
+CLOCK_NODES = ("simulator", "soak")
+"""These keep wall time while the others follow their clock."""
+
+RCLPY_PARAMETERS = ("start_type_description_service", "qos_overrides.")
+"""The beginnings of the names that rclpy declares, beside use_sim_time."""
+
+NODE_OPTIONS = (
+    "scene",
+    "seed",
+    "frame_rate",
+    "map_file",
+    "wait_for_plan",
+    "wait_for_viewer",
+    "keep_running",
+    "report_fd",
+    "folder",
+)
+"""The parameters that only some nodes have. `ros2 param dump` lists them, and they are no settings."""
