@@ -6,6 +6,7 @@ from PIL import Image
 
 from maps.floors import floor
 from zapp_core.errors import InputError
+from zapp_core.input_warnings import InputWarning
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
@@ -45,6 +46,22 @@ def palette():
 )
 def test_every_kind_of_image_gives_the_same_cells(tmp_path, picture, name):
     assert read_map(write(tmp_path, picture, name)).values.tolist() == TRINARY
+
+
+def test_colours_become_grey_by_their_luma(tmp_path):
+    """Averaged, green would be occupied, and yellow unknown."""
+    colours = np.array([[(255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 0), (0, 100, 0)]], np.uint8)
+    assert read_map(write(tmp_path, colours)).values.tolist() == [[100, -1, 100, 0, 100]]
+    assert read_map(write(tmp_path, colours, mode="raw")).values.tolist() == [[76, -1, 29, -1, 58]]
+
+
+@pytest.mark.parametrize("nan", ["-nan", "nan", ".nan", "NaN", "-.nan", "-nan(ind)"])
+def test_a_yaw_that_is_no_number_is_zero_with_a_warning_but_a_position_is_refused(tmp_path, nan):
+    with pytest.warns(InputWarning, match=r"map\.yaml: origin: the yaw"):
+        assert read_map(write(tmp_path, origin=f"[1, 2, {nan}]")).origin == (1, 2, 0)
+    for origin in (f"[{nan}, 2, 0]", f"[1, {nan}, 0]", "[1, 2, .inf]"):
+        with pytest.raises(InputError, match=r"origin\[\d\]: expected a finite number"):
+            read_map(write(tmp_path, origin=origin))
 
 
 @pytest.mark.parametrize("negate", ["1", "true", "True"])
@@ -110,6 +127,7 @@ def test_quoted_numbers_other_letters_and_other_tools_keys_are_accepted(tmp_path
         ({"free_tresh": 0.1}, ["free_tresh", "'free_thresh'"]),
         ({"free_thresh": 0.9}, ["free_thresh", "above"]),
         ({"mode": "scaled"}, ["mode", "'scale'"]),
+        ({"image": "''"}, ["image: has no value"]),
         ({"mode": ""}, ["mode: has no value"]),
         ({"\tnegate": 0}, ["line 4", "tabs"]),
         ({"format_version": 2}, ["newer"]),

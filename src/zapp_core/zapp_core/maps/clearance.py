@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 from scipy.ndimage import distance_transform_edt
 
-from zapp_core.arrays import Array, Mask
+from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.geometry import Pose, invert, place
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.settings import MapSettings
@@ -54,6 +54,33 @@ class ClearanceField:
         )
         columns, rows = np.ceil((high - low) / resolution).astype(int)
         return cls(np.full((rows, columns), _cap(resolution), np.float16), resolution, (low[0], low[1], 0.0))
+
+    @property
+    def size(self) -> Array:
+        """The lengths (2) along the columns and the rows, m."""
+        return np.array(self.distances.shape[::-1]) * self.resolution
+
+    def around(self, points: ArrayLike, margin: float) -> "ClearanceField":
+        """A field that reaches `margin` metres beyond points (N, 2), where all beyond this one is free.
+
+        It holds all of this field, with that margin too, unless the two are far apart.
+        """
+        cells, reach = self.to_grid(points) / self.resolution, math.ceil(margin / self.resolution)
+        low, high = np.floor(cells.min(0)).astype(int) - reach, np.floor(cells.max(0)).astype(int) + 1 + reach
+        size = np.array(self.distances.shape[::-1])
+        if (high > -reach).all() and (low < size + reach).all():
+            low, high = np.minimum(low, -reach), np.maximum(high, size + reach)
+            distances = _padded(self.distances, -low[::-1], (high - size)[::-1], self.resolution)
+        else:
+            distances = np.full((high - low)[::-1], _cap(self.resolution), np.float16)
+        x, y = place(low * self.resolution, self.origin).tolist()
+        return ClearanceField(distances, self.resolution, (x, y, self.origin[2]))
+
+    def holds(self, obstacles: Zonotope, margin: float) -> bool:
+        """Whether a batch of obstacles lies on the field, at least `margin` metres from its edges."""
+        local = obstacles.placed(invert(self.origin))
+        extents = np.abs(local.generators).sum(-1) + margin
+        return bool(((local.center > extents) & (local.center + extents < self.size)).all())
 
     def to_grid(self, points: ArrayLike) -> Array:
         """Points (..., 2) in metres from the lower corner, along the columns and rows."""
@@ -103,6 +130,18 @@ class ClearanceField:
 
 def _cap(resolution: float) -> float:
     return max(1.5, 15 * resolution)
+
+
+def _padded(distances: Array, before: Indices, after: Indices, resolution: float) -> Array:
+    """Distances with free rows and columns added. Only a strip along each old edge needs the transform."""
+    cap = _cap(resolution)
+    padded = np.pad(distances, np.column_stack([before, after]), constant_values=cap)
+    halo = math.ceil(cap / resolution) + 1
+    for lines, first, count in zip((padded, padded.T), before, distances.shape, strict=True):
+        for edge in (first, first + count):
+            strip = lines[max(edge - halo, 0) : edge + halo]
+            np.minimum(strip, _distances(strip == 0, resolution), out=strip)
+    return padded
 
 
 def _distances(blocked: Mask, resolution: float) -> Array:

@@ -1,21 +1,32 @@
 """map_server's YAML and image, read by Nav2's rules."""
 
+import re
 import warnings
 from dataclasses import dataclass, fields
 from difflib import SequenceMatcher
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from PIL import Image
 
 from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.errors import InputError
+from zapp_core.input_warnings import warn
 from zapp_core.maps.grid import MAX_CELLS, UNKNOWN, OccupancyMap, check_size
 from zapp_core.schema import check_version, nearest_choice, option, parse
 from zapp_core.textfile import beside, read_yaml
 
 FORMAT_VERSION = 1
+
+_LUMA = (0.299, 0.587, 0.114)
+"""Rec. 601's weights of red, green and blue, by which map_server has GraphicsMagick convert to grey."""
+
+_WHITE = 255
+_DEEP_LEVELS = 257
+"""GraphicsMagick works with 16 bits, of which this many levels make one of 8 bits."""
+
+_NOT_A_NUMBER = re.compile(r"[+-]?\.?nan(\(\w*\))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,11 @@ class _Header:
 
 
 def read_map(path: str | Path) -> OccupancyMap:
-    """Raises InputError, naming the file, the key and the cause."""
+    """The map that a YAML file describes. An origin whose yaw is NaN is not turned, with an `InputWarning`.
+
+    Raises:
+        InputError: naming the file, the key and the cause.
+    """
     path = Path(path).expanduser()
     content, known = read_yaml(path), [field.name for field in fields(_Header)]
     try:
@@ -38,15 +53,23 @@ def read_map(path: str | Path) -> OccupancyMap:
         for key in content.keys() - known:  # other tools add keys of their own, but a near miss is a slip
             if any(_is_near_miss(str(key), name) for name in known if name not in content):
                 raise InputError(f"{key}: unknown key; {nearest_choice(key, known)}")
+        if _has_nan_yaw(origin := content.get("origin", ())):
+            warn(f"{path}: origin: the yaw is not a number, and is taken as 0")
+            content["origin"] = [*origin[:2], 0.0]
         header = parse(_Header, {key: content[key] for key in known if key in content})
         if header.free_thresh > header.occupied_thresh:
             raise InputError(f"free_thresh: {header.free_thresh:g} is above occupied_thresh")
-        levels, top, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
-        values = _occupancies(header, np.arange(top + 1) / top)[levels]
+        greys, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
+        values = _occupancies(header, np.arange(_WHITE + 1) / _WHITE)[greys]
         values[hidden] = UNKNOWN
         return OccupancyMap(values[::-1], header.resolution, header.origin)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def _has_nan_yaw(origin: Any) -> bool:
+    """Some map savers print the yaw of a zero quaternion, as `nan` or `-nan`."""
+    return isinstance(origin, list) and len(origin) == 3 and bool(_NOT_A_NUMBER.fullmatch(str(origin[2])))
 
 
 def _is_near_miss(key: str, name: str) -> bool:
@@ -64,8 +87,8 @@ def _occupancies(header: _Header, shades: Array) -> Indices:
     return np.select([occupancy >= high, occupancy <= low], [100, 0], between).astype(np.int8)
 
 
-def _read_image(path: Path) -> tuple[Indices, int, Mask]:
-    """Grey levels, the level of white, and which pixels are at all transparent. Colours are averaged."""
+def _read_image(path: Path) -> tuple[Indices, Mask]:
+    """Grey levels of 8 bits, and which pixels are at all transparent."""
     try:
         with (
             warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning),
@@ -74,11 +97,11 @@ def _read_image(path: Path) -> tuple[Indices, int, Mask]:
             check_size(*image.size)
             if image.mode.startswith("I"):
                 levels = np.asarray(image).clip(0, 65535)
-                return levels, 65535, levels == image.info.get("transparency", -1)
+                return levels // _DEEP_LEVELS, levels == image.info.get("transparency", -1)
             if image.mode == "F":
                 raise InputError(f"image: {path} holds floating-point pixels; save it with 8 or 16 bits")
             if image.mode == "L" and "transparency" not in image.info:
-                return np.asarray(image), 255, np.zeros(image.size[::-1], dtype=bool)
+                return np.asarray(image), np.zeros(image.size[::-1], dtype=bool)
             *colours, alpha = map(np.asarray, image.convert("RGBA").split())
     except Image.DecompressionBombError as error:
         raise InputError(f"image: {path} is past the limit of {MAX_CELLS:,} cells") from error
@@ -86,4 +109,15 @@ def _read_image(path: Path) -> tuple[Indices, int, Mask]:
         raise
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(f"image: {path}: {getattr(error, 'strerror', None) or error}") from error
-    return colours[0].astype(np.uint16) + colours[1] + colours[2], 3 * 255, alpha < 255
+    return _greys(colours), alpha < 255
+
+
+def _greys(colours: list[Indices]) -> Indices:
+    """The luma of red, green and blue planes as map_server has it: rounded to 16 bits, then cut to 8."""
+    greys = np.empty_like(colours[0])
+    for row, planes in enumerate(zip(*colours, strict=True)):  # a whole map in floats would be large
+        luma = sum(
+            weight * (plane * float(_DEEP_LEVELS)) for weight, plane in zip(_LUMA, planes, strict=True)
+        )
+        greys[row] = (luma + 0.5) // _DEEP_LEVELS
+    return greys

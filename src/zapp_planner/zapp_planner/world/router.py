@@ -1,6 +1,7 @@
 """The search for a way to the goal, and the reason where there is none."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,12 @@ from zapp_core.maps.roadmap import Roadmap
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
+from zapp_planner.world.lookahead import LOOKAHEAD, lookahead_point, reachable_near
 
 _PADS = (4.0, 15.0, 60.0)
-"""Without a map, the search reaches each of these distances, m, beyond the robot and the goal in turn."""
+"""Where no map's edges bound it, a search reaches each of these distances, m, beyond the robot, the goal
+and the map in turn.
+"""
 
 _ROUGHNESS = 0.015
 """An allowance for the grid, and for paths that bend within a step, m."""
@@ -32,9 +36,12 @@ class Trapped(ZappError):
 
 @dataclass(frozen=True)
 class _Search:
+    """`via` is where the search ends in place of a goal that is far beyond the map."""
+
     roadmap: Roadmap
     goal: Array
     onward: Indices
+    via: Array | None
 
 
 class Router:
@@ -48,8 +55,10 @@ class Router:
         self.needed = model.inner_radius + margin + _ROUGHNESS
         self.liked = model.outer_radius + margin + 0.3
         self._tolerance, self._length = 0.8 * settings.controller.goal_tolerance, length
+        self._field, self._fenced = field, field is not None and not settings.map.unknown_is_free
+        if field is not None and not self._fenced:
+            field = field.around([field.origin[:2]], _PADS[0])
         self._map = None if field is None else Roadmap(field, self.needed, self.liked)
-        self._fenced = not settings.map.unknown_is_free
         self._search: _Search | None = None
         self.goes_round_extras = False
 
@@ -60,7 +69,9 @@ class Router:
         """Whether `route` can answer for this start and goal without a new search."""
         if self._search is None or math.dist(self._search.goal, goal) > _SAME_GOAL:
             return False
-        return self._map is not None or not np.isnan(self._search.roadmap.field.at(start))
+        if self._search.via is not None and math.dist(start, self._search.via) < LOOKAHEAD / 2:
+            return False
+        return self._fenced or not np.isnan(self._search.roadmap.field.at(start))
 
     def search(self, start: Array, goal: Array, obstacles: Zonotope, extras: Zonotope) -> None:
         """Search around the map and a batch of obstacles, and around `extras` too if that leaves a way."""
@@ -72,13 +83,19 @@ class Router:
     def route(self, start: Array, goal: Array) -> Array:
         """Waypoints from the last search. Raises Unreachable or Trapped."""
         assert self._search is not None
-        roadmap, end = self._search.roadmap, self._standing_place(self._search.roadmap.field, goal)
+        roadmap, via = self._search.roadmap, self._search.via
+        end = self._standing_place(roadmap.field, goal) if via is None else via
+        if via is not None and self._is_on_map(goal):
+            assert self._map is not None
+            self._standing_place(self._map.field, goal)
         if (route := roadmap.route(self._search.onward, start, end, self._length)) is not None:
-            return route
+            if via is None or math.dist(route[-1], via) > _SAME_GOAL:
+                return route
+            return np.vstack(
+                [route, via + (goal - via) * self._length / max(math.dist(via, goal), self._length)]
+            )
         if np.isnan(roadmap.field.at(start)):
-            if self._fenced:
-                raise Trapped("the robot is off the map")
-            return np.array([start, start + (end - start) * min(self._length / math.dist(start, end), 1.0)])
+            raise Trapped("the robot is off the map")
         if not len(roadmap.entries(start)):
             raise Trapped("the robot is inside an obstacle, or in a gap too narrow for it")
         raise Unreachable(
@@ -87,28 +104,40 @@ class Router:
 
     def _search_round(self, start: Array, goal: Array, obstacles: Zonotope) -> bool:
         """Returns whether there is a way."""
-        self._search = None
-        if self._map is not None:
-            field = self._map.field.with_obstacles(obstacles)
-            roadmap = self._map if field is self._map.field else Roadmap(field, self.needed, self.liked)
-            return self._search_in(roadmap, start, goal)
-        extents = np.abs(obstacles.generators).sum(-1) + 2 * self.liked
+        self._search, ahead = None, None
+        if self._field is not None and not self._fenced:
+            ahead = lookahead_point(self._field, start, goal, _PADS[0])
         for pad in _PADS:
-            low, high = np.minimum(start, goal) - pad, np.maximum(start, goal) + pad
-            field = ClearanceField.open(low, high).with_obstacles(obstacles)
-            if self._search_in(Roadmap(field, self.needed, self.liked), start, goal):
+            field = self._area(np.array([start, goal if ahead is None else ahead]), pad).with_obstacles(
+                obstacles
+            )
+            prepared = self._map if self._map is not None and field is self._map.field else None
+            if self._search_in(prepared or Roadmap(field, self.needed, self.liked), start, goal, ahead):
                 return True
-            holds_all = ((obstacles.center - extents > low) & (obstacles.center + extents < high)).all()
-            if holds_all or not field.at(goal) > 0:
+            if self._fenced or field.holds(obstacles, 2 * self.liked) or field.at(goal) <= 0:
                 break
         return False
 
-    def _search_in(self, roadmap: Roadmap, start: Array, goal: Array) -> bool:
-        try:
-            onward = roadmap.toward(self._standing_place(roadmap.field, goal))
-        except Unreachable:
-            onward = np.full(len(roadmap.points), -1)
-        self._search = _Search(roadmap, goal, onward)
+    def _area(self, ends: Array, pad: float) -> ClearanceField:
+        """The floor on which to search for a way between two points (2, 2), as yet without obstacles."""
+        if self._field is None or self._map is None:
+            return ClearanceField.open(ends.min(axis=0) - pad, ends.max(axis=0) + pad)
+        if self._fenced or (pad == _PADS[0] and self._is_on_map(ends)):
+            return self._map.field
+        return self._field.around(ends, pad)
+
+    def _is_on_map(self, points: Array) -> bool:
+        return self._field is not None and not np.isnan(self._field.at(points)).any()
+
+    def _search_in(self, roadmap: Roadmap, start: Array, goal: Array, ahead: Array | None) -> bool:
+        """Search from the goal, or from near a lookahead point. Returns whether there is a way."""
+        onward, via = np.full(len(roadmap.points), -1), ahead
+        if ahead is None or self._field is None:
+            with suppress(Unreachable):
+                onward = roadmap.toward(self._standing_place(roadmap.field, goal))
+        elif (reachable := reachable_near(roadmap, self._field, start, ahead)) is not None:
+            onward, via = roadmap.toward(reachable), reachable
+        self._search = _Search(roadmap, goal, onward, via)
         return bool((onward[roadmap.entries(start)] >= 0).any())
 
     def _standing_place(self, field: ClearanceField, goal: Array) -> Array:
