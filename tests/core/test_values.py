@@ -26,6 +26,13 @@ def test_corrupt_parts_of_a_track_become_unknown_or_the_default():
     assert_allclose(collected.sizes, [(0.5, 2), (0.5, 0.5), (0.5, 0.5)])
 
 
+@pytest.mark.parametrize(("id", "name"), [("anna", "track 'anna'"), ("", "track number 2")])
+def test_a_size_that_cannot_be_in_metres_is_refused_by_name(id, name):
+    tracks = [Track("bus", (9, 0), size=(12, 2.5)), Track(id, (2, 0), size=(0.5, 90))]
+    with pytest.raises(InputError, match=f"{name} is 90 m wide"):
+        TrackSet.from_tracks(0.0, tracks, 0.5)
+
+
 def test_thinning_tracks_keeps_the_corrupt_and_the_nearest():
     tracks = [Track(str(x), (x, 0)) for x in (9, 1, np.nan, 5)]
     assert set(TrackSet.from_tracks(0.0, tracks, 0.5).nearest((6, 0), 2).ids) == {"nan", "5"}

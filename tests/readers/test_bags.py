@@ -14,6 +14,7 @@ from zapp_core.errors import InputError
 from zapp_core.geometry import compose, invert, place
 from zapp_core.readers import bag, describe, read_recording
 from zapp_core.resources import message_sources
+from zapp_core.tracks import REFUSAL
 
 FRAMES = sorted({row[0] for row in ROWS})
 MOUNT = (0.3, -0.1, 0.5)
@@ -114,6 +115,16 @@ def test_the_fallback_definitions_are_those_of_the_msg_files():
 
 def test_epoch_stamps_keep_their_precision(record):
     assert_is_the_crowd(read_recording(record({"/tracks": tracks(epoch=1_717_164_000)})), shift=-4)
+
+
+def test_a_list_that_the_adapter_refused_is_left_out_and_counted(record):
+    zero, nowhere = make("geometry_msgs/Vector3", 0.0, 0.0, 0.0), make("geometry_msgs/Point", *[math.nan] * 3)
+    reason = make("zapp_msgs/Track", f"{REFUSAL}'seen': no depth", nowhere, False, zero, zero)
+    recording = read_recording(
+        record({"/tracks": [*tracks(), make("zapp_msgs/TrackArray", header(300, ""), [reason])]})
+    )
+    assert_is_the_crowd(recording)
+    assert "1 lists left out" in describe(recording)
 
 
 def test_among_several_topics_the_one_named_tracks_is_taken(record):

@@ -88,6 +88,25 @@ def test_detections_are_chosen_by_class_and_score():
     assert (tracks[0].size.x, tracks[0].size.y) == pytest.approx((0.6, 0.3))
 
 
+def test_an_oak_ds_detections_are_read_from_their_poses_or_refused():
+    vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
+    result = vision.ObjectHypothesisWithPose(hypothesis=vision.ObjectHypothesis(class_id="15", score=0.9))
+    box = vision.BoundingBox3D(center=write_pose(208, 150, 0), size=Vector3(x=90.0, y=240.0, z=0.01))
+    message = vision.Detection3DArray(
+        header=HEADER, detections=[vision.Detection3D(results=[result], bbox=box)]
+    )
+    with pytest.raises(InputError, match="track number 1 has no depth"):
+        read("detections", message)
+    result.pose.pose.position = Point(x=0.25, z=2.0)
+    (track,) = read("detections", message, classes="15").tracks
+    assert (track.position, track.size) == (Point(x=0.25, z=2.0), Vector3())
+    for settings in ({"classes": "person"}, {"min_score": 40}):
+        with pytest.raises(InputError, match="can never match"):
+            read("detections", message, **settings)
+    message.header, message.detections[0].header = write_header(5.0, ""), HEADER
+    assert read("detections", message).header == HEADER
+
+
 def test_people_bring_their_names_and_the_velocities_that_are_filled_in():
     people = pytest.importorskip("people_msgs.msg", reason="people_msgs is not installed")
     listed = [

@@ -12,7 +12,12 @@ from zapp_core.errors import InputError
 from zapp_core.state import MAX_COORDINATE, MAX_RATE
 
 MAX_TRACKS = 10_000
-MAX_SIZE = 100.0
+
+MAX_SIZE = 20.0
+"""A wider track, in metres, is in another unit, such as pixels or centimetres. A bus fits."""
+
+REFUSAL = "the adapter refused "
+"""A list that stands for an unusable message has one track, with no position and an id that begins so."""
 
 MAX_PEOPLE = 150
 """Only this many tracks, the nearest, are followed, predicted and watched."""
@@ -43,7 +48,7 @@ class TrackSet:
         """Collect tracks. A corrupt velocity counts as unknown, and a corrupt size as the default.
 
         Raises:
-            InputError: there are more than `MAX_TRACKS`.
+            InputError: there are more than `MAX_TRACKS`, or one is wider than `MAX_SIZE`.
         """
         check_track_count(len(tracks))
         rows = [(*_pair(track.position), *_pair(track.velocity), *_pair(track.size)) for track in tracks]
@@ -51,8 +56,15 @@ class TrackSet:
         positions, velocities, sizes = table[:, 0:2].copy(), table[:, 2:4].copy(), table[:, 4:6]
         positions[~(np.abs(positions) < MAX_COORDINATE).all(1)] = np.nan
         velocities[~(np.abs(velocities) < MAX_RATE).all(1)] = np.nan
-        sizes = np.where((sizes > 0) & (sizes < math.inf), np.minimum(sizes, MAX_SIZE), default_size)
-        return cls(stamp, tuple(str(track.id) for track in tracks), positions, velocities, sizes)
+        sizes = np.where((sizes > 0) & (sizes < math.inf), sizes, default_size)
+        ids = tuple(str(track.id) for track in tracks)
+        if sizes.max(initial=0.0) > MAX_SIZE:
+            index = int(sizes.max(axis=1).argmax())
+            raise InputError(
+                f"{track_name(ids[index], index)} is {sizes.max():.4g} m wide, and the limit is "
+                f"{MAX_SIZE:g} m. Sizes must be in metres, not in pixels or millimetres"
+            )
+        return cls(stamp, ids, positions, velocities, sizes)
 
     @property
     def placed(self) -> Mask:
@@ -67,6 +79,11 @@ class TrackSet:
         kept = np.argpartition(distances, count)[:count]
         ids = tuple(self.ids[index] for index in kept)
         return TrackSet(self.stamp, ids, self.positions[kept], self.velocities[kept], self.sizes[kept])
+
+
+def track_name(id: str, index: int) -> str:
+    """A track as messages call it: by its id, or else by its place in the list."""
+    return f"track '{id}'" if id else f"track number {index + 1}"
 
 
 def check_track_count(count: int) -> None:

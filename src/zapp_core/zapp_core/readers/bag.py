@@ -12,6 +12,7 @@ from rosbags.typesys.store import Typestore
 from zapp_core.errors import InputError
 from zapp_core.readers.bag_frames import Frames, seconds
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, Samples
+from zapp_core.tracks import REFUSAL
 
 TRACK_ARRAY = "zapp_msgs/msg/TrackArray"
 
@@ -50,10 +51,14 @@ def _read(path: Path, reader: Reader) -> Samples:
     rows: list[tuple[float, ...]] = []
     places: list[int] = []
     frame_ids: list[str] = []
+    refused = 0
     for number, raw in enumerate(_payloads(path, reader, connections), 1):
         message: Any = store.deserialize_cdr(raw, TRACK_ARRAY)
         stamp, frame = seconds(message.header.stamp), message.header.frame_id.lstrip("/")
         for track in message.tracks:
+            if track.id.startswith(REFUSAL):
+                refused += 1
+                continue
             ids.append(track.id)
             rows.append((stamp, track.position.x, track.position.y))
             places.append(number)
@@ -67,6 +72,8 @@ def _read(path: Path, reader: Reader) -> Samples:
     kept = Frames(path, reader, store, topic).place(np.array(frame_ids), times, positions)
     if dropped := len(ids) - len(kept):
         source += f", {dropped} positions left out for lack of odometry"
+    if refused:
+        source += f", {refused} lists left out that the adapter refused"
     return Samples(
         source, [ids[i] for i in kept], times[kept], positions[kept], [places[i] for i in kept], "message"
     )

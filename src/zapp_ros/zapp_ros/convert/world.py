@@ -11,7 +11,7 @@ from zapp_core.errors import InputError
 from zapp_core.obstacles import check_obstacle_count
 from zapp_core.settings import PeopleSettings
 from zapp_core.state import MAX_COORDINATE
-from zapp_core.tracks import MAX_SIZE, Track, TrackSet, check_track_count
+from zapp_core.tracks import REFUSAL, Track, TrackSet, check_track_count
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import Track as TrackMessage
 from zapp_msgs.msg import TrackArray, ZonotopeArray
@@ -21,13 +21,19 @@ from zapp_ros.frames.placement import SAME_FRAME, Placement
 
 
 def read_tracks(message: TrackArray, people: PeopleSettings, frame: Placement = SAME_FRAME) -> TrackSet:
-    """`frame` is the place of the message's frame in the odometry frame."""
+    """The tracks in the odometry frame, in which `frame` is the place of the message's frame.
+
+    Raises:
+        InputError: the list is too long, holds an absurd size, or is one that `write_refusal` made.
+    """
     check_track_count(len(message.tracks))
+    if len(message.tracks) == 1 and message.tracks[0].id.startswith(REFUSAL):
+        raise InputError(message.tracks[0].id)
     rows = [
         [(v.x, v.y, v.z) for v in (track.position, track.velocity, track.size)] for track in message.tracks
     ]
     positions, velocities, sizes = np.array(rows, dtype=float).reshape(-1, 3, 3).transpose(1, 0, 2)
-    sizes = np.where((sizes > 0) & (sizes < np.inf), np.minimum(sizes, MAX_SIZE), people.size)
+    sizes = np.where((sizes > 0) & (sizes < np.inf), np.minimum(sizes, MAX_COORDINATE), people.size)
     widths = frame.widths(sizes, boxes=people.shape == "box")
     placed = zip(
         frame.points(positions).tolist(), frame.vectors(velocities).tolist(), widths.tolist(), strict=True
@@ -48,6 +54,12 @@ def write_track_set(tracks: TrackSet, frame: str) -> TrackArray:
         for name, position, velocity, size in rows
     ]
     return write_tracks(listed, write_header(tracks.stamp, frame))
+
+
+def write_refusal(topic: str, cause: str, stamp: float) -> TrackArray:
+    """A list that carries the reason why a tracker's message is unusable. No reader takes it for nobody."""
+    nowhere = Track(f"{REFUSAL}'{topic}': {cause}", (math.nan, math.nan))
+    return write_tracks([nowhere], write_header(stamp, ""))
 
 
 def write_tracks(tracks: Sequence[Track], header: Header) -> TrackArray:
