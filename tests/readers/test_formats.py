@@ -78,6 +78,7 @@ def test_trajnet_fps_counts_samples(read):
     assert read(TRAJNET.replace('"fps": 2.5', '"fps": 5')).sample_period == pytest.approx(0.2)
 
 
+@pytest.mark.filterwarnings("ignore::zapp_core.input_warnings.InputWarning")
 def test_the_frame_rate_applies_to_frames_and_not_to_times(read):
     assert_is_the_crowd(read(table([(f // 10, *rest) for f, *rest in ROWS]), 2.5))
     assert read(TRAJNET, 50).sample_period == pytest.approx(0.2)

@@ -1,20 +1,27 @@
 """The one reader of recorded crowds. docs/recordings.md describes the formats."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from zapp_core.errors import InputError
+from zapp_core.input_warnings import warn
+from zapp_core.readers.columns import LENGTHS
 from zapp_core.readers.named import read_named
 from zapp_core.readers.obsmat import read_obsmat
 from zapp_core.readers.plain import NAME_THE_COLUMNS, read_plain
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, RecordedFile, Samples, assemble
+from zapp_core.readers.stated import stated_rate, stated_unit
 from zapp_core.readers.summary import describe, median_speed, speed_warning
-from zapp_core.readers.table import find_table
+from zapp_core.readers.table import Table, find_table
 from zapp_core.readers.trajnet import is_ndjson, read_trajnet
 from zapp_core.textfile import read_text
 
 __all__ = ["RecordedFile", "describe", "median_speed", "read_recording", "speed_warning"]
+
+_SAME_RATE = 2e-3
+"""Frame rates that differ by less than this share agree, as 29.97 and 30 do."""
 
 _OTHER_FORMATS = {
     ".bag": "a ROS 1 bag. Convert it with rosbags-convert",
@@ -31,7 +38,8 @@ def read_recording(path: str | Path, frame_rate: float | None = None) -> Recorde
     arrays are read-only.
 
     Args:
-        frame_rate: Frames a second, in place of the format's default. A file that holds times ignores it.
+        frame_rate: Frames a second, in place of the format's default, or with an `InputWarning` in
+            place of another that the file states. A file that holds times ignores it.
 
     Raises:
         InputError: naming the file, the line and the cause.
@@ -46,7 +54,16 @@ def read_recording(path: str | Path, frame_rate: float | None = None) -> Recorde
         version = tuple((each.st_ino, each.st_mtime_ns, each.st_size) for each in map(Path.stat, files))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    return _read(path, frame_rate, version)
+    recording = _read(path, frame_rate, version)
+    if (
+        frame_rate
+        and (stated := recording.stated_rate)
+        and not math.isclose(stated, frame_rate, rel_tol=_SAME_RATE)
+    ):
+        warn(
+            f"{path}: states {stated:g} frames a second, and is read at the {frame_rate:g} that was asked for"
+        )
+    return recording
 
 
 @lru_cache(maxsize=16)
@@ -71,6 +88,26 @@ def _text_samples(path: Path, frame_rate: float | None) -> Samples:
     if is_ndjson(lines):
         return read_trajnet(path, lines, frame_rate)
     table = find_table(path, lines)
+    return _as_stated(_table_samples(table), table, frame_rate)
+
+
+def _as_stated(samples: Samples, table: Table, frame_rate: float | None) -> Samples:
+    """Samples with the unit and the frame rate that the table's titles and comments give."""
+    remarks = list(table.remarks())
+    if not samples.unit_stated and LENGTHS[unit := stated_unit(table.path, remarks)] != 1:
+        samples = replace(
+            samples, positions=samples.positions / LENGTHS[unit], source=f"{samples.source}; in {unit}"
+        )
+    try:
+        rate = samples.frame_rate and stated_rate(table.path, remarks)
+    except InputError:
+        if frame_rate is None:
+            raise
+        return samples
+    return replace(samples, frame_rate=rate, rate_assumed=False) if rate else samples
+
+
+def _table_samples(table: Table) -> Samples:
     if table.header:
         return read_named(table, table.header)
     if table.width == 4:
@@ -78,6 +115,6 @@ def _text_samples(path: Path, frame_rate: float | None) -> Samples:
     if table.width == 8:
         return read_obsmat(table)
     raise InputError(
-        f"{path}, line {table.start + 1}: {table.width} columns without names are neither frame, id, x, y "
-        f"nor the 8 of ETH obsmat. {NAME_THE_COLUMNS}"
+        f"{table.path}, line {table.start + 1}: {table.width} columns without names are neither "
+        f"frame, id, x, y nor the 8 of ETH obsmat. {NAME_THE_COLUMNS}"
     )

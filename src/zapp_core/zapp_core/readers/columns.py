@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-_LENGTHS = {
+LENGTHS = {
     **dict.fromkeys(("", "m", "meter", "meters", "metre", "metres"), 1.0),
-    **dict.fromkeys(("cm", "centimeters", "centimetres"), 100.0),
-    **dict.fromkeys(("mm", "millimeters", "millimetres"), 1000.0),
+    **dict.fromkeys(("cm", "centimeter", "centimeters", "centimetre", "centimetres"), 100.0),
+    **dict.fromkeys(("mm", "millimeter", "millimeters", "millimetre", "millimetres"), 1000.0),
     **dict.fromkeys(("ft", "feet"), 1 / 0.3048),
 }
 _DURATIONS = {
@@ -18,12 +18,17 @@ _DURATIONS = {
 _PLACE = "(?:pos|position|loc|location|coord|coordinate|world|map|global|center|centre)"
 _WHO = "(?:track|tracking|person|ped|pedestrian|agent|object|obj|human|walker|target|subject|trajectory)"
 _NUMBER = "(?:id|no|nr|num|number|idx|index)"
+_ESTIMATE = "(?:est|estimate|estimated)"
 _STAMP = "(?:header)?(?:stamp)?"
 
 # For each role, the names that it goes by, in lower case and without punctuation, and its units.
 _ROLES = {
-    "x": (f"(?:{_PLACE}|p)?x{_PLACE}?", _LENGTHS),
-    "y": (f"(?:{_PLACE}|p)?y{_PLACE}?", _LENGTHS),
+    "x": (f"(?:{_PLACE}|p)?x{_PLACE}?", LENGTHS),
+    "y": (f"(?:{_PLACE}|p)?y{_PLACE}?", LENGTHS),
+    "x_est": (f"x{_ESTIMATE}", LENGTHS),
+    "y_est": (f"y{_ESTIMATE}", LENGTHS),
+    "fr": ("fr", {"": 1.0}),
+    "persid": (f"pers{_NUMBER}", {"": 1.0}),
     "id": (f"[pt]?id|{_WHO}{_NUMBER}?", {"": 1.0}),
     "frame": (f"frames?{_NUMBER}?", {"": 1.0}),
     "nanosec": (f"{_STAMP}(?:nanosec|nsec)s?", {"": 1e9}),
@@ -32,6 +37,9 @@ _ROLES = {
         _DURATIONS,
     ),
 }
+_SECOND_CHOICES = {"x_est": "x", "y_est": "y", "fr": "frame", "persid": "id"}
+"""Names of the DUT and Jülich archives, which fill a role that no other column does."""
+
 _PATTERNS = {
     role: re.compile(f"(?:{names})(?:in(?=.))?({'|'.join(units)})") for role, (names, units) in _ROLES.items()
 }
@@ -57,6 +65,9 @@ def headings(cells: list[str]) -> dict[str, list[Heading]]:
                 per_unit = _ROLES[role][1][match[1]]
                 found.setdefault(role, []).append(Heading(index, cell.strip(), match[1], per_unit))
                 break
+    for name, role in _SECOND_CHOICES.items():
+        if name in found:
+            found.setdefault(role, found.pop(name))
     return found
 
 

@@ -30,6 +30,7 @@ def read_named(table: Table, header: list[str]) -> Samples:
     values = {role: column / chosen[role].per_unit for role, column in numbers}
     positions = np.column_stack([values["x"], values["y"]])
     source = f"columns {', '.join(names.values())}"
+    unit_stated = bool(chosen["x"].unit or chosen["y"].unit)
 
     if "frame" in chosen:
         require_whole(columns["frame"], values["frame"], "If the column holds seconds, name it time")
@@ -41,12 +42,14 @@ def read_named(table: Table, header: list[str]) -> Samples:
             person.lines,
             frame_rate=DEFAULT_FRAME_RATE,
             rate_assumed=True,
+            unit_stated=unit_stated,
         )
     if times is None:
         times = values["time"]
         if not chosen["time"].unit and (epoch := _epoch_unit(times)):
             times, source = times / epoch[1], f"{source}; Unix time in {epoch[0]}"
-    return Samples(source, person.cells, times + values.get("nanosec", 0.0), positions, person.lines)
+    times = times + values.get("nanosec", 0.0)
+    return Samples(source, person.cells, times, positions, person.lines, unit_stated=unit_stated)
 
 
 def _choose(table: Table, header: list[str]) -> dict[str, Heading]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, Mask
+from zapp_core.arrays import Array, Indices
 from zapp_core.errors import InputError
 from zapp_core.recording import Recording, Walk
 
@@ -24,6 +24,7 @@ _MAX_COORDINATE = 1e8
 _EPOCH_SIZED = 1e6
 _NUMERIC_ID = re.compile(r"[+-]?\d{1,40}([.,]\d*)?(e[+-]\d\d?)?", re.IGNORECASE)
 _NO_ID = ("", "nan", "null", "none", "n/a", "#n/a")
+_SUMMARY_ROWS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Samples:
         positions: (n, 2) metres.
         places: (n) the number of the line or message that each came from; `place` says which of the two.
         rate_assumed: The frame rate is a convention, and the file does not state it.
+        unit_stated: The columns' names give the unit of the positions.
     """
 
     source: str
@@ -46,16 +48,21 @@ class Samples:
     place: str = "line"
     frame_rate: float | None = None
     rate_assumed: bool = False
+    unit_stated: bool = False
 
 
 @dataclass(frozen=True)
 class RecordedFile(Recording):
-    """A recording, and how its file was read. The file's own times are `time_origin` + the walks' times."""
+    """A recording, and how its file was read. The file's own times are `time_origin` + the walks' times.
+
+    `stated_rate` is the frame rate that the file gives, whether or not `frame_rate` took its place.
+    """
 
     source: str
     frame_rate: float | None
     rate_assumed: bool
     time_origin: float
+    stated_rate: float | None = None
 
 
 def person_name(written: str) -> str:
@@ -95,7 +102,7 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
     if not samples.ids:
         raise InputError(f"{path}: holds no positions of people")
     names, people = number_people(samples.ids)
-    _check_values(path, samples, np.array([name.lower() in _NO_ID for name in names])[people])
+    _check_values(path, samples, names, people)
     rate = (frame_rate or samples.frame_rate) if samples.frame_rate else None
     times = samples.clock / (rate or 1.0)
     origin = float(np.floor(times.min())) if times.min() >= _EPOCH_SIZED else 0.0
@@ -121,12 +128,18 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
     stays = sorted(zip([0, *cuts], [*cuts, len(times)], strict=True), key=lambda stay: times[stay[0]])
     walks = tuple(Walk(names[people[start]], times[start:end], positions[start:end]) for start, end in stays)
     name = path.name if path.is_dir() else path.stem
-    return RecordedFile(name, walks, samples.source, rate, samples.rate_assumed and not frame_rate, origin)
+    assumed, stated = (
+        samples.rate_assumed and not frame_rate,
+        None if samples.rate_assumed else samples.frame_rate,
+    )
+    return RecordedFile(name, walks, samples.source, rate, assumed, origin, stated)
 
 
-def _check_values(path: Path, samples: Samples, nameless: Mask) -> None:
+def _check_values(path: Path, samples: Samples, names: list[str], people: Indices) -> None:
+    words = [name.lower() for name in names]
     faults = {
-        "the id is missing": nameless,
+        "the id is missing": np.isin(words, _NO_ID)[people],
+        "this row sums up the others, and is no person. Remove it": np.isin(words, _SUMMARY_ROWS)[people],
         "the time is not a finite number": ~np.isfinite(samples.clock),
         "the position is not a finite number": ~np.isfinite(samples.positions).all(axis=1),
         "the position is too large to be in metres": np.abs(samples.positions).max(axis=1) > _MAX_COORDINATE,

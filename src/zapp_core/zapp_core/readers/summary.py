@@ -52,7 +52,8 @@ def speed_warning(recording: Recording) -> str:
         f"{recording.name}: a median speed of {speed:.3g} m/s is too {'fast' if fast else 'slow'} for walking"
     )
     units = (
-        "the positions are not in metres (name the columns x_cm and y_cm, or x_mm and y_mm)"
+        "the positions are not in metres (name the columns x_cm and y_cm, or x_mm and y_mm; project "
+        "pixels onto the ground first)"
         if fast
         else "most people stand still"
     )

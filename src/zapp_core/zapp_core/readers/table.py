@@ -12,10 +12,12 @@ from typing import Any
 from zapp_core.errors import InputError
 from zapp_core.readers.cells import Column, is_number
 from zapp_core.readers.columns import headings, missing_roles
+from zapp_core.readers.stated import states_something
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _OPENING_LINES = 200
 _OPENING_WIDTH = 1 << 16
+_REMARK_WIDTH = 500
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,13 @@ class Table:
             for index, cells in picked.items():
                 cells.append(sys.intern(row[index]))
         return [Column(self.path, name, picked[index], numbers) for index, name in names.items()]
+
+    def remarks(self) -> Iterator[tuple[int, str]]:
+        """The titles above the table and the comments within it, with their line numbers."""
+        for number, line in enumerate(self.lines, 1):
+            is_remark = number <= self.start or ("#" in line and _is_comment(line, self.separator))
+            if is_remark and _header(line, self.separator) != self.header:
+                yield number, line[:_REMARK_WIDTH]
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         body = islice(self.lines, self.start, None)
@@ -115,7 +124,8 @@ def _refuse_header(path: Path, above: list[tuple[int, str]], separator: str, wid
         cells = _header(line, separator)
         known = len(headings(cells))
         lacking = missing_roles(cells)
-        if lacking and (known >= 2 or (len(cells) == width and (known or separator != " "))):
+        fits = len(cells) == width and (known or separator != " ")
+        if lacking and (known >= 2 or (fits and not states_something(line[:_REMARK_WIDTH]))):
             raise InputError(
                 f"{path}, line {index + 1}: no column for {', '.join(lacking)} among "
                 f"{', '.join(cells)[:200]}. Name them time (or frame), id, x and y, in seconds and metres"
@@ -136,7 +146,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _header(line: str, separator: str) -> list[str]:
     line = re.sub(r"^ *[#%]+ *(?=\w)", "", line)
-    return _trimmed(_split(re.sub(r" (?=[(\[])", "", line) if separator == " " else line, separator))
+    return _trimmed(_split(re.sub(r" (?=[(\[/])|(?<=/) ", "", line) if separator == " " else line, separator))
 
 
 def _trimmed(row: list[str]) -> list[str]:
