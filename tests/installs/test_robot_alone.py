@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from zapp import warmup
 from zapp.methods import METHODS
 from zapp_core.config import load_settings
 from zapp_core.errors import SetupError
@@ -79,6 +80,15 @@ def test_a_baseline_names_the_package_that_it_lacks(method, package, monkeypatch
     monkeypatch.delitem(sys.modules, f"zapp.baselines.{method}", raising=False)
     with pytest.raises(SetupError, match=f"'{method}' needs {package}.*pip install {package}"):
         METHODS[method].driver(load_settings("hallway"), 0)
+
+
+def test_the_warm_up_takes_a_bare_folder_for_no_simulator(tmp_path, monkeypatch):
+    (tmp_path / "zapp_sim").mkdir()
+    for name in [name for name in sys.modules if name.startswith("zapp_sim")]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setattr(sys, "path", [str(tmp_path)])
+    monkeypatch.setattr(warmup, "CONFIGURATIONS", ())
+    warmup.main()
 
 
 def test_any_other_import_error_is_not_disguised():

@@ -32,7 +32,8 @@ def main(arguments: Sequence[str] = ()) -> None:
         install_messages()
     for configuration in CONFIGURATIONS:
         _drive(Navigator.from_config(configuration))
-    if importlib.util.find_spec("zapp_sim"):
+    simulator = importlib.util.find_spec("zapp_sim")
+    if simulator and simulator.origin:  # a mere folder of that name, as pip leaves behind, does not count
         _simulate()
 
 
