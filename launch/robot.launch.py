@@ -8,7 +8,7 @@ from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
 from zapp_bringup.graph import RobotOptions, robot_graph
-from zapp_bringup.launching import node_action, rviz_action
+from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
 from zapp_core.schema import parse
 
 
@@ -30,4 +30,6 @@ def _actions(context: LaunchContext) -> list[Action]:
     graph = robot_graph(parse(RobotOptions, {name: value for name, value in given.items() if value}))
     rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
     viewer = [rviz_action(graph.nodes[0], graph.settings.frames.odom, ends_launch=False)] if rviz else []
-    return [*viewer, *map(node_action, graph.nodes)]
+    nodes = [node_action(node) for node in graph.nodes]
+    stop_before_exit(nodes)
+    return [*viewer, *nodes]

@@ -1,14 +1,18 @@
 """The stack with the simulator: ros2 launch zapp_bringup sim.launch.py scene:=rush seed:=3"""
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
+from zapp_bringup.discovery import guarded_environment, overruled
 from zapp_bringup.graph import sim_graph
-from zapp_bringup.launching import node_action, rviz_action
+from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
+from zapp_core.optional import optional_imports
 from zapp_core.schema import parse
-from zapp_sim.node_options import SimulatorOptions
+
+with optional_imports("sim.launch.py"):
+    from zapp_sim.node_options import SimulatorOptions
 
 ARGUMENTS = (
     ("scene", "hallway", "A scene's name in config/scenes, or the path of a scene or a recording."),
@@ -17,6 +21,8 @@ ARGUMENTS = (
     ("map", "", "A map_server YAML file, in place of the scene's map."),
     ("record", "", "A new folder to record a rosbag2 in."),
     ("namespace", "", "The namespace of every node and topic, the clock included."),
+    ("remap", "", "Rules FROM:=TO that rename topics for every node, between spaces or commas."),
+    ("share", "false", "Use your discovery settings as they are. A real base can then hear the commands."),
     ("rviz", "true", "Start rviz2, and begin the scene only once it is watching."),
     ("keep_running", LaunchConfiguration("rviz"), "Go on after the scene's outcome, and take new goals."),
 )
@@ -35,6 +41,14 @@ def _actions(context: LaunchContext) -> list[Action]:
     rviz = IfCondition(given["rviz"]).evaluate(context)
     own = {name: given[name] for name in ("scene", "seed", "keep_running")}
     options = parse(SimulatorOptions, {**own, "map_file": given["map"], "wait_for_viewer": rviz})
-    graph = sim_graph(options, given["config"], given["namespace"], record=given["record"])
-    viewer = [rviz_action(graph.stack[0], graph.settings.frames.odom)] if rviz else []
-    return [*viewer, *(node_action(node) for node in (*graph.stack, graph.simulator))]
+    graph = sim_graph(options, given["config"], given["namespace"], None, given["record"], given["remap"])
+    share = IfCondition(given["share"]).evaluate(context)
+    environment = None if share else guarded_environment(context.environment)
+    actions = []
+    if not share and (names := ", ".join(overruled(context.environment))):
+        actions.append(LogInfo(msg=f"a simulation ignores {names}, unless you pass share:=true"))
+    if rviz:
+        actions.append(rviz_action(graph.stack[0], graph.settings.frames.odom, environment=environment))
+    nodes = [node_action(node, environment) for node in (*graph.stack, graph.simulator)]
+    stop_before_exit(nodes)
+    return [*actions, *nodes]

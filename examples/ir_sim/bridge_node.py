@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,9 @@ WATCHDOG = 0.5
 class Bridge:
     """Publishes /clock, `odom`, `scan`, `people` and `goal_pose`, and obeys `cmd_vel`."""
 
-    def __init__(self, env: Any, seed: int) -> None:
-        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    def __init__(self, env: Any, seed: int, remap: Sequence[str] = ()) -> None:
+        rules = [word for rule in remap for word in ("-r", rule)]
+        rclpy.init(args=["--ros-args", *rules], signal_handler_options=SignalHandlerOptions.NO)
         self._env, self._rng = env, np.random.default_rng(seed)
         self._node, self._executor = Node("ir_sim"), SingleThreadedExecutor()
         self._executor.add_node(self._node)

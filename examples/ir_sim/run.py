@@ -15,8 +15,10 @@ from typing import Any
 from bridge_node import Bridge
 
 from zapp.console import whole_number
-from zapp_bringup.domain import vacant_domain
+from zapp_bringup.discovery import private_environment
 from zapp_bringup.processes import ending_with_parent
+from zapp_bringup.remapping import private_rules
+from zapp_core.config import load_settings
 from zapp_core.errors import SetupError, ZappError
 
 HERE = Path(__file__).resolve().parent
@@ -49,8 +51,9 @@ def main() -> int:
     args, runs = parser.parse_args(), []
     if not args.world.is_file():
         parser.error(f"--world: {args.world} is no file")
-    with vacant_domain() as domain:  # so that no real base hears these commands
-        os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    with private_environment(os.environ) as environment:
+        os.environ.clear()
+        os.environ.update(environment)
         for seed in range(args.first_seed, args.first_seed + args.runs):
             runs.append(run_once(seed, args))
             print(runs[-1], flush=True)
@@ -63,7 +66,13 @@ def main() -> int:
 def run_once(seed: int, args: argparse.Namespace) -> Run:
     """ir-sim judges arrival and contact."""
     env, gap, steps = make_world(args.world, seed, args.show), math.inf, 0
-    with closing(env), closing(Bridge(env, seed)) as bridge, zapp_robot(args.config, args.verbose) as stack:
+    private = private_rules((), load_settings(args.config))  # so that no real base hears these commands
+    remap = [f"{name}:={target}" for name, target in private if "/_action/" not in name]
+    with (
+        closing(env),
+        closing(Bridge(env, seed, remap)) as bridge,
+        zapp_robot(args.config, remap, args.verbose) as stack,
+    ):
         await_first_move(bridge, stack)
         robot = env.robot
         while not (robot.arrive or robot.collision) and steps * env.step_time < TIMEOUT:
@@ -88,9 +97,9 @@ def make_world(path: Path, seed: int, show: bool) -> Any:
 
 
 @contextmanager
-def zapp_robot(config: str, verbose: bool) -> Iterator[subprocess.Popen[bytes]]:
+def zapp_robot(config: str, remap: list[str], verbose: bool) -> Iterator[subprocess.Popen[bytes]]:
     """A new stack for each run, so that it remembers nothing of the last."""
-    command = [sys.executable, "-P", "-m", "zapp", "robot", "--config", config]
+    command = [sys.executable, "-P", "-m", "zapp", "robot", "--config", config, "--remap", " ".join(remap)]
     log = None if verbose else subprocess.DEVNULL
     with subprocess.Popen(command, stderr=log, process_group=0, preexec_fn=ending_with_parent()) as stack:
         try:

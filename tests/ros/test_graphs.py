@@ -1,5 +1,8 @@
 """What a parameter file and the options make of the robot's graph. No node starts."""
 
+import subprocess
+import sys
+
 import pytest
 
 from zapp_bringup.graph import RobotOptions, robot_graph
@@ -57,3 +60,16 @@ def test_a_missing_map_and_a_folder_that_cannot_be_made_are_refused_before_any_n
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="not a folder"):
         robot_graph(RobotOptions(record=str(tmp_path / "file" / "bag")))
+
+
+def test_the_robots_launchers_import_neither_the_simulator_nor_torch():
+    code = (
+        "import sys; sys.modules.update(zapp_sim=None, pyrvo=None, torch=None)\n"
+        "import zapp.cli, zapp.commands.robot\n"
+        "from zapp_bringup.graph import RobotOptions, robot_graph\n"
+        "print(len(robot_graph(RobotOptions()).nodes))\n"
+        "sys.exit(zapp.cli.main(['robot', '--scene', 'corridor']))"
+    )
+    done = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, text=True)
+    assert (done.stdout, done.returncode) == ("3\n", 2)
+    assert "scene: simulated people need zapp_sim" in done.stderr

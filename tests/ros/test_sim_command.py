@@ -47,8 +47,12 @@ def test_the_hallway_ends_in_the_goal(graph, tmp_path):
 
 
 def test_the_benchmark_pools_the_latencies_of_its_runs(graph, short_walk, tmp_path):
+    if not graph.own_network:
+        pytest.skip("it would enter domains that other programs on this host may want")
+    commands = graph.record(topics.CMD_VEL)
     bench = graph.zapp("bench", "ros", "--scene", short_walk, "--count", "2", "--out", tmp_path)
     assert graph.exit_status(bench) == 0
+    assert commands == [], "a benchmark keeps out of the domain that ROS_DOMAIN_ID names"
     first, second = (
         run["each_latency_ms"] for run in json.loads((tmp_path / "ros.json").read_text())["runs"]
     )

@@ -1,22 +1,24 @@
 """The node graphs, described once for the launch files and for `zapp sim` and `zapp robot`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from zapp_bringup.nodes import MODULES, NodeSpec, OnExit, absolute_namespace
+from zapp_bringup.remapping import private_rules, read_rules
 from zapp_core.config import find_file, flatten, load_settings, parameters, resolve_name
-from zapp_core.errors import InputError
+from zapp_core.errors import InputError, SetupError
 from zapp_core.maps.map_file import read_map
 from zapp_core.resources import config_dir
 from zapp_core.schema import option, parse
 from zapp_core.settings import Settings
 from zapp_core.textfile import read_yaml
-from zapp_sim.node_options import SceneOptions, SimulatorOptions
-from zapp_sim.scene import Scene
-from zapp_sim.simulation import Simulation
+
+if TYPE_CHECKING:  # a robot need not have the simulator
+    from zapp_sim.node_options import SceneOptions, SimulatorOptions
+    from zapp_sim.scene import Scene
 
 _STACK = ("controller", "planner", "predictor")
 """The controller comes first, and so is stopped first."""
@@ -26,7 +28,7 @@ _STACK = ("controller", "planner", "predictor")
 class SimGraph:
     """The stack and the simulator, with the scene and the settings that they will load."""
 
-    scene: Scene
+    scene: "Scene"
     settings: Settings
     stack: tuple[NodeSpec, ...]
     simulator: NodeSpec
@@ -43,6 +45,7 @@ class RobotOptions:
     use_sim_time: bool | None = option(None, "Follow /clock. By default the parameter file decides.")
     scene: str = option("", "Drive to this scene's goal among its simulated people and walls.")
     seed: int = option(0, "Decides everything random in the scene.", 0, 2**53)
+    remap: str = option("", "Rules FROM:=TO that rename topics for every node, between spaces or commas.")
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,12 @@ class RobotGraph:
 
 
 def sim_graph(
-    options: SimulatorOptions,
+    options: "SimulatorOptions",
     config: str = "",
     namespace: str = "",
     overrides: Mapping[str, Any] | None = None,
     record: str = "",
+    remap: str = "",
 ) -> SimGraph:
     """The graph that runs a scene, with the scene's own configuration unless `config` names another.
 
@@ -68,7 +72,8 @@ def sim_graph(
     scene, namespace = options.load_scene(), absolute_namespace(namespace)
     changed = _scene_world(scene) | scene.parameters | flatten(overrides or {})
     settings, shared = _configure(config or scene.config, changed)
-    remappings = (("/clock", f"{namespace}/clock"),) if namespace else ()
+    own_clock = (("/clock", f"{namespace}/clock"),) if namespace else ()
+    remappings = read_rules(remap, namespace, settings) + own_clock
     stack = [NodeSpec(name, namespace, shared | {"use_sim_time": True}, remappings) for name in _STACK]
     simulator = NodeSpec("simulator", namespace, shared | asdict(options), remappings)
     return SimGraph(scene, settings, (*stack, *_recorder(stack[0], record)), simulator)
@@ -82,8 +87,8 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     """
     changed, namespace = flatten(overrides or {}), absolute_namespace(options.namespace)
     sim_time = changed.pop("use_sim_time", options.use_sim_time)
-    rehearsal = SceneOptions(options.scene, options.seed, map_file=options.map)
-    scene = rehearsal.load_scene() if options.scene else None
+    rehearsal = _rehearsal(options) if options.scene else None
+    scene = rehearsal.load_scene() if rehearsal else None
     if scene:
         people = {name: value for name, value in scene.parameters.items() if name.startswith("people.")}
         changed = _scene_world(scene) | people | changed
@@ -91,6 +96,8 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
         changed["map.file"] = _absolute(options.map)
     settings, shared = _configure(options.config, changed)
     if scene:
+        from zapp_sim.simulation import Simulation
+
         Simulation(scene, settings, options.seed)
     elif settings.map.file:
         read_map(settings.map.file)
@@ -98,12 +105,28 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     shared["use_sim_time"] = bool(parse(RobotOptions, {"use_sim_time": sim_time}).use_sim_time)
 
     own_tf = ("/tf", "/tf_static") if namespace and settings.frames.namespaced_tf else ()
-    remappings = tuple((topic, namespace + topic) for topic in own_tf)
+    remappings = read_rules(options.remap, namespace, settings)
+    remappings += tuple((topic, namespace + topic) for topic in own_tf)
     names = [*_STACK, *(["adapter"] if settings.adapter.type != "none" and not scene else [])]
     nodes = [NodeSpec(name, namespace, shared, remappings, OnExit.RESTART) for name in names]
-    if scene:  # a restart would lay the scene out anew, and send the robot off again
+    if rehearsal:  # a restart would lay the scene out anew, and send the robot off again
         nodes.append(NodeSpec("rehearsal", namespace, shared | asdict(rehearsal), remappings))
     return RobotGraph(settings, (*nodes, *_recorder(nodes[0], options.record)))
+
+
+def with_private_topics(nodes: Sequence[NodeSpec], settings: Settings) -> tuple[NodeSpec, ...]:
+    """The nodes of a graph in no namespace, with topic names that no other program can know."""
+    rules = private_rules(nodes[0].remappings, settings)
+    return tuple(replace(node, remappings=rules) for node in nodes)
+
+
+def _rehearsal(options: RobotOptions) -> "SceneOptions":
+    try:
+        import zapp_sim.simulation  # noqa: F401
+        from zapp_sim.node_options import SceneOptions
+    except ImportError as error:
+        raise SetupError(f"scene: simulated people need zapp_sim and what it depends on: {error}") from error
+    return SceneOptions(options.scene, options.seed, map_file=options.map)
 
 
 def _configure(config: str, changed: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:
@@ -113,7 +136,7 @@ def _configure(config: str, changed: Mapping[str, Any]) -> tuple[Settings, dict[
     return settings, {"config": config, **values}
 
 
-def _scene_world(scene: Scene) -> dict[str, Any]:
+def _scene_world(scene: "Scene") -> dict[str, Any]:
     """A scene's map takes the place of the robot's own."""
     return {"map.file": "", "map.required": bool(scene.map)}
 

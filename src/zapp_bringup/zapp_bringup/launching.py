@@ -1,17 +1,33 @@
 """The graph as `launch_ros` actions. Only the launch files import this, since it needs `ros2 launch`."""
 
+import os
+import shutil
+import signal
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from launch.actions import Shutdown
 from launch_ros.actions import Node
 
-from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, NodeSpec, OnExit
+from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
 from zapp_core.errors import SetupError
 from zapp_core.resources import ament_prefixes, config_dir
+from zapp_ros.launcher import launcher_variables
+
+_EXIT_POLL = 0.02
+"""Seconds between looks at a process that was told to end."""
+
+_graphs: list[Sequence[Node]] = []
+"""The nodes of each graph in this process. One launch may include several."""
 
 
-def node_action(node: NodeSpec) -> Node:
-    """A node whose end restarts it, ends the launch or changes nothing, as its `on_exit` says."""
+def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) -> Node:
+    """A node whose end restarts it, ends the launch or changes nothing, as its `on_exit` says.
+
+    It ends when this process does. `environment` takes the place of the launch's own.
+    """
 
     def on_exit(event: Any, context: Any) -> list[Shutdown]:
         ends = node.ends_graph(event.returncode) and not context.is_shutdown
@@ -22,7 +38,8 @@ def node_action(node: NodeSpec) -> Node:
         executable=node.name,
         namespace=node.namespace or None,
         ros_arguments=node.ros_arguments(),
-        additional_env=ONE_THREAD,
+        env=environment,
+        additional_env=ONE_THREAD | launcher_variables(),
         output="screen",
         respawn=node.on_exit is OnExit.RESTART,
         respawn_delay=RESTART_DELAY,
@@ -30,16 +47,64 @@ def node_action(node: NodeSpec) -> Node:
     )
 
 
-def rviz_action(beside: NodeSpec, fixed_frame: str, ends_launch: bool = True) -> Node:
-    """rviz2 with the namespace and the clock of another node."""
+def rviz_action(
+    beside: NodeSpec, fixed_frame: str, ends_launch: bool = True, environment: Mapping[str, str] | None = None
+) -> Node:
+    """rviz2 with the namespace, the clock and the topic names of another node. It ends with this process."""
     if not any((prefix / "share" / "rviz2").is_dir() for prefix in ament_prefixes()):
         raise SetupError("rviz2 is missing. Pass rviz:=false, or run: sudo apt install ros-jazzy-rviz2")
     return Node(
         package="rviz2",
         executable="rviz2",
+        exec_name="rviz2",
+        prefix="setpriv --pdeathsig TERM" if shutil.which("setpriv") else None,
         namespace=beside.namespace or None,
         arguments=["-d", str(config_dir() / "zapp.rviz"), "-f", fixed_frame],
         parameters=[{"use_sim_time": beside.parameters.get("use_sim_time", False)}],
         remappings=list(beside.remappings),
+        env=environment,
         on_exit=Shutdown(reason="rviz2 was closed") if ends_launch else None,
     )
+
+
+def stop_before_exit(nodes: Sequence[Node]) -> None:
+    """On SIGTERM or SIGHUP, stop the first node, then the rest, and only then let the signal take effect.
+
+    `ros2 launch` dies of either at once. A container or a service that ends with it would kill the
+    controller before its last command.
+    """
+    if not _graphs:
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            _stop_first(number)
+    _graphs.append(nodes)
+
+
+def _stop_first(number: int) -> None:
+    previous = signal.getsignal(number)
+
+    def stop(*_: object) -> None:
+        """It blocks the launch's event loop, which therefore restarts no node."""
+        _terminate([nodes[0] for nodes in _graphs])
+        _terminate([node for nodes in _graphs for node in nodes[1:]])
+        signal.signal(number, previous or signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    if previous != signal.SIG_IGN:
+        signal.signal(number, stop)
+
+
+def _terminate(nodes: Sequence[Node]) -> None:
+    pids = [pid for node in nodes if (pid := (node.process_details or {}).get("pid"))]
+    for pid in filter(_is_running_child, pids):
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGTERM)
+    deadline = time.monotonic() + STOP_WAIT
+    while any(map(_is_running_child, pids)) and time.monotonic() < deadline:
+        time.sleep(_EXIT_POLL)
+
+
+def _is_running_child(pid: int) -> bool:
+    try:
+        return os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
+    except ChildProcessError:
+        return False

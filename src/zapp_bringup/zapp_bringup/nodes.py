@@ -26,6 +26,9 @@ MODULES = {
 
 RESTART_DELAY = 1.0
 
+STOP_WAIT = 4.0
+"""Seconds that a node gets to end by itself."""
+
 REFUSED = 2
 """The exit status of a node whose parameters or files are wrong, which no restart would mend."""
 

@@ -11,11 +11,9 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, NoReturn, Self
 
-from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, NodeSpec, OnExit
+from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
 from zapp_core.errors import ZappError
-
-STOP_WAIT = 4.0
-"""Seconds that a node gets to end by itself."""
+from zapp_ros.launcher import launcher_variables
 
 _PR_SET_PDEATHSIG = 1
 
@@ -37,6 +35,7 @@ class NodeProcesses:
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{name}: {message}",
             **environment,
             **ONE_THREAD,
+            **launcher_variables(),
         }
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._nodes: dict[str, NodeSpec] = {}
@@ -139,12 +138,23 @@ class NodeProcesses:
 
 
 def unwind_on_signals() -> None:
-    """Have SIGINT and SIGTERM raise, so that `NodeProcesses` stops its nodes in order.
+    """Have the first SIGINT, SIGTERM or SIGHUP raise, so that `NodeProcesses` stops its nodes in order.
 
+    Later ones do nothing, since cutting that short would kill the controller before its last command.
     A script starts its background jobs with SIGINT ignored, and Python keeps that. The robot would drive on.
+    An ignored SIGHUP stays ignored, as nohup asks.
     """
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    unwinding = False
+
+    def unwind(number: int, _: object) -> None:
+        nonlocal unwinding
+        if not unwinding:
+            unwinding = True
+            raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, unwind)
 
 
 def ending_with_parent(number: int = signal.SIGTERM) -> Callable[[], None]:

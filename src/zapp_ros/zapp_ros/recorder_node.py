@@ -18,10 +18,11 @@ from zapp_ros.frames.tf import has_tf2
 from zapp_ros.node import ZappNode
 from zapp_ros.parameters import declare_options
 from zapp_ros.process import run_node
+from zapp_ros.simulation_marks import public_name
 
 BACKLOG = 200
 
-_WORLD = (*topics.SENSORS, topics.OBSTACLES, topics.MAP, topics.PLAN, topics.GOAL_POSE)
+_WORLD = (topics.ODOM, topics.TRACKS, topics.OBSTACLES, topics.MAP, topics.PLAN, topics.GOAL_POSE)
 _STACK = (topics.GOAL, topics.PREDICTION, topics.TRAJECTORY, topics.STATUS, topics.DIAGNOSTICS)
 
 
@@ -31,15 +32,20 @@ class RecorderOptions:
 
 
 class RecorderNode(ZappNode):
-    """Stores each message as it came, under the wall time of its arrival."""
+    """Stores each message as it came, under its topic's remapped name and the wall time of its arrival."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._bag, self._count = BagWriter(self._folder), 0
-        wanted: list[topics.Topic] = [*_WORLD, *_STACK, topics.cmd_vel(self.settings)]
+        wanted: list[topics.Topic] = [
+            *_WORLD,
+            *topics.scans(self.settings),
+            *_STACK,
+            topics.cmd_vel(self.settings),
+        ]
         wanted += [topics.MARKERS] if self.settings.record.markers else []
         wanted += [topics.CLOCK] if self.get_clock().ros_time_is_active else []
-        for topic in wanted + _tf_topics():
+        for topic in {self.resolve_topic_name(each.name): each for each in wanted + _tf_topics()}.values():
             self._record(topic)
 
     def configure(self, overrides: dict[str, Any]) -> Settings:
@@ -61,7 +67,8 @@ class RecorderNode(ZappNode):
 
     def _record(self, topic: topics.Topic) -> None:
         latched = topic.offered.durability == topic.requested.durability == topics.LATCHED.durability
-        connection = self._bag.add_topic(self.resolve_topic_name(topic.name), topic.type, latched)
+        name = public_name(self.resolve_topic_name(topic.name))
+        connection = self._bag.add_topic(name, topic.type, latched)
 
         def write(serialised: bytes) -> None:
             try:

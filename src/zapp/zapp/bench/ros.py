@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from zapp.bench.report import markdown_table, publish
 from zapp.console import progress_bar, whole_number
+from zapp_bringup.processes import ending_with_parent
 from zapp_core.errors import ZappError
 
 
@@ -56,8 +58,13 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _simulate(options: list[str]) -> dict[str, Any]:
+    """The result of one `zapp sim`. Without ROS_DOMAIN_ID, its topics are private."""
     done = subprocess.run(
-        [sys.executable, "-P", "-m", "zapp", "sim", "--json", *options], capture_output=True, text=True
+        [sys.executable, "-P", "-m", "zapp", "sim", "--json", *options],
+        env={name: value for name, value in os.environ.items() if name != "ROS_DOMAIN_ID"},
+        capture_output=True,
+        text=True,
+        preexec_fn=ending_with_parent(),
     )
     if not done.stdout:
         raise ZappError(f"zapp sim {' '.join(options)} gave no result:\n{done.stderr}")

@@ -12,11 +12,11 @@ import psutil
 
 from zapp.bench.report import markdown_table, publish
 from zapp.console import positive_number, progress_bar
-from zapp_bringup.domain import vacant_domain
-from zapp_bringup.graph import RobotOptions, robot_graph
+from zapp_bringup.discovery import private_environment
+from zapp_bringup.graph import RobotOptions, robot_graph, with_private_topics
 from zapp_bringup.messages import ros_environment
 from zapp_bringup.nodes import MODULES, OnExit
-from zapp_bringup.processes import NodeProcesses
+from zapp_bringup.processes import NodeProcesses, unwind_on_signals
 from zapp_core.errors import InputError
 from zapp_sim.scene import load_scene
 
@@ -35,24 +35,18 @@ def execute(args: argparse.Namespace) -> int:
 
     Growth is over the rest.
     """
+    unwind_on_signals()
     scene, duration = load_scene(args.scene), 60 * args.minutes
     if scene.map is None:
         raise InputError(f"--scene: '{scene.name}' has no map to pick goals on")
     graph = robot_graph(RobotOptions(scene.config, map=scene.map), {**scene.parameters, "map.frame": "odom"})
     reports, inlet = multiprocessing.Pipe(duplex=False)
     own = {"scene": args.scene, "seed": args.first_seed, "report_fd": inlet.fileno()}
-    world = replace(
-        graph.nodes[0], name="soak", parameters={**graph.nodes[0].parameters, **own}, on_exit=OnExit.END_ALL
-    )
+    stack = with_private_topics(graph.nodes, graph.settings)  # a real base must never hear these commands
+    world = replace(stack[0], name="soak", parameters={**stack[0].parameters, **own}, on_exit=OnExit.END_ALL)
     watch = _Watch(np.random.default_rng(args.first_seed))
-    # Always in a domain of its own, on this host: a real base must never hear these commands.
-    alone = ros_environment() | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
-    with (
-        reports,
-        vacant_domain() as domain,
-        NodeProcesses(alone | {"ROS_DOMAIN_ID": str(domain)}, "error") as nodes,
-    ):
-        for node in graph.nodes:
+    with reports, private_environment(ros_environment()) as alone, NodeProcesses(alone, "error") as nodes:
+        for node in stack:
             nodes.start(node)
         with inlet:
             nodes.start(world, pass_fds=[inlet.fileno()])

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from zapp.commands.overrides import add_override_argument
 from zapp.commands.recording_options import add_frame_rate_argument, read_and_describe
 from zapp.console import whole_number
 from zapp.episode import Frame
@@ -31,17 +30,6 @@ def add_scene_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_argument(
         "--picture", type=_picture_path, metavar="FILE", help="draw the run: a .png or a .gif"
-    )
-
-
-def add_override_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--set",
-        type=_assignment,
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="override a parameter, such as robot.max_speed=1.0; may be repeated",
     )
 
 
@@ -94,13 +82,3 @@ def _picture_path(text: str) -> Path:
     if path.suffix.lower() not in (".png", ".gif"):
         raise argparse.ArgumentTypeError(f"'{text}' must end in .png or .gif")
     return path
-
-
-def _assignment(text: str) -> tuple[str, Any]:
-    name, equals, value = text.replace(":=", "=", 1).partition("=")
-    try:
-        if equals:
-            return name.strip(), yaml.safe_load(value)
-    except yaml.YAMLError:
-        pass
-    raise argparse.ArgumentTypeError(f"expected NAME=VALUE with a YAML value, got '{text}'")

@@ -9,11 +9,12 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from multiprocessing.connection import Connection
 
+from zapp.commands.overrides import add_remap_argument
 from zapp.commands.scene_options import add_scene_arguments, report
 from zapp.console import progress_bar
 from zapp.episode import Frame
-from zapp_bringup.domain import vacant_domain
-from zapp_bringup.graph import sim_graph
+from zapp_bringup.discovery import guarded_environment, overruled, private_environment
+from zapp_bringup.graph import sim_graph, with_private_topics
 from zapp_bringup.messages import ros_environment
 from zapp_bringup.processes import NodeProcesses, unwind_on_signals
 from zapp_core.schema import parse
@@ -28,6 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--namespace", default="", help="put every node and topic, the clock included, under it"
     )
     parser.add_argument("--record", default="", metavar="DIR", help="a new folder to record a rosbag2 in")
+    add_remap_argument(parser)
+    parser.add_argument(
+        "--share",
+        action="store_true",
+        help="use your domain and discovery settings as they are. A real base can then hear the commands",
+    )
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -41,32 +48,41 @@ def execute(args: argparse.Namespace) -> int:
         "report_fd": inlet.fileno(),
     }
     options = parse(SimulatorOptions, own)
-    graph = sim_graph(options, args.config or "", args.namespace, dict(args.set), args.record)
+    graph = sim_graph(
+        options, args.config or "", args.namespace, dict(args.set), args.record, " ".join(args.remap)
+    )
+    private = not (args.share or args.namespace.strip("/") or os.environ.get("ROS_DOMAIN_ID"))
+    specs = (*graph.stack, graph.simulator)
+    *stack, simulator = with_private_topics(specs, graph.settings) if private else specs
     # The node runs its own copy. This one refuses a bad scene early, and gives the picture its walls.
     simulation = Simulation(graph.scene, graph.settings, args.seed)
-    with reports, _environment(args.namespace) as environment, NodeProcesses(environment) as nodes:
-        for node in graph.stack:
+    with reports, _environment(private, args.share) as environment, NodeProcesses(environment) as nodes:
+        for node in stack:
             nodes.start(node)
         with inlet:
-            nodes.start(graph.simulator, pass_fds=[inlet.fileno()])
+            nodes.start(simulator, pass_fds=[inlet.fileno()])
         ending, frames = _watch(nodes, reports, graph.scene.name, keep_frames=bool(args.picture))
     result = asdict(ending.result) | {"reason": ending.reason, "solver": graph.settings.planner.solver}
     return report(args, result | asdict(ending.traffic), simulation, frames, graph.settings)
 
 
 @contextmanager
-def _environment(namespace: str) -> Iterator[dict[str, str]]:
-    """The nodes' variables: discovery on this host, in a domain of their own unless the user placed them."""
+def _environment(private: bool, share: bool) -> Iterator[dict[str, str]]:
+    """The nodes' variables: the user's with `share`, and else for discovery on this host alone."""
     environment = ros_environment()
-    if not os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE"):
-        environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    if namespace.strip("/") or os.environ.get("ROS_DOMAIN_ID"):
+    if share:
         yield environment
-        return
-    with vacant_domain() as domain:
-        if domain:
-            print(f"zapp: ROS domain 0 is in use, so this runs with ROS_DOMAIN_ID={domain}", file=sys.stderr)
-        yield environment | {"ROS_DOMAIN_ID": str(domain)}
+    elif private:
+        with private_environment(environment) as own:
+            if (domain := own["ROS_DOMAIN_ID"]) != "0":
+                print(
+                    f"zapp: ROS domain 0 is in use, so this runs with ROS_DOMAIN_ID={domain}", file=sys.stderr
+                )
+            yield own
+    else:
+        if names := ", ".join(overruled(environment)):
+            print(f"zapp: a simulation ignores {names}, unless you pass --share", file=sys.stderr)
+        yield guarded_environment(environment)
 
 
 def _watch(

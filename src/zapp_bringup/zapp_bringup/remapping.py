@@ -1,0 +1,105 @@
+"""Remapping rules: the user's, checked, and those that hide a simulation's topics."""
+
+import re
+from collections.abc import Iterator
+
+from zapp_core.config import parameters
+from zapp_core.errors import InputError
+from zapp_core.schema import nearest_choice
+from zapp_core.settings import Settings
+from zapp_ros.simulation_marks import private_prefix
+
+Remappings = tuple[tuple[str, str], ...]
+"""Pairs of a name and its replacement. ROS applies the first that matches, and no second one after it."""
+
+TOPICS = (
+    *("odom", "tracks", "scan", "map", "obstacles", "goal_pose", "plan"),
+    *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
+    *("/diagnostics", "/clock", "/tf", "/tf_static"),
+)
+ACTION = "navigate"
+
+_ACTION_PARTS = ("send_goal", "cancel_goal", "get_result", "feedback", "status")
+_FOR_VIEWERS = ("markers", "/diagnostics")
+"""They move no robot, so a simulation need not hide them."""
+
+_TOKEN = r"(?:[A-Za-z]|_[A-Za-z0-9])(?:_?[A-Za-z0-9])*_?"
+_LONGEST_NAME = 247
+"""Characters in a full topic name that ROS allows."""
+
+
+def read_rules(text: str, namespace: str, settings: Settings) -> Remappings:
+    """The rules FROM:=TO in `text`, between spaces or commas, for nodes in `namespace`.
+
+    Raises:
+        InputError: a rule is malformed, matches nothing, contradicts another, or merges two topics.
+    """
+    known = {_resolve(name, namespace): name for name in _names(settings)}
+    targets: dict[str, str] = {}
+    for rule in text.replace(",", " ").split():
+        source, target = _split(rule, namespace)
+        if (name := known.get(_resolve(source, namespace))) is None:
+            hint = nearest_choice(source, known.values())
+            raise InputError(f"remap '{rule}': no node uses {_resolve(source, namespace)}; {hint}")
+        if targets.setdefault(name, target) != target:
+            raise InputError(f"remap '{rule}': {name} is remapped to {targets[name]} already")
+    users: dict[str, str] = {}
+    for name in known.values():
+        full = _resolve(targets.get(name, name), namespace)
+        if users.setdefault(full, name) != name:
+            raise InputError(f"remap: {users[full]} and {name} would both be {full}")
+    return tuple(pair for name, target in targets.items() for pair in _with_parts(name, target))
+
+
+def private_rules(rules: Remappings, settings: Settings) -> Remappings:
+    """Rules that put all that could move a robot under a new `private_prefix`, for nodes in no namespace.
+
+    No other program can then meet the nodes, whatever discovery finds. Below the prefix, `rules` hold.
+    """
+    prefix, targets = private_prefix(), {_resolve(name, ""): target for name, target in reversed(rules)}
+    hidden = {_resolve(name, ""): name for name in _names(settings) if name not in _FOR_VIEWERS}
+    private = (
+        pair
+        for full, name in hidden.items()
+        for pair in _with_parts(name, prefix + _resolve(targets.get(full, full), ""))
+    )
+    return (*private, *(rule for rule in rules if rule[0] in _FOR_VIEWERS))
+
+
+def _names(settings: Settings) -> Iterator[str]:
+    """Every name that the nodes use: the fixed ones, and those that parameters give."""
+    for entry in parameters(settings):
+        unused = entry.name.startswith("adapter.") and settings.adapter.type == "none"
+        if entry.name.endswith((".topic", ".topics")) and not unused:
+            yield from entry.value.replace(",", " ").split()
+    yield from (*TOPICS, ACTION)
+
+
+def _split(rule: str, namespace: str) -> tuple[str, str]:
+    source, _, target = rule.partition(":=")
+    if not (source and target):
+        raise InputError(f"remap '{rule}': expected FROM:=TO, such as odom:=/diff_drive_controller/odom")
+    for name in (source, target):
+        if name.startswith("~"):
+            raise InputError(
+                f"remap '{rule}': '~' would stand for each of ZAPP's nodes in turn; write the name in full, "
+                "such as /diff_drive_controller/cmd_vel"
+            )
+        if not re.fullmatch(rf"/?{_TOKEN}(?:/{_TOKEN})*", name):
+            raise InputError(
+                f"remap '{rule}': '{name}' is no topic name; between slashes use letters, digits and "
+                "single '_', and start with no digit"
+            )
+        if len(_resolve(name, namespace)) > _LONGEST_NAME:
+            raise InputError(f"remap '{rule}': a topic name has at most {_LONGEST_NAME} characters")
+    return source, target
+
+
+def _with_parts(name: str, target: str) -> Remappings:
+    """A rule, and for the action one for each of its services and topics, which ROS remaps one by one."""
+    parts = [f"/_action/{part}" for part in _ACTION_PARTS] if name == ACTION else []
+    return tuple((name + part, target + part) for part in ("", *parts))
+
+
+def _resolve(name: str, namespace: str) -> str:
+    return name if name.startswith("/") else f"{namespace}/{name}"

@@ -1,0 +1,123 @@
+"""A simulation never drives a real base."""
+
+from contextlib import ExitStack
+
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+from rosbags.rosbag2 import Reader
+
+from zapp_core.errors import ZappError
+from zapp_ros import topics
+from zapp_ros.base_guard import listen_for_base, refuse_base
+
+FAR_REACHING = {
+    "ROS_DISCOVERY_SERVER": "127.0.0.1:11811",
+    "ROS_SUPER_CLIENT": "true",
+    "ROS_STATIC_PEERS": "127.0.0.2",
+    "FASTRTPS_DEFAULT_PROFILES_FILE": "robot.xml",
+    "FASTDDS_ENVIRONMENT_FILE": "robot.json",
+    "CYCLONEDDS_URI": "robot.xml",
+    "ZENOH_SESSION_CONFIG_URI": "robot.json5",
+}
+
+CLIENT_PROFILE = """<dds xmlns="http://www.eprosima.com"><profiles>
+<participant profile_name="client" is_default_profile="true"><rtps><builtin><discovery_config>
+<discoveryProtocol>CLIENT</discoveryProtocol><discoveryServersList>
+<RemoteServer prefix="44.53.00.5f.45.50.52.4f.53.49.4d.41"><metatrafficUnicastLocatorList>
+<locator><udpv4><address>127.0.0.1</address><port>11811</port></udpv4></locator>
+</metatrafficUnicastLocatorList></RemoteServer></discoveryServersList>
+</discovery_config></builtin></rtps></participant></profiles></dds>"""
+"""Nodes that read it find one another only through a discovery server, and there is none."""
+
+
+@pytest.fixture
+def new_node(shared_graph):
+    """Makes nodes that last for one test."""
+    with ExitStack() as made:
+
+        def make(name, namespace=""):
+            node = rclpy.create_node(name, namespace=namespace)
+            made.callback(node.destroy_node)
+            return node
+
+        yield make
+
+
+def add_base(node, odom="odom"):
+    node.create_publisher(topics.ODOM.type, odom, 1)
+    node.create_subscription(topics.CMD_VEL.type, "cmd_vel", lambda _: None, 1)
+
+
+def test_a_plain_simulation_ignores_the_robots_settings_and_hides_from_a_base_that_starts_later(
+    shared_graph, tmp_path, monkeypatch
+):
+    graph = shared_graph
+    if not graph.own_network:
+        pytest.skip("it would enter domains that other programs on this host may want")
+    (tmp_path / "DEFAULT_FASTRTPS_PROFILES.xml").write_text(CLIENT_PROFILE)
+    (tmp_path / "walk.yaml").write_text("goal: [1, 0]\nparameters: {predictor.model: constant_velocity}")
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        for name, value in (FAR_REACHING | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}).items():
+            patch.setenv(name, value)
+        options = ("--scene", "walk.yaml", "--record", "bag", "--remap", "odom:=wheels/odom")
+        sim = graph.zapp("sim", *options, without=["ROS_DOMAIN_ID"])
+    graph.until(lambda: (tmp_path / "bag").exists(), "the nodes")
+    inherited = sim.node("controller").environ()
+    assert not FAR_REACHING.keys() & inherited.keys()
+    assert inherited["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+
+    context, seen = rclpy.Context(), set()
+    domain = int(inherited["ROS_DOMAIN_ID"])
+    rclpy.init(args=[], context=context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
+    base = rclpy.create_node("base", context=context)
+    graph.until(
+        lambda: sim.popen.poll() is not None,
+        "the scene's end",
+        lambda: seen.update(name for name, _ in base.get_topic_names_and_types()),
+    )
+    context.shutdown()
+    assert sim.popen.returncode == 0
+    public = {name for name in seen if not name.startswith("/_")}
+    assert public == {"/markers", "/diagnostics", "/parameter_events", "/rosout"}
+    with Reader(tmp_path / "bag") as bag:
+        assert {"/cmd_vel", "/wheels/odom", "/tracks", "/clock"} <= bag.topics.keys()
+
+
+def test_a_base_is_known_by_its_odometry_and_one_in_another_namespace_does_no_harm(new_node):
+    base, left = new_node("base", "/robot"), new_node("controller", "/left")
+    add_base(base)
+    new_node("viewer", "/left").create_subscription(topics.CMD_VEL.type, "cmd_vel", lambda _: None, 1)
+    refuse_base(left)
+    base.create_subscription(topics.CMD_VEL.type, "/left/cmd_vel", lambda _: None, 1)
+    with pytest.raises(ZappError, match="/robot/base publishes /robot/odom"):
+        refuse_base(left)
+    base.create_publisher(topics.ODOM.type, "/odom", 1)
+    with pytest.raises(ZappError, match="/robot/base publishes /odom"):
+        listen_for_base("simulator")
+
+
+def test_in_the_users_domain_it_serves_a_listener_and_ends_when_a_base_turns_up(
+    shared_graph, new_node, monkeypatch
+):
+    graph = shared_graph
+    commands, odometry = graph.record(topics.CMD_VEL), graph.record(topics.ODOM)
+    monkeypatch.setenv("ROS_DISCOVERY_SERVER", FAR_REACHING["ROS_DISCOVERY_SERVER"])
+    sim = graph.zapp("sim")
+    graph.until(lambda: commands and odometry, "the controller and the simulator")
+    add_base(new_node("base"), "diff_drive_controller/odom")
+    assert graph.exit_status(sim) == 2
+    assert "ignores ROS_DISCOVERY_SERVER, unless you pass --share" in sim.stderr
+    assert "listens on /cmd_vel, and /base publishes /diff_drive_controller/odom" in sim.stderr
+
+
+def test_share_leaves_the_users_settings_as_they_are(shared_graph, monkeypatch):
+    monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.1")
+    sim = shared_graph.zapp("sim", "--share")
+    shared_graph.until(lambda: len(sim.descendants) > 1, "the first node")
+    assert sim.node("controller").environ()["ROS_STATIC_PEERS"] == "127.0.0.1"
+    assert not any("cmd_vel" in word for word in sim.node("controller").cmdline())
