@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from zapp_core.errors import ZappError
 from zapp_core.input_warnings import show_warnings
+from zapp_core.optional import optional_imports
 
 _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
@@ -26,6 +27,18 @@ _COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 on success, 1 when a scene is failed, 2 on bad input, 130 when interrupted."""
     words = sys.argv[1:] if arguments is None else list(arguments)
+    try:
+        with optional_imports(" ".join(["zapp", *words[:1]])):
+            return _execute(_parse(words))
+    except ZappError as error:
+        print(f"zapp: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("zapp: interrupted", file=sys.stderr)
+        return 130
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="zapp", description="Drive a robot through people who react to it.")
     parser.add_argument("--version", action="version", version=f"zapp {_version()}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -37,20 +50,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             subparser.set_defaults(execute=command.execute)
             if hasattr(command, "complete"):
                 words = [name, *command.complete(words[1:])]
-    args = parser.parse_args(words)
+    return parser.parse_args(words)
+
+
+def _execute(args: argparse.Namespace) -> int:
     # The matrices are small, so more threads only add jitter. Child processes inherit the variables.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    try:
-        with threadpool_limits(1), warnings.catch_warnings():
-            show_warnings(lambda message: print(f"warning: {message}", file=sys.stderr))
-            return int(args.execute(args))
-    except ZappError as error:
-        print(f"zapp: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("zapp: interrupted", file=sys.stderr)
-        return 130
+    with threadpool_limits(1), warnings.catch_warnings():
+        show_warnings(lambda message: print(f"warning: {message}", file=sys.stderr))
+        return int(args.execute(args))
 
 
 def _version() -> str:

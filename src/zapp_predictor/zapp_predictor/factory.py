@@ -3,6 +3,7 @@
 import numpy as np
 
 from zapp_core.errors import InputError
+from zapp_core.optional import optional_imports
 from zapp_core.settings import PredictorSettings, Settings
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
@@ -48,7 +49,8 @@ def make_predictor(settings: Settings) -> Predictor:
 
 def _learned(weights: Weights, options: PredictorSettings) -> Predictor:
     if weights.architecture == "mats":
-        from zapp_predictor.mats.predictor import MatsPredictor  # torch is slow to import
+        with optional_imports("predictor.weights: a 'mats' model"):
+            from zapp_predictor.mats.predictor import MatsPredictor
 
         return MatsPredictor(weights, options.modes, options.jacobians)
     if weights.architecture != "cvae":
