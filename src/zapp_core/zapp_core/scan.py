@@ -11,13 +11,21 @@ from zapp_core.state import MAX_COORDINATE
 
 MAX_BEAMS = 100_000
 
+MAX_SWEEP_TIME = 1.0
+"""No lidar takes longer from its first beam to its last, s."""
+
 
 @dataclass(frozen=True)
 class Scan:
     """`ranges` (N) at `angles` (N) from a sensor whose `pose` is in the odometry frame.
 
     As in REP 117, +inf means nothing within `range_max`, -inf something nearer than `range_min`, and NaN no
-    reading.
+    reading. The parameter `scan.blanks` covers drivers that write 0 or NaN for nothing in range.
+
+    Attributes:
+        stamp, pose: of the first beam.
+        time_increment: seconds from one beam to the next; 0 if all were taken at once.
+        source: tells one lidar from another. Without it, they are told apart by their place on the robot.
 
     Raises:
         InputError: the arrays disagree or are too long, or the stamp, pose, angles or limits are unusable.
@@ -29,12 +37,15 @@ class Scan:
     ranges: Array
     range_min: float
     range_max: float
+    time_increment: float = 0.0
+    source: str = ""
 
     def __post_init__(self) -> None:
         try:
             angles, ranges = np.asarray(self.angles, dtype=float), np.asarray(self.ranges, dtype=float)
             x, y, yaw = map(float, self.pose)
             stamp, low, high = float(self.stamp), float(self.range_min), float(self.range_max)
+            increment = float(self.time_increment)
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"a scan holds numbers only, and its pose is (x, y, yaw): {error}") from error
         if angles.ndim != 1 or angles.shape != ranges.shape or not 0 < len(angles) <= MAX_BEAMS:
@@ -47,6 +58,8 @@ class Scan:
             raise InputError("a scan's stamp, pose and angles must be finite")
         if not 0 <= low < high:
             raise InputError(f"a scan's range_min {low} and range_max {high} are no range")
+        if not abs(increment) * (len(angles) - 1) <= MAX_SWEEP_TIME:
+            raise InputError(f"a scan's time_increment {increment} makes it last over {MAX_SWEEP_TIME:g} s")
         vars(self).update(
             stamp=stamp,
             pose=(x, y, yaw),
@@ -54,4 +67,6 @@ class Scan:
             ranges=ranges.copy(),
             range_min=low,
             range_max=high,
+            time_increment=increment,
+            source=str(self.source),
         )

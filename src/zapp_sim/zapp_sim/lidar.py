@@ -1,41 +1,74 @@
 """A planar lidar at the robot's centre."""
 
+import math
+
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.geometry import Pose
 from zapp_core.scan import Scan
-from zapp_core.state import RobotState
 from zapp_core.zonotope import Zonotope
-from zapp_sim.crowds.crowd import Crowd
+from zapp_sim.crowds.crowd import SUBSTEP, TICK, Crowd
 from zapp_sim.floor import Floor
 from zapp_sim.scene import Lidar
 
 _RANGE_MIN = 0.05
 
 
-def take_scan(lidar: Lidar, state: RobotState, floor: Floor, crowd: Crowd, rng: np.random.Generator) -> Scan:
-    """What the beams hit first of the map, the boxes and the people, all round."""
-    angles = np.linspace(-np.pi, np.pi, lidar.beams, endpoint=False)
-    here, bearings = np.array(state.pose[:2]), angles + state.pose[2]
-    rays = np.stack([np.cos(bearings), np.sin(bearings)], axis=1)
-    people, ranges = crowd.people().positions, _to_boxes(here, rays, floor.boxes)
-    if crowd.squares:
-        ranges = np.minimum(ranges, _to_boxes(here, rays, Zonotope.box(people, (crowd.size, crowd.size))))
-    else:
-        along = rays @ (people - here).T
-        inside = (crowd.size / 2) ** 2 - ((people - here) ** 2).sum(1) + along**2
-        hits = np.where((inside > 0) & (along > 0), along - np.sqrt(np.abs(inside)), np.inf)
-        ranges = np.minimum(ranges, hits.min(axis=1, initial=np.inf))
-    ranges = np.minimum(ranges, floor.to_walls(here, rays, lidar.range))
-    ranges = np.where(ranges < lidar.range, ranges + rng.normal(0.0, lidar.noise, len(ranges)), np.inf)
-    return Scan(
-        state.stamp,
-        state.pose,
-        angles,
-        np.where(ranges < _RANGE_MIN, -np.inf, ranges),
-        _RANGE_MIN,
-        lidar.range,
-    )
+class SimulatedLidar:
+    """Sees the map, the boxes and the people, all round. People stand still within one scan."""
+
+    def __init__(self, lidar: Lidar, floor: Floor, start: Pose) -> None:
+        self._lidar, self._floor = lidar, floor
+        self._substeps = round(1 / (lidar.rate * SUBSTEP)) if lidar.spins else 0
+        self._poses = np.tile(np.array(start, dtype=float), (self._substeps + 1, 1))
+
+    def carry(self, poses: Array) -> None:
+        """Move with the robot through poses (S, 3), one substep apart."""
+        self._poses = np.concatenate([self._poses, poses])[-len(self._poses) :]
+
+    def scan(self, time: float, crowd: Crowd, rng: np.random.Generator) -> Scan | None:
+        """The scan that ends at `time`; None in a tick between two scans."""
+        lidar, duration = self._lidar, self._substeps * SUBSTEP
+        if math.floor(time * lidar.rate + 1e-6) == math.floor((time - TICK) * lidar.rate + 1e-6):
+            return None
+        angles = np.linspace(-np.pi, np.pi, lidar.beams, endpoint=False)
+        moments = np.linspace(0, self._substeps, lidar.beams, endpoint=False)
+        bearings = angles + np.interp(moments, np.arange(len(self._poses)), np.unwrap(self._poses[:, 2]))
+        rays, nearest = np.stack([np.cos(bearings), np.sin(bearings)], axis=1), np.rint(moments)
+        ranges = np.concatenate(
+            [self._cast(self._poses[int(at), :2], rays[nearest == at], crowd) for at in np.unique(nearest)]
+        )
+        pose, increment = tuple(self._poses[0]), duration / lidar.beams
+        return Scan(
+            time - duration, pose, angles, self._read(ranges, rng), _RANGE_MIN, lidar.range, increment
+        )
+
+    def _cast(self, here: Array, rays: Array, crowd: Crowd) -> Array:
+        """The true range along unit rays (N, 2)."""
+        people, ranges = crowd.people().positions, _to_boxes(here, rays, self._floor.boxes)
+        if crowd.squares:
+            ranges = np.minimum(ranges, _to_boxes(here, rays, Zonotope.box(people, (crowd.size, crowd.size))))
+        else:
+            along = rays @ (people - here).T
+            inside = (crowd.size / 2) ** 2 - ((people - here) ** 2).sum(1) + along**2
+            hits = np.where((inside > 0) & (along > 0), along - np.sqrt(np.abs(inside)), np.inf)
+            ranges = np.minimum(ranges, hits.min(axis=1, initial=np.inf))
+        return np.minimum(ranges, self._floor.to_walls(here, rays, self._lidar.range))
+
+    def _read(self, ranges: Array, rng: np.random.Generator) -> Array:
+        """What the driver reports for the true ranges."""
+        lidar = self._lidar
+        ranges = np.where(ranges < lidar.range, ranges + rng.normal(0.0, lidar.noise, len(ranges)), np.inf)
+        if lidar.speckle:
+            stray = rng.choice(len(ranges), lidar.speckle, replace=False)
+            ranges[stray] = rng.random(lidar.speckle) * np.minimum(ranges[stray], lidar.range)
+        ranges[ranges < _RANGE_MIN] = -np.inf
+        if lidar.zero_for_no_return:
+            ranges[np.isposinf(ranges)] = 0.0
+        if lidar.dropout:
+            ranges[rng.random(len(ranges)) < lidar.dropout] = 0.0
+        return ranges
 
 
 def _to_boxes(here: Array, rays: Array, boxes: Zonotope) -> Array:

@@ -157,9 +157,8 @@ class SimulatorNode(ZappNode):
         tracks = write_tracks(self._people, header)
         self._outputs["odom"].publish(write_odometry(state, self.settings.frames))
         if scan := self._simulation.scan():
-            self._outputs["scan"].publish(
-                write_scan(scan, write_header(self.now(), self.settings.frames.base))
-            )
+            began = self.now() + scan.stamp - self._simulation.time
+            self._outputs["scan"].publish(write_scan(scan, write_header(began, self.settings.frames.base)))
         self._traffic.sent_tracks(self.now())
         self._outputs["tracks"].publish(tracks)
         self._outputs["/clock"].publish(ClockMessage(clock=header.stamp))

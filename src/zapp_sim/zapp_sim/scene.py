@@ -93,6 +93,21 @@ class Lidar:
     beams: int = option(360, "Evenly spaced, all round.", 32, 10_000)
     range: float = option(8.0, "Longest return, m.", 0.1, 100)
     noise: float = option(0.01, "Standard deviation of a range, m.", 0, 1)
+    rate: float = option(10.0, "Scans a second.", 1, 10)
+    spins: bool = option(False, "A scan takes a whole period, and is stamped at its first beam.")
+    speckle: int = option(0, "Beams in each scan that end on nothing, short of their true range.", 0, 32)
+    dropout: float = option(0.0, "The share of the beams that read 0.", 0, 1)
+    zero_for_no_return: bool = option(False, "Nothing in range reads 0, and not infinity.")
+
+
+@dataclass(frozen=True)
+class Motors:
+    """How the base falls short of its commands. A pair is for the speed and for the turn rate."""
+
+    dead_band: tuple[float, float] = option((0.0, 0.0), "Smaller commands do nothing, m/s and rad/s.", 0, 10)
+    gain: tuple[float, float] = option((1.0, 1.0), "The share of a command that is carried out.", 0, 3)
+    lag: float = option(0.0, "Time constant of the motors' response, s.", 0, 5)
+    slip: float = option(0.0, "Mean share of the wheels' motion that is lost, anew in each tick.", 0, 0.5)
 
 
 @dataclass(frozen=True)
@@ -120,6 +135,7 @@ class Scene:
     scripted: Scripted | None = None
     circle: Circle | None = None
     walkers: Walkers | None = None
+    base: Motors = Motors()
 
     def __post_init__(self) -> None:
         crowds = [

@@ -23,7 +23,7 @@ from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.crowds.replay import ReplayCrowd
 from zapp_sim.crowds.walkers import WalkerCrowd
 from zapp_sim.floor import Floor
-from zapp_sim.lidar import take_scan
+from zapp_sim.lidar import SimulatedLidar
 from zapp_sim.scene import Scene, Scripted
 
 Outcome = Literal["goal", "crash", "timeout"]
@@ -65,14 +65,15 @@ class Simulation:
         self.floor = Floor(scene, settings.map)
         self.obstacles, self.map = self.floor.known, self.floor.map
         self.model = robot_model(settings.robot)
-        crowd_rng, self._sensor_rng = np.random.default_rng(seed).spawn(2)
+        crowd_rng, self._sensor_rng, base_rng = np.random.default_rng(seed).spawn(3)
         self.start, self._goal = scene.start, scene.goal
         if scene.goal is None and not scene.recorded:
             self.start, self._goal = self.floor.random_trip(self.model.outer_radius, crowd_rng)
         self.crowd = self._populate(crowd_rng)
         self.goal = Goal.from_sequence(self._goal or ())
         speed = min(scene.start_speed, settings.robot.max_speed)
-        self._base = Base(self.model, self.start, (speed, 0.0, 0.0))
+        self._base = Base(self.model, self.start, (speed, 0.0, 0.0), scene.base, base_rng)
+        self._lidar = scene.lidar and SimulatedLidar(scene.lidar, self.floor, self.start)
         self._tolerances = settings.controller
         self._ticks, self._end = 0, 0.0
         self._clearance, self._hit = math.inf, ""
@@ -108,9 +109,8 @@ class Simulation:
         ]
 
     def scan(self) -> Scan | None:
-        """What the scene's lidar sees now, if it has one."""
-        lidar = self.scene.lidar
-        return take_scan(lidar, self.state, self.floor, self.crowd, self._sensor_rng) if lidar else None
+        """The scan that the scene's lidar completes in this tick, if there is one."""
+        return self._lidar.scan(self.time, self.crowd, self._sensor_rng) if self._lidar else None
 
     def step(self, command: Twist) -> None:
         """Run one tick under a body-frame velocity command."""
@@ -139,6 +139,8 @@ class Simulation:
 
     def _tick(self, poses: Array) -> None:
         people = self.crowd.advance(poses[:, :2])
+        if self._lidar:
+            self._lidar.carry(poses[1:])
         if self.outcome is None:
             self._judge(poses[1:], people)
         self._ticks += 1
