@@ -10,6 +10,7 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/Navigate.action
   msg/AgentPrediction.msg
+  msg/BaseEstimate.msg
   msg/ControllerStatus.msg
   msg/Goal.msg
   msg/Prediction.msg

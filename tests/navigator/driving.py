@@ -30,7 +30,13 @@ def boxes(*rectangles):
 
 
 class Drive:
-    """Keywords describe the scene. `poses` and `commands` have one entry a tick."""
+    """Keywords describe the scene. `poses` and `commands` have one entry a tick.
+
+    A test may set `edit_scan`, which gives the scans that are sent for a true one, `edit_state`, and
+    `extra_tracks`.
+    """
+
+    edit_scan = edit_state = extra_tracks = None
 
     def __init__(self, robot, overrides=None, **scene):
         self.nav, self.commands, self._poses = navigator(robot, overrides), [], []
@@ -46,8 +52,11 @@ class Drive:
     def tick(self, scans=True):
         state = self.world.state
         if scans and (scan := self.world.scan()):
-            self.nav.observe_scan(scan)
-        command = self.nav.step(state.stamp, state.pose, state.twist, self.world.tracks())
+            for sent in self.edit_scan(scan) if self.edit_scan else [scan]:
+                self.nav.observe_scan(sent)
+        told = self.edit_state(state) if self.edit_state else state
+        tracks = self.world.tracks() + (self.extra_tracks() if self.extra_tracks else [])
+        command = self.nav.step(told.stamp, told.pose, told.twist, tracks)
         self.commands.append(command)
         self._poses.append(state.pose)
         self.world.step(command.twist)

@@ -8,6 +8,8 @@ from maps.floors import door, floor, save
 from navigator.driving import REST, Drive, boxes, every_robot, navigator
 from planner.scenarios import make_settings, walking
 from zapp import InputError, Scan, Status
+from zapp_core.odometry import OdometryLog
+from zapp_core.state import RobotState
 from zapp_planner.world.surroundings import Surroundings
 from zapp_sim.scene import Lidar, Scene, Scripted
 from zapp_sim.simulation import Simulation
@@ -24,7 +26,9 @@ def returns(stamp, distance, bearing=0.0):
 def seen(world, scan, *people):
     """The centres of the obstacles that the planner is given after a scan."""
     world.observe_scan(scan)
-    world.digest_scan(REST, walking(*people, stamp=scan.stamp))
+    odometry = OdometryLog(1.0)
+    odometry.add(RobotState(scan.stamp, REST, REST))
+    world.digest_scans(scan.stamp, odometry, walking(*people, stamp=scan.stamp))
     return world.near(REST).centers[:, 0, 0]
 
 

@@ -54,7 +54,7 @@ def test_predictions_come_at_the_planning_rate_or_on_request(stage):
 
 
 def test_only_people_in_range_are_predicted(stage):
-    observe(stage, 0.0, Track("far", (40, 0)), Track("near", (4, 0)), Track("vast", (0, 30), size=(40, 40)))
+    observe(stage, 0.0, Track("far", (40, 0)), Track("near", (4, 0)), Track("vast", (0, 15), size=(20, 20)))
     assert stage.predict(0.0).ids == ("near", "vast")
 
 

@@ -93,7 +93,7 @@ class Navigator:
         self._predictor.request_replan()
 
     def observe_scan(self, scan: Scan) -> None:
-        """Add what a lidar sees. From then on the robot brakes when scans stop."""
+        """Add what one of the lidars sees. From then on the robot brakes when that lidar's scans stop."""
         self._planner.surroundings.observe_scan(scan)
 
     def set_goal(self, goal: Sequence[float] | None) -> None:
@@ -128,6 +128,8 @@ class Navigator:
         self._predictor.observe_odom(state)
         self._planner.observe_odom(state)
         self._controller.observe_odom(t, state)
+        if estimate := self._controller.base.estimate:
+            self._planner.observe_estimate(estimate)
         if tracks is not None:
             self._observe_tracks(t, tracks)
         if self._predictor.due(t) or self._controller.needs_replan(t):

@@ -1,6 +1,7 @@
 """Every parameter of the stack, with its default, meaning and range."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -93,6 +94,7 @@ class ControllerSettings:
     odom_timeout: float = option(0.35, "Brake when the newest odometry is older, s.", 0.02, 10)
     tracks_timeout: float = option(0.45, "Brake when no new track list comes for this long, s.", 0.02, 10)
     plan_grace: float = option(0.25, "Brake when the next plan is this late, s.", 0.02, 60)
+    silent_when_idle: bool = option(False, "With no goal to drive to, send one zero and then no `cmd_vel`.")
 
 
 @dataclass(frozen=True)
@@ -109,9 +111,24 @@ class ScanSettings:
     use: Literal["auto", "required", "ignored"] = option(
         "auto", "Whether to brake without a fresh scan; `auto` does so once one has come."
     )
-    timeout: float = option(0.35, "A scan that is older is not fresh, s.", 0.02, 10)
+    topics: str = option("scan", "The lidars' topics, between commas. Several lidars may share one.")
+    timeout: float = option(0.35, "Brake when a lidar sends no new scan for this long, s.", 0.02, 10)
+    blanks: Literal["auto", "unseen", "free"] = option(
+        "auto", "Whether 0, NaN or a range under `range_min` means no return; `auto` waits for evidence."
+    )
     range: float = option(7.0, "Returns from further away are left out, m.", 0.5, 50)
     memory: float = option(60.0, "How long a return that is out of sight is kept, s.", 0, 3600)
+
+    def __post_init__(self) -> None:
+        if not self.topic_names:
+            raise InputError("scan.topics: names no topic; to go without a lidar, set scan.use to 'ignored'")
+        for name in self.topic_names:
+            if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+                raise InputError(f"scan.topics: '{name}' is no topic name; use letters, digits, '_' and '/'")
+
+    @property
+    def topic_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.topics.replace(",", " ").split()))
 
 
 @dataclass(frozen=True)

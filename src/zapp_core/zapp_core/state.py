@@ -86,6 +86,9 @@ class Cause(StrEnum):
     FRAME = "frame"
     WIRING = "wiring"
     GOAL = "goal"
+    UNSEEN = "unseen"
+    STALLED = "stalled"
+    ON_BOARD = "on_board"
 
     def because(self, detail: str) -> str:
         return f"{self}: {detail}"

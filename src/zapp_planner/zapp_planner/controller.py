@@ -1,6 +1,7 @@
 """From the time-stamped plan to velocity commands. Doubt means braking."""
 
 import math
+from dataclasses import replace
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import wrap
@@ -10,12 +11,13 @@ from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import stamp_fault
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_planner.base_observer import BaseObserver
 from zapp_planner.braking import Braking
 from zapp_planner.check import warm_up
 from zapp_planner.following import follow_plan, turn_to
-from zapp_planner.forecast import Forecast
 from zapp_planner.inputs import Inputs
 from zapp_planner.problem import Robot
+from zapp_planner.progress import ProgressChecker
 from zapp_planner.watch import Alarm, watch
 
 _AT_REST = 0.1
@@ -24,23 +26,27 @@ _REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
 
 
 class Controller:
-    """Commands are always finite and within the robot's limits. Times are on the clock of the stamps."""
+    """Commands are always finite and within the robot's limits. Times are on the clock of the stamps.
+
+    Attributes:
+        base: what is known of the base. Its `estimate` is the state that plans should start from.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._period = settings, 1 / settings.controller.rate
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
-        self._forecast = Forecast(self._model, self._period)
         self._holds: dict[str, str] = {}
         self._sent: Velocity | None = None
         self._yaw = 0.0
-        self.set_goal(None)
         self.reset()
+        self.set_goal(None)
         warm_up(self._robot)
 
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
-        self._forecast.reset()
+        self.base = BaseObserver(self._model, self._settings)
+        self._progress = ProgressChecker(self._settings.robot)
         self._inputs = Inputs(self._settings)
         self._plan: Trajectory | None = None
         self._plan_arrived = 0.0
@@ -50,6 +56,7 @@ class Controller:
 
     def set_goal(self, goal: Goal | None) -> None:
         self._goal, self._there, self._arrived = goal, False, False
+        self._progress.forget_ground()
 
     def hold(self, key: str, reason: str) -> None:
         """Brake, for a cause that only the caller can see, until `release(key)`."""
@@ -60,6 +67,8 @@ class Controller:
 
     def observe_odom(self, now: float, state: RobotState) -> None:
         self._inputs.observe_odom(now, state)
+        if self._inputs.state is state:
+            self.base.observe(state)
 
     def observe_tracks(self, now: float, tracks: TrackSet) -> None:
         self._inputs.observe_tracks(now, tracks)
@@ -85,18 +94,33 @@ class Controller:
             return plan.status in (PlanStatus.STOP, PlanStatus.IDLE)
         return self._watch(plan) > Alarm.NONE or self._pursue(now, plan)[1] > _REPLAN_ERROR
 
+    @property
+    def has_task(self) -> bool:
+        """Whether there is a goal that has not been reached."""
+        return self._goal is not None and not self._arrived
+
+    def missing_inputs(self, now: float) -> list[str]:
+        """Why the odometry and the tracks would not let the robot move."""
+        return [doubt for doubt in (self._inputs.odom_doubt(now), self._inputs.tracks_doubt(now)) if doubt]
+
     def command(self, now: float) -> Command:
-        """The command for this period."""
+        """The command for this period. While it leads nowhere, it has a reason."""
+        command, state = self._decide(now), self._inputs.state
+        if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
+            self._progress = ProgressChecker(self._settings.robot)
+            return command
+        stuck = self._progress.reason(now, state.pose, command.twist)
+        if stuck.startswith(Cause.STALLED) and command.status != Status.BRAKING:
+            return replace(command, reason=stuck)
+        return replace(command, reason=command.reason or stuck or self._inputs.on_board.remark)
+
+    def _decide(self, now: float) -> Command:
         goal = self._goal
         if goal is None:
             return self.brake("", Status.IDLE, now)
         if self._arrived:
             return self.brake("", Status.ARRIVED, now)
-        if (
-            doubt := next(iter(self._holds.values()), "")
-            or self._inputs.odom_doubt(now)
-            or self._inputs.tracks_doubt(now)
-        ):
+        if doubt := next(iter([*self._holds.values(), *self.missing_inputs(now)]), ""):
             return self.brake(doubt, now=now)
         plan = self._plan
         if plan is not None and plan.goal is not None and plan.goal.id == goal.id:
@@ -118,23 +142,18 @@ class Controller:
     def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
         """Slow down from the last command, so that it ends at zero whatever the odometry says."""
         if self._braking is None:
-            self._braking = Braking(self._model, self._period, *(self._driven or (None, 0.0)))
+            self._braking = Braking(self.base.model, self._period, *(self._driven or (None, 0.0)))
             self._driven = None
-        state = self._inputs.state
+        state = self.base.measured
         measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)
         return self._send(now, self._braking.step(self._model.limit(self._sent or measured)), status, reason)
 
     def _acts(self, now: float) -> float:
         return now + self._settings.robot.delay
 
-    def _ahead(self, now: float) -> RobotState:
-        """The state when a command sent now starts to act."""
-        assert self._inputs.state is not None
-        return self._forecast.advance(self._inputs.state, self._acts(now))
-
     def _pursue(self, now: float, plan: Trajectory) -> tuple[Velocity, float]:
         return follow_plan(
-            self._model, plan, self._ahead(now), self._period, self._settings.controller.position_gain
+            self.base.model, plan, self.base.ahead(now), self._period, self._settings.controller.position_gain
         )
 
     def _watch(self, plan: Trajectory) -> Alarm:
@@ -163,7 +182,7 @@ class Controller:
 
     def _settled(self, goal: Goal) -> bool:
         """Whether the robot has come to rest at the goal's position, and is still there."""
-        state = self._inputs.state
+        state = self.base.measured
         assert state is not None
         near = math.dist(state.pose[:2], goal.position) <= self._settings.controller.goal_tolerance
         slow = min(
@@ -173,23 +192,26 @@ class Controller:
         return self._there
 
     def _finish(self, now: float, goal: Goal) -> Command:
-        state = self._ahead(now)
         self._driven = self._braking = None
-        if goal.yaw is not None and (
-            abs(wrap(goal.yaw - state.pose[2])) > self._settings.controller.heading_tolerance / 2
-            or abs(state.twist[2]) > _AT_REST
-        ):
-            return self._send(now, turn_to(self._model, goal.yaw, state, self._period), Status.DRIVING, "")
+        if goal.yaw is not None and not self._faces(now, goal.yaw):
+            turn = turn_to(self.base.model, goal.yaw, self.base.ahead(now), self._period)
+            return self._send(now, turn, Status.DRIVING, "")
         self._arrived = True
         return self.brake("", Status.ARRIVED, now)
+
+    def _faces(self, now: float, yaw: float) -> bool:
+        """Whether the robot has stopped turning within the tolerance of a heading, and will stay there."""
+        state, ahead = self.base.measured, self.base.ahead(now)
+        assert state is not None
+        errors = (state.pose[2] - yaw, ahead.pose[2] + ahead.twist[2] * self._period - yaw)
+        within = max(abs(wrap(error)) for error in errors) <= self._settings.controller.heading_tolerance
+        return within and abs(state.twist[2]) <= _AT_REST
 
     def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
         self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else (0.0, 0.0, 0.0)
         yaw = self._inputs.state.pose[2] if self._inputs.state else self._yaw
-        if now is not None:
-            if not self._inputs.odom_doubt(now):
-                yaw = self._ahead(now).pose[2]
-            self._forecast.expect(self._acts(now), self._sent)
+        if now is not None and not self._inputs.odom_doubt(now):
+            yaw = self.base.ahead(now).pose[2]
         self._yaw = yaw
-        vx, vy, turn = self._model.twist(self._sent, yaw)
+        vx, vy, turn = self._model.twist(self.base.command(now, self._sent), yaw)
         return Command((float(vx) + 0.0, float(vy) + 0.0, float(turn) + 0.0), status, reason)

@@ -1,5 +1,6 @@
 """The controller node: goals, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
 
+import math
 import sys
 import time
 from dataclasses import replace
@@ -8,7 +9,7 @@ from geometry_msgs.msg import TwistStamped
 from rclpy.duration import Duration
 from std_msgs.msg import Empty
 
-from zapp_core.state import Cause, Command, Goal, Status
+from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import Trajectory
@@ -16,12 +17,12 @@ from zapp_msgs.action import Navigate
 from zapp_planner.controller import Controller
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.convert.robot import write_status, write_twist
+from zapp_ros.convert.robot import write_estimate, write_status, write_twist
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.goals import Goals
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
-from zapp_ros.wiring import twist_mismatch
+from zapp_ros.wiring import twist_mismatch, unheard
 
 LAST_COMMAND_WAIT = Duration(seconds=0.5)
 LAST_RESULT_SPINS = 30
@@ -31,7 +32,7 @@ FIRST_PLAN_WAIT = 1.0
 """For this long after a new goal, the lack of a plan for it is not worth a warning, s."""
 
 _STANDSTILL = Command((0.0, 0.0, 0.0), Status.IDLE)
-_ORDINARY = (Cause.SURPRISE, Cause.CROWDED, Cause.BLOCKED, Cause.OFF_PLAN, Cause.GOAL)
+_ORDINARY = (Cause.SURPRISE, Cause.CROWDED, Cause.BLOCKED, Cause.OFF_PLAN, Cause.GOAL, Cause.ON_BOARD)
 """Causes that call for no repair, and so are only warnings."""
 
 
@@ -40,7 +41,7 @@ class ControllerNode(ZappNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        controller = self._controller = Controller(self.settings)
+        self._controller = Controller(self.settings)
         self._command = _STANDSTILL
         self._logged = (Status.IDLE, "")
         self._quiet_until = 0.0
@@ -50,7 +51,9 @@ class ControllerNode(ZappNode):
         self._commands = self.advertise(topics.cmd_vel(self.settings))
         self._statuses = self.advertise(topics.STATUS)
         self._replans = self.advertise(topics.REPLAN)
-        self.receive_odom(lambda state: controller.observe_odom(self.now(), state))
+        self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
+        self._silent, self._unheard, self._planner_reason = self.settings.controller.silent_when_idle, "", ""
+        self.receive_odom(self._on_odom)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.TRACKS, self._on_tracks)
         self._goals = Goals(self, self._on_goal)
@@ -63,7 +66,16 @@ class ControllerNode(ZappNode):
         cause = command.reason.partition(":")[0]
         level = Level.OK if not cause else Level.WARN if cause in _ORDINARY else Level.ERROR
         values = dict(zip(("status", "vx", "vy", "wz"), (command.status, *command.twist), strict=True))
+        response = self._controller.base.response
+        values |= {
+            "base_lag_s": response.lag,
+            "speed_gain": response.gains[0],
+            "turn_gain": response.gains[1],
+        }
         return Health(level, command.reason or command.status.value, values)
+
+    def missing_inputs(self) -> list[str]:
+        return [reason for reason in (*self._controller.missing_inputs(self.now()), self._unheard) if reason]
 
     def on_fault(self, topic: str, reason: str) -> None:
         self._controller.hold(topic, reason)
@@ -90,7 +102,15 @@ class ControllerNode(ZappNode):
             self._quiet_until = self.now() + FIRST_PLAN_WAIT
         self._replans.publish(Empty())
 
+    def _on_odom(self, state: RobotState) -> None:
+        self._controller.observe_odom(self.now(), state)
+        estimate = self._controller.base.estimate
+        if estimate and abs(estimate.state.stamp - self._estimated) > 0.5 / self.settings.controller.rate:
+            self._estimated = estimate.state.stamp
+            self._estimates.publish(write_estimate(estimate, self.frames.odom))
+
     def _on_trajectory(self, trajectory: Trajectory) -> None:
+        self._planner_reason = trajectory.reason if trajectory.goal is None else ""
         self._controller.follow(self.now(), trajectory)
         self._goals.observe_planned(trajectory.goal)
 
@@ -103,8 +123,13 @@ class ControllerNode(ZappNode):
     def _on_timer(self) -> None:
         self._goals.take_cancellation()
         command = self._controller.command(self.now())
-        if not command.reason:  # a robot at rest still says why it would not move
-            command = replace(command, reason=next(iter(self.inbox.faults.values()), self._miswired))
+        if command.reason.startswith(Cause.STALLED) and self._unheard:
+            command = replace(command, reason=self._unheard)
+        elif not command.reason:  # a robot at rest still says why it would not move
+            reasons = [*self.inbox.faults.values(), self._miswired]
+            if self.settled and not self._controller.has_task:
+                reasons += [*self._controller.missing_inputs(self.now()), self._planner_reason]
+            command = replace(command, reason=next(filter(None, reasons), ""))
         self._clock_watch.observe(self.get_clock().now().nanoseconds, time.monotonic())
         self._command = command
         self._send(command)
@@ -128,6 +153,7 @@ class ControllerNode(ZappNode):
     def _check_wiring(self) -> None:
         topic = self._commands.topic_name
         self._miswired = twist_mismatch(self, topic, self.settings.controller.stamped)
+        self._unheard = unheard(self, topic)
         if self._miswired:
             self._controller.hold(topic, self._miswired)
         else:
@@ -135,8 +161,11 @@ class ControllerNode(ZappNode):
 
     def _send(self, command: Command) -> None:
         header, twist = write_header(self.now(), self.frames.base), write_twist(command.twist)
-        stamped = self.settings.controller.stamped
-        self._commands.publish(TwistStamped(header=header, twist=twist) if stamped else twist)
+        options = self.settings.controller
+        busy = self._controller.has_task and command.status != Status.REFUSED
+        if busy or not self._silent:
+            self._commands.publish(TwistStamped(header=header, twist=twist) if options.stamped else twist)
+            self._silent = options.silent_when_idle and not (busy or any(command.twist))
         self._statuses.publish(write_status(command, header))
 
     def _log_change(self, command: Command) -> None:

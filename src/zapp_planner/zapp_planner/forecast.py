@@ -13,7 +13,7 @@ class Forecast:
     """Assumes that the base, after its delay, reaches each command within one control `period`."""
 
     def __init__(self, model: RobotModel, period: float) -> None:
-        self._model, self._period = model, period
+        self.model, self._period = model, period
         self._commands: deque[tuple[float, Velocity]] = deque()
 
     def reset(self) -> None:
@@ -30,7 +30,7 @@ class Forecast:
 
     def advance(self, state: RobotState, until: float) -> RobotState:
         """The state at `until`. Where no command is known, the robot keeps its velocity."""
-        model, time, pose = self._model, state.stamp, state.pose
+        model, time, pose = self.model, state.stamp, state.pose
         if until <= time:
             return state
         velocity = model.velocity(state.twist, pose[2])

@@ -1,13 +1,16 @@
 """From a prediction to a checked, time-stamped plan."""
 
+import math
 import time
 from dataclasses import replace
 
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.base_estimate import BaseEstimate
 from zapp_core.errors import InputError
 from zapp_core.maps.smoothing import pull_taut
+from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
@@ -28,13 +31,16 @@ from zapp_planner.world.boxes import split_into_boxes
 from zapp_planner.world.router import Trapped, Unreachable
 from zapp_planner.world.surroundings import Surroundings
 
+_CRAWL = 0.05
+"""A robot that may go no faster than this, m/s, stands."""
+
 
 class Planner:
     """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for."""
 
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._lead = settings, latency + settings.robot.delay
-        self._model = robot_model(settings.robot)
+        self._model, self._limits = robot_model(settings.robot), settings.robot
         self._robot = Robot.of(self._model, settings.planner.step)
         self._solver = make_solver(settings.planner)
         self._forecast = Forecast(self._model, 1 / settings.controller.rate)
@@ -50,7 +56,9 @@ class Planner:
         self._patience = Patience(self._settings)
         self._berth = Berth(self._settings)
         self.surroundings.reset()
+        self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
+        self._estimate: BaseEstimate | None = None
         self._previous: tuple[float, Array] | None = None
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
@@ -64,6 +72,14 @@ class Planner:
     def observe_odom(self, state: RobotState) -> None:
         if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
             self._state = state
+            self._odometry.add(state)
+
+    def observe_estimate(self, estimate: BaseEstimate) -> None:
+        """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
+        if estimate.is_valid:
+            self._estimate, self._limits = estimate, estimate.limits(self._settings.robot)
+            self._forecast.model = robot_model(self._limits)
+            self._robot = Robot.of(self._forecast.model, self._robot.step)
 
     def plan(self, now: float, prediction: Prediction) -> Trajectory:
         """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
@@ -73,8 +89,10 @@ class Planner:
         if fault := self._input_fault(now, prediction):
             return self.halt(now, fault)
         assert self._state is not None
-        start = self._forecast.advance(self._state, max(now, prediction.stamp) + self._lead)
-        self.surroundings.digest_scan(self._state.pose, prediction)
+        self.surroundings.digest_scans(now, self._odometry, prediction)
+        if doubt := self.surroundings.scan_doubt(now):
+            return self.halt(now, doubt)
+        start = self._forecast.advance(self._newest(self._state), max(now, prediction.stamp) + self._lead)
         self.surroundings.observe_people(now, self._state.pose, prediction)
         try:
             route = self.surroundings.route(now, start.pose, self._goal)
@@ -83,7 +101,7 @@ class Planner:
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
         problem = self._describe(start, route, prediction)
-        judged = self._solve(problem, start.stamp)
+        judged = self._solve_in_sight(problem, start.stamp)
         if isinstance(judged, str):
             return self.halt(now, judged)
         trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
@@ -106,12 +124,16 @@ class Planner:
             return Cause.BAD_PREDICTION.because(
                 f"its stamp is {now - prediction.stamp:.2f} s behind the clock"
             )
-        return self.surroundings.scan_doubt(now)
+        return ""
+
+    def _newest(self, measured: RobotState) -> RobotState:
+        estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
+        return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
 
     def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
         settings = self._settings
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
-        reference = make_reference(route, start.pose[2], settings)
+        reference = make_reference(route, start.pose[2], replace(settings, robot=self._limits))
         return Problem(
             settings.planner,
             self._robot,
@@ -125,6 +147,29 @@ class Planner:
             self._patience.leeway(start.stamp, reference.arc[-1], people),
             self._berth.tubes(start.stamp, reference.arc[-1], people),
         )
+
+    def _solve_in_sight(self, problem: Problem, start: float) -> Judged | str:
+        """`_solve`, at a speed from which the robot stops short of floor that is hidden from its lidars."""
+        robot = self._robot._replace(
+            reverse_speed=min(self._robot.reverse_speed, self.surroundings.seen_speed(math.pi))
+        )
+        judged = self._solve(replace(problem, robot=robot), start)
+        if isinstance(judged, str):
+            return judged
+        knot = math.ceil(1 / (problem.settings.rate * robot.step) - 1e-9)
+        vx, vy, _ = to_twists(robot, judged.solution.states[:1])[0, knot].tolist()
+        allowed = self.surroundings.seen_speed(direction := math.atan2(vy, vx))
+        if math.hypot(vx, vy) <= allowed + 1e-3:
+            return judged
+        reason = Cause.UNSEEN.because(
+            f"no lidar sees the floor {math.degrees(direction):.0f} degrees from the robot's heading; "
+            "uncover it, or set scan.blanks to 'free' if it writes 0 or NaN for no return"
+        )
+        if allowed < _CRAWL:
+            return reason
+        slower = robot._replace(speed=allowed, reverse_speed=min(robot.reverse_speed, allowed))
+        judged = self._solve(replace(problem, robot=slower), start)
+        return judged if isinstance(judged, str) else replace(judged, reason=judged.reason or reason)
 
     def _solve(self, problem: Problem, start: float) -> Judged | str:
         """The new plan; failing that the last one, while it still checks clear; else why to stop."""

@@ -1,9 +1,12 @@
 """The planner node: `prediction`, `odom`, `goal` and the static world in, `trajectory` and `markers` out."""
 
 import sys
+from dataclasses import replace
+from functools import partial
 
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
+from zapp_core.scan import Scan
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
@@ -29,12 +32,15 @@ class PlannerNode(ZappNode):
         self._planner = Planner(self.settings, latency=1 / self.settings.controller.rate)
         self._world = self._planner.surroundings
         self._awaits_map = self.settings.map.required
+        scans = topics.scans(self.settings) if self.settings.scan.use != "ignored" else []
+        self._scans_heard = {topic.name: False for topic in scans}
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
         self.receive_odom(self._on_odom)
-        if self.settings.scan.use != "ignored":
-            self.receive(topics.SCAN, self._world.observe_scan)
+        self.receive(topics.ESTIMATE, self._planner.observe_estimate)
+        for topic in scans:
+            self.receive(topic, partial(self._on_scan, topic.name))
         self.keep(topics.OBSTACLES, self._on_obstacles)
         self.keep(topics.MAP, self._on_map)
         self.keep(topics.GOAL, self._on_goal)
@@ -56,7 +62,18 @@ class PlannerNode(ZappNode):
             values |= {"solve_ms": 1000 * plan.solve_time, "clearance_m": float(plan.clearance)}
         return Health(level, plan.reason or plan.status.name.lower(), values)
 
+    def missing_inputs(self) -> list[str]:
+        missing = []
+        if self._awaits_map:
+            missing.append(Cause.WIRING.because("nothing has come on 'map', and map.required is set"))
+        if self.settings.scan.use == "required" or any(self._scans_heard.values()):
+            silent = (name for name, heard in self._scans_heard.items() if not heard)
+            missing += [Cause.STALE_SCAN.because(f"nothing has come on '{name}'") for name in silent]
+        return missing
+
     def on_fault(self, topic: str, reason: str) -> None:
+        if topic in self._scans_heard:
+            self._world.refuse_scan(self.now(), reason)
         self._publish(self._planner.halt(self.now(), reason), None)
 
     def on_reset(self) -> None:
@@ -82,11 +99,13 @@ class PlannerNode(ZappNode):
             self._planner.observe_odom(state)
             self._view.state = state
 
+    def _on_scan(self, topic: str, scan: Scan) -> None:
+        self._scans_heard[topic] = True
+        self._world.observe_scan(replace(scan, source=f"{scan.source} on {topic}"), self.now())
+
     def _on_prediction(self, prediction: Prediction) -> None:
         self.inbox.refresh()  # so that the goal and the map are placed with the same transform
-        reason = next(iter(self.inbox.faults.values()), "")
-        if self._awaits_map and not reason:
-            reason = Cause.WIRING.because("nothing has come on 'map', and map.required is set")
+        reason = next(iter([*self.inbox.faults.values(), *self.missing_inputs()]), "")
         now = self.now()
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction

@@ -7,7 +7,10 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import interpolation, rotate
+from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
+from zapp_core.robots import robot_model
+from zapp_core.self_filter import inside_footprint, without
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK
@@ -24,7 +27,7 @@ class PredictorStage:
     """Plain state and logic behind the predictor node. Times are in seconds, on the clock of the stamps."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self._model = settings, robot_model(settings.robot)
         self.predictor = make_predictor(settings)
         self.coverage = make_monitor(settings, self.predictor)
         memory = self.predictor.step * self.predictor.history_steps
@@ -39,6 +42,7 @@ class PredictorStage:
         self._tracker.reset()
         if self.coverage:
             self.coverage.forget_pending()
+        self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
         self._plan: Trajectory | None = None
         self._predicted = -math.inf
@@ -50,10 +54,13 @@ class PredictorStage:
     def observe_odom(self, state: RobotState) -> None:
         if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
             self._state = state
+            self._odometry.add(state)
 
     def observe_tracks(self, tracks: TrackSet) -> None:
+        """Nobody inside the footprint is predicted: the robot cannot get away from what it carries."""
         center = self._state.pose[:2] if self._state else (0.0, 0.0)
-        self._tracker.update(tracks.nearest(center, MAX_PEOPLE))
+        tracks = tracks.nearest(center, MAX_PEOPLE)
+        self._tracker.update(without(tracks, inside_footprint(tracks, self._model, self._odometry)))
         self._news = self._news or self._tracker.stamp == tracks.stamp
 
     def observe_plan(self, plan: Trajectory) -> None:

@@ -1,5 +1,6 @@
 """The base of ZAPP's nodes."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,7 +18,7 @@ from zapp_ros import topics
 from zapp_ros.convert.fields import NANOSECONDS, read_time, write_header
 from zapp_ros.convert.robot import read_odometry
 from zapp_ros.diagnostics import Health, Level, write_diagnostics
-from zapp_ros.frames.locator import Locator
+from zapp_ros.frames.locator import SETTLING_TIME, Locator
 from zapp_ros.inbox import Anchor, Inbox
 from zapp_ros.parameters import declare_settings, take_overrides
 from zapp_ros.topics import Input, Lasting, Topic, Value
@@ -37,6 +38,7 @@ class ZappNode(Node):
 
     Attributes:
         finished: set it to end the process.
+        settled: whether it has listened for long enough to have discovered its inputs.
     """
 
     def __init__(self, name: str) -> None:
@@ -44,7 +46,8 @@ class ZappNode(Node):
         self.settings = self.configure(take_overrides(self))
         self.frames = Locator(self, self.settings, self.now)
         self.inbox = Inbox(self, self.frames, self.settings)
-        self.finished = False
+        self.finished = self.settled = False
+        self._listening_since = math.inf
         self._clock_seen = self._sensed = 0.0
         self._reported: tuple[float, object] = (0.0, None)
         self._diagnostics = self.advertise(topics.DIAGNOSTICS)
@@ -103,6 +106,10 @@ class ZappNode(Node):
         """The node's own part of its diagnostics. A fault of an input, or a missing clock, overrules it."""
         return Health(Level.OK, "running")
 
+    def missing_inputs(self) -> list[str]:
+        """A reason for each input that the node needs and has never heard."""
+        return []
+
     def on_fault(self, topic: str, reason: str) -> None:
         """Called each time that a message proves unusable."""
 
@@ -116,11 +123,20 @@ class ZappNode(Node):
         """Called last, however the process ends short of being killed. Publishing still works."""
 
     def _noting(self, topic: Topic, message: Any) -> Any:
-        if topic in topics.SENSORS and (stamp := read_time(message.header.stamp)) > self.now():
+        sensed = any(topic.type is sensor.type for sensor in topics.SENSORS)
+        if sensed and (stamp := read_time(message.header.stamp)) > self.now():
             self._sensed = stamp
         return message
 
+    def _name_missing_inputs(self) -> None:
+        self._listening_since = min(self._listening_since, time.monotonic())
+        if not self.settled and time.monotonic() > self._listening_since + SETTLING_TIME:
+            self.settled = True
+            for reason in self.missing_inputs():
+                self.get_logger().warning(f"missing at the start: {reason}")
+
     def _upkeep(self) -> None:
+        self._name_missing_inputs()
         self.inbox.refresh()
         health, now = self.health(), self.now()
         if self.get_clock().ros_time_is_active and not now:

@@ -17,12 +17,21 @@ from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause
 from zapp_core.tracks import TrackSet
-from zapp_msgs.msg import ControllerStatus, Goal, Prediction, TrackArray, Trajectory, ZonotopeArray
+from zapp_msgs.msg import (
+    BaseEstimate,
+    ControllerStatus,
+    Goal,
+    Prediction,
+    TrackArray,
+    Trajectory,
+    ZonotopeArray,
+)
 from zapp_ros.convert.errand import read_errand, read_plan, read_pose_errand
 from zapp_ros.convert.fields import read_time
 from zapp_ros.convert.prediction import read_prediction
-from zapp_ros.convert.robot import read_odometry
+from zapp_ros.convert.robot import read_estimate, read_odometry
 from zapp_ros.convert.sensing import read_grid, read_scan
+from zapp_ros.convert.sensor_tracks import check_sensor_tracks
 from zapp_ros.convert.trajectory import read_trajectory
 from zapp_ros.convert.world import read_obstacles, read_tracks
 from zapp_ros.frames.locator import Locator
@@ -32,6 +41,8 @@ Value = TypeVar("Value")
 # A subscriber keeps only the newest message, so a node that falls behind never works through a backlog.
 RELIABLE = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 BEST_EFFORT = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Several lidars may send on one topic at once.
+SHARED = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(
     depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL
 )
@@ -68,6 +79,8 @@ class Lasting(Topic, Generic[Value]):
 
 
 def _tracks(message: TrackArray, settings: Settings, frames: Locator) -> TrackSet:
+    if frames.is_on_robot(message.header.frame_id):
+        check_sensor_tracks(message, settings.frames, frames.base)
     placement = frames.locate(message.header.frame_id, read_time(message.header.stamp))
     return read_tracks(message, settings.people, placement)
 
@@ -88,9 +101,10 @@ def _in_odom(read: Callable[[Any], Value]) -> Callable[[Any, Settings, Locator],
 
 ODOM = Input("odom", Odometry, BEST_EFFORT, STREAM, _in_odom(read_odometry), Cause.BAD_ODOM)
 TRACKS = Input("tracks", TrackArray, BEST_EFFORT, STREAM, _tracks, Cause.BAD_TRACKS)
-SCAN = Input("scan", LaserScan, BEST_EFFORT, STREAM, _scan, Cause.BAD_WORLD)
+SCAN = Input("scan", LaserScan, SHARED, STREAM, _scan, Cause.BAD_WORLD)
 SENSORS = (ODOM, TRACKS, SCAN)
 
+ESTIMATE = Input("base_estimate", BaseEstimate, RELIABLE, STREAM, _in_odom(read_estimate), Cause.BAD_ODOM)
 PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
 
@@ -106,6 +120,11 @@ REPLAN = Topic("replan", Empty, RELIABLE, STREAM)
 STATUS = Topic("status", ControllerStatus, RELIABLE, STREAM)
 MARKERS = Topic("markers", MarkerArray, RELIABLE, STREAM)
 CMD_VEL = Topic("cmd_vel", TwistStamped, BEST_EFFORT, STREAM)
+
+
+def scans(settings: Settings) -> list[Input[Scan]]:
+    """The lidars' topics, as `scan.topics` names them."""
+    return [SCAN if name == SCAN.name else replace(SCAN, name=name) for name in settings.scan.topic_names]
 
 
 def cmd_vel(settings: Settings) -> Topic:

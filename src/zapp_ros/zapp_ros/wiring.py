@@ -58,3 +58,10 @@ def twist_mismatch(node: Node, topic: str, stamped: bool) -> str:
                 f"set controller.stamped to {str(not stamped).lower()}"
             )
     return ""
+
+
+def unheard(node: Node, topic: str) -> str:
+    """The reason why no base can hear the commands on `topic`, a full name; empty when somebody listens."""
+    if any(each.node_name != "recorder" for each in node.get_subscriptions_info_by_topic(topic)):
+        return ""
+    return Cause.WIRING.because(f"no base listens on '{topic}'; start its driver, or remap 'cmd_vel'")

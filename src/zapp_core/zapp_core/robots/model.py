@@ -3,7 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 
-from zapp_core.geometry import Pose, Twist
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.geometry import Pose, Twist, invert, place
 from zapp_core.settings import RobotSettings
 
 Velocity = tuple[float, float, float]
@@ -53,6 +56,11 @@ class RobotModel(ABC):
     @abstractmethod
     def move(self, pose: Pose, first: Velocity, last: Velocity, duration: float) -> Pose:
         """The pose after a short time in which the velocity changes linearly."""
+
+    def distance_to(self, points: Array, pose: Pose) -> Array:
+        """How far points (N, 2) are outside the footprint at `pose`, m; at most 0 for those inside."""
+        beyond = np.maximum(np.abs(place(points, invert(pose))) - self.half_size, 0.0)
+        return np.hypot(beyond[:, 0], beyond[:, 1]) - self.radius
 
     def approach(self, velocity: Velocity, target: Velocity, duration: float) -> Velocity:
         """The velocity after trying for `duration` to reach `target`."""

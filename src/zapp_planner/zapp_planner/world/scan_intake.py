@@ -1,4 +1,6 @@
-"""From scans to obstacles: whether the lidar can be relied on, and which of its returns are news."""
+"""From scans to obstacles: which returns are news, and how fast the robot may go for what the lidars see."""
+
+import math
 
 import numpy as np
 
@@ -6,74 +8,85 @@ from zapp_core.arrays import Array, Mask
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, invert, place
 from zapp_core.maps.clearance import ClearanceField
+from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
-from zapp_core.timing import stamp_fault
+from zapp_planner.world.blind_sectors import sight_distance
 from zapp_planner.world.scan_memory import ScanMemory
+from zapp_planner.world.scanners import Scanners
 
 _PERSON_SLACK = 0.2
 """A return this near a tracked person's outline, in metres, is theirs."""
 
-_WALL_SLACK = 0.045 * np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
+_WALL_SLACK = 0.045 * np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
 """A return is the map's if one of these offsets from it, in metres, is on a blocked cell."""
 
 
 class ScanIntake:
-    """Holds the newest scan until a prediction says where the people in it are. `memory` has what remains."""
+    """Holds scans until a prediction says where the people in them are. `memory` has what remains."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._own_radius = 0.9 * robot_model(settings.robot).inner_radius
-        self._expected = settings.scan.use == "required"
+        self._settings, self._model = settings, robot_model(settings.robot)
+        self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
-        self.reset()
 
     def reset(self) -> None:
+        self.scanners.reset()
         self.memory.reset()
-        self._scan: Scan | None = None
-        self._pending = False
 
-    def observe(self, scan: Scan) -> None:
-        """A scan without a single reading counts as none. Raises InputError for what is no scan."""
+    def observe(self, scan: Scan, arrived: float | None) -> None:
+        """Raises InputError for what is no scan."""
         if not isinstance(scan, Scan):
             raise InputError(f"expected a Scan, got a {type(scan).__name__}")
         if self._settings.scan.use != "ignored":
-            self._expected = True
-            if not np.isnan(scan.ranges).all():
-                self._scan, self._pending = scan, True
+            self.scanners.observe(scan, arrived)
 
-    def doubt(self, now: float) -> str:
-        """Why the lidar cannot be relied on; empty when it can, or is not in use."""
-        timeout = self._settings.scan.timeout
-        if not self._expected:
-            return ""
-        if self._scan is not None and (fault := stamp_fault(now, self._scan.stamp)):
-            return Cause.CLOCK.because(f"scan is {fault}")
-        if self._scan is None or now - self._scan.stamp > timeout:
-            return Cause.STALE_SCAN.because(f"no fresh scan with a reading has come for over {timeout:g} s")
-        return ""
-
-    def digest(self, pose: Pose, prediction: Prediction, field: ClearanceField | None, frame: Pose) -> None:
-        """Take in the newest scan, less the returns from the robot, people and a map in `frame`."""
-        if self._scan is None or not self._pending:
+    def digest(
+        self,
+        now: float,
+        odometry: OdometryLog,
+        prediction: Prediction,
+        field: ClearanceField | None,
+        frame: Pose,
+    ) -> None:
+        """Take in the new scans, less the returns from the robot, people and a map in `frame`."""
+        stamps = []
+        for number, scan in self.scanners.take(now, odometry):
+            self.memory.add(scan, number)
+            stamps.append(scan.stamp)
+        if not stamps or odometry.newest is None:
             return
-        self._pending = False
-        self.memory.add(self._scan)
-        points = self.memory.points
-        explained = self._on_people(points, prediction, self._scan.stamp)
-        explained |= np.hypot(*(points - pose[:2]).T) < self._own_radius
+        points = self.memory.returns
+        explained = self._on_people(points, prediction, min(stamps), now)
+        explained |= self._model.distance_to(points, odometry.newest.pose) <= 0
         if field is not None:
             cells = field.to_grid(place(points, invert(frame)))
             explained |= (field.at_grid(cells[:, None] + _WALL_SLACK) == 0).any(axis=1)
         self.memory.discard(explained)
 
-    def _on_people(self, points: Array, prediction: Prediction, stamp: float) -> Mask:
-        now, soon = prediction.means[:, 0, 0], prediction.means[:, 0, 1]
-        people = now + (soon - now) * (stamp - prediction.stamp) / prediction.step
+    def seen_speed(self, direction: float) -> float:
+        """The speed toward `direction`, in the robot's frame, from which it stops short of hidden floor."""
+        robot, sectors = (
+            self._settings.robot,
+            [each for lidar in self.scanners.known for each in lidar.sectors],
+        )
+        reaction = robot.delay + 1 / self._settings.planner.rate + self._settings.scan.timeout
+        reach = robot.max_speed * reaction + robot.max_speed**2 / (2 * robot.max_acceleration)
+        sight, coasting = (
+            sight_distance(sectors, self._model, direction, reach),
+            robot.max_acceleration * reaction,
+        )
+        return math.sqrt(coasting**2 + 2 * robot.max_acceleration * sight) - coasting
+
+    def _on_people(self, points: Array, prediction: Prediction, since: float, until: float) -> Mask:
+        """Which points lie on the stretch that somebody walked while the beams were cast."""
+        places = prediction.means[:, 0, :2] @ np.array([1, 1j])
+        velocities = (places[:, 1] - places[:, 0]) / prediction.step
+        offsets = (points @ np.array([1, 1j]))[:, None] - places[:, 0]
+        passed = (offsets * velocities.conj()).real / np.maximum(np.abs(velocities) ** 2, 1e-9)
+        passed = np.clip(passed, min(since, until) - prediction.stamp, max(since, until) - prediction.stamp)
         norm = np.inf if self._settings.people.shape == "disc" else 2
         radii = np.linalg.norm(prediction.sizes, norm, axis=1) / 2
-        apart = np.hypot(points[:, :1] - people[:, 0], points[:, 1:] - people[:, 1])
-        return (apart < radii + _PERSON_SLACK).any(axis=1)
+        return (np.abs(offsets - passed * velocities) < radii + _PERSON_SLACK).any(axis=1)

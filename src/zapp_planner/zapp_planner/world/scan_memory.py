@@ -1,12 +1,17 @@
-"""Obstacles that the lidar has seen, and that are neither on the map nor tracked people."""
+"""Obstacles that the lidars have seen, and that are neither on the map nor tracked people."""
+
+import math
 
 import numpy as np
+from scipy.ndimage import grey_closing
+from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.geometry import invert, place
 from zapp_core.scan import Scan
 from zapp_core.settings import ScanSettings
 from zapp_core.zonotope import Zonotope
+from zapp_planner.world.beams import points_of
 
 _VOXEL = 0.04
 _CLUSTER = 0.25
@@ -14,12 +19,42 @@ _DEPTH = 0.1
 """A beam that ends less than this before a remembered return replaces it, m."""
 
 _MOST_POINTS = 8000
+_WIDEST_GAP = 0.2
+"""Neighbouring beams that are further apart, rad, span no field of view."""
+
+_THINNEST = 0.01
+"""The thinnest pole that is not to be lost between beams, m."""
+
+_NEIGHBOURS, _SUPPORT = 3, 2
+"""A return is lone unless, of this many beams on each side, this many end on the same surface."""
+
+_GRAZING, _ROUGHNESS, _LONGEST_STEP = 4.0, 0.05, 0.4
+"""Returns from one surface lie at most this many beam spacings apart, plus this, and at most this, m."""
+
+_SAME_RETURN, _BEARING_ERROR = 0.03, 0.02
+"""Two scans place one thing this near each other, m, plus this angle, rad."""
+
+_MOST_CREDIT = 10.0
+"""A lone return gains a credit of 1 with each hit, up to this."""
+
+_RETURN = np.dtype(
+    [
+        ("place", float, 2),
+        ("stamp", float),
+        ("lidar", int),
+        ("lone", bool),
+        ("confirmed", bool),
+        ("credit", float),
+    ]
+)
 
 
 class ScanMemory:
-    """Returns stay until a beam passes through them, or they are too old.
+    """Returns stay until their own lidar sees through them, or they are too old.
 
-    `points` (N, 2) are in the odometry frame.
+    Another lidar may look over or under the thing, so it clears nothing. A lone return is speckle or a thin
+    pole. It counts once a second scan has a return there, or at once in a lidar's first scan. Beams can pass
+    on both sides of a pole, so a miss takes from its credit only the chance that a beam had of hitting.
     """
 
     def __init__(self, settings: ScanSettings) -> None:
@@ -27,25 +62,33 @@ class ScanMemory:
         self.reset()
 
     def reset(self) -> None:
-        self.points: Array = np.zeros((0, 2))
-        self._stamps: Array = np.zeros(0)
+        self._returns = np.zeros(0, _RETURN)
+        self._lidars: set[int] = set()
 
-    def add(self, scan: Scan) -> None:
-        ranges = np.where(np.isneginf(scan.ranges), scan.range_min, scan.ranges)
-        ranges = np.where((ranges >= scan.range_min) & (ranges > 0), ranges, np.nan)
-        hit = ranges < min(scan.range_max, self._settings.range)
-        seen = place(
-            ranges[hit, None] * np.stack([np.cos(scan.angles[hit]), np.sin(scan.angles[hit])], 1), scan.pose
-        )
-        kept = ~self._seen_through(scan, ranges) & (scan.stamp - self._stamps <= self._settings.memory)
-        points = np.concatenate([seen, self.points[kept]])
-        stamps = np.concatenate([np.full(len(seen), scan.stamp), self._stamps[kept]])
-        newest = np.sort(np.unique(_cell_keys(points, _VOXEL), return_index=True)[1])[:_MOST_POINTS]
-        self.points, self._stamps = points[newest], stamps[newest]
+    @property
+    def returns(self) -> Array:
+        """(N, 2) all that are remembered, in the odometry frame."""
+        return self._returns["place"]
+
+    @property
+    def points(self) -> Array:
+        """(M, 2) those that count as obstacles."""
+        return self.returns[self._returns["confirmed"]]
+
+    def add(self, scan: Scan, lidar: int = 0) -> None:
+        """Take in a scan whose ranges are distances, +inf for a free beam, or NaN for a blind one."""
+        new, old = self._new_returns(scan, lidar), self._returns
+        old = old[scan.stamp - old["stamp"] <= self._settings.memory]
+        old["credit"] -= (old["lidar"] == lidar) * self._chance_missed(scan, old)
+        returns = np.concatenate([new, old[old["credit"] > 0]])
+        returns = returns[np.argsort(~returns["confirmed"], kind="stable")]
+        keys = _cell_keys(returns["place"], _VOXEL) * 16 + returns["lidar"] % 16
+        self._returns = returns[np.sort(np.unique(keys, return_index=True)[1])[:_MOST_POINTS]]
+        self._lidars.add(lidar)
 
     def discard(self, explained: Mask) -> None:
-        """Forget the points that something else accounts for."""
-        self.points, self._stamps = self.points[~explained], self._stamps[~explained]
+        """Forget the `returns` that something else accounts for."""
+        self._returns = self._returns[~explained]
 
     def boxes(self, center: Array, reach: float) -> Zonotope:
         """One box, along their principal axis, for the points of each small square within `reach`."""
@@ -65,16 +108,46 @@ class ScanMemory:
             np.stack([centers.real, centers.imag], axis=1), high - low + _VOXEL, np.angle(axes)
         )
 
-    def _seen_through(self, scan: Scan, ranges: Array) -> Mask:
-        """Whether the beams on both sides of each remembered point reach it."""
-        x, y = place(self.points, invert(scan.pose)).T
-        angles = np.remainder(scan.angles, 2 * np.pi)
+    def _new_returns(self, scan: Scan, lidar: int) -> np.ndarray:
+        ends, hit = points_of(scan, scan.pose), scan.ranges < self._settings.range
+        new = np.zeros(np.count_nonzero(hit), _RETURN)
+        new["place"], new["stamp"], new["lidar"] = ends[hit], scan.stamp, lidar
+        lone = new["lone"] = _lone(scan, ends)[hit]
+        new["confirmed"], new["credit"] = ~lone | (lidar not in self._lidars), 1.0
+        if lone.any() and len(self._returns):
+            apart, earlier = KDTree(self.returns, balanced_tree=False).query(new["place"][lone])
+            same = apart < _SAME_RETURN + _BEARING_ERROR * scan.ranges[hit][lone]
+            again, credit = np.flatnonzero(lone)[same], self._returns["credit"][earlier[same]]
+            new["confirmed"][again], new["credit"][again] = True, np.minimum(credit + 1, _MOST_CREDIT)
+        return new
+
+    def _chance_missed(self, scan: Scan, returns: np.ndarray) -> Array:
+        """For each return that the beams on both sides reach, the chance that one had of hitting; else 0."""
+        x, y = place(returns["place"], invert(scan.pose)).T
+        angles = np.remainder(scan.angles, math.tau)
         order = np.argsort(angles)
-        after = np.searchsorted(angles[order], np.remainder(np.arctan2(y, x), 2 * np.pi))
+        after = np.searchsorted(angles[order], np.remainder(np.arctan2(y, x), math.tau))
         left, right = order[after % len(order)], order[after - 1]
-        in_view = np.remainder(angles[left] - angles[right], 2 * np.pi) < 0.2
-        free, distance = np.minimum(np.minimum(ranges[left], ranges[right]), scan.range_max), np.hypot(x, y)
-        return in_view & (distance > scan.range_min) & (free > distance - _DEPTH)
+        gap, distance = np.remainder(angles[left] - angles[right], math.tau), np.hypot(x, y)
+        free = np.minimum(np.minimum(scan.ranges[left], scan.ranges[right]), scan.range_max)
+        reached = (gap < _WIDEST_GAP) & (distance > scan.range_min) & (free > distance - _DEPTH)
+        return reached * np.where(returns["lone"], _THINNEST / np.maximum(gap * distance, _THINNEST), 1.0)
+
+
+def _lone(scan: Scan, ends: Array) -> Mask:
+    """Which beams, ending at (N, 2), have too few neighbours on the same surface, or stand out from it."""
+    places = np.where(np.isfinite(scan.ranges), ends @ np.array([1, 1j]), np.nan)
+    support = np.zeros(len(places), int)
+    for shift in range(1, min(_NEIGHBOURS, len(places) - 1) + 1):
+        chord = 2 * np.abs(np.sin((scan.angles[shift:] - scan.angles[:-shift]) / 2))
+        spacing = chord * np.minimum(np.minimum(scan.ranges[shift:], scan.ranges[:-shift]), scan.range_max)
+        joined = np.abs(places[shift:] - places[:-shift]) < np.minimum(
+            _ROUGHNESS + _GRAZING * spacing, _LONGEST_STEP
+        )
+        support[shift:] += joined
+        support[:-shift] += joined
+    ranges = np.where(np.isfinite(scan.ranges), scan.ranges, np.finfo(float).max)
+    return (support < _SUPPORT) | (grey_closing(ranges, _SUPPORT + 1, mode="nearest") - ranges > _ROUGHNESS)
 
 
 def _cell_keys(points: Array, size: float) -> Indices:

@@ -10,6 +10,7 @@ from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, invert, place, wrap
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
@@ -76,16 +77,25 @@ class Surroundings:
         """Follow these waypoints to any goal at their end. Raises InputError for unusable ones."""
         self._guide.set_path(points)
 
-    def observe_scan(self, scan: Scan) -> None:
-        self._scans.observe(scan)
+    def observe_scan(self, scan: Scan, arrived: float | None = None) -> None:
+        """Queue a scan for `digest_scans`. Without `arrived`, it counts as having come just before that."""
+        self._scans.observe(scan, arrived)
+
+    def refuse_scan(self, now: float, reason: str) -> None:
+        """Note that a lidar sent a scan that cannot be used."""
+        self._scans.scanners.refuse(now, reason)
 
     def scan_doubt(self, now: float) -> str:
-        """Why the lidar cannot be relied on; empty when it can, or is not in use."""
-        return self._scans.doubt(now)
+        """Why the lidars cannot be relied on; empty when they can, or none is in use."""
+        return self._scans.scanners.doubt(now)
 
-    def digest_scan(self, pose: Pose, prediction: Prediction) -> None:
-        """Take in the newest scan, less the returns from the robot itself, from people and from the map."""
-        self._scans.digest(pose, prediction, self._field, self._frame)
+    def digest_scans(self, now: float, odometry: OdometryLog, prediction: Prediction) -> None:
+        """Take in the new scans, less the returns from the robot itself, from people and from the map."""
+        self._scans.digest(now, odometry, prediction, self._field, self._frame)
+
+    def seen_speed(self, direction: float) -> float:
+        """The speed toward `direction`, in the robot's frame, from which it stops short of hidden floor."""
+        return self._scans.seen_speed(direction)
 
     def observe_people(self, now: float, pose: Pose, prediction: Prediction) -> None:
         """Let the route go round people who keep standing in its way."""

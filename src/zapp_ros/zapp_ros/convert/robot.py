@@ -7,9 +7,11 @@ from geometry_msgs.msg import Twist as TwistMessage
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 
+from zapp_core.base_estimate import BaseEstimate
 from zapp_core.geometry import Twist
 from zapp_core.settings import FrameSettings
 from zapp_core.state import Command, Goal, RobotState
+from zapp_msgs.msg import BaseEstimate as EstimateMessage
 from zapp_msgs.msg import ControllerStatus
 from zapp_msgs.msg import Goal as GoalMessage
 from zapp_ros.convert.fields import read_time, read_yaw, write_header, write_yaw
@@ -30,6 +32,18 @@ def write_odometry(state: RobotState, frames: FrameSettings) -> Odometry:
     message.pose.pose = write_pose(*state.pose)
     message.twist.twist = write_twist(state.twist)
     return message
+
+
+def read_estimate(message: EstimateMessage) -> BaseEstimate:
+    pose, twist, gains = (tuple(block.tolist()) for block in (message.pose, message.twist, message.gains))
+    return BaseEstimate(RobotState(read_time(message.header.stamp), pose, twist), message.lag, gains)
+
+
+def write_estimate(estimate: BaseEstimate, frame: str) -> EstimateMessage:
+    state = estimate.state
+    pose, twist, gains = (list(map(float, block)) for block in (state.pose, state.twist, estimate.gains))
+    header = write_header(state.stamp, frame)
+    return EstimateMessage(header=header, pose=pose, twist=twist, lag=estimate.lag, gains=gains)
 
 
 def write_pose(x: float, y: float, yaw: float | None) -> Pose:

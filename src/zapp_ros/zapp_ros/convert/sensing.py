@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap, check_size
-from zapp_core.scan import MAX_BEAMS, Scan
+from zapp_core.scan import MAX_BEAMS, MAX_SWEEP_TIME, Scan
 from zapp_ros.convert.fields import read_block, read_time, read_yaw, write_block
 from zapp_ros.convert.robot import write_pose
 from zapp_ros.frames.placement import MAX_TILT, FrameError, Placement
@@ -34,7 +34,10 @@ def write_grid(grid: OccupancyMap, header: Header) -> OccupancyGrid:
 
 
 def read_scan(message: LaserScan, sensor: Placement) -> Scan:
-    """`sensor` is the place of the message's frame in the odometry frame."""
+    """`sensor` is the place of the message's frame in the odometry frame.
+
+    Drivers get `time_increment` wrong, so one that no lidar could have counts as not given.
+    """
     if not sensor.is_level:
         raise FrameError(
             f"its frame '{message.header.frame_id}' leans more than {math.degrees(MAX_TILT):g} degrees "
@@ -52,6 +55,8 @@ def read_scan(message: LaserScan, sensor: Placement) -> Scan:
         np.array(message.ranges, dtype=float),
         message.range_min,
         message.range_max,
+        message.time_increment if abs(message.time_increment) * len(angles) <= MAX_SWEEP_TIME else 0.0,
+        message.header.frame_id.lstrip("/"),
     )
 
 
@@ -63,6 +68,7 @@ def write_scan(scan: Scan, header: Header) -> LaserScan:
         angle_min=first,
         angle_max=last,
         angle_increment=(last - first) / (len(scan.angles) - 1) if len(scan.angles) > 1 else math.tau,
+        time_increment=scan.time_increment,
         range_min=float(scan.range_min),
         range_max=float(scan.range_max),
         ranges=write_block(scan.ranges, "f"),

@@ -9,10 +9,10 @@ from rclpy.node import Node
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
+from zapp_core.odometry import LONGEST_GAP, OdometryLog
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
-from zapp_ros.frames.odometry import LONGEST_GAP, OdometryLog
 from zapp_ros.frames.placement import SAME_FRAME, FrameError, Placement
 from zapp_ros.frames.tf import TfTree, has_tf2
 

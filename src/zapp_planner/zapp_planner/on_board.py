@@ -1,0 +1,53 @@
+"""Whether a track inside the footprint is a person, or the robot's own mast or load."""
+
+import numpy as np
+
+from zapp_core.arrays import Array, Mask
+from zapp_core.state import Cause
+from zapp_core.tracks import TrackSet
+
+_SAME_TRACK = 0.6
+"""The furthest that a track moves from one list to the next, m."""
+
+_OUTSIDE_TIME, _RIDING_TIME = 0.3, 1.0
+"""A track that was outside for this long is a person; one that has been inside for this long rides, s."""
+
+
+class OnBoard:
+    """Matches by position, since many trackers give no ids.
+
+    Attributes:
+        doubt: why to brake: somebody came in from outside, or it is too early to tell.
+        remark: names a track that rides along, and is left out.
+    """
+
+    def __init__(self) -> None:
+        self.doubt = self.remark = ""
+        self._places: Array = np.zeros((0, 2))
+        self._outside: Array = np.zeros(0)
+        self._stamp: float | None = None
+        self._ridden = 0.0
+
+    def observe(self, tracks: TrackSet, inside: Mask) -> None:
+        """Take in the tracks near the robot, of which those `inside` are in its footprint."""
+        elapsed = 0.0 if self._stamp is None else min(tracks.stamp - self._stamp, _OUTSIDE_TIME)
+        outside = np.zeros(len(inside))
+        if len(self._places) and len(inside):
+            apart = np.nan_to_num(
+                np.linalg.norm(tracks.positions[:, None] - self._places, axis=-1), nan=np.inf
+            )
+            outside = np.where(apart.min(axis=1) < _SAME_TRACK, self._outside[apart.argmin(axis=1)], 0.0)
+        riding = inside & (outside < _OUTSIDE_TIME)
+        self._outside = np.where(riding, 0.0, outside + elapsed)
+        self._places, self._stamp = tracks.positions, tracks.stamp
+        if self._ridden < _RIDING_TIME:
+            self._ridden = self._ridden + elapsed if riding.any() else max(self._ridden - elapsed / 4, 0.0)
+        unexplained = inside & ~(riding & (self._ridden >= _RIDING_TIME))
+        self.doubt = _about(tracks, unexplained, "is inside the footprint")
+        self.remark = _about(tracks, riding, "rides inside the footprint, and is taken for part of the robot")
+
+
+def _about(tracks: TrackSet, chosen: Mask, words: str) -> str:
+    return (
+        Cause.ON_BOARD.because(f"track '{tracks.ids[int(chosen.argmax())]}' {words}") if chosen.any() else ""
+    )

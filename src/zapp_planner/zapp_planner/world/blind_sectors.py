@@ -1,0 +1,60 @@
+"""Floor that a lidar should see and does not, because it is covered or the robot is in its way."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from zapp_core.arrays import Array, Mask
+from zapp_core.geometry import Pose, invert, place
+from zapp_core.robots import RobotModel
+from zapp_core.scan import Scan
+
+_LEG = 0.1
+"""A sector hides nothing of note where it is narrower than this, m."""
+
+_SAMPLING = 0.04
+
+
+class BlindSectors:
+    """The runs of beams that saw nothing in one scan, from a sensor at `mount` on the robot."""
+
+    def __init__(self, scan: Scan, mount: Pose) -> None:
+        order, self._mount = np.argsort(scan.angles), mount
+        self._angles, blind = scan.angles[order], np.isnan(scan.ranges[order])
+        self._spacing = float(self._angles[-1] - self._angles[0]) / max(len(order) - 1, 1)
+        runs = np.cumsum(~blind)
+        if self._spacing * (len(order) + 1) > math.tau:  # a full circle has no ends
+            runs[runs == runs[-1]] = 0
+        self._widths = self._spacing * np.bincount(runs, weights=blind)[runs] * blind
+        self.widest = float(self._widths.max())
+
+    def classify(self, points: Array) -> tuple[Mask, Mask]:
+        """Which points (N, 2), in the robot's frame, are in view, and which of those are hidden."""
+        x, y = place(points, invert(self._mount)).T
+        edge = self._angles[0] - self._spacing / 2
+        bearings = edge + np.remainder(np.arctan2(y, x) - edge, math.tau)
+        beams = np.minimum(np.searchsorted(self._angles + self._spacing / 2, bearings), len(self._angles) - 1)
+        in_view = bearings <= self._angles[-1] + self._spacing
+        return in_view, in_view & (self._widths[beams] * np.hypot(x, y) > _LEG)
+
+
+def sight_distance(
+    sectors: Sequence[BlindSectors], model: RobotModel, direction: float, reach: float
+) -> float:
+    """How far the footprint can move toward `direction`, in the robot's frame, over floor that is not hidden.
+
+    Floor is hidden when every scan that has it in view hides it. Infinity stands for at least `reach`.
+    """
+    if not any(each.widest * (reach + 2 * model.outer_radius) > _LEG for each in sectors):
+        return math.inf
+    cos, sin, (length, width) = abs(math.cos(direction)), abs(math.sin(direction)), model.half_size
+    front, side = model.radius + length * cos + width * sin, model.radius + length * sin + width * cos
+    travel = np.arange(0.0, reach + _SAMPLING, _SAMPLING)
+    across = np.linspace(-side, side, 2 * math.ceil(side / _SAMPLING) + 1)
+    strip = np.stack(np.meshgrid(front + travel, across, indexing="ij"), axis=-1).reshape(-1, 2)
+    in_view, hidden = np.array(
+        [each.classify(place(strip, (0.0, 0.0, direction))) for each in sectors]
+    ).swapaxes(0, 1)
+    unseen = (hidden.any(axis=0) & (hidden == in_view).all(axis=0)).reshape(len(travel), -1).any(axis=1)
+    return float(travel[unseen.argmax()]) if unseen.any() else math.inf

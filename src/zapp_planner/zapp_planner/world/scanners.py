@@ -1,0 +1,146 @@
+"""The robot's lidars: which one a scan is from, and whether each still works."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+
+from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.odometry import OdometryLog
+from zapp_core.robots import robot_model
+from zapp_core.scan import Scan
+from zapp_core.settings import Settings
+from zapp_core.state import Cause
+from zapp_core.timing import CLOCK_SLACK, stamp_fault
+from zapp_planner.world.beams import BeamReader, deskew
+from zapp_planner.world.blind_sectors import BlindSectors
+
+_LEAST_WORKING = 0.05
+"""A lidar is blind when a smaller share of its beams has a reading."""
+
+_SAME_PLACE, _SAME_HEADING = 0.1, 0.2
+"""Scans are from one lidar when their mounts agree this well, m and rad, besides what motion explains."""
+
+_BACKLOG = 64
+_SCANS_USED = 2
+"""Of the scans that one lidar sent since the last plan, only this many, the newest, are read."""
+
+
+class Scanner:
+    """One lidar. `fresh` is when it last proved to work, and `sectors` is what its last scans missed."""
+
+    def __init__(self, number: int, first: Scan, settings: Settings) -> None:
+        self.number, self.source, self.first_stamp = number, first.source, first.stamp
+        self.reader = BeamReader(robot_model(settings.robot), settings.scan.blanks)
+        self.view: Pose = (0.0, 0.0, 0.0)
+        self.forget()
+
+    def forget(self) -> None:
+        self.newest: Scan | None = None
+        self.fresh, self.blind = -math.inf, False
+        self.sectors: deque[BlindSectors] = deque(maxlen=_SCANS_USED)
+
+    def __str__(self) -> str:
+        x, y, _ = self.view
+        return (
+            f"the lidar '{self.source}'" if self.source else f"the lidar at ({x:.2f}, {y:.2f}) on the robot"
+        )
+
+
+class Scanners:
+    """Every lidar that has been heard is needed from then on."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._timeout = settings, settings.scan.timeout
+        self._expected = settings.scan.use == "required"
+        self.known: list[Scanner] = []
+        self._count = 0
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything that has a time."""
+        self._pending: deque[tuple[Scan, float | None]] = deque(maxlen=_BACKLOG)
+        self._refusal = (-math.inf, "")
+        for scanner in self.known:
+            scanner.forget()
+            scanner.first_stamp = -math.inf
+
+    def observe(self, scan: Scan, arrived: float | None) -> None:
+        """Queue a scan. Without `arrived`, it counts as having come just before `take`."""
+        self._expected = True
+        self._pending.append((scan, arrived))
+
+    def refuse(self, now: float, reason: str) -> None:
+        """Note an unusable scan. The good ones of another lidar do not make up for it."""
+        self._refusal = (now, reason)
+
+    def take(self, now: float, odometry: OdometryLog) -> Iterator[tuple[int, Scan]]:
+        """The queued scans, read and de-skewed, each with its lidar's number. `odometry` is not empty."""
+        queues: dict[Scanner, deque[tuple[Scan, Pose, float]]] = {}
+        while self._pending:
+            scan, arrived = self._pending.popleft()
+            arrived = now if arrived is None else arrived
+            if fault := stamp_fault(arrived, scan.stamp):
+                self.refuse(arrived, Cause.CLOCK.because(f"scan is {fault}"))
+                continue
+            assert odometry.newest is not None
+            mount = compose(invert(odometry.pose_at(scan.stamp) or odometry.newest.pose), scan.pose)
+            if scanner := self._sender(scan, mount, odometry.newest.twist):
+                queues.setdefault(scanner, deque(maxlen=_SCANS_USED)).append((scan, mount, arrived))
+        for scanner, queue in queues.items():
+            for scan, mount, arrived in queue:
+                scan, working = scanner.reader.read(scan, mount)
+                scanner.blind = working < _LEAST_WORKING
+                if not scanner.blind:
+                    scanner.fresh = min(arrived, scan.stamp + CLOCK_SLACK)
+                    scanner.sectors.append(BlindSectors(scan, mount))
+                    yield scanner.number, deskew(scan, mount, odometry, arrived)
+        self.known = [scanner for scanner in self.known if not self._was_misplaced(scanner)]
+
+    def doubt(self, now: float) -> str:
+        """Why the lidars cannot be relied on; empty when they can, or none is in use."""
+        when, reason = self._refusal
+        if now - when <= self._timeout:
+            return reason
+        silence = f"no fresh scan with a reading has come for over {self._timeout:g} s"
+        if self._expected and not self.known:
+            return Cause.STALE_SCAN.because(silence)
+        for scanner in self.known:
+            if now - scanner.fresh > self._timeout:
+                state = (
+                    "is blind: it is covered, broken, or has nothing in range"
+                    if scanner.blind
+                    else "is silent"
+                )
+                return Cause.STALE_SCAN.because(f"{silence}; {scanner} {state}")
+        return ""
+
+    def _sender(self, scan: Scan, mount: Pose, twist: tuple[float, float, float]) -> Scanner | None:
+        """The lidar of that name whose mount is nearest, or a new one. None for a scan that is no news."""
+        view = compose(mount, (0.0, 0.0, float(scan.angles[0] + scan.angles[-1]) / 2))
+        place_slack = _SAME_PLACE + math.hypot(*twist[:2]) * self._timeout
+        heading_slack = _SAME_HEADING + abs(twist[2]) * self._timeout
+
+        def mismatch(scanner: Scanner) -> float:
+            apart, turned = math.dist(scanner.view[:2], view[:2]), abs(wrap(scanner.view[2] - view[2]))
+            return max(apart / place_slack, turned / heading_slack)
+
+        namesakes = [scanner for scanner in self.known if scanner.source == scan.source]
+        for scanner in sorted((each for each in namesakes if mismatch(each) < 1), key=mismatch):
+            last = scanner.newest
+            if last is None or scan.stamp > last.stamp:
+                break
+            if scan.stamp < last.stamp or scan.ranges.tobytes() == last.ranges.tobytes():
+                return None
+        else:
+            scanner, self._count = Scanner(self._count, scan, self._settings), self._count + 1
+            self.known.append(scanner)
+        scanner.view, scanner.newest = view, scan
+        return scanner
+
+    def _was_misplaced(self, scanner: Scanner) -> bool:
+        """Whether a lidar never got going, and was only scans of its namesake at a pose that was wrong."""
+        last = scanner.newest
+        if last is None or min(scanner.fresh, last.stamp) - scanner.first_stamp > self._timeout:
+            return False
+        namesakes = (other for other in self.known if other.source == scanner.source)
+        return any(other.fresh > last.stamp + CLOCK_SLACK for other in namesakes)

@@ -1,0 +1,86 @@
+"""A robot that has a goal and gets nowhere says why; and tracks that lie on the robot itself."""
+
+import math
+
+import numpy as np
+import pytest
+
+from maps.floors import door, floor, save
+from navigator.driving import REST, Drive, boxes, every_robot
+from zapp import Status, Track
+from zapp_core.geometry import compose
+from zapp_core.settings import RobotSettings
+from zapp_planner.progress import ProgressChecker
+from zapp_sim.scene import Lidar, Motors
+
+
+def longest_silence(drive):
+    """The longest time, s, that the robot stayed within 0.1 m of a place without giving a reason."""
+    longest, since = 0.0, 0
+    for tick, (pose, command) in enumerate(zip(drive.poses, drive.commands, strict=True)):
+        if command.reason or math.dist(pose[:2], drive.poses[since, :2]) > 0.1:
+            since = tick
+        longest = max(longest, (tick - since) / 10)
+    return longest
+
+
+@every_robot
+def test_at_a_shut_door_it_says_that_the_way_is_closed(robot, tmp_path):
+    scene = {"map": save(floor(*door(1.0, y=0)), tmp_path), "lidar": Lidar(), "start": (1.5, 0.0, 0.0)}
+    drive = Drive(robot, unmapped=boxes((2.95, -0.5, 3.05, 0.5)), **scene)
+    drive.run(8)
+    assert longest_silence(drive) < 5
+    assert all(command.reason.startswith("blocked: ") for command in drive.commands[-10:])
+
+
+@pytest.mark.parametrize("goal", [(6.0, 0.0), (0.0, 0.0, 2.0)], ids=["driving", "the last turn"])
+def test_a_base_that_does_not_move_is_named_even_while_goals_keep_coming(goal):
+    drive = Drive("delayed", goal=goal, base=Motors(dead_band=(9.0, 9.0)))
+    for _ in range(5):
+        drive.nav.set_goal(goal)
+        last = drive.run(1)
+    assert last.reason.startswith("stalled: ")
+
+
+def test_a_slow_robot_that_must_turn_first_raises_no_alarm():
+    slow = {"robot.max_speed": 0.1, "robot.max_reverse_speed": 0.0, "robot.max_turn_rate": 0.3}
+    drive = Drive("diffdrive", slow, goal=(-0.6, 0.3)).arrives(30)
+    assert {command.reason for command in drive.commands} == {""}
+
+
+@pytest.mark.parametrize(
+    ("path", "flagged"),
+    [(lambda t: 0.6 * math.sin(t), True), (lambda t: 8 - abs(8 - t), False)],
+    ids=["pacing", "back out of a dead end"],
+)
+def test_motion_over_old_ground_is_progress_only_if_it_leads_away(path, flagged):
+    checker = ProgressChecker(RobotSettings())
+    reasons = [checker.reason(t, (path(t), 0.0, 0.0), (0.5, 0.0, 0.0)) for t in np.arange(0, 16, 0.1)]
+    assert all(reasons[-40:]) if flagged else not any(reasons)
+
+
+def carrying(drive, offset, noise=0.02):
+    rng = np.random.default_rng(0)
+    return lambda: [
+        Track("mast", compose(drive.world.state.pose, (*offset + rng.normal(0, noise, 2), 0))[:2])
+    ]
+
+
+@every_robot
+@pytest.mark.parametrize("offset", [(-0.2, 0.0), (0.1, 0.25)])
+def test_a_track_that_rides_on_the_robot_is_named_and_moves_it_nowhere(robot, offset):
+    drive = Drive(robot, goal=(3.0, 0.0))
+    drive.extra_tracks = carrying(drive, np.array(offset))
+    drive.arrives(7)
+    assert (
+        np.abs(drive.poses[:, 1]).max() < 0.02 and min(command.twist[0] for command in drive.commands) > -0.02
+    )
+    assert drive.commands[20].reason.startswith("on_board: track 'mast'")
+
+
+def test_somebody_who_walks_into_the_footprint_holds_the_robot_for_as_long_as_they_stay():
+    drive = Drive("delayed", base=Motors(dead_band=(9.0, 9.0)))
+    drive.extra_tracks = lambda: [Track("anna", (max(1.5 - drive.world.time, 0.2), 0.0))]
+    last = drive.run(4)
+    assert (last.status, last.twist) == (Status.BRAKING, REST)
+    assert last.reason == "on_board: track 'anna' is inside the footprint"
