@@ -88,9 +88,19 @@ def test_gain_and_lag_are_found_from_noisy_poses(gain, lag):
     for tick in range(100):
         observer.observe(RobotState(tick / 10, tuple(base.pose + rng.normal(0, 0.001, 3)), base.twist))
         wanted = (0.4 * (1 - np.cos(tick / 5)), 0.0, 0.6 * np.sin(tick / 7))
-        base.advance(observer.command(tick / 10, wanted))
+        base.advance(observer.send(tick / 10, observer.command_for(wanted)))
     assert observer.estimate.lag == pytest.approx(lag, abs=0.045)
     assert observer.estimate.gains == pytest.approx(gain, abs=0.04)
+
+
+@pytest.mark.parametrize("believed", [0.3, 2.0])
+def test_a_wrong_estimate_of_the_gain_does_not_weaken_braking(believed):
+    drive = Drive("diffdrive", goal=(30.0, 0.0))
+    speed = drive.run(1.5).twist[0]
+    controller = drive.nav._controller
+    controller.base.response.gains = (believed, believed)
+    speeds = [controller.brake("test: stop", now=1.5 + tick / 10).twist[0] for tick in range(10)]
+    assert speeds == pytest.approx(np.maximum(speed - 0.15 * np.arange(1, 11), 0), abs=0.01)
 
 
 def test_the_simulated_motors_do_what_their_numbers_say():

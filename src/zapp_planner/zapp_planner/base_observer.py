@@ -61,7 +61,7 @@ class BaseObserver:
             return
         state, moved = self._speedometer.observe(reading)
         self.measured, velocity = state, model.velocity(state.twist, state.pose[2])
-        if before is None or state.stamp - before.stamp > self._longest_gap or self._is_pushed(velocity):
+        if before is None or self._is_disturbed(before, state):
             self._velocity = self._input = velocity
             response.restart(velocity)
         elif (elapsed := state.stamp - before.stamp) > 0:
@@ -83,21 +83,25 @@ class BaseObserver:
         assert self.estimate is not None
         return self._wanted.advance(self.estimate.state, now + self._delay)
 
-    def command(self, now: float | None, wanted: Velocity) -> Velocity:
-        """What to send, within the robot's limits, so that the base does `wanted`."""
-        scaled = [part / gain for part, gain in zip(_parts(wanted), self.response.gains, strict=True)]
-        if now is not None:
-            self._wanted.expect(now + self._delay, wanted)
-            self._sent.expect(now + self._delay, _joined(scaled))
-            scaled = [band.overcome(now, part) for band, part in zip(self._dead_bands, scaled, strict=True)]
-        return self._model.limit(_joined(scaled))
+    def command_for(self, wanted: Velocity) -> Velocity:
+        """The command under which the base does `wanted`."""
+        linear, angular = self.response.gains
+        return wanted[0] / linear, wanted[1] / linear, wanted[2] / angular
 
-    def _is_pushed(self, measured: Velocity) -> bool:
-        """Whether no answer to our commands explains the motion, as under a joystick."""
-        seen, most = _parts(measured), self.response.fastest
-        return any(
-            abs(seen[i]) > most[i] + _DEAD_BANDS[i] + 2 * self._accelerations[i] * self._period
-            for i in (0, 1)
+    def send(self, now: float, command: Velocity) -> Velocity:
+        """Note a command, and return it with any pulse that gets it past the dead-band."""
+        parts, gains = _parts(command), self.response.gains
+        self._wanted.expect(now + self._delay, _joined([parts[0] * gains[0], parts[1] * gains[1]]))
+        self._sent.expect(now + self._delay, command)
+        return self._model.limit(_joined([self._dead_bands[i].overcome(now, parts[i]) for i in (0, 1)]))
+
+    def _is_disturbed(self, before: RobotState, after: RobotState) -> bool:
+        """Whether no answer to our commands explains the motion, as under a joystick or after a bump."""
+        elapsed, most = after.stamp - before.stamp, self.response.fastest
+        was, seen = (_parts(self._model.velocity(state.twist, state.pose[2])) for state in (before, after))
+        slack = [_DEAD_BANDS[i] + 2 * self._accelerations[i] * max(elapsed, self._period) for i in (0, 1)]
+        return elapsed > self._longest_gap or any(
+            abs(seen[i]) > most[i] + slack[i] or abs(seen[i] - was[i]) > slack[i] for i in (0, 1)
         )
 
     def _confirmed(self, part: int, commanded: complex, expected: complex, measured: complex) -> complex:

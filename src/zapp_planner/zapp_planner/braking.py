@@ -14,9 +14,19 @@ class Braking:
 
     Scaling a velocity keeps the path, so the robot stays on it while it slows as hard as the limits allow.
     Without a plan, or where no scale is within the limits, it brakes in a straight line.
+
+    It ramps down the commands themselves, so a wrong estimate of the base's `gains` cannot weaken it.
     """
 
-    def __init__(self, model: RobotModel, period: float, plan: Trajectory | None, time: float) -> None:
+    def __init__(
+        self,
+        model: RobotModel,
+        period: float,
+        plan: Trajectory | None,
+        time: float,
+        gains: tuple[float, float],
+    ) -> None:
+        self._gains = gains
         self._model, self._period, self._plan, self._time = model, period, plan, time
         self._pace = 1.0
 
@@ -27,7 +37,7 @@ class Braking:
             return straight
         time = self._time + self._pace * self._period
         pose, twist = self._plan.sample(time)
-        vx, vy, turn = twist.tolist()
+        vx, vy, turn = (twist / (self._gains[0], *self._gains)).tolist()
         course = self._model.velocity((vx, vy, turn if time <= self._plan.end else 0.0), float(pose[2]))
         pace = self._least_pace(velocity, course)
         if pace is None:

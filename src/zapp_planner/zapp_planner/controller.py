@@ -136,13 +136,18 @@ class Controller:
             return self.brake(Cause.OFF_PLAN.because(f"the robot is {error:.2f} m from its plan"), now=now)
         self._driven, self._braking = (plan, self._acts(now) + self._period), None
         return self._send(
-            now, velocity, Status.DRIVING if plan.status == PlanStatus.CLEAR else Status.EVADING, plan.reason
+            now,
+            self.base.command_for(velocity),
+            Status.DRIVING if plan.status == PlanStatus.CLEAR else Status.EVADING,
+            plan.reason,
         )
 
     def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
         """Slow down from the last command, so that it ends at zero whatever the odometry says."""
         if self._braking is None:
-            self._braking = Braking(self.base.model, self._period, *(self._driven or (None, 0.0)))
+            self._braking = Braking(
+                self._model, self._period, *(self._driven or (None, 0.0)), self.base.response.gains
+            )
             self._driven = None
         state = self.base.measured
         measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)
@@ -195,7 +200,7 @@ class Controller:
         self._driven = self._braking = None
         if goal.yaw is not None and not self._faces(now, goal.yaw):
             turn = turn_to(self.base.model, goal.yaw, self.base.ahead(now), self._period)
-            return self._send(now, turn, Status.DRIVING, "")
+            return self._send(now, self.base.command_for(turn), Status.DRIVING, "")
         self._arrived = True
         return self.brake("", Status.ARRIVED, now)
 
@@ -213,5 +218,5 @@ class Controller:
         if now is not None and not self._inputs.odom_doubt(now):
             yaw = self.base.ahead(now).pose[2]
         self._yaw = yaw
-        vx, vy, turn = self._model.twist(self.base.command(now, self._sent), yaw)
+        vx, vy, turn = self._model.twist(self._sent if now is None else self.base.send(now, self._sent), yaw)
         return Command((float(vx) + 0.0, float(vy) + 0.0, float(turn) + 0.0), status, reason)

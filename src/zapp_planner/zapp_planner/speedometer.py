@@ -13,6 +13,9 @@ _BASELINE = 0.09
 _JUMP = 2.0
 """A change of pose at over this multiple of the speed limits is a correction, and no motion."""
 
+_DISAGREEMENT = 0.4
+"""So is one that differs from the twist by this share of the speed limit."""
+
 
 class Speedometer:
     """Fills in each entry of the twist that the driver has only ever left at zero."""
@@ -33,6 +36,8 @@ class Speedometer:
             known or value != 0 for known, value in zip(self._reported, reading.twist, strict=True)
         ]
         moved = self._mean_velocity(readings[-1], reading) if readings else None
+        if moved is not None and any(self._reported[:2]) and self._contradicts(readings[-1], reading, moved):
+            moved = None
         if moved is None:
             readings.clear()
         readings.append(reading)
@@ -44,6 +49,12 @@ class Speedometer:
         linear = reading.twist if any(self._reported[:2]) else derived
         twist = (linear[0], linear[1], (reading.twist if self._reported[2] else derived)[2])
         return RobotState(reading.stamp, reading.pose, twist), moved
+
+    def _contradicts(self, before: RobotState, after: RobotState, moved: Velocity) -> bool:
+        """Whether the change of pose is too unlike the reported speed to be motion."""
+        first, last = (self._model.velocity(state.twist, state.pose[2]) for state in (before, after))
+        mean = ((first[0] + last[0]) / 2, (first[1] + last[1]) / 2)
+        return math.dist(mean, moved[:2]) > _DISAGREEMENT * self._model.settings.max_speed
 
     def _mean_velocity(self, before: RobotState, after: RobotState) -> Velocity | None:
         elapsed, limits = after.stamp - before.stamp, self._model.settings
