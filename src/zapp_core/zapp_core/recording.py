@@ -1,11 +1,12 @@
 """Where people were, over time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.maps.grid import OccupancyMap
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,24 @@ class Walk:
 
 @dataclass(frozen=True)
 class Recording:
-    """A recorded or scripted crowd. A person who leaves and returns has several walks with one id."""
+    """A recorded or scripted crowd. A person who leaves and returns has several walks with one id.
+
+    Attributes:
+        robot: the robot's own path, where one drove among the people. It is none of the `walks`.
+        map: the walls, in the frame of the positions.
+    """
 
     name: str
     walks: tuple[Walk, ...]
+    robot: tuple[Walk, ...] = field(default=(), kw_only=True)
+    map: OccupancyMap | None = field(default=None, kw_only=True)
+
+    def robot_at(self, times: Array) -> Array:
+        """The robot's positions (len(times), 2); NaN where it was not recorded."""
+        path = np.full((len(times), 2), np.nan)
+        for walk in self.robot:
+            path = np.where(np.isnan(path), walk.at(times), path)
+        return path
 
     @cached_property
     def spans(self) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.history import History
@@ -17,7 +18,9 @@ class ConstantVelocity(Predictor):
     def __init__(self, step: float, future_steps: int, acceleration_noise: float) -> None:
         self.step, self.future_steps, self._noise = step, future_steps, acceleration_noise
 
-    def predict(self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array) -> Prediction:
+    def predict(
+        self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array, walls: Walls = NO_WALLS
+    ) -> Prediction:
         people, times = history.select(wanted), self.times
         means = people.positions[:, :1] + times[:, None] * people.velocities[:, :1]
         variances = people.unsettled_variance(times) + self._noise**2 * times**3 / 3

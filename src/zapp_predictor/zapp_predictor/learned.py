@@ -3,6 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
 from zapp_core.schema import parse
 from zapp_core.zonotope import Zonotope
@@ -29,7 +30,9 @@ class LearnedPredictor(Predictor):
         self._inference = Inference(spec, weights.tensors)
         self._options = (min(modes, spec.modes), heedless, jacobians)
 
-    def predict(self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array) -> Prediction:
+    def predict(
+        self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array, walls: Walls = NO_WALLS
+    ) -> Prediction:
         futures = self._inference.run(
             build_inputs(self.spec, history, obstacles, ego_path), wanted, *self._options
         )

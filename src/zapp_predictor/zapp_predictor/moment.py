@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from zapp_core.arrays import Array
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.history import History
 
@@ -15,3 +16,4 @@ class Moment:
     obstacles: Zonotope
     ego_path: Array
     future: Array
+    walls: Walls = NO_WALLS

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.history import History
@@ -25,5 +26,7 @@ class Predictor(ABC):
         return self.step * np.arange(self.future_steps + 1)
 
     @abstractmethod
-    def predict(self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array) -> Prediction:
+    def predict(
+        self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array, walls: Walls = NO_WALLS
+    ) -> Prediction:
         """The futures of the `wanted` people, if the robot passes through `ego_path` (K, 2) at `times`."""

@@ -4,6 +4,7 @@ import numpy as np
 import torch
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
 from zapp_core.schema import parse
 from zapp_core.zonotope import Zonotope
@@ -32,7 +33,9 @@ class MatsPredictor(Predictor):
             -1, 1, knots, 2
         )
 
-    def predict(self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array) -> Prediction:
+    def predict(
+        self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array, walls: Walls = NO_WALLS
+    ) -> Prediction:
         inputs = Inputs(
             *map(torch.from_numpy, build_inputs(self._network.spec, history, obstacles, ego_path))
         )
