@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,6 +54,11 @@ class CoverageMonitor:
     def scores(self, prediction: Prediction, future: Array) -> Array:
         """(A) the least scale that holds each true path (A, T, 2) over the horizon."""
         return _best_scores(*self._used(prediction), future[:, : self._steps])
+
+    def publish(self, prediction: Prediction, keys: Indices) -> Prediction:
+        """The prediction with its tubes' size, which is kept for scoring. `keys` name its people."""
+        self.promise(prediction, keys)
+        return replace(prediction, confidence_scale=self.scale)
 
     def promise(self, prediction: Prediction, keys: Indices) -> None:
         """Keep a prediction that goes out with the present `scale`. `keys` name its people to `settle`."""

@@ -17,6 +17,7 @@ class Predictor(ABC):
     step: float
     history_steps: int
     future_steps: int
+    sees_walls = False
     calibrated_scale = 0.0
     """The size of the tubes that gives the configured coverage; 0 without a calibration."""
 
