@@ -101,6 +101,10 @@ class Surroundings:
         """Let the route go round people who keep standing in its way."""
         self._guide.observe_people(now, np.array(pose[:2]), prediction)
 
+    def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
+        """Boxes over the lidar returns that are remembered within `reach` of `center`, in metres."""
+        return self._scans.memory.boxes(np.asarray(center, dtype=float), reach)
+
     def near(self, pose: Pose) -> Tubes:
         """Every obstacle that a plan from `pose`, or the braking after it, could reach."""
         here, tubes, seen = np.array(pose[:2]), self._tubes, self._scans.memory
