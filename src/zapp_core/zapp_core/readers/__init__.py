@@ -7,18 +7,28 @@ from pathlib import Path
 
 from zapp_core.errors import InputError
 from zapp_core.input_warnings import warn
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.readers.columns import LENGTHS
 from zapp_core.readers.named import read_named
 from zapp_core.readers.obsmat import read_obsmat
 from zapp_core.readers.plain import NAME_THE_COLUMNS, read_plain
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, RecordedFile, Samples, assemble
+from zapp_core.readers.site_map import map_in_folder, read_shared_map
 from zapp_core.readers.stated import stated_rate, stated_unit
-from zapp_core.readers.summary import describe, median_speed, speed_warning
+from zapp_core.readers.summary import describe, describe_many, map_warning, median_speed, speed_warning
 from zapp_core.readers.table import Table, find_table
 from zapp_core.readers.trajnet import is_ndjson, read_trajnet
 from zapp_core.textfile import read_text
 
-__all__ = ["RecordedFile", "describe", "median_speed", "read_recording", "speed_warning"]
+__all__ = [
+    "RecordedFile",
+    "describe",
+    "describe_many",
+    "map_warning",
+    "median_speed",
+    "read_recording",
+    "speed_warning",
+]
 
 _SAME_RATE = 2e-3
 """Frame rates that differ by less than this share agree, as 29.97 and 30 do."""
@@ -31,7 +41,9 @@ _OTHER_FORMATS = {
 }
 
 
-def read_recording(path: str | Path, frame_rate: float | None = None) -> RecordedFile:
+def read_recording(
+    path: str | Path, frame_rate: float | None = None, map_file: str | Path | None = None
+) -> RecordedFile:
     """Read a text file of any known format, a ROS 2 bag's folder, or a bare .mcap or .db3 file.
 
     The walks are in the order in which they begin. Callers share the result until the file changes, so its
@@ -40,6 +52,8 @@ def read_recording(path: str | Path, frame_rate: float | None = None) -> Recorde
     Args:
         frame_rate: Frames a second, in place of the format's default, or with an `InputWarning` in
             place of another that the file states. A file that holds times ignores it.
+        map_file: A map_server YAML file of the site, in place of a `map.yaml` in the recording's folder.
+            If that one is unusable, the result has no map, and its `map_fault` says why.
 
     Raises:
         InputError: naming the file, the line and the cause.
@@ -63,7 +77,22 @@ def read_recording(path: str | Path, frame_rate: float | None = None) -> Recorde
         warn(
             f"{path}: states {stated:g} frames a second, and is read at the {frame_rate:g} that was asked for"
         )
+    if map_file:
+        map_file = Path(map_file).expanduser().absolute()
+        return _mapped(path, frame_rate, version, read_shared_map(map_file), str(map_file))
+    if found := map_in_folder(path):
+        try:
+            return _mapped(path, frame_rate, version, read_shared_map(found), f"{found.name} in its folder")
+        except InputError as error:
+            return replace(recording, map_fault=str(error))
     return recording
+
+
+@lru_cache(maxsize=16)
+def _mapped(
+    path: Path, frame_rate: float | None, version: object, grid: OccupancyMap, source: str
+) -> RecordedFile:
+    return replace(_read(path, frame_rate, version), map=grid, map_source=source)
 
 
 @lru_cache(maxsize=16)

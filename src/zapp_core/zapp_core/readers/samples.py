@@ -14,6 +14,7 @@ from zapp_core.recording import Recording, Walk
 MAX_BYTES = 256 << 20
 MAX_LINES = 5_000_000
 DEFAULT_FRAME_RATE = 25.0
+ROBOT_ID = "robot"
 
 # A dropout is bridged up to the longer of a time, s, and a number of sample periods.
 BRIDGED_TIME = 1.5
@@ -56,6 +57,7 @@ class RecordedFile(Recording):
     """A recording, and how its file was read. The file's own times are `time_origin` + the walks' times.
 
     `stated_rate` is the frame rate that the file gives, whether or not `frame_rate` took its place.
+    `map_source` says where the map came from, and `map_fault` why one that was found cannot be used.
     """
 
     source: str
@@ -63,11 +65,15 @@ class RecordedFile(Recording):
     rate_assumed: bool
     time_origin: float
     stated_rate: float | None = None
+    map_source: str = ""
+    map_fault: str = ""
 
 
 def person_name(written: str) -> str:
-    """An id without its spelling: 1, 1.0 and 1.0e+00 are all "1"."""
+    """An id without its spelling: 1, 1.0 and 1.0e+00 are all "1", and Robot is "robot"."""
     written = written.strip()
+    if written.lower() == ROBOT_ID:
+        return ROBOT_ID
     if not _NUMERIC_ID.fullmatch(written):
         return written
     whole = re.fullmatch(r"([+-]?\d+)(?:[.,]0*)?", written)
@@ -99,9 +105,9 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
     Raises:
         InputError: There is no sample, one is unusable, or two contradict each other.
     """
-    if not samples.ids:
-        raise InputError(f"{path}: holds no positions of people")
     names, people = number_people(samples.ids)
+    if names in ([], [ROBOT_ID]):
+        raise InputError(f"{path}: holds no positions of people{', only of the robot' if names else ''}")
     _check_values(path, samples, names, people)
     rate = (frame_rate or samples.frame_rate) if samples.frame_rate else None
     times = samples.clock / (rate or 1.0)
@@ -121,18 +127,27 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
         )
     order = order[np.append(True, ~repeated)]
     people, times, positions = people[order], times[order], samples.positions[order]
-    times.flags.writeable = positions.flags.writeable = False
-
-    bridged = max(BRIDGED_TIME, BRIDGED_PERIODS * usual_step(people, times)) + 1e-6
-    cuts = (np.flatnonzero((np.diff(people) != 0) | (np.diff(times) > bridged)) + 1).tolist()
-    stays = sorted(zip([0, *cuts], [*cuts, len(times)], strict=True), key=lambda stay: times[stay[0]])
-    walks = tuple(Walk(names[people[start]], times[start:end], positions[start:end]) for start, end in stays)
+    is_robot = (np.array(names) == ROBOT_ID)[people]
+    walks, robot = (
+        _walks(names, people[rows], times[rows], positions[rows]) for rows in (~is_robot, is_robot)
+    )
     name = path.name if path.is_dir() else path.stem
     assumed, stated = (
         samples.rate_assumed and not frame_rate,
         None if samples.rate_assumed else samples.frame_rate,
     )
-    return RecordedFile(name, walks, samples.source, rate, assumed, origin, stated)
+    return RecordedFile(name, walks, samples.source, rate, assumed, origin, stated, robot=robot)
+
+
+def _walks(names: list[str], people: Indices, times: Array, positions: Array) -> tuple[Walk, ...]:
+    """Samples that are sorted by person and time, cut at long dropouts, in the order in which they begin."""
+    if not len(times):
+        return ()
+    times.flags.writeable = positions.flags.writeable = False
+    bridged = max(BRIDGED_TIME, BRIDGED_PERIODS * usual_step(people, times)) + 1e-6
+    cuts = (np.flatnonzero((np.diff(people) != 0) | (np.diff(times) > bridged)) + 1).tolist()
+    stays = sorted(zip([0, *cuts], [*cuts, len(times)], strict=True), key=lambda stay: times[stay[0]])
+    return tuple(Walk(names[people[start]], times[start:end], positions[start:end]) for start, end in stays)
 
 
 def _check_values(path: Path, samples: Samples, names: list[str], people: Indices) -> None:

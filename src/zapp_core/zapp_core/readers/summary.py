@@ -1,13 +1,23 @@
 """Telling the user what was understood of a recording."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 
+from zapp_core.arrays import Array, Mask
+from zapp_core.geometry import rotation
+from zapp_core.maps.grid import UNKNOWN, OccupancyMap
 from zapp_core.readers.samples import RecordedFile
 from zapp_core.recording import Recording
+from zapp_core.settings import MapSettings
 
 PLAUSIBLE_SPEEDS = (0.2, 2.2)
 _USUAL_SPEED = 1.3
 _BASELINE = 0.4
+
+_MISPLACED_SHARE = 0.1
+"""A map does not fit when more of the samples than this are off its free floor."""
 
 
 def median_speed(recording: Recording) -> float | None:
@@ -24,7 +34,38 @@ def median_speed(recording: Recording) -> float | None:
 
 
 def describe(recording: Recording) -> str:
-    """One line: people, duration, rate and median speed, then the format and its frame rate."""
+    """One line: people, duration, rate and median speed, the format and its frame rate, then robot and map."""
+    return "; ".join([_describe_people(recording), *_robot_and_map([recording])])
+
+
+def describe_many(name: str, recordings: Sequence[Recording]) -> str:
+    """One line for several recordings: their number, people, duration and typical speed, then robot and map."""
+    people = sum(len({walk.id for walk in each.walks}) for each in recordings)
+    duration = sum(np.ptp(each.spans) for each in recordings if each.walks)
+    facts = [f"{len(recordings)} recordings", f"{people} people", f"{duration / 60:.1f} min"]
+    if speeds := [speed for speed in map(median_speed, recordings) if speed is not None]:
+        facts.append(f"median speed {np.median(speeds):.2f} m/s")
+    files = [each for each in recordings if isinstance(each, RecordedFile)]
+    if assumed := sorted({each.frame_rate or 0.0 for each in files if each.rate_assumed}):
+        facts.append(f"{' or '.join(f'{rate:g}' for rate in assumed)} frames a second assumed")
+    return "; ".join([f"{name}: {', '.join(facts)}", *_robot_and_map(recordings)])
+
+
+def _robot_and_map(recordings: Sequence[Recording]) -> list[str]:
+    """Each distinct remark on a robot's path or a map, with a count unless it holds for all."""
+    remarks = Counter("with the robot's path" for each in recordings if each.robot)
+    for each in recordings:
+        if isinstance(each, RecordedFile) and each.map_fault:
+            remarks[f"no map, since {each.map_fault}"] += 1
+        elif each.map is not None:
+            source = each.map_source if isinstance(each, RecordedFile) else ""
+            remarks[f"map: {source}" if source else "with a map"] += 1
+    return [
+        text if count == len(recordings) else f"{text} ({count} of them)" for text, count in remarks.items()
+    ]
+
+
+def _describe_people(recording: Recording) -> str:
     people = len({walk.id for walk in recording.walks})
     facts = [f"{people} {'person' if people == 1 else 'people'}"]
     if people:
@@ -65,3 +106,27 @@ def speed_warning(recording: Recording) -> str:
         )
     fitting = f"; about {rate * _USUAL_SPEED / speed:.3g} would give {_USUAL_SPEED} m/s" if speed else ""
     return f"{finding}. Either the frame rate is not {rate:g} (set it with --frame-rate{fitting}), or {units}"
+
+
+def map_warning(name: str, recordings: Sequence[Recording]) -> str:
+    """The finding that many positions lie in walls or off the map. Empty when the maps fit, or there is none."""
+    misplaced = [
+        _is_misplaced(each.map, np.concatenate([walk.positions for walk in each.walks]))
+        for each in recordings
+        if each.map is not None and each.walks
+    ]
+    if not misplaced or (share := np.concatenate(misplaced).mean()) <= _MISPLACED_SHARE:
+        return ""
+    return (
+        f"{name}: {share:.0%} of the positions lie in walls, in unknown cells or off the map. Either it is the "
+        "map of another place (give the right one with --map), or the positions are in another frame"
+    )
+
+
+def _is_misplaced(grid: OccupancyMap, positions: Array) -> Mask:
+    """(n) whether each of the positions (n, 2) is anywhere but on a free cell."""
+    cells = np.floor((positions - grid.origin[:2]) @ rotation(grid.origin[2]) / grid.resolution).astype(int)
+    inside = ((cells >= 0) & (cells < grid.values.shape[::-1])).all(axis=1)
+    values = np.full(len(cells), UNKNOWN)
+    values[inside] = grid.values[cells[inside, 1], cells[inside, 0]]
+    return (values == UNKNOWN) | (values >= MapSettings().occupied_threshold)
