@@ -3,10 +3,12 @@
 import sys
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
 from zapp_core.scan import Scan
+from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
@@ -17,6 +19,7 @@ from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.diagnostics import Health, Level
+from zapp_ros.frames.locator import Locator
 from zapp_ros.inbox import Anchor
 from zapp_ros.map_source import serve_map_file
 from zapp_ros.node import ZappNode
@@ -33,6 +36,7 @@ class PlannerNode(ZappNode):
         self._world = self._planner.surroundings
         self._awaits_map = self.settings.map.required
         scans = topics.scans(self.settings) if self.settings.scan.use != "ignored" else []
+        self._scan_source = ""
         self._scans_heard = {topic.name: False for topic in scans}
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
@@ -40,7 +44,9 @@ class PlannerNode(ZappNode):
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
         for topic in scans:
-            self.receive(topic, partial(self._on_scan, topic.name))
+            self.receive(
+                replace(topic, read=partial(self._read_scan, topic)), partial(self._on_scan, topic.name)
+            )
         self.keep(topics.OBSTACLES, self._on_obstacles)
         self.keep(topics.MAP, self._on_map)
         self.keep(topics.GOAL, self._on_goal)
@@ -73,7 +79,7 @@ class PlannerNode(ZappNode):
 
     def on_fault(self, topic: str, reason: str) -> None:
         if topic in self._scans_heard:
-            self._world.refuse_scan(self.now(), reason)
+            self._world.refuse_scan(self.now(), self._scan_source, reason)
         self._publish(self._planner.halt(self.now(), reason), None)
 
     def on_reset(self) -> None:
@@ -99,9 +105,16 @@ class PlannerNode(ZappNode):
             self._planner.observe_odom(state)
             self._view.state = state
 
+    def _read_scan(
+        self, topic: topics.Input[Scan], message: Any, settings: Settings, frames: Locator
+    ) -> Scan:
+        """Notes the sender first, so that a refusal can name it too."""
+        self._scan_source = f"{message.header.frame_id.lstrip('/')} on {topic.name}"
+        return topic.read(message, settings, frames)
+
     def _on_scan(self, topic: str, scan: Scan) -> None:
         self._scans_heard[topic] = True
-        self._world.observe_scan(replace(scan, source=f"{scan.source} on {topic}"), self.now())
+        self._world.observe_scan(replace(scan, source=self._scan_source), self.now())
 
     def _on_prediction(self, prediction: Prediction) -> None:
         self.inbox.refresh()  # so that the goal and the map are placed with the same transform

@@ -59,7 +59,7 @@ class Scanners:
     def reset(self) -> None:
         """Forget everything that has a time."""
         self._pending: deque[tuple[Scan, float | None]] = deque(maxlen=_BACKLOG)
-        self._refusal = (-math.inf, "")
+        self._refusals: dict[str, tuple[float, str]] = {}
         for scanner in self.known:
             scanner.forget()
             scanner.first_stamp = -math.inf
@@ -69,9 +69,12 @@ class Scanners:
         self._expected = True
         self._pending.append((scan, arrived))
 
-    def refuse(self, now: float, reason: str) -> None:
+    def refuse(self, now: float, source: str, reason: str) -> None:
         """Note an unusable scan. The good ones of another lidar do not make up for it."""
-        self._refusal = (now, reason)
+        self._refusals = {
+            name: last for name, last in self._refusals.items() if now - last[0] <= self._timeout
+        }
+        self._refusals[source] = (now, reason)
 
     def take(self, now: float, odometry: OdometryLog) -> Iterator[tuple[int, Scan]]:
         """The queued scans, read and de-skewed, each with its lidar's number. `odometry` is not empty."""
@@ -80,8 +83,10 @@ class Scanners:
             scan, arrived = self._pending.popleft()
             arrived = now if arrived is None else arrived
             if fault := stamp_fault(arrived, scan.stamp):
-                self.refuse(arrived, Cause.CLOCK.because(f"scan is {fault}"))
+                self.refuse(arrived, scan.source, Cause.CLOCK.because(f"scan is {fault}"))
                 continue
+            if arrived >= self._refusals.get(scan.source, (math.inf,))[0]:
+                del self._refusals[scan.source]
             assert odometry.newest is not None
             mount = compose(invert(odometry.pose_at(scan.stamp) or odometry.newest.pose), scan.pose)
             if scanner := self._sender(scan, mount, odometry.newest.twist):
@@ -98,9 +103,9 @@ class Scanners:
 
     def doubt(self, now: float) -> str:
         """Why the lidars cannot be relied on; empty when they can, or none is in use."""
-        when, reason = self._refusal
-        if now - when <= self._timeout:
-            return reason
+        for when, reason in self._refusals.values():
+            if now - when <= self._timeout:
+                return reason
         silence = f"no fresh scan with a reading has come for over {self._timeout:g} s"
         if self._expected and not self.known:
             return Cause.STALE_SCAN.because(silence)

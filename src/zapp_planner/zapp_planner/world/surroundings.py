@@ -81,9 +81,9 @@ class Surroundings:
         """Queue a scan for `digest_scans`. Without `arrived`, it counts as having come just before that."""
         self._scans.observe(scan, arrived)
 
-    def refuse_scan(self, now: float, reason: str) -> None:
+    def refuse_scan(self, now: float, source: str, reason: str) -> None:
         """Note that a lidar sent a scan that cannot be used."""
-        self._scans.scanners.refuse(now, reason)
+        self._scans.scanners.refuse(now, source, reason)
 
     def scan_doubt(self, now: float) -> str:
         """Why the lidars cannot be relied on; empty when they can, or none is in use."""

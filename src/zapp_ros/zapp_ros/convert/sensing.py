@@ -56,7 +56,6 @@ def read_scan(message: LaserScan, sensor: Placement) -> Scan:
         message.range_min,
         message.range_max,
         message.time_increment if abs(message.time_increment) * len(angles) <= MAX_SWEEP_TIME else 0.0,
-        message.header.frame_id.lstrip("/"),
     )
 
 
