@@ -25,9 +25,11 @@ _TRIP_ROOM, _END_ROOM = 0.06, 0.15
 
 
 class Floor:
-    def __init__(self, scene: Scene, settings: MapSettings) -> None:
+    """`grid` takes the place of the scene's map file."""
+
+    def __init__(self, scene: Scene, settings: MapSettings, grid: OccupancyMap | None = None) -> None:
         self._scene, self._settings = scene, settings
-        self.map: OccupancyMap | None = read_map(scene.map) if scene.map else None
+        self.map: OccupancyMap | None = grid or (read_map(scene.map) if scene.map else None)
         self.known = scene.static_obstacles()
         self.boxes = Zonotope.stack(
             [self.known, *(Zonotope.box(b.center, b.size, b.yaw) for b in scene.unmapped)]
@@ -82,9 +84,9 @@ class Floor:
             [self.boxes, Zonotope.box(cells, [self.map.resolution] * 2, self.map.origin[2])]
         )
 
-    def roadmap(self, needed: float) -> Roadmap:
-        """Routes for a body that needs this clearance, m."""
-        return Roadmap(self._field, needed, needed + 0.4)
+    def roadmap(self, needed: float, spare: float = 0.4) -> Roadmap:
+        """Routes for a body that needs this clearance and likes `spare` more, m."""
+        return Roadmap(self._field, needed, needed + spare)
 
     def spots(self, roadmap: Roadmap, clearance: float, joined_to: Array | None) -> Array:
         """Places (N, 2) with some clearance, in the region of a point or else in the largest."""

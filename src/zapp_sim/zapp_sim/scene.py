@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from zapp_core.config import check_names, find_file, flatten, resolve_name
 from zapp_core.errors import InputError
@@ -78,7 +78,7 @@ class Circle:
 
 @dataclass(frozen=True)
 class Walkers:
-    """ORCA people who walk between `places` or random points, within `area` (x range, y range)."""
+    """People who walk between `places` or random points, within `area` (x range, y range)."""
 
     count: int = option(10, "Number of people.", 0, 1000)
     size: float = option(0.5, "Diameter of a person, m.", 0.01, 10)
@@ -86,6 +86,11 @@ class Walkers:
     sees_robot: bool = True
     places: tuple[tuple[float, float], ...] = ()
     area: tuple[Range, Range] | None = None
+    kind: Literal["orca", "social"] = "orca"
+    inattentive: float = option(0.0, "The share of social walkers who ignore the robot.", 0, 1)
+    pairs: float = option(0.0, "The share of social walkers who have a companion.", 0, 1)
+    pauses: float = option(0.0, "Stops that a social walker makes in a minute on the way.", 0, 60)
+    stay: tuple[float, float] = option((0.0, 0.0), "A social walker stays so long at a place, s.", 0, 1e4)
 
 
 @dataclass(frozen=True)

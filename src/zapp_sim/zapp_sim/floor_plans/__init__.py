@@ -1,0 +1,1 @@
+"""Random floor plans."""

@@ -1,0 +1,68 @@
+"""Simulated people on generated floors, as recordings to train on."""
+
+from importlib.util import find_spec
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from zapp_core.recording import Recording, Walk
+from zapp_core.settings import MapSettings
+from zapp_sim.crowds.crowd import SUBSTEPS, TICK, Crowd
+from zapp_sim.crowds.social import SocialCrowd
+from zapp_sim.crowds.walkers import WalkerCrowd
+from zapp_sim.floor import Floor
+from zapp_sim.floor_plans.generator import generate_map
+from zapp_sim.scene import Scene, Walkers
+
+_DURATION, _WARM_UP = 80.0, 3.0
+"""s."""
+
+_PEOPLE, _MOST_ORCA_PEOPLE, _AREA_PER_PERSON = (3, 16), 6, (12.0, 40.0)
+"""Two counts, and free area in m^2."""
+
+_PACE, _ORCA_PACE = (0.6, 1.7), (0.7, 1.5)
+"""m/s."""
+
+_ORCA_SHARE, _ORCA_SMOOTHING = 0.15, 0.35
+"""ORCA changes a velocity at once, so its paths are smoothed by a Gaussian of this deviation, s."""
+
+_PAUSES, _LONGEST_STAY, _PAIRS = (0.0, 1.0), (1.0, 12.0), (0.0, 0.45)
+"""The ranges from which a floor draws its `Walkers`."""
+
+_NO_ROBOT = np.full((SUBSTEPS + 1, 2), -1000.0)
+
+
+def record_floor(seed: int) -> Recording:
+    """80 s of true positions at 10 Hz, of 3 to 16 people on the floor that a seed generates, with its map.
+
+    Most floors have social-force walkers. The others have ORCA's, if pyrvo is installed. There is no robot.
+    """
+    plan_rng, rng = np.random.default_rng(seed).spawn(2)
+    grid = generate_map("any", plan_rng)
+    floor = Floor(Scene(), MapSettings(), grid)
+    area = np.count_nonzero(grid.values == 0) * grid.resolution**2
+    count = int(np.clip(round(area / rng.uniform(*_AREA_PER_PERSON)), *_PEOPLE))
+    if rng.random() < _ORCA_SHARE and find_spec("pyrvo"):
+        walkers = Walkers(min(count, _MOST_ORCA_PEOPLE), speed=_ORCA_PACE, sees_robot=False)
+        paths = _paths(WalkerCrowd(walkers, floor, _NO_ROBOT[0], 0.0, rng))
+        paths = gaussian_filter1d(paths, _ORCA_SMOOTHING / TICK, axis=1, mode="nearest")
+    else:
+        walkers = Walkers(
+            count,
+            speed=_PACE,
+            sees_robot=False,
+            kind="social",
+            pauses=rng.uniform(*_PAUSES),
+            stay=(0.0, rng.uniform(*_LONGEST_STAY)),
+            pairs=rng.uniform(*_PAIRS),
+        )
+        paths = _paths(SocialCrowd(walkers, floor, _NO_ROBOT[0], 0.0, rng))
+    times, first = TICK * np.arange(round(_DURATION / TICK) + 1), round(_WARM_UP / TICK)
+    walks = tuple(Walk(str(index), times, path[first:][: len(times)]) for index, path in enumerate(paths))
+    return Recording(f"floor_{seed}", walks, map=grid)
+
+
+def _paths(crowd: Crowd) -> np.ndarray:
+    """Positions (N, ticks, 2), with a margin before and after the recording."""
+    ticks = round((_DURATION + 2 * _WARM_UP) / TICK)
+    return np.stack([crowd.advance(_NO_ROBOT)[:, -1] for _ in range(ticks)], axis=1)
