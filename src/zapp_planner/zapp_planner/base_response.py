@@ -14,7 +14,7 @@ _LAGS = np.linspace(0.0, LONGEST_LAG, 21)
 _MEMORY = 30.0
 """Evidence fades to 1/e in this much driving, s."""
 
-_PRIOR = 2e-3
+_PRIOR = 0.04
 """The seconds at the speed limit that the belief in a gain of 1 is worth."""
 
 _EXACT = 0.04
