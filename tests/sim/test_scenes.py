@@ -77,6 +77,12 @@ def test_a_users_scene_loads_as_typed(tmp_path, encoding):
         ("goal: [5, 0]\nscripted: {people: [[[1, 0, 0], [1, 2, 0]]]}", ["scripted.people[0]", "increasing"]),
         ("goal: [5, 0]\nforces: {}\nscripted: {people: []}", ["one kind of crowd"]),
         ("goal: [5, 0]\nformat_version: 9", ["newer"]),
+        ("floor_plan: ofices", ["floor_plan", "offices"]),
+        ("goal: [5, 0]\nfloor_plan: hall", ["goal", "floor_plan"]),
+        ("map: office.yaml\nfloor_plan: hall", ["map:", "floor_plan"]),
+        ("goal: [5, 0]\nwalkers: {kind: socail}", ["walkers.kind", "social"]),
+        ("goal: [5, 0]\nwalkers: {pauses: 2}", ["walkers.pauses", "kind: social"]),
+        ("goal: [5, 0]\nwalkers: {kind: social, inattentive: 20}", ["walkers.inattentive", "choice is 1"]),
     ],
 )
 def test_a_mistake_in_a_scene_is_reported_with_file_key_and_remedy(tmp_path, text, words):

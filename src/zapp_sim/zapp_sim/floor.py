@@ -101,7 +101,8 @@ class Floor:
         """A start and a goal in the largest region, at least a quarter of its diagonal apart."""
         spots = self.spots(self.roadmap(radius + _TRIP_ROOM), radius + _END_ROOM, None)
         if len(spots) < 2:
-            raise InputError(f"{self._scene.map}: has no free space for a robot of radius {radius:g} m")
+            source = self._scene.map or "floor_plan"
+            raise InputError(f"{source}: has no free space for a robot of radius {radius:g} m")
         least = math.hypot(*np.ptp(spots, axis=0)) / 4
         while True:
             start, goal = spots[rng.integers(len(spots), size=2)].tolist()

@@ -46,9 +46,9 @@ class SimulatedLidar:
 
     def _cast(self, here: Array, rays: Array, crowd: Crowd) -> Array:
         """The true range along unit rays (N, 2)."""
-        people, ranges = crowd.people().positions, _to_boxes(here, rays, self._floor.boxes)
+        people, ranges = crowd.people().positions, to_boxes(here, rays, self._floor.boxes)
         if crowd.squares:
-            ranges = np.minimum(ranges, _to_boxes(here, rays, Zonotope.box(people, (crowd.size, crowd.size))))
+            ranges = np.minimum(ranges, to_boxes(here, rays, Zonotope.box(people, (crowd.size, crowd.size))))
         else:
             along = rays @ (people - here).T
             inside = (crowd.size / 2) ** 2 - ((people - here) ** 2).sum(1) + along**2
@@ -71,8 +71,11 @@ class SimulatedLidar:
         return ranges
 
 
-def _to_boxes(here: Array, rays: Array, boxes: Zonotope) -> Array:
-    """A ray is inside a convex set after it has entered the last face and before it leaves the first."""
+def to_boxes(here: Array, rays: Array, boxes: Zonotope) -> Array:
+    """How far unit rays (N, 2) from a point go to the first of a batch of boxes; infinity if they miss all.
+
+    A ray is inside a convex set after it has entered the last face and before it leaves the first.
+    """
     normals, offsets = boxes.halfspaces()
     slopes = normals @ rays.T
     crossings = (offsets - normals @ here)[..., None] / np.where(slopes == 0, 1e-30, slopes)

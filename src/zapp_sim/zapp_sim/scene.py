@@ -11,6 +11,7 @@ from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, option, parse
 from zapp_core.textfile import beside, read_yaml
 from zapp_core.zonotope import Zonotope
+from zapp_sim.floor_plans.generator import PlanKind
 
 FORMAT_VERSION = 1
 
@@ -92,6 +93,11 @@ class Walkers:
     pauses: float = option(0.0, "Stops that a social walker makes in a minute on the way.", 0, 60)
     stay: tuple[float, float] = option((0.0, 0.0), "A social walker stays so long at a place, s.", 0, 1e4)
 
+    def __post_init__(self) -> None:
+        for key in ("inattentive", "pairs", "pauses", "stay") if self.kind != "social" else ():
+            if getattr(self, key) != getattr(Walkers, key):
+                raise InputError(f"walkers.{key}: only social walkers have it; add 'kind: social'")
+
 
 @dataclass(frozen=True)
 class Lidar:
@@ -141,6 +147,8 @@ class Scene:
     circle: Circle | None = None
     walkers: Walkers | None = None
     base: Motors = Motors()
+    floor_plan: PlanKind | None = None
+    occlusion: bool = option(False, "People whom walls and boxes hide from the robot have no track.")
 
     def __post_init__(self) -> None:
         crowds = [
@@ -148,6 +156,9 @@ class Scene:
         ]
         if len(crowds) > 1:
             raise InputError(f"{crowds[1]}: a scene has one kind of crowd, and '{crowds[0]}' is given too")
+        for key in ("map", "goal", "recorded") if self.floor_plan else ():
+            if getattr(self, key) is not None:
+                raise InputError(f"{key}: not with floor_plan, where the seed picks the map and the trip")
         if self.goal is not None and len(self.goal) not in (2, 3):
             raise InputError(f"goal: expected [x, y] or [x, y, yaw], got {list(self.goal)}")
         if self.walls and self.walls[0] >= self.walls[1]:
@@ -158,6 +169,11 @@ class Scene:
             times = [waypoint[0] for waypoint in waypoints]
             if not times or times != sorted(set(times)):
                 raise InputError(f"scripted.people[{index}]: expected [t, x, y] waypoints with increasing t")
+
+    @property
+    def has_map(self) -> bool:
+        """Whether there is a map, from a file or generated."""
+        return bool(self.map or self.floor_plan)
 
     def static_obstacles(self) -> Zonotope:
         """The walls and boxes, as one batch."""
@@ -174,7 +190,7 @@ def load_scene(
     """A scene by its name in config/scenes, by the path of a scene file, or by the path of a recording.
 
     Args:
-        map_file: a map_server YAML file that takes the place of the scene's map.
+        map_file: a map_server YAML file that takes the place of the scene's map or floor plan.
 
     Raises:
         InputError: naming the file, the key or line, and the cause.
@@ -185,10 +201,11 @@ def load_scene(
     else:
         loaded = Scene(name=path.stem, recorded=Recorded(str(path.absolute())))
     if map_file:
-        loaded = replace(loaded, map=str(Path(map_file).expanduser().absolute()))
-    if loaded.goal is None and not (loaded.recorded or loaded.map):
+        loaded = replace(loaded, map=str(Path(map_file).expanduser().absolute()), floor_plan=None)
+    if loaded.goal is None and not (loaded.recorded or loaded.has_map):
         raise InputError(
-            f"{path}: goal: missing; only a scene with a map (--map) or a recording picks its own"
+            f"{path}: goal: missing; only a scene with a map (--map), a floor_plan or a recording "
+            "picks its own"
         )
     if loaded.recorded:
         recorded = replace(loaded.recorded, frame_rate=frame_rate or loaded.recorded.frame_rate)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -21,9 +22,12 @@ from zapp_sim.crowds.circle import CircleCrowd
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd
 from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.crowds.replay import ReplayCrowd
+from zapp_sim.crowds.social import SocialCrowd
 from zapp_sim.crowds.walkers import WalkerCrowd
 from zapp_sim.floor import Floor
+from zapp_sim.floor_plans.generator import generate_map
 from zapp_sim.lidar import SimulatedLidar
+from zapp_sim.occlusion import visible
 from zapp_sim.scene import Scene, Scripted
 
 Outcome = Literal["goal", "crash", "timeout"]
@@ -62,10 +66,12 @@ class Simulation:
     def __init__(self, scene: Scene, settings: Settings, seed: int) -> None:
         self.scene, self.seed = scene, seed
         self.outcome: Outcome | None = None
-        self.floor = Floor(scene, settings.map)
+        crowd_rng, self._sensor_rng, base_rng, plan_rng = np.random.default_rng(seed).spawn(4)
+        self.floor = Floor(
+            scene, settings.map, generate_map(scene.floor_plan, plan_rng) if scene.floor_plan else None
+        )
         self.obstacles, self.map = self.floor.known, self.floor.map
         self.model = robot_model(settings.robot)
-        crowd_rng, self._sensor_rng, base_rng = np.random.default_rng(seed).spawn(3)
         self.start, self._goal = scene.start, scene.goal
         if scene.goal is None and not scene.recorded:
             self.start, self._goal = self.floor.random_trip(self.model.outer_radius, crowd_rng)
@@ -101,12 +107,16 @@ class Simulation:
         seen = people.positions + self._sensor_rng.normal(
             0.0, self.scene.position_noise, people.positions.shape
         )
-        return [
+        tracks = [
             Track(name, tuple(position), tuple(velocity) if self.scene.report_velocity else None, size)
             for name, position, velocity in zip(
                 people.ids, seen.tolist(), people.velocities.tolist(), strict=True
             )
         ]
+        if not self.scene.occlusion:
+            return tracks
+        in_sight = visible(self.floor, np.array(self._base.pose[:2]), people.positions, self.crowd.size)
+        return list(compress(tracks, in_sight))
 
     def scan(self) -> Scan | None:
         """The scan that the scene's lidar completes in this tick, if there is one."""
@@ -153,7 +163,8 @@ class Simulation:
         if scene.circle:
             return CircleCrowd(scene.circle, np.array([start, (self._goal or start)[:2]]), radius, rng)
         if scene.walkers:
-            return WalkerCrowd(scene.walkers, self.floor, start, radius, rng)
+            kind = SocialCrowd if scene.walkers.kind == "social" else WalkerCrowd
+            return kind(scene.walkers, self.floor, start, radius, rng)
         if scene.recorded:
             recording = read_recording(scene.recorded.file, scene.recorded.frame_rate)
             given = scene.recorded.time
