@@ -138,7 +138,7 @@ def _configure(config: str, changed: Mapping[str, Any]) -> tuple[Settings, dict[
 
 def _scene_world(scene: "Scene") -> dict[str, Any]:
     """A scene's map takes the place of the robot's own."""
-    return {"map.file": "", "map.required": bool(scene.map)}
+    return {"map.file": "", "map.required": scene.has_map}
 
 
 def _recorder(beside: NodeSpec, folder: str) -> list[NodeSpec]:

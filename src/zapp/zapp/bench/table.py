@@ -54,7 +54,7 @@ def execute(args: argparse.Namespace) -> int:
 
 def _methods_for(args: argparse.Namespace, scene: Scene) -> list[str]:
     """Every method that is installed and fits the robot."""
-    if scene.map or scene.lidar:
+    if scene.has_map or scene.lidar:
         return ["default"]
     robot = load_settings(args.config or scene.config, scene.parameters).robot
     point = robot.model == "holonomic" and robot.limits_per_axis
