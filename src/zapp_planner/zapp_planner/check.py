@@ -59,7 +59,8 @@ def check_plan(problem: Problem, states: Array) -> Verdict:
     at_start = clearances(robot, problem.start[None, None, :3].repeat(2, axis=1), problem.obstacles)
     demanded = np.minimum(problem.settings.obstacle_margin / 2 + bends, at_start - 2e-4)
     slack = float((chords - demanded).min(initial=FAR))
-    return Verdict(to_people, chords.min(axis=0, initial=FAR) - bends, slack, people.centers[:, 0])
+    expected = (people.centers - problem.off_mean)[:, 0]
+    return Verdict(to_people, chords.min(axis=0, initial=FAR) - bends, slack, expected)
 
 
 def _bends(robot: Robot, states: Array) -> Array:

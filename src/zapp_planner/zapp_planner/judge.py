@@ -56,7 +56,7 @@ def judge(problem: Problem, solution: Solution) -> Judged:
 
 def _beats_braking(problem: Problem, solution: Solution) -> bool:
     settings = problem.settings
-    problem = replace(problem, people=problem.people.narrowed(settings.core))
+    problem = replace(problem, people=problem.cores, off_mean=settings.core * problem.off_mean)
     verdict = check_plan(problem, solution.states)
     soon = verdict.people[:, : settings.consensus_steps].min()
     if verdict.clear_of_obstacles and soon > 0:

@@ -10,6 +10,7 @@ from zapp_core.arrays import Array
 from zapp_core.base_estimate import BaseEstimate
 from zapp_core.errors import InputError
 from zapp_core.maps.smoothing import pull_taut
+from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
@@ -26,7 +27,7 @@ from zapp_planner.problem import Problem, Robot
 from zapp_planner.reference import make_reference
 from zapp_planner.solvers import make_solver
 from zapp_planner.states import shifted_controls, to_state, to_twists
-from zapp_planner.tubes import people_tubes
+from zapp_planner.tubes import clip_people, ends_at_walls, people_tubes
 from zapp_planner.world.boxes import split_into_boxes
 from zapp_planner.world.router import Trapped, Unreachable
 from zapp_planner.world.surroundings import Surroundings
@@ -133,6 +134,8 @@ class Planner:
     def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
         settings = self._settings
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
+        walls = self.surroundings.walls(start.pose[:2]) if ends_at_walls(prediction, settings) else NO_WALLS
+        clipped, off_mean = clip_people(people, prediction.sizes, walls)
         reference = make_reference(route, start.pose[2], replace(settings, robot=self._limits))
         return Problem(
             settings.planner,
@@ -140,12 +143,13 @@ class Planner:
             to_state(self._robot, start),
             (route[-1, 0], route[-1, 1]),
             reference,
-            people,
+            clipped,
             reaction,
             self.surroundings.near(start.pose),
             weights,
             self._patience.leeway(start.stamp, reference.arc[-1], people),
             self._berth.tubes(start.stamp, reference.arc[-1], people),
+            off_mean,
         )
 
     def _solve_in_sight(self, problem: Problem, start: float) -> Judged | str:
@@ -229,6 +233,7 @@ class Planner:
         )
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
+        clip_people(problem.people, prediction.sizes, Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),)))
         pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
         split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
         single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

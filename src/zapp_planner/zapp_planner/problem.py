@@ -65,6 +65,7 @@ class Problem:
         weights: (B) each branch's share of the cost.
         leeway: (N) how much of each person's margin the solver may give up.
         berths: wider sets round the people, which the first branch keeps out of where that costs little.
+        off_mean: (N, B, K, 2) from people's means to their tubes' centres, which a wall's cut moves.
     """
 
     settings: PlannerSettings
@@ -78,6 +79,13 @@ class Problem:
     weights: Array
     leeway: Array | float = 0.0
     berths: Tubes | None = None
+    off_mean: Array | float = 0.0
+
+    @property
+    def cores(self) -> Tubes:
+        """People's tubes with their confidence zonotopes shrunk toward the means, to `settings.core`."""
+        share = self.settings.core
+        return self.people.narrowed(share)._replace(centers=self.people.centers - (1 - share) * self.off_mean)
 
     @property
     def people_bend(self) -> float:

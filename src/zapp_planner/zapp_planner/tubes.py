@@ -8,8 +8,10 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.confidence import confidence_scale, principal_axes
 from zapp_core.geometry import interpolation
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
+from zapp_core.tube_clipping import clip_tubes
 from zapp_core.zonotope import Zonotope
 
 _SAME_TIME = 1e-4
@@ -127,19 +129,54 @@ def people_tubes(
     )
 
 
-def tube_zonotopes(prediction: Prediction, settings: Settings) -> Zonotope:
-    """Each body plus its confidence zonotope over the planning horizon, (A, M, K), for drawing.
+def ends_at_walls(prediction: Prediction, settings: Settings) -> bool:
+    """Whether there are tubes to clip. The paper's, uncalibrated ones round boxes, stay as published."""
+    return bool(prediction.ids) and (settings.people.shape == "disc" or prediction.confidence_scale > 0)
+
+
+def clip_people(people: Tubes, sizes: Array, walls: Walls) -> tuple[Tubes, Array | float]:
+    """People's tubes cut at walls, and how far that moves their centres from the means, (N, B, K, 2)."""
+    if not walls.layers:
+        return people, 0.0
+    generators = people.generators.copy()
+    centers, axes = _clip_paths(people.centers, generators[..., -2:, :].mT, sizes, walls)
+    generators[..., -2:, :] = axes.mT
+    return Tubes.of(centers, generators, people.radii), centers - people.centers
+
+
+def horizon_knots(prediction: Prediction, settings: Settings) -> int:
+    """How many of the prediction's times it takes to span the planning horizon, or all that it has."""
+    return min(math.ceil(settings.horizon / prediction.step - 1e-6) + 1, len(prediction.ego_path))
+
+
+def tube_zonotopes(prediction: Prediction, settings: Settings, walls: Walls = NO_WALLS) -> Zonotope:
+    """Each body plus its confidence zonotope, cut at walls, over the planning horizon: (A, M, K), to draw.
 
     Discs become 12-gons.
     """
-    knots = math.ceil(settings.horizon / prediction.step - 1e-6) + 1
+    knots = horizon_knots(prediction, settings)
     means, covariances = prediction.means[:, :, :knots], prediction.covariances[:, :, :knots]
     body, radii = bodies(prediction.sizes, settings.people.shape)
     if settings.people.shape == "disc":
         angles = np.arange(6) * np.pi / 6
         body = radii[:, None, None] * np.tan(np.pi / 12) * np.stack([np.cos(angles), np.sin(angles)], axis=1)
-    spread = Zonotope(means, _scale(prediction, settings) * principal_axes(covariances))
-    return spread + Zonotope((0.0, 0.0), body.transpose(0, 2, 1)[:, None, None])
+    axes = _scale(prediction, settings) * principal_axes(covariances)
+    if ends_at_walls(prediction, settings):
+        means, axes = _clip_paths(means, axes, prediction.sizes, walls)
+    return Zonotope(means, axes) + Zonotope((0.0, 0.0), body.transpose(0, 2, 1)[:, None, None])
+
+
+def _clip_paths(means: Array, axes: Array, sizes: Array, walls: Walls) -> tuple[Array, Array]:
+    """`clip_tubes` along paths (N, M, K, 2), so that bodies of full widths (N, 2) end at the walls.
+
+    Once a mean has gone through a wall, as a wall-blind predictor's do, its box stays whole: cutting it would
+    drop the side that the person is on.
+    """
+    entered = walls.crossed(means[:, :, :-1].reshape(-1, 2), means[:, :, 1:].reshape(-1, 2))
+    sound = np.ones(means.shape[:3], bool)
+    sound[:, :, 1:] = ~np.logical_or.accumulate(entered.reshape(sound[:, :, 1:].shape), axis=2)
+    centers, clipped = clip_tubes(means, axes, walls, sizes.min(axis=1)[:, None, None] / 2)
+    return np.where(sound[..., None], centers, means), np.where(sound[..., None, None], clipped, axes)
 
 
 def _scale(prediction: Prediction, settings: Settings) -> float:

@@ -10,6 +10,7 @@ from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, invert, place, wrap
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.maps.walls import Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
@@ -24,6 +25,9 @@ from zapp_planner.world.cover import Cover
 from zapp_planner.world.guide import Guide
 from zapp_planner.world.router import Unreachable
 from zapp_planner.world.scan_intake import ScanIntake
+
+_WALL_RANGE = 20.0
+"""Obstacles and returns are drawn into a grid to at most this far from the robot, m."""
 
 
 class Surroundings:
@@ -42,6 +46,7 @@ class Surroundings:
         self._grid: OccupancyMap | None = None
         self._cover: Cover | None = None
         self._field: ClearanceField | None = None
+        self._layer: Layer | None = None
         self._frame: Pose = (0.0, 0.0, 0.0)
         self.last_route: Array = np.zeros((0, 2))
 
@@ -62,12 +67,13 @@ class Surroundings:
             raise InputError(f"expected a map, got a {type(grid).__name__}")
         if grid is self._grid or (grid and self._grid and grid.same_as(self._grid)):
             return
-        self._grid, self._cover, self._field = grid, None, None
+        self._grid, self._cover, self._field, self._layer = grid, None, None, None
         self._guide.set_map(None)  # frees the old map before the new one is prepared
         if grid is not None:
             self._cover = Cover(grid, self._settings.map, self._guide.passage + 0.25)
             self._field = ClearanceField.of_map(grid, self._settings.map)
             self._guide.set_map(self._field)
+            self._layer = Layer.of_map(grid, self._settings.map)
 
     def place_map(self, frame: Pose) -> None:
         """Say where the map's frame is in the odometry frame."""
@@ -104,6 +110,15 @@ class Surroundings:
     def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
         """Boxes over the lidar returns that are remembered within `reach` of `center`, in metres."""
         return self._scans.memory.boxes(np.asarray(center, dtype=float), reach)
+
+    def walls(self, center: ArrayLike) -> Walls:
+        """What people cannot pass: the map, and the obstacles and returns in a plan's reach of `center`."""
+        layers = [] if self._layer is None else [self._layer.placed(self._frame)]
+        if len(self._obstacles.center) or len(self._scans.memory.points):
+            reach = min(self._reach, _WALL_RANGE)
+            shapes = Zonotope.stack([self._obstacles, self.remembered(center, reach)])
+            layers.append(Layer.of_shapes(shapes, center, reach))
+        return Walls(tuple(layers))
 
     def near(self, pose: Pose) -> Tubes:
         """Every obstacle that a plan from `pose`, or the braking after it, could reach."""

@@ -88,7 +88,7 @@ class Program:
         price = urgency / (1 + (settings.core * spread / settings.risk_width) ** 2) / self.branches
         tubes = problem.people._replace(radii=problem.people.radii - problem.leeway)
         self._people = Avoidance(
-            tubes.narrowed(settings.core),
+            problem.cores._replace(radii=tubes.radii),
             problem.considered_people(),
             body + problem.people_bend + settings.agent_margin,
             settings.risk_weight * price,
@@ -133,10 +133,13 @@ class Program:
         problem, settings, robot = self._problem, self._problem.settings, self._problem.robot
         states = rollout(robot, problem.start, controls)
         centers = problem.reaction.moved(problem.people, states[:, :-1, :2]).centers
-        tiers = [(robot, self._people, _REACH), (self._disc, self._fringe, _FRINGE_REACH)]
+        tiers = [
+            (robot, self._people, centers - (1 - settings.core) * problem.off_mean, _REACH),
+            (self._disc, self._fringe, centers, _FRINGE_REACH),
+        ]
         people = [
-            (shape, avoid._replace(tubes=avoid.tubes._replace(centers=centers)), 0, reach)
-            for shape, avoid, reach in tiers[: 1 + (settings.core < 1)]
+            (shape, avoid._replace(tubes=avoid.tubes._replace(centers=moved)), 0, reach)
+            for shape, avoid, moved, reach in tiers[: 1 + (settings.core < 1)]
         ]
         costs = np.empty((self.branches * self._steps * tracking.ROWS_PER_STEP, COLUMNS))
         table = np.empty(((3 * self.branches + 1) * (self._steps + 1) * contacts.ROWS_PER_STEP, COLUMNS))

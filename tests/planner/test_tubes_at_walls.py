@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from planner.scenarios import make_settings, ready_planner, walking
+from zapp_core.maps.grid import OccupancyMap
+from zapp_core.scan import Scan
+from zapp_core.trajectory import PlanStatus
+from zapp_core.zonotope import Zonotope
+from zapp_planner.tubes import clip_people, people_tubes, tube_zonotopes
+
+SETTINGS = make_settings("diffdrive")
+WALL = Zonotope.box((2.0, 0.85), (16.0, 0.08))
+IN_THE_OFFICE = replace(walking((1.5, 1.8, 0.3, 0.0), std=0.8), confidence_scale=2.5)
+"""Uncut, the tube reaches over the robot's route, y = 0."""
+
+
+def planner_behind(source, settings=SETTINGS):
+    """A planner that knows the wall from one source."""
+    planner = ready_planner(settings, [WALL] if source == "obstacles" else [])
+    if source == "map":
+        cells = np.zeros((80, 500), np.int8)
+        cells[48] = 100
+        planner.surroundings.set_map(OccupancyMap(cells, 0.1, (-5.0, -14.0, 0.0)))
+        planner.surroundings.place_map((0.0, 10.0, 0.0))
+    if source == "lidar":
+        angles = np.linspace(-np.pi, np.pi, 1440, endpoint=False)
+        ranges = np.where(np.sin(angles) > 0.12, 0.85 / np.maximum(np.sin(angles), 0.12), np.inf)
+        planner.surroundings.observe_scan(Scan(0.0, (0.0, 0.0, 0.0), angles, ranges, 0.1, 8.0))
+    return planner
+
+
+@pytest.mark.parametrize("source", ["obstacles", "map", "lidar"])
+def test_somebody_behind_a_wall_neither_flags_nor_bends_the_plan(source):
+    alone, beside = (planner_behind(source).plan(0.0, seen) for seen in (walking(), IN_THE_OFFICE))
+    assert beside.status == PlanStatus.CLEAR
+    assert_allclose(beside.poses, alone.poses, atol=1e-3)
+    assert_allclose(beside.agent_paths, IN_THE_OFFICE.means[:, 0, :21], atol=1e-9)
+
+
+def test_without_the_wall_the_same_person_does_both():
+    plan = planner_behind("nothing").plan(0.0, IN_THE_OFFICE)
+    assert plan.status == PlanStatus.FLAGGED
+    assert plan.poses[0, :, 1].min() < -0.02
+
+
+def test_the_papers_tubes_are_not_cut():
+    published = replace(walking((1.5, 1.8, 0.3, 0.0), std=1.2), confidence_scale=0.0)
+    plans = [planner_behind("obstacles", make_settings(people__shape=shape)) for shape in ("box", "disc")]
+    assert [each.plan(0.0, published).status for each in plans] == [PlanStatus.FLAGGED, PlanStatus.CLEAR]
+
+
+def test_a_mean_that_has_gone_through_the_wall_keeps_its_whole_tube():
+    through = replace(walking((1.5, 0.0, 0.0, 1.0), std=0.8), confidence_scale=2.5)
+    whole = people_tubes(through, SETTINGS, 0.0, 1.0)[0]
+    cut, _ = clip_people(whole, through.sizes, planner_behind("obstacles").surroundings.walls((0, 0)))
+    assert (cut.extents[0, 0, :7, 1] < 1.5).all()
+    assert_allclose(cut.extents[0, 0, 9:], whole.extents[0, 0, 9:])
+
+
+def test_a_core_keeps_its_place_round_the_mean_and_ends_before_the_cut(monkeypatch):
+    planner, problems = planner_behind("obstacles"), []
+    solve = planner._solver.solve
+    monkeypatch.setattr(planner._solver, "solve", lambda *given: problems.append(given[0]) or solve(*given))
+    planner.plan(0.0, IN_THE_OFFICE)
+    cores, room = problems[0].cores, np.array([1.8 - 0.9 - 0.25, 2.0])
+    assert_allclose(cores.centers[..., 1] - cores.extents[..., 1], 1.8 - SETTINGS.planner.core * room[0])
+    assert_allclose(cores.centers[..., 1] + cores.extents[..., 1], 1.8 + SETTINGS.planner.core * room[1])
+
+
+def test_the_tubes_for_markers_end_at_the_wall_with_the_body():
+    walls = planner_behind("map").surroundings.walls((0, 0))
+    assert tube_zonotopes(IN_THE_OFFICE, SETTINGS, walls).vertices()[..., 1].min() == pytest.approx(0.9)
