@@ -9,7 +9,14 @@ from pathlib import Path
 
 from zapp.console import positive_number
 from zapp_core.errors import InputError
-from zapp_core.readers import describe, describe_many, map_warning, read_recording, speed_warning
+from zapp_core.readers import (
+    RecordedFile,
+    describe,
+    describe_many,
+    map_warning,
+    read_recording,
+    speed_warning,
+)
 from zapp_core.recording import Recording
 
 _MOST_DESCRIBED = 8
@@ -26,7 +33,7 @@ def add_map_argument(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--map",
         metavar="MAP",
-        help="a map_server YAML file of the site; by default a bag's own map, or map.yaml in the file's folder",
+        help="the site's map_server YAML file; by default a bag's own map, or map.yaml beside the file",
     )
 
 
@@ -46,7 +53,7 @@ def read_all(
         InputError: A recording or its map is unusable.
     """
     recordings: list[Recording] = []
-    groups: dict[Path | int, list[Recording]] = defaultdict(list)
+    groups: dict[Path | int, list[RecordedFile]] = defaultdict(list)
     for index, path in enumerate(paths):
         recording = read_recording(path, frame_rate, map_file)
         if recording.map_fault:
@@ -61,6 +68,7 @@ def read_all(
             describe_many(name, group) if len(group) > 1 else describe(group[0]),
             speeds[0] + others if speeds else "",
             map_warning(name, group),
+            *(f"{each.name}: {remark}" for each in group for remark in each.remarks),
         )
     return recordings
 

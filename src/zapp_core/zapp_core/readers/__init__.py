@@ -13,7 +13,7 @@ from zapp_core.readers.named import read_named
 from zapp_core.readers.obsmat import read_obsmat
 from zapp_core.readers.plain import NAME_THE_COLUMNS, read_plain
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, RecordedFile, Samples, assemble
-from zapp_core.readers.site_map import map_in_folder, read_shared_map
+from zapp_core.readers.site_map import map_in_folder, placed_map, read_shared_map
 from zapp_core.readers.stated import stated_rate, stated_unit
 from zapp_core.readers.summary import describe, describe_many, map_warning, median_speed, speed_warning
 from zapp_core.readers.table import Table, find_table
@@ -52,8 +52,8 @@ def read_recording(
     Args:
         frame_rate: Frames a second, in place of the format's default, or with an `InputWarning` in
             place of another that the file states. A file that holds times ignores it.
-        map_file: A map_server YAML file of the site, in place of a `map.yaml` in the recording's folder.
-            If that one is unusable, the result has no map, and its `map_fault` says why.
+        map_file: A map_server YAML file of the site, in place of a bag's own map, or else of a `map.yaml`
+            in the recording's folder. If that one is unusable, there is no map, and `map_fault` says why.
 
     Raises:
         InputError: naming the file, the line and the cause.
@@ -80,7 +80,7 @@ def read_recording(
     if map_file:
         map_file = Path(map_file).expanduser().absolute()
         return _mapped(path, frame_rate, version, read_shared_map(map_file), str(map_file))
-    if found := map_in_folder(path):
+    if recording.map is None and (found := map_in_folder(path)):
         try:
             return _mapped(path, frame_rate, version, read_shared_map(found), f"{found.name} in its folder")
         except InputError as error:
@@ -92,7 +92,9 @@ def read_recording(
 def _mapped(
     path: Path, frame_rate: float | None, version: object, grid: OccupancyMap, source: str
 ) -> RecordedFile:
-    return replace(_read(path, frame_rate, version), map=grid, map_source=source)
+    recording = _read(path, frame_rate, version)
+    placed = placed_map(grid, recording.map_frame)
+    return replace(recording, map=placed, map_source=source if placed is grid else f"{source}, placed by tf")
 
 
 @lru_cache(maxsize=16)

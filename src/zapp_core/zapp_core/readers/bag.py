@@ -10,7 +10,9 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from zapp_core.errors import InputError
-from zapp_core.readers.bag_frames import Frames, seconds
+from zapp_core.readers.bag_frames import Frames
+from zapp_core.readers.bag_site import ZONOTOPE_ARRAY, SiteReader
+from zapp_core.readers.bag_tf import seconds
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, Samples
 from zapp_core.tracks import REFUSAL
 
@@ -23,11 +25,13 @@ DEFINITIONS = {
         "geometry_msgs/Vector3 velocity\ngeometry_msgs/Vector3 size"
     ),
     TRACK_ARRAY: "std_msgs/Header header\nTrack[] tracks",
+    "zapp_msgs/msg/Zonotope": "float64[2] center\nfloat64[] generators",
+    ZONOTOPE_ARRAY: "std_msgs/Header header\nZonotope[] zonotopes",
 }
 
 
 def read_bag(path: Path) -> Samples:
-    """The tracks at their header stamps, in a frame that does not move.
+    """The tracks at their header stamps, in a frame that does not move, and the site in that frame.
 
     Raises:
         InputError: The bag is damaged or too large, its topic is unclear, or its tracks cannot be placed.
@@ -69,13 +73,16 @@ def _read(path: Path, reader: Reader) -> Samples:
         raise InputError(f"{path}, message {places[0]}: {topic} has no times; every header.stamp is zero")
 
     source = f"ROS 2 bag, topic {topic}"
-    kept = Frames(path, reader, store, topic).place(np.array(frame_ids), times, positions)
+    frames = Frames(path, reader, store, topic)
+    kept = frames.place(np.array(frame_ids), times, positions)
     if dropped := len(ids) - len(kept):
         source += f", {dropped} positions left out for lack of odometry"
     if refused:
         source += f", {refused} lists left out that the adapter refused"
+    times, positions = times[kept], positions[kept]
+    site = SiteReader(reader, store, frames, topic, times, positions).read()
     return Samples(
-        source, [ids[i] for i in kept], times[kept], positions[kept], [places[i] for i in kept], "message"
+        source, [ids[i] for i in kept], times, positions, [places[i] for i in kept], "message", site=site
     )
 
 

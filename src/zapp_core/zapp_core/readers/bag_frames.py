@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from zapp_core.arrays import Array, Indices
 from zapp_core.errors import InputError
 from zapp_core.geometry import rotation
+from zapp_core.readers.bag_tf import compose_each, seconds
 
 FIXED_FRAMES = ("", "odom", "map", "world", "earth")
 
@@ -22,16 +23,12 @@ _LONGEST_GAP = 1.0
 _HELD = 0.02
 
 
-def seconds(stamp: Any) -> float:
-    """A builtin_interfaces/Time."""
-    return float(stamp.sec + stamp.nanosec * 1e-9)
-
-
 class Frames:
-    """The frames of an open bag. Other topics are decoded only when the tracks need them."""
+    """The frames of an open bag. `root` is the frame that `place` has put the tracks in."""
 
     def __init__(self, path: Path, reader: Reader, store: Typestore, topic: str) -> None:
         self._path, self._reader, self._store, self._topic = path, reader, store, topic
+        self.root = ""
 
     def place(self, frames: Any, times: Array, positions: Array) -> Indices:
         """Move positions (n, 2), in place, out of their `frames` (n). Return the rows that odometry covers.
@@ -51,6 +48,7 @@ class Frames:
             raise self._error(f"changes between the frames {' and '.join(sorted(roots - {''}))}")
         if covered.sum() < len(covered) / 2:
             raise self._error("is in a moving frame, and the odometry's stamps cover less than half of it")
+        self.root = max(roots, default="")
         return np.flatnonzero(covered)
 
     def _poses(self, frame: str, times: Array) -> tuple[str, Array]:
@@ -58,10 +56,10 @@ class Frames:
         poses: Array = np.zeros((len(times), 3))
         seen: list[str] = []
         while frame.split("/")[-1] not in FIXED_FRAMES:
-            if frame in self._odometry:
+            if frame in self.odometry:
                 parent, motion = self._motion(frame, times)
-                return parent, _compose(motion, poses)
-            if any(frame == parent for topics in self._odometry.values() for _, parent in topics):
+                return parent, compose_each(motion, poses)
+            if any(frame == parent for topics in self.odometry.values() for _, parent in topics):
                 break
             seen.append(frame)
             if frame not in self._mounts or self._mounts[frame][0] in seen:
@@ -72,11 +70,11 @@ class Frames:
             frame, mount = self._mounts[frame]
             if mount is None:
                 raise self._error(f"is in frame '{seen[0]}', which is not level. Publish the tracks in odom")
-            poses = _compose(np.broadcast_to(mount, poses.shape), poses)
+            poses = compose_each(np.broadcast_to(mount, poses.shape), poses)
         return frame, poses
 
     def _motion(self, frame: str, times: Array) -> tuple[str, Array]:
-        sources = self._odometry[frame]
+        sources = self.odometry[frame]
         beside = "/".join([*self._topic.split("/")[:-1], "odom"])
         chosen = [source for source in sources if source[0] == beside] or list(sources)
         if len(chosen) > 1:
@@ -93,10 +91,10 @@ class Frames:
         return chosen[0][1], poses
 
     @cached_property
-    def _odometry(self) -> dict[str, dict[tuple[str, str], list[tuple[float, ...]]]]:
+    def odometry(self) -> dict[str, dict[tuple[str, str], list[tuple[float, ...]]]]:
         """By child frame, then by topic and parent frame: rows of time, x, y and a quaternion."""
         found: dict[str, dict[tuple[str, str], list[tuple[float, ...]]]] = defaultdict(dict)
-        for topic, message in self._messages("nav_msgs/msg/Odometry", ""):
+        for topic, message in self.messages("nav_msgs/msg/Odometry", ""):
             at, turn = message.pose.pose.position, message.pose.pose.orientation
             source = topic, message.header.frame_id.lstrip("/")
             row = seconds(message.header.stamp), at.x, at.y, turn.x, turn.y, turn.z, turn.w
@@ -107,7 +105,7 @@ class Frames:
     def _mounts(self) -> dict[str, tuple[str, Array | None]]:
         """By child frame: the parent, and the pose (3) in it, or None for a frame that is tilted."""
         found: dict[str, tuple[str, Array | None]] = {}
-        for _, message in self._messages("tf2_msgs/msg/TFMessage", "tf_static"):
+        for _, message in self.messages("tf2_msgs/msg/TFMessage", "tf_static"):
             for link in message.transforms:
                 at, turn = link.transform.translation, link.transform.rotation
                 matrix = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
@@ -119,7 +117,8 @@ class Frames:
                 )
         return found
 
-    def _messages(self, kind: str, ending: str) -> Iterator[tuple[str, Any]]:
+    def messages(self, kind: str, ending: str) -> Iterator[tuple[str, Any]]:
+        """The topic and content of each message of a type, on the topics whose names have that ending."""
         wanted = [
             each for each in self._reader.connections if each.msgtype == kind and each.topic.endswith(ending)
         ]
@@ -129,8 +128,3 @@ class Frames:
 
     def _error(self, cause: str) -> InputError:
         return InputError(f"{self._path}: {self._topic} {cause}")
-
-
-def _compose(outer: Array, inner: Array) -> Array:
-    shift = np.einsum("nij,nj->ni", rotation(outer[:, 2]), inner[:, :2])
-    return outer + np.column_stack([shift, inner[:, 2]])

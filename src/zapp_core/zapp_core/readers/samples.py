@@ -9,6 +9,8 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.errors import InputError
+from zapp_core.geometry import Pose
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.recording import Recording, Walk
 
 MAX_BYTES = 256 << 20
@@ -26,6 +28,24 @@ _EPOCH_SIZED = 1e6
 _NUMERIC_ID = re.compile(r"[+-]?\d{1,40}([.,]\d*)?(e[+-]\d\d?)?", re.IGNORECASE)
 _NO_ID = ("", "nan", "null", "none", "n/a", "#n/a")
 _SUMMARY_ROWS = ("total", "totals", "grand total", "sum", "mean", "average")
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a file holds beside its people, on their clock and in their frame.
+
+    Attributes:
+        robot: (n, 3) rows of time, x and y, at increasing times.
+        map_source: Where the map came from, in words for the user.
+        map_frame: The place of the frame `map`, in which map files are given, where the file tells it.
+        remarks: What was left out or is doubtful, and why.
+    """
+
+    robot: Array | None = None
+    map: OccupancyMap | None = None
+    map_source: str = ""
+    map_frame: Pose | None = None
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +70,7 @@ class Samples:
     frame_rate: float | None = None
     rate_assumed: bool = False
     unit_stated: bool = False
+    site: Site = Site()
 
 
 @dataclass(frozen=True)
@@ -57,7 +78,8 @@ class RecordedFile(Recording):
     """A recording, and how its file was read. The file's own times are `time_origin` + the walks' times.
 
     `stated_rate` is the frame rate that the file gives, whether or not `frame_rate` took its place.
-    `map_source` says where the map came from, and `map_fault` why one that was found cannot be used.
+    `map_source` says where the map came from, and `map_fault` why the folder's cannot be used.
+    `map_frame` and `remarks` are those of its `Site`.
     """
 
     source: str
@@ -67,6 +89,8 @@ class RecordedFile(Recording):
     stated_rate: float | None = None
     map_source: str = ""
     map_fault: str = ""
+    map_frame: Pose | None = None
+    remarks: tuple[str, ...] = ()
 
 
 def person_name(written: str) -> str:
@@ -131,12 +155,29 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
     walks, robot = (
         _walks(names, people[rows], times[rows], positions[rows]) for rows in (~is_robot, is_robot)
     )
+    site = samples.site
+    if site.robot is not None and not robot:
+        stamps = np.round(site.robot[:, 0] - origin, 6) if origin else site.robot[:, 0]
+        robot = _walks([ROBOT_ID], np.zeros(len(stamps), int), stamps, site.robot[:, 1:])
     name = path.name if path.is_dir() else path.stem
     assumed, stated = (
         samples.rate_assumed and not frame_rate,
         None if samples.rate_assumed else samples.frame_rate,
     )
-    return RecordedFile(name, walks, samples.source, rate, assumed, origin, stated, robot=robot)
+    return RecordedFile(
+        name,
+        walks,
+        samples.source,
+        rate,
+        assumed,
+        origin,
+        stated,
+        robot=robot,
+        map=site.map,
+        map_source=site.map_source,
+        map_frame=site.map_frame,
+        remarks=site.remarks,
+    )
 
 
 def _walks(names: list[str], people: Indices, times: Array, positions: Array) -> tuple[Walk, ...]:

@@ -34,12 +34,12 @@ def median_speed(recording: Recording) -> float | None:
 
 
 def describe(recording: Recording) -> str:
-    """One line: people, duration, rate and median speed, the format and its frame rate, then robot and map."""
+    """One line: people, duration, rate and median speed, the format and its frame rate, robot and map."""
     return "; ".join([_describe_people(recording), *_robot_and_map([recording])])
 
 
 def describe_many(name: str, recordings: Sequence[Recording]) -> str:
-    """One line for several recordings: their number, people, duration and typical speed, then robot and map."""
+    """One line for several recordings: their number, people, duration, typical speed, robot and map."""
     people = sum(len({walk.id for walk in each.walks}) for each in recordings)
     duration = sum(np.ptp(each.spans) for each in recordings if each.walks)
     facts = [f"{len(recordings)} recordings", f"{people} people", f"{duration / 60:.1f} min"]
@@ -109,7 +109,7 @@ def speed_warning(recording: Recording) -> str:
 
 
 def map_warning(name: str, recordings: Sequence[Recording]) -> str:
-    """The finding that many positions lie in walls or off the map. Empty when the maps fit, or there is none."""
+    """The finding that many positions lie in walls or off the map. Empty when there is no such map."""
     misplaced = [
         _is_misplaced(each.map, np.concatenate([walk.positions for walk in each.walks]))
         for each in recordings
@@ -118,8 +118,8 @@ def map_warning(name: str, recordings: Sequence[Recording]) -> str:
     if not misplaced or (share := np.concatenate(misplaced).mean()) <= _MISPLACED_SHARE:
         return ""
     return (
-        f"{name}: {share:.0%} of the positions lie in walls, in unknown cells or off the map. Either it is the "
-        "map of another place (give the right one with --map), or the positions are in another frame"
+        f"{name}: {share:.0%} of the positions lie in walls, in unknown cells or off the map. Either it is "
+        "the map of another place (give the right one with --map), or the positions are in another frame"
     )
 
 
