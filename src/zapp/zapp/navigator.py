@@ -24,6 +24,9 @@ from zapp_planner.controller import Controller
 from zapp_planner.planner import Planner
 from zapp_predictor.stage import PredictorStage
 
+_SCAN_OBSTACLES_PERIOD = 0.4
+"""The predictor learns this often what the lidars remember, s."""
+
 
 @dataclass(frozen=True)
 class Cycle:
@@ -46,7 +49,7 @@ class Navigator:
         self._predictor = PredictorStage(settings)
         self._planner = Planner(settings, latency=0.0)
         self._controller = Controller(settings)
-        self._time = -math.inf
+        self._time = self._scans_shared = -math.inf
         self._goals = 0
         if settings.map.file:
             self.set_map(settings.map.file)
@@ -83,8 +86,10 @@ class Navigator:
         """
         if not RobotState(0.0, placement := _triple(frame), (0, 0, 0)).is_valid:
             raise InputError(f"frame: expected a finite (x, y, yaw), got {frame!r}")
-        self._planner.surroundings.set_map(read_map(source) if isinstance(source, str | Path) else source)
+        grid = read_map(source) if isinstance(source, str | Path) else source
+        self._planner.surroundings.set_map(grid)
         self._planner.surroundings.place_map(placement)
+        self._predictor.set_map(grid, placement)
         self._predictor.request_replan()
 
     def set_path(self, points: Sequence[Sequence[float]] | None) -> None:
@@ -123,6 +128,7 @@ class Navigator:
         if t < self._time:
             for stage in (self._predictor, self._planner, self._controller):
                 stage.reset()
+            self._scans_shared = -math.inf
         self._time = t = float(t)
         state = RobotState(t, _triple(pose), _triple(twist))
         self._predictor.observe_odom(state)
@@ -133,7 +139,7 @@ class Navigator:
         if tracks is not None:
             self._observe_tracks(t, tracks)
         if self._predictor.due(t) or self._controller.needs_replan(t):
-            self._replan(t)
+            self._replan(t, state)
         return self._controller.command(t)
 
     def _observe_tracks(self, now: float, tracks: Sequence[Track]) -> None:
@@ -146,13 +152,20 @@ class Navigator:
         self._predictor.observe_tracks(seen)
         self._controller.observe_tracks(now, seen)
 
-    def _replan(self, now: float) -> None:
+    def _replan(self, now: float, state: RobotState) -> None:
         started = time.perf_counter()
         if (prediction := self._predictor.predict(now)) is not None:
             trajectory = self._planner.plan(now, prediction)
+            self._share_scan_obstacles(now, state)
             self.last_cycle = Cycle(prediction, trajectory, time.perf_counter() - started)
             self._predictor.observe_plan(trajectory)
             self._controller.follow(now, trajectory)
+
+    def _share_scan_obstacles(self, now: float, state: RobotState) -> None:
+        walls = self._predictor.walls
+        if walls and state.is_valid and now - self._scans_shared >= _SCAN_OBSTACLES_PERIOD:
+            self._scans_shared = now
+            walls.set_scan_obstacles(now, self._planner.surroundings.remembered(state.pose[:2], walls.reach))
 
 
 def _triple(values: Sequence[float]) -> tuple[float, float, float]:

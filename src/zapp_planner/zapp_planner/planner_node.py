@@ -1,5 +1,6 @@
 """The planner node: `prediction`, `odom`, `goal` and the static world in, `trajectory` and `markers` out."""
 
+import math
 import sys
 from dataclasses import replace
 from functools import partial
@@ -17,7 +18,9 @@ from zapp_planner.planner import Planner
 from zapp_planner.tubes import tube_zonotopes
 from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
+from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.trajectory import write_trajectory
+from zapp_ros.convert.world import write_obstacles
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.frames.locator import Locator
 from zapp_ros.inbox import Anchor
@@ -25,6 +28,12 @@ from zapp_ros.map_source import serve_map_file
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 from zapp_ros.view import MarkerView
+
+_SCAN_OBSTACLES_PERIOD = 0.4
+"""The least time between two messages on `scan_obstacles`, s."""
+
+_SIGHT = 10.0
+"""They hold what lies up to this far beyond the people who are predicted, m."""
 
 
 class PlannerNode(ZappNode):
@@ -40,6 +49,7 @@ class PlannerNode(ZappNode):
         self._scans_heard = {topic.name: False for topic in scans}
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
+        self._scan_obstacles, self._scans_shared = self.advertise(topics.SCAN_OBSTACLES), -math.inf
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
@@ -84,6 +94,7 @@ class PlannerNode(ZappNode):
 
     def on_reset(self) -> None:
         self._planner.reset()
+        self._scans_shared = -math.inf
 
     def _on_obstacles(self, obstacles: Zonotope, anchor: Anchor) -> None:
         self._view.obstacles = obstacles.placed(anchor.pose)
@@ -123,6 +134,20 @@ class PlannerNode(ZappNode):
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
         )
+        self._share_scan_obstacles(now)
+
+    def _share_scan_obstacles(self, now: float) -> None:
+        """Publish what the lidars remember. It follows the plan, so as not to delay it."""
+        state, due = self.frames.odometry.newest, now - self._scans_shared >= _SCAN_OBSTACLES_PERIOD
+        if (
+            due
+            and state
+            and any(self._scans_heard.values())
+            and self._scan_obstacles.get_subscription_count()
+        ):
+            self._scans_shared = now
+            boxes = self._world.remembered(state.pose[:2], self.settings.predictor.range + _SIGHT)
+            self._scan_obstacles.publish(write_obstacles(boxes, write_header(now, self.frames.odom)))
 
     def _publish(self, trajectory: Trajectory, prediction: Prediction | None) -> None:
         self._last = trajectory

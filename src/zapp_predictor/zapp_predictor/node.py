@@ -1,23 +1,30 @@
-"""The predictor node: `odom`, `tracks` and `trajectory` in, `prediction` out."""
+"""The predictor node: `odom`, `tracks`, `trajectory` and the static world in, `prediction` out."""
 
 import sys
 
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.tracks import TrackSet
+from zapp_core.zonotope import Zonotope
 from zapp_predictor.stage import PredictorStage
+from zapp_predictor.wall_layers import WallLayers
 from zapp_ros import topics
 from zapp_ros.convert.prediction import write_prediction
 from zapp_ros.diagnostics import Health, Level
+from zapp_ros.inbox import Anchor, Inbox
+from zapp_ros.map_source import keep_map_file
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
+from zapp_ros.quiet_listener import QuietListener
 
 
 class PredictorNode(ZappNode):
     """Predicts as soon as a track list makes that due, and from a timer when the tracker is slow.
 
-    A reading with a stamp that cannot be trusted is left out. The controller reports it.
+    A reading with a stamp that cannot be trusted is left out. The controller reports it. While a map
+    is unusable the last good one stands, and the planner reports that.
     """
 
     def __init__(self, name: str) -> None:
@@ -25,9 +32,10 @@ class PredictorNode(ZappNode):
         stage = self._stage = PredictorStage(self.settings)
         self._last: Prediction | None = None
         self._predictions = self.advertise(topics.PREDICTION)
-        self.keep(
-            topics.OBSTACLES, lambda obstacles, anchor: stage.set_obstacles(obstacles.placed(anchor.pose))
-        )
+        self.keep(topics.OBSTACLES, lambda obstacles, anchor: stage.set_obstacles(obstacles, anchor.pose))
+        self._wall_inbox = Inbox(QuietListener(self), self.frames, self.settings)
+        if stage.walls:
+            self._listen_for_walls(stage.walls)
         self.receive_odom(self._on_odom)
         self.receive(topics.TRAJECTORY, stage.observe_plan)
         self.receive(topics.TRACKS, self._on_tracks)
@@ -54,6 +62,22 @@ class PredictorNode(ZappNode):
     def on_reset(self) -> None:
         self._stage.reset()
 
+    def _listen_for_walls(self, walls: WallLayers) -> None:
+        def on_map(grid: OccupancyMap, anchor: Anchor) -> None:
+            walls.set_map(grid, anchor.pose)
+
+        def on_boxes(stamped: tuple[float, Zonotope]) -> None:
+            if not stamp_fault(self.now(), stamped[0]):
+                walls.set_scan_obstacles(*stamped)
+
+        inbox = self._wall_inbox
+        self.listen(topics.MAP, lambda message: inbox.keep(topics.MAP, message, on_map))
+        self.listen(
+            topics.SCAN_OBSTACLES, lambda message: inbox.deliver(topics.SCAN_OBSTACLES, message, on_boxes)
+        )
+        if self.settings.map.file:
+            keep_map_file(inbox, self.settings.map, on_map)
+
     def _on_odom(self, state: RobotState) -> None:
         if not stamp_fault(self.now(), state.stamp):
             self._stage.observe_odom(state)
@@ -69,7 +93,10 @@ class PredictorNode(ZappNode):
 
     def _predict_if_due(self) -> None:
         now = self.now()
-        if self._stage.due(now) and (prediction := self._stage.predict(now)) is not None:
+        if not self._stage.due(now):
+            return
+        self._wall_inbox.refresh()
+        if (prediction := self._stage.predict(now)) is not None:
             self._last = prediction
             self._predictions.publish(write_prediction(prediction, self.frames.odom))
 

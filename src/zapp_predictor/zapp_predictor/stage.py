@@ -1,12 +1,12 @@
 """The predictor's part of the loop: from odometry, tracks and the last plan to a prediction."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import interpolation, rotate
+from zapp_core.geometry import Pose, interpolation, rotate
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
@@ -19,12 +19,16 @@ from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.factory import make_monitor, make_predictor
 from zapp_predictor.tracker import NOBODY, Tracker
+from zapp_predictor.wall_layers import ODOMETRY_FRAME, WallLayers
 
 _JITTER = 0.02
 
 
 class PredictorStage:
-    """Plain state and logic behind the predictor node. Times are in seconds, on the clock of the stamps."""
+    """Plain state and logic behind the predictor node. Times are in seconds, on the clock of the stamps.
+
+    `walls` is None for a predictor that does not see them.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._model = settings, robot_model(settings.robot)
@@ -35,6 +39,7 @@ class PredictorStage:
             settings.people, max(memory, settings.horizon + 1) if self.coverage else memory
         )
         self._obstacles = Zonotope.stack([])
+        self.walls = WallLayers(settings) if self.predictor.sees_walls else None
         self.reset()
 
     def reset(self) -> None:
@@ -42,14 +47,24 @@ class PredictorStage:
         self._tracker.reset()
         if self.coverage:
             self.coverage.forget_pending()
+        if self.walls:
+            self.walls.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
         self._plan: Trajectory | None = None
         self._predicted = -math.inf
         self._requested = self._news = False
 
-    def set_obstacles(self, obstacles: Zonotope) -> None:
-        self._obstacles = obstacles
+    def set_obstacles(self, obstacles: Zonotope, frame: Pose = ODOMETRY_FRAME) -> None:
+        """`frame` is the place of their frame in the odometry frame."""
+        self._obstacles = obstacles.placed(frame) if any(frame) else obstacles
+        if self.walls:
+            self.walls.set_obstacles(obstacles, frame)
+
+    def set_map(self, grid: OccupancyMap | None, frame: Pose = ODOMETRY_FRAME) -> None:
+        """`frame` is the place of its frame in the odometry frame. None removes the map."""
+        if self.walls:
+            self.walls.set_map(grid, frame)
 
     def observe_odom(self, state: RobotState) -> None:
         if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
@@ -92,12 +107,13 @@ class PredictorStage:
             history, gaps = history.select(nearest), gaps[nearest]
         wanted = np.flatnonzero(gaps < self._settings.predictor.range)
         ego_path = self._ego_path(stamp + predictor.times, state)
-        prediction = predictor.predict(history, wanted, self._obstacles, ego_path)
+        # A predictor that does not see walls need not take the argument. With nobody near, none are drawn.
+        sight = {"walls": self.walls.around(now, state.pose[:2])} if self.walls and len(wanted) else {}
+        prediction = predictor.predict(history, wanted, self._obstacles, ego_path, **sight)
         if self.coverage is None:
             return prediction
         self.coverage.settle(seen, self._tracker.witnessed)
-        self.coverage.promise(prediction, np.where(history.established, history.keys, NOBODY)[wanted])
-        return replace(prediction, confidence_scale=self.coverage.scale)
+        return self.coverage.publish(prediction, np.where(history.established, history.keys, NOBODY)[wanted])
 
     def _ego_path(self, times: Array, state: RobotState) -> Array:
         """The last plan's nominal path where it is current, and otherwise the present velocity kept up."""

@@ -1,14 +1,21 @@
 """The map that the parameter `map.file` names."""
 
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 
+from nav_msgs.msg import OccupancyGrid
+
+from zapp_core.errors import InputError
+from zapp_core.input_warnings import InputWarning
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
+from zapp_core.settings import MapSettings
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.sensing import write_grid
 from zapp_ros.frames.tf import has_tf2
-from zapp_ros.inbox import Anchor
+from zapp_ros.inbox import Anchor, Inbox
 from zapp_ros.node import ZappNode
 
 
@@ -18,12 +25,21 @@ def serve_map_file(node: ZappNode, use: Callable[[OccupancyMap, Anchor], None]) 
     Raises:
         InputError: the file is unusable.
     """
-    settings = node.settings.map
-    frame = settings.frame or ("map" if has_tf2() else "")
-    if not frame:
+    message = _file_message(node.settings.map)
+    if not message.header.frame_id:
         node.get_logger().warning(
             "tf2_ros is missing, so no localiser can place the map: it is taken to be in the odometry frame"
         )
-    message = write_grid(read_map(settings.file), write_header(0.0, frame))
     node.inbox.keep(topics.MAP, message, use)
     node.advertise(topics.MAP).publish(message)
+
+
+def keep_map_file(inbox: Inbox, settings: MapSettings, use: Callable[[OccupancyMap, Anchor], None]) -> None:
+    """Hand the file over as if it had come on `map`. Its faults are left to the node that serves it."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+        inbox.keep(topics.MAP, _file_message(settings), use)
+
+
+def _file_message(settings: MapSettings) -> OccupancyGrid:
+    frame = settings.frame or ("map" if has_tf2() else "")
+    return write_grid(read_map(settings.file), write_header(0.0, frame))

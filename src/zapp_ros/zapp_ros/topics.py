@@ -17,6 +17,7 @@ from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause
 from zapp_core.tracks import TrackSet
+from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import (
     BaseEstimate,
     ControllerStatus,
@@ -89,6 +90,10 @@ def _scan(message: LaserScan, _: Settings, frames: Locator) -> Scan:
     return read_scan(message, frames.locate(message.header.frame_id, read_time(message.header.stamp)))
 
 
+def _stamped_obstacles(message: ZonotopeArray) -> tuple[float, Zonotope]:
+    return read_time(message.header.stamp), read_obstacles(message)
+
+
 def _in_odom(read: Callable[[Any], Value]) -> Callable[[Any, Settings, Locator], Value]:
     """Adapt the reader of a message that must be made in the odometry frame."""
 
@@ -107,6 +112,9 @@ SENSORS = (ODOM, TRACKS, SCAN)
 ESTIMATE = Input("base_estimate", BaseEstimate, RELIABLE, STREAM, _in_odom(read_estimate), Cause.BAD_ODOM)
 PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
+SCAN_OBSTACLES = Input(
+    "scan_obstacles", ZonotopeArray, RELIABLE, BULKY, _in_odom(_stamped_obstacles), Cause.BAD_WORLD
+)
 
 OBSTACLES = Lasting("obstacles", ZonotopeArray, LATCHED, LATCHED, read_obstacles, Cause.BAD_WORLD)
 MAP = Lasting("map", OccupancyGrid, LATCHED, LATCHED, read_grid, Cause.BAD_WORLD)
