@@ -50,3 +50,8 @@ def test_samples_show_each_person_in_their_colour_and_a_robot_only_if_there_was_
 def test_no_samples_is_an_error_that_names_the_file(tmp_path):
     with pytest.raises(InputError, match=r"out\.png"):
         draw_predictions(tmp_path / "out.png", [], make_settings())
+
+
+def test_a_prediction_of_nobody_has_no_tubes():
+    walls = Walls((Layer.of_shapes(Zonotope.box([(0.0, 1.0)], (6.0, 0.1)), (0, 0), 8.0),))
+    assert len(visible_tubes(walking(), make_settings(), walls)) == 0
