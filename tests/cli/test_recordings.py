@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
+from maps.floors import floor, save
 from zapp.learning import fitting
 from zapp_predictor.weights_file import load_weights
 
@@ -51,13 +53,59 @@ def test_fine_tuning_starts_from_the_given_weights_and_calibrates_anew(zapp):
         zapp("train", record(), "--steps", "2", "--from", "pedestrians", "--out", "mine.safetensors")[0] == 0
     )
     before, after = load_weights("pedestrians").tensors, load_weights("mine.safetensors").tensors
-    assert 0 < np.abs(after["mode_head.weight"] - before["mode_head.weight"]).max() < 0.01
+    assert 0 < np.abs(after["ways.weight"] - before["ways.weight"]).max() < 0.01
     assert not np.allclose(after["calibration"], before["calibration"])
+
+
+def test_weights_of_the_first_release_can_still_be_fine_tuned(zapp):
+    first = Path(__file__).parents[1] / "releases" / "first" / "weights.safetensors"
+    assert zapp("train", record(), "--steps", "2", "--from", str(first), "--out", "mine.safetensors")[0] == 0
+    before, after = load_weights(first).tensors, load_weights("mine.safetensors").tensors
+    assert 0 < np.abs(after["mode_head.weight"] - before["mode_head.weight"]).max() < 0.01
+    assert zapp("eval", "crowd.csv", "--weights", "mine.safetensors")[0] == 0
+
+
+def clips(folder, count):
+    """Short clips of somebody who rounds a corner and meets the robot, and the map of that corner."""
+    folder.mkdir()
+    walls = save(
+        floor((-8, 1, 2, 8), (-8, -8, 8, -1), (4, -1, 8, 8), extent=(-8, -8, 8, 8), resolution=0.1), folder
+    )
+    for clip in range(count):
+        rows = ["time,id,x,y"]
+        for time in np.arange(0, 10, 0.4):
+            along = 1.1 * time - 3 + clip / 10
+            rows += [
+                f"{time:.1f},anna,{min(along, 3):.3f},{max(along - 3, 0):.3f}",
+                f"{time:.1f},robot,{3 - time / 2},0.6",
+            ]
+        (folder / f"{clip}.csv").write_text("\n".join(rows))
+    return [str(folder / f"{clip}.csv") for clip in range(count)], str(walls)
+
+
+def test_eval_pools_files_and_uses_their_map_and_their_robot(zapp, tmp_path):
+    files, walls = clips(tmp_path / "site", 3)
+    status, out, err = zapp("eval", *files, "--map", walls, "--json", "--picture", "seen.png")
+    scores = json.loads(out)
+    assert (status, scores["windows"], scores["robot_windows"]) == (0, 3 * 6, 3 * 6) and "robot" in err
+    assert scores["wall_crossings"] == 0 and scores["robot_ade"] != scores["robot_blind_ade"]
+    assert Image.open("seen.png").width > 500
+    assert scores["ade"] < 0.7 * json.loads(zapp("eval", *files, "--json")[1])["ade"]
+
+
+def test_short_clips_and_generated_floors_train_and_calibrate_a_model(zapp, tmp_path):
+    files, walls = clips(tmp_path / "site", 7)
+    assert (
+        zapp("train", *files, "--map", walls, "--floors", "1", "--steps", "2", "--out", "m.safetensors")[0]
+        == 0
+    )
+    assert load_weights("m.safetensors").notes["recordings"] == ["0 and 4 more", "1 generated floors"]
+    assert zapp("eval", *files, "--weights", "m.safetensors")[0] == 0
 
 
 @pytest.mark.parametrize("failure", ["short recording", "wrong weights", "diverges", "interrupted"])
 def test_a_failed_training_leaves_the_existing_file_as_it_was(zapp, monkeypatch, failure):
-    real_loss = fitting.cvae_loss
+    real_loss = fitting.ways_loss
 
     def failing_loss(*arguments, **options):
         if failure == "interrupted":
@@ -66,7 +114,7 @@ def test_a_failed_training_leaves_the_existing_file_as_it_was(zapp, monkeypatch,
         return loss * np.nan, *rest
 
     if failure in ("diverges", "interrupted"):
-        monkeypatch.setattr(fitting, "cvae_loss", failing_loss)
+        monkeypatch.setattr(fitting, "ways_loss", failing_loss)
     (out := Path("mine.safetensors")).write_bytes(b"precious")
     options = ["--from", "mats_hallway"] if failure == "wrong weights" else []
     crowd = record(people=3 if failure == "short recording" else 30)

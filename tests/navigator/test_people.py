@@ -110,6 +110,15 @@ def test_a_person_who_appears_just_ahead_changes_the_very_next_command(robot):
 
 
 @every_robot
+def test_where_it_cannot_miss_somebody_it_brakes_and_does_not_drive_through(robot):
+    drive = Drive(robot, goal=(40.0, 0.0))
+    drive.run(1.6)
+    place = (drive.world.state.pose[0] + 1.0, 0.0)
+    drive.extra_tracks = lambda: [Track("a", place)]
+    assert drive.run(0.5).twist[0] < 0.9
+
+
+@every_robot
 def test_it_goes_round_a_queue_that_is_longer_than_its_horizon(robot):
     queue = [((0, 3.0, y), (60, 3.0, y)) for y in np.arange(-4.0, 4.1, 0.8).tolist()]
     drive = Drive(robot, **people(*queue)).arrives()

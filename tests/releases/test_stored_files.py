@@ -41,7 +41,9 @@ def test_the_scene_is_driven_with_that_configuration_map_and_weights(capfd):
 
 def test_the_bag_holds_its_people_and_the_weights_predict_them_as_they_did(capfd):
     assert len(read_recording(FIRST / "bag").walks) == 2
-    scores = printed(capfd, "eval", FIRST / "bag", "--weights", FIRST / "weights.safetensors")
+    scores = printed(
+        capfd, "eval", FIRST / "bag", "--weights", FIRST / "weights.safetensors", "--without-robot"
+    )
     before = stored("eval.json")
     assert {key: scores[key] for key in before} == pytest.approx(before, rel=1e-3)
 

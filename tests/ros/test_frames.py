@@ -14,6 +14,7 @@ from sensor_msgs.msg import LaserScan
 
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.odometry import OdometryLog
 from zapp_core.settings import PeopleSettings
 from zapp_core.state import Goal, RobotState
 from zapp_msgs.msg import Track, TrackArray
@@ -22,7 +23,6 @@ from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_goal_pose
 from zapp_ros.convert.sensing import read_grid, read_scan, write_grid
 from zapp_ros.convert.world import read_tracks
-from zapp_core.odometry import OdometryLog
 from zapp_ros.frames.placement import SAME_FRAME, Placement
 
 OPTICAL = Placement.of(Point(), Quaternion(x=-0.5, y=0.5, z=-0.5, w=0.5))

@@ -20,7 +20,7 @@ _COMMANDS = {
     "run": "run a scene in one process, without ROS, as fast as it goes",
     "bench": "compare methods on seeded scenes, or measure the stack",
     "train": "train a predictor, on simulated scenes or on recordings",
-    "eval": "score the pedestrian model on a recording",
+    "eval": "score the pedestrian model on recordings",
 }
 
 

@@ -26,9 +26,9 @@ def clip_tubes(means: Array, axes: Array, walls: Walls, inset: ArrayLike = 0.0) 
     """The centres (..., 2) and axes (..., 2, 2) of confidence boxes, cut where walls keep people out.
 
     A box that no wall shuts off comes back unchanged. Any other is replaced by the rectangle along the walls
-    round the same ellipse, since a box that is askew cannot end at a wall. By Šidák's inequality, that holds
-    at least as much of a Gaussian. Each of its sides then moves in to the furthest place that is reached from
-    the mean, straight or after one sidestep. So a pillar cuts nothing, and an open door keeps its side open.
+    round it, since a box that is askew cannot end at a wall. Each of its sides then moves in to the furthest
+    place that is reached from the mean, straight or after one sidestep. So a pillar cuts nothing, and an open
+    door keeps its side open.
 
     Args:
         means: (..., 2). Each stays in its box.
@@ -40,11 +40,11 @@ def clip_tubes(means: Array, axes: Array, walls: Walls, inset: ArrayLike = 0.0) 
     places, columns = _complex(means.reshape(-1, 2)), _complex(axes.reshape(-1, 2, 2).mT)
     sides = _wall_directions(places, columns[:, 0], walls)[:, None] * _SIDES
     first, second = (np.abs((sides.conj() * columns[:, [axis]]).real) for axis in (0, 1))
-    to_corner, to_ellipse = first + second, np.sqrt(first**2 + second**2)
+    to_corner = first + second
     insets = np.broadcast_to(inset, means.shape[:-1]).reshape(-1, 1)
-    room = np.maximum(_room(places, sides, to_ellipse, to_corner + insets, walls) - insets, 0.0)
+    room = np.maximum(_room(places, sides, to_corner, to_corner + insets, walls) - insets, 0.0)
     cut = (room < to_corner).any(axis=1).reshape(means.shape[:-1])
-    extents = np.minimum(room, to_ellipse) * sides
+    extents = np.minimum(room, to_corner) * sides
     centers = _planar(places + extents.sum(axis=1) / 2).reshape(means.shape)
     halves = _planar((extents[:, :2] - extents[:, 2:]) / 2).mT.reshape(axes.shape)
     return np.where(cut[..., None], centers, means), np.where(cut[..., None, None], halves, axes)

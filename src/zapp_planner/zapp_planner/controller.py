@@ -145,9 +145,8 @@ class Controller:
     def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
         """Slow down from the last command, so that it ends at zero whatever the odometry says."""
         if self._braking is None:
-            self._braking = Braking(
-                self._model, self._period, *(self._driven or (None, 0.0)), self.base.response.gains
-            )
+            plan, time = self._driven or (None, 0.0)
+            self._braking = Braking(self._model, self._period, plan, time, self.base.response.gains)
             self._driven = None
         state = self.base.measured
         measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.state import Cause
 from zapp_core.trajectory import PlanStatus
-from zapp_planner.check import Verdict, check_plan
+from zapp_planner.check import Verdict, check_plan, clearances
 from zapp_planner.problem import Problem, Solution
 from zapp_planner.solvers.qp.dynamics import rollout
 from zapp_planner.states import braking_controls
@@ -37,6 +37,7 @@ def judge(problem: Problem, solution: Solution) -> Judged:
 
     Braking is no refuge from somebody who walks on, so a plan that fails is still driven if it keeps off the
     obstacles, and during the consensus window off the tubes' cores, at least as well as braking would.
+    One that drives into somebody never is.
     """
     verdict = check_plan(problem, solution.states)
     if verdict.clear:
@@ -49,9 +50,28 @@ def judge(problem: Problem, solution: Solution) -> Judged:
         reason = Cause.BLOCKED.because(
             f"the best plan clears an obstacle by only {verdict.obstacles.min():.2f} m"
         )
-    drive = problem.settings.drive_unchecked or _beats_braking(problem, solution)
+    drive = problem.settings.drive_unchecked or (
+        not _runs_into_somebody(problem, solution) and _beats_braking(problem, solution)
+    )
     usable = drive and np.isfinite(solution.states).all()
     return Judged(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)
+
+
+def _runs_into_somebody(problem: Problem, solution: Solution) -> bool:
+    """Whether the plan drives into a body at its likeliest place, before the robot could have stopped.
+
+    Soft margins make the quickest way out of a tube the cheapest, even where that leads through the person.
+    """
+    robot, poses = problem.robot._replace(bend=0.0), solution.states[:1, :-1, :3]
+    speed = abs(problem.start[3]) if robot.diffdrive else math.hypot(*problem.start[3:])
+    steps = min(math.ceil(speed / (robot.acceleration * robot.step)), poses.shape[1] - 1)
+    if problem.settings.core == 1 or not steps or not len(problem.people.radii):
+        return False
+    bodies = problem.people._replace(centers=problem.people.centers - problem.off_mean).narrowed(0.0)
+    touches = clearances(robot, poses[:, : steps + 1], bodies)[:, 0] < 0
+    ahead = bodies.centers[:, 0, :steps] - poses[0, :steps, :2]
+    closing = (ahead * np.diff(poses[0, : steps + 1, :2], axis=0)).sum(axis=-1) > 0
+    return bool((touches & closing).any())
 
 
 def _beats_braking(problem: Problem, solution: Solution) -> bool:

@@ -61,7 +61,7 @@ class PlannerNode(ZappNode):
         self.keep(topics.MAP, self._on_map)
         self.keep(topics.GOAL, self._on_goal)
         self.receive(topics.PREDICTION, self._on_prediction)
-        self._view = MarkerView(self, tube_zonotopes, self._near)
+        self._view = MarkerView(self, self._tubes, self._near)
         if self.settings.map.file:
             serve_map_file(self, self._on_map)
 
@@ -155,6 +155,9 @@ class PlannerNode(ZappNode):
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )
         self._view.show_plan(trajectory, prediction, self._world.last_route)
+
+    def _tubes(self, prediction: Prediction, settings: Settings) -> Zonotope:
+        return tube_zonotopes(prediction, settings, self._world.walls(prediction.ego_path[0]))
 
     def _near(self, state: RobotState) -> Zonotope:
         tubes = self._world.near(state.pose)

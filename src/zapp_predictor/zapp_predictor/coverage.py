@@ -13,8 +13,8 @@ from zapp_predictor.calibration import path_scores
 WINDOW = 600
 """The newest so many paths count."""
 
-_LEAST_PATHS = 40
-_MOST_WIDENING = 3.0
+LEAST_PATHS = 40
+MOST_WIDENING = 3.0
 
 Truth = Callable[[Indices, Array], Array]
 """Where the people with these keys (N) were at these times (T): (N, T, 2), NaN where that is not known."""
@@ -26,7 +26,7 @@ class _Promise:
     keys: Indices
     means: Array
     covariances: Array
-    scale: float
+    widths: Array
 
 
 class CoverageMonitor:
@@ -66,19 +66,30 @@ class CoverageMonitor:
         if len(keys) and (
             not self._pending or times[0] > self._pending[-1].times[0] + 0.99 * prediction.step
         ):
-            self._pending.append(_Promise(times, keys, *self._used(prediction), self.scale))
+            self._pending.append(_Promise(times, keys, *self._used(prediction), self._widths(keys)))
 
     def settle(self, now: float, truth: Truth) -> None:
         """Score the predictions whose horizon has passed, and adapt the scale."""
         while self._pending and self._pending[0].times[-1] <= now + 1e-6:
             promise = self._pending.popleft()
             scores = _best_scores(promise.means, promise.covariances, truth(promise.keys, promise.times))
-            scores = scores[~np.isnan(scores)]
-            self._scores.extend(scores.tolist())
-            self._held.extend((scores <= promise.scale).tolist())
-            if len(self._scores) >= _LEAST_PATHS:
-                needed = float(np.quantile(self._scores, self.stated, method="higher"))
-                self.scale = min(max(needed, self.calibrated), _MOST_WIDENING * self.calibrated)
+            known = ~np.isnan(scores)
+            self._scores.extend(scores[known].tolist())
+            self._held.extend((scores <= promise.widths)[known].tolist())
+            self._adapt(promise.keys[known], scores[known])
+
+    def _widths(self, keys: Indices) -> Array:
+        """(A) the scale that each person's tubes have now."""
+        return np.full(len(keys), self.scale)
+
+    def _adapt(self, keys: Indices, scores: Array) -> None:
+        """Set the scale, after these people's scores have joined the recent ones."""
+        if len(self._scores) >= LEAST_PATHS:
+            self.scale = self._holding(np.array(self._scores))
+
+    def _holding(self, scores: Array) -> float:
+        needed = float(np.quantile(scores, self.stated, method="higher"))
+        return min(max(needed, self.calibrated), MOST_WIDENING * self.calibrated)
 
     def _used(self, prediction: Prediction) -> tuple[Array, Array]:
         """The means and covariances of the modes that the planner uses, over the horizon."""

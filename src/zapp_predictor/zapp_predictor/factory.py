@@ -11,8 +11,11 @@ from zapp_predictor.calibration import Calibration, horizon_steps
 from zapp_predictor.constant_velocity import ConstantVelocity
 from zapp_predictor.coverage import CoverageMonitor
 from zapp_predictor.learned import LearnedPredictor
+from zapp_predictor.personal_coverage import PersonalCoverage
 from zapp_predictor.predictor import Predictor
 from zapp_predictor.tracker import Tracker
+from zapp_predictor.ways.predictor import WaysPredictor
+from zapp_predictor.ways.spec import ARCHITECTURE as WAYS_ARCHITECTURE
 from zapp_predictor.weights_file import Weights, load_weights
 
 
@@ -32,7 +35,7 @@ def make_predictor(settings: Settings) -> Predictor:
     tracker = Tracker(settings.people, 0.0)
     tracker.update(TrackSet.from_tracks(0.0, [Track("a", (1, 0)), Track("b", (0, 1))], 1.0))
     try:
-        predictor = _learned(weights, options)
+        predictor = learned_predictor(weights, options)
         history = tracker.history(0.0, predictor.step, predictor.history_steps)
         predictor.predict(history, np.arange(2), Zonotope.stack([]), np.zeros((len(predictor.times), 2)))
     except (KeyError, ValueError, IndexError) as error:
@@ -47,12 +50,15 @@ def make_predictor(settings: Settings) -> Predictor:
     return predictor
 
 
-def _learned(weights: Weights, options: PredictorSettings) -> Predictor:
+def learned_predictor(weights: Weights, options: PredictorSettings) -> Predictor:
+    """The predictor for the weights' architecture. Raises InputError if there is none."""
     if weights.architecture == "mats":
         with optional_imports("predictor.weights: a 'mats' model"):
             from zapp_predictor.mats.predictor import MatsPredictor
 
         return MatsPredictor(weights, options.modes, options.jacobians)
+    if weights.architecture == WAYS_ARCHITECTURE:
+        return WaysPredictor(weights, options.modes, options.heedless_probability, options.jacobians)
     if weights.architecture != "cvae":
         raise InputError(f"it holds a '{weights.architecture}', not a trained predictor")
     return LearnedPredictor(weights, options.modes, options.heedless_probability, options.jacobians)
@@ -63,6 +69,5 @@ def make_monitor(settings: Settings, predictor: Predictor) -> CoverageMonitor | 
     if not predictor.calibrated_scale:
         return None
     steps = horizon_steps(settings.horizon, predictor.step, predictor.future_steps)
-    return CoverageMonitor(
-        settings.predictor.coverage, predictor.calibrated_scale, settings.planner.branches, steps
-    )
+    kind = PersonalCoverage if isinstance(predictor, WaysPredictor) else CoverageMonitor
+    return kind(settings.predictor.coverage, predictor.calibrated_scale, settings.planner.branches, steps)

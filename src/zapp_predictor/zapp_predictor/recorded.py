@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.maps.walls import Walls
 from zapp_core.recording import Recording, Walk
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.cvae.spec import NOWHERE
@@ -43,10 +44,18 @@ def history_from_samples(stamp: float, keys: np.ndarray, samples: Array, step: f
     return History(stamp, ids, keys, sizes, positions, velocities, seen, position_std, velocity_std)
 
 
+def known_path(path: Array, beside: Array) -> Array:
+    """The robot's path (K, 2), standing where its record ends; far from `beside`, if it has none now."""
+    known = np.count_nonzero(np.cumprod(~np.isnan(path[:, 0])))
+    return (
+        path[np.minimum(np.arange(len(path)), known - 1)] if known else np.full(path.shape, NOWHERE) + beside
+    )
+
+
 def annotated_moments(
     recording: Recording, step: float, history_steps: int, future_steps: int
 ) -> Iterator[Moment]:
-    """A moment for each person's newest sample at every step, in order of time, with the robot out of sight.
+    """A moment for each person's newest sample at every step, in order of time.
 
     Others who are present are neighbours only: their future is NaN.
     """
@@ -55,14 +64,16 @@ def annotated_moments(
         slots = np.ceil((walk.times - first) / step - _EPSILON)
         for time in walk.times[np.append(np.diff(slots) > 0, True)].tolist():
             sampled.setdefault(round((time - first) / _EPSILON), (time, []))[1].append(index)
+    walls = Walls.of_map(recording.map)
     back, ahead = step * np.arange(history_steps), step * np.arange(1, future_steps + 1)
     for _, (now, targets) in sorted(sampled.items()):
         present = recording.present(now, now)
         samples = np.array([_known_at(recording.walks[index], now - back) for index in present])
         future = np.full((len(present), future_steps, 2), np.nan)
         future[np.isin(present, targets)] = [recording.walks[index].at(now + ahead) for index in targets]
-        far = np.full((future_steps + 1, 2), NOWHERE) + samples[0, 0]
-        yield Moment(history_from_samples(now, present, samples, step), Zonotope.stack([]), far, future)
+        ego_path = known_path(recording.robot_at(now + np.append(0.0, ahead)), samples[0, 0])
+        history = history_from_samples(now, present, samples, step)
+        yield Moment(history, Zonotope.stack([]), ego_path, future, walls)
 
 
 def _known_at(walk: Walk, times: Array) -> Array:

@@ -1,15 +1,24 @@
-"""The pedestrian model on ETH and UCY, with each scene left out of training in turn."""
+"""The pedestrian model on ETH and UCY and indoors, with each scene left out of training in turn."""
 
 import argparse
-from dataclasses import asdict
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from zapp.bench.report import markdown_table, publish
-from zapp.commands.train import RECORDED_STEPS
+from zapp.commands.train import SHIPPED_FLOORS, SHIPPED_STEPS
 from zapp.console import whole_number
-from zapp.learning.scoring import Scores, score_recording
+from zapp.learning.scoring import Scorer, Scores
+from zapp.learning.sites import split_into_sites
 from zapp_core.config import load_settings
+from zapp_core.errors import InputError
 from zapp_core.readers import read_recording
+from zapp_predictor.ways.spec import WaysSpec
 
 SCENES = {
     "eth": ["biwi_eth.txt"],
@@ -25,6 +34,20 @@ _TRAIN_ON = {"biwi_eth.txt": "eth_obsmat.txt"}
 It is scored as it is, but training takes the true one.
 """
 
+_THOR_DAY, _NAVWARESET_SCENES = (
+    "thor_magni/may17/*.csv",
+    [f"navwareset/scene{n:02}_*.csv" for n in (3, 10, 17, 23, 36, 46)],
+)
+INDOOR_SCENES = {
+    "thor_day": ("indoor", [_THOR_DAY]),
+    "navwareset": ("indoor", _NAVWARESET_SCENES),
+    "floors": ("indoor", []),
+    "thor": ("thor", ["thor_magni/*/*.csv"]),
+}
+"""For each row, the weights that are scored, and its files. One training leaves out all of its rows."""
+
+_UNSEEN_FLOORS = 20
+
 _HEADINGS = (
     "left out",
     "windows",
@@ -35,41 +58,134 @@ _HEADINGS = (
     "CV tubes",
     "unwidened",
     "CV unwidened",
+    "cut at walls",
+    "just appeared",
+    "into walls",
+    "robot given / not",
+    "near it",
 )
 
 
+@dataclass(frozen=True)
+class _Row:
+    """The files that one row is scored on, and those that its weights do not train on."""
+
+    name: str
+    weights: Path
+    scored: Sequence[Path]
+    left_out: Sequence[Path]
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, help="where the recordings are")
-    parser.add_argument("--scenes", nargs="+", choices=SCENES, default=list(SCENES))
-    parser.add_argument("--steps", type=whole_number(1), default=RECORDED_STEPS)
+    parser.add_argument("folder", type=Path, help="where the ETH and UCY recordings are")
+    parser.add_argument(
+        "--indoor",
+        type=Path,
+        metavar="FOLDER",
+        help="where thor_magni/, navwareset/ and hermes/ are, with their maps",
+    )
+    parser.add_argument("--scenes", nargs="+", choices=[*SCENES, *INDOOR_SCENES])
+    parser.add_argument("--steps", type=whole_number(1), default=SHIPPED_STEPS)
+    parser.add_argument(
+        "--floors", type=whole_number(0), default=SHIPPED_FLOORS, help="generated floors to train on"
+    )
+    parser.add_argument("--jobs", type=whole_number(1), default=os.cpu_count() or 1, help="processes")
 
 
 def execute(args: argparse.Namespace) -> int:
     """Weights that are already in the results folder, as without-SCENE.safetensors, are not trained again."""
-    from zapp.learning.train_recorded import train_on_recordings  # torch is slow to import
-
-    results = {}
-    for scene in args.scenes:
-        weights = args.out / f"without-{scene}.safetensors"
-        if not weights.exists():
-            others = [
-                _TRAIN_ON.get(name, name)
-                for other, names in SCENES.items()
-                if other != scene
-                for name in names
-            ]
-            train_on_recordings(
-                [read_recording(args.folder / name) for name in others], args.steps, 0, weights, None
-            )
-        settings = load_settings("holonomic", {"predictor.weights": str(weights)})
-        parts = [score_recording(read_recording(args.folder / name), settings) for name in SCENES[scene]]
-        results[scene] = Scores.mean(parts, pooled=True)
-    results["mean"] = Scores.mean(list(results.values()), pooled=False)
+    rows = [_row(args, name) for name in args.scenes or [*SCENES, *(INDOOR_SCENES if args.indoor else ())]]
+    _train(args, [row for row in {row.weights: row for row in rows}.values() if not row.weights.exists()])
+    scores = _each(partial(_score, first_seed=args.first_seed), [(row,) for row in rows], args.jobs)
+    results = {row.name: found for row, found in zip(rows, scores, strict=True)}
+    if outdoors := [found for name, found in results.items() if name in SCENES]:
+        results = (
+            {n: s for n, s in results.items() if n in SCENES} | {"mean": Scores.mean(outdoors)} | results
+        )
     text = markdown_table(_HEADINGS, (_cells(scene, scores) for scene, scores in results.items()))
     publish(
-        args.out, "pedestrians", {scene: asdict(scores) for scene, scores in results.items()}, text, args.json
+        args.out, "pedestrians", {scene: asdict(each) for scene, each in results.items()}, text, args.json
     )
     return 0
+
+
+def _row(args: argparse.Namespace, name: str) -> _Row:
+    if name in SCENES:
+        scored, left_out = (
+            [args.folder / names.get(file, file) for file in SCENES[name]] for names in ({}, _TRAIN_ON)
+        )
+        return _Row(name, args.out / f"without-{name}.safetensors", scored, left_out)
+    if not args.indoor:
+        raise InputError(f"--scenes: '{name}' needs --indoor")
+    fold, patterns = INDOOR_SCENES[name]
+    together = [pattern for other, own in INDOOR_SCENES.values() if other == fold for pattern in own]
+    return _Row(
+        name,
+        args.out / f"without-{fold}.safetensors",
+        _found(args.indoor, patterns),
+        _found(args.indoor, together),
+    )
+
+
+def _found(folder: Path, patterns: Iterable[str]) -> list[Path]:
+    paths = []
+    for pattern in patterns:
+        if not (matches := sorted(folder.glob(pattern))):
+            raise InputError(f"--indoor: {folder} holds no {pattern}")
+        paths += matches
+    return paths
+
+
+def _train(args: argparse.Namespace, rows: Sequence[_Row]) -> None:
+    """Each site's examples are made once, for all the trainings that use it."""
+    if not rows:
+        return
+    from zapp.learning.train_recorded import prepare_floors, prepare_site, train_prepared  # torch is slow
+
+    files = [args.folder / _TRAIN_ON.get(name, name) for names in SCENES.values() for name in names]
+    files += _found(args.indoor, ["**/*.csv"]) if args.indoor else []
+    recordings, spec = {path: read_recording(path) for path in files}, WaysSpec()
+    folds = [split_into_sites([recordings[p] for p in files if p not in row.left_out], spec) for row in rows]
+    keys = [[tuple(id(stretch.recording) for stretch in site.training) for site in sites] for sites in folds]
+    distinct = {
+        key: site
+        for own, sites in zip(keys, folds, strict=True)
+        for key, site in zip(own, sites, strict=True)
+    }
+    floors = [(prepare_floors, args.floors, spec, 0)] if args.floors else []
+    made = _each(
+        _call,
+        [*floors, *((prepare_site, site, spec, args.steps, 0) for site in distinct.values())],
+        args.jobs,
+    )
+    prepared = dict(zip(distinct, made[len(floors) :], strict=True))
+    parts = [[*(prepared[key] for key in own), *made[: len(floors)]] for own in keys]
+    _each(
+        train_prepared,
+        [(own, spec, args.steps, 0, row.weights) for own, row in zip(parts, rows, strict=True)],
+        args.jobs,
+    )
+
+
+def _call(function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
+
+
+def _each(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], jobs: int) -> list[Any]:
+    if jobs == 1 or len(tasks) < 2:
+        return [function(*task) for task in tasks]
+    with multiprocessing.get_context("spawn").Pool(
+        jobs, signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    ) as pool:
+        return pool.starmap(function, tasks, chunksize=1)
+
+
+def _score(row: _Row, first_seed: int) -> Scores:
+    from zapp_sim.floor_recordings import record_floor
+
+    seeds = range(first_seed, first_seed + _UNSEEN_FLOORS)
+    recordings = [*map(read_recording, row.scored)] if row.scored else [*map(record_floor, seeds)]
+    return Scorer(load_settings("holonomic", {"predictor.weights": str(row.weights)})).score(recordings)
 
 
 def _cells(scene: str, scores: Scores) -> list[object]:
@@ -79,10 +195,15 @@ def _cells(scene: str, scores: Scores) -> list[object]:
         (scores.cv_coverage, scores.cv_area),
         (scores.fixed_coverage, scores.fixed_area),
         (scores.cv_fixed_coverage, scores.cv_fixed_area),
+        (scores.clipped_coverage, scores.clipped_area),
     )
+    robot = ((scores.robot_ade, scores.robot_blind_ade), (scores.near_ade, scores.near_blind_ade))
     return [
         scene,
         scores.windows,
         *(f"{ade:.3f} / {fde:.3f}" for ade, fde in errors),
         *(f"{coverage:.1%}, {area:.2f} m^2" for coverage, area in tubes),
+        f"{scores.newcomer_coverage:.1%}" if scores.newcomers else "-",
+        f"{scores.wall_crossings:.2%}",
+        *("-" if given is None else f"{given:.3f} / {blind:.3f}" for given, blind in robot),
     ]

@@ -4,11 +4,13 @@ import argparse
 import os
 from pathlib import Path
 
-from zapp.commands.recording_options import add_frame_rate_argument, read_and_describe
+from zapp.commands.recording_options import add_frame_rate_argument, add_map_argument, read_all
 from zapp.console import whole_number
 from zapp_core.errors import InputError
 
-SIMULATED_STEPS, RECORDED_STEPS, FINE_TUNING_STEPS = 6000, 2000, 600
+SIMULATED_STEPS, RECORDED_STEPS, FINE_TUNING_STEPS = 6000, 3000, 600
+SHIPPED_STEPS, SHIPPED_FLOORS = 7000, 150
+"""What the shipped pedestrian model was trained with."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     recorded = parser.add_argument_group("with recordings")
     recorded.add_argument(
         "--from", dest="start_from", metavar="WEIGHTS", help="fine-tune these, such as 'pedestrians'"
+    )
+    add_map_argument(recorded)
+    recorded.add_argument(
+        "--floors",
+        type=whole_number(0),
+        default=0,
+        help="also train on so many generated floors with walkers",
     )
     add_frame_rate_argument(recorded)
     simulated = parser.add_argument_group("without recordings")
@@ -42,11 +51,11 @@ def execute(args: argparse.Namespace) -> int:
     out = args.out.expanduser()
     _check_options(args, out)
     if args.files:
-        recordings = [read_and_describe(path, args.frame_rate) for path in args.files]
+        recordings = read_all(args.files, args.frame_rate, args.map)
         from zapp.learning.train_recorded import train_on_recordings  # torch is slow to import
 
         steps = args.steps or (FINE_TUNING_STEPS if args.start_from else RECORDED_STEPS)
-        train_on_recordings(recordings, steps, args.seed, out, args.start_from)
+        train_on_recordings(recordings, steps, args.seed, out, args.start_from, args.floors)
     else:
         from zapp.learning.train_simulated import train_on_simulation
 
@@ -62,6 +71,8 @@ def _check_options(args: argparse.Namespace, out: Path) -> None:
     """Refuse now what would otherwise fail, or do harm, after the training."""
     if args.start_from and not args.files:
         raise InputError("--from: fine-tuning needs recordings")
+    if (args.map or args.floors) and not args.files:
+        raise InputError(f"{'--map' if args.map else '--floors'}: needs recordings")
     if args.files and args.model != "cvae":
         raise InputError(f"--model: '{args.model}' trains on simulated scenes only")
     if out.is_dir() or out.resolve() in [path.expanduser().resolve() for path in args.files]:

@@ -15,8 +15,12 @@ from zapp_predictor.cvae.spec import Spec
 from zapp_predictor.mats.loss import mats_loss
 from zapp_predictor.mats.network import MatsNetwork
 from zapp_predictor.training.dataset import Dataset
+from zapp_predictor.training.examples import Mixture
 from zapp_predictor.training.loss import cvae_loss
 from zapp_predictor.training.trainer import Checkpoint, fit, load_tensors, tensors_of
+from zapp_predictor.training.ways_loss import ways_loss
+from zapp_predictor.ways.network import WaysNetwork
+from zapp_predictor.ways.spec import WaysSpec
 from zapp_predictor.weights_file import Weights
 
 
@@ -25,7 +29,7 @@ class Recipe:
     """How to train. `rate` is the peak learning rate, and a batch holds at least `batch_people` people."""
 
     architecture: str
-    spec: Spec
+    spec: Spec | WaysSpec
     steps: int
     seed: int
     rate: float
@@ -38,16 +42,28 @@ def checkpoint_path(out: Path) -> Path:
     return out.with_name(f"{out.name}.checkpoint")
 
 
+def _network_and_loss(recipe: Recipe) -> tuple[torch.nn.Module, Callable[..., Any]]:
+    """The loss takes the network, a batch, and the progress from 0 to 1."""
+    if isinstance(recipe.spec, WaysSpec):
+        return WaysNetwork(recipe.spec), lambda network, batch, _: ways_loss(network, batch)
+    if recipe.architecture == "mats":
+        return MatsNetwork(recipe.spec), mats_loss
+    return Network(recipe.spec), partial(cvae_loss, whole_paths=recipe.whole_paths)
+
+
 def train(
-    recipe: Recipe, dataset: Dataset, notes: dict[str, Any], out: Path, initial: Weights | None = None
+    recipe: Recipe,
+    dataset: Dataset | Mixture,
+    notes: dict[str, Any],
+    out: Path,
+    initial: Weights | None = None,
 ) -> Weights:
     """Weights trained from scratch or from `initial`. `notes` describe the data, and identify the run."""
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(recipe.seed)
-    is_mats, notes = recipe.architecture == "mats", notes | {"steps": recipe.steps, "seed": recipe.seed}
-    network = MatsNetwork(recipe.spec) if is_mats else Network(recipe.spec)
-    loss: Callable[..., Any] = mats_loss if is_mats else partial(cvae_loss, whole_paths=recipe.whole_paths)
+    notes = notes | {"steps": recipe.steps, "seed": recipe.seed}
+    network, loss = _network_and_loss(recipe)
     if initial is not None:
         load_tensors(network, initial.tensors)
     with progress_bar("Training", recipe.steps) as report:

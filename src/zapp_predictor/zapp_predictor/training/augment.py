@@ -1,4 +1,4 @@
-"""Many moments from a few recordings: mirrored, retimed, noisy, and with a stand-in robot."""
+"""Many moments from a few recordings: mirrored, retimed, noisy, and with the robot or a stand-in for it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,18 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.recording import Recording
 from zapp_core.settings import PeopleSettings
 from zapp_core.tracks import TrackSet
 from zapp_core.zonotope import Zonotope
-from zapp_predictor.cvae.spec import NOWHERE, Spec
+from zapp_predictor.cvae.spec import Spec as CvaeSpec
 from zapp_predictor.history import History
 from zapp_predictor.moment import Moment
-from zapp_predictor.recorded import PERSON_SIZE, history_from_samples
+from zapp_predictor.recorded import PERSON_SIZE, history_from_samples, known_path
 from zapp_predictor.tracker import Tracker
+from zapp_predictor.ways.spec import WaysSpec
+
+Spec = CvaeSpec | WaysSpec
 
 _CLIP_STEPS = 24
 _HURRYING = 1.7
+_LATE_SHARE = 0.4
 _TRACKED_SHARE, _ROUGH_SHARE, _RETIMED_SHARE, _STAND_IN_SHARE = 0.35, 0.25, 0.3, 0.6
 
 
@@ -26,13 +31,14 @@ def random_clip(
     span: tuple[float, float],
     spec: Spec,
     rng: np.random.Generator,
+    walls: Walls = NO_WALLS,
     *,
     plain: bool = False,
 ) -> Iterator[Moment]:
     """Consecutive moments from a random place in a span of time. Nothing outside the span is used.
 
-    A `plain` clip keeps the recording's pace and positions and has no robot, but may be seen through a
-    tracker.
+    A `plain` clip keeps the recording's pace and positions and has no stand-in, but may be seen
+    through a tracker.
     """
     walk = recording.walks[rng.choice(recording.present(*span))]
     tracked = rng.random() < _TRACKED_SHARE
@@ -42,7 +48,9 @@ def random_clip(
         -(spec.history_steps + _CLIP_STEPS // 2) * ticks, (_CLIP_STEPS // 2 + spec.future_steps) * ticks
     )
     times = rng.choice(walk.times) + pace * spec.step * knots / ticks
-    paths = recording.at(times)[1] * (1.0, rng.choice([-1.0, 1.0]))
+    mirror = (1.0, rng.choice([-1.0, 1.0]))
+    paths, robot = recording.at(times)[1] * mirror, recording.robot_at(times) * mirror
+    walls = replace(walls, mirrored=mirror[1] < 0)
     paths[:, (times < span[0]) | (times > span[1])] = np.nan
     if not plain and not tracked and rng.random() < _ROUGH_SHARE:
         paths += rng.normal(0.0, 1.0, paths.shape) * rng.uniform(0.0, 0.05, (len(paths), 1, 1))
@@ -53,9 +61,10 @@ def random_clip(
             # Hastening is there to show speeds that recordings lack. A hastened stroller is no true walker.
             future[np.hypot(*history.velocities[:, 0].T) < _HURRYING] = np.nan
         if len(history) and future.shape[1] == spec.future_steps:
-            far = np.full((spec.future_steps + 1, 2), NOWHERE) + history.positions[0, 0]
-            moment = Moment(history, Zonotope.stack([]), far, future)
-            yield moment if plain or rng.random() > _STAND_IN_SHARE else _with_stand_in(moment, rng)
+            ego_path = known_path(robot[knot::ticks][: spec.future_steps + 1], history.positions[0, 0])
+            moment = Moment(history, Zonotope.stack([]), ego_path, future, walls)
+            stands_in = not (plain or recording.robot) and rng.random() < _STAND_IN_SHARE
+            yield _with_stand_in(moment, rng) if stands_in else moment
 
 
 def _as_sampled(paths: Array, spec: Spec) -> Iterator[tuple[int, History]]:
@@ -68,11 +77,13 @@ def _as_sampled(paths: Array, spec: Spec) -> Iterator[tuple[int, History]]:
 def _through_tracker(
     paths: Array, ticks: int, spec: Spec, rng: np.random.Generator
 ) -> Iterator[tuple[int, History]]:
-    """Histories from noisy positions, `ticks` a step, with dropouts. They start cold, as a robot's do."""
+    """Histories from noisy positions, `ticks` a step, with dropouts. People come into view at any tick."""
     noise, dropout = rng.uniform(0.0, 0.05), rng.choice([0.0, 0.0, 0.15])
     tracker = Tracker(PeopleSettings(), spec.step * spec.history_steps)
-    for knot in range((spec.history_steps + _CLIP_STEPS) * ticks):
-        now, here = knot * spec.step / ticks, ~np.isnan(paths[:, knot, 0])
+    knots = (spec.history_steps + _CLIP_STEPS) * ticks
+    first_seen = rng.integers(knots, size=len(paths)) * (rng.random(len(paths)) < _LATE_SHARE)
+    for knot in range(knots):
+        now, here = knot * spec.step / ticks, ~np.isnan(paths[:, knot, 0]) & (knot >= first_seen)
         seen = np.flatnonzero(here & (rng.random(len(paths)) >= dropout))
         readings = paths[seen, knot] + rng.normal(0.0, noise, (len(seen), 2))
         tracker.update(
@@ -100,4 +111,4 @@ def _with_stand_in(moment: Moment, rng: np.random.Generator) -> Moment:
     chosen = rng.choice(candidates)
     others = np.arange(len(history)) != chosen
     path = np.concatenate([places[chosen, None], future[chosen]])
-    return Moment(history.select(others), moment.obstacles, path, future[others])
+    return Moment(history.select(others), moment.obstacles, path, future[others], moment.walls)
