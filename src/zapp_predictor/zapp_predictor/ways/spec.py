@@ -22,10 +22,10 @@ RAY_REACH = 10.0
 
 SCOUTS, SCOUT_GAP = (1.5, 3.5), 0.6
 SCOUT_BEARINGS = np.radians(np.linspace(-120, 120, 9))
-"""Further fans are cast from these distances ahead, m, or this short of a wall, to look down side passages."""
+"""Further fans are cast from these distances ahead, m, or this short of a wall, into side passages."""
 
 MOST_SKEW = 0.4
-"""A tube is turned from the heading by at most this, rad. Left free, it settles as a diamond, never narrow."""
+"""A tube is turned from the heading by at most this, rad. Left free, it settles as a wide diamond."""
 
 TUBE_SIGMAS = 2.5
 """The network gives half-widths that hold 95% of paths. They are published as this many deviations."""
