@@ -67,7 +67,7 @@ def test_the_default_stack_and_so_the_controller_runs_without_torch_ipopt_or_ros
         "nav.set_goal((40, 0))\n"
         "nav.step(0.0, (0, 0, 0), (2, 0, 0), [Track('a', (5, 0))])\n"
         "from zapp_core.config import load_settings\n"
-        "from zapp_planner.controller import Controller\n"
+        "from zapp_planner.control.controller import Controller\n"
         "Controller(load_settings('paper')).command(0.0)"
     )
     assert {"zapp_planner", "zapp_predictor"} <= loaded

@@ -11,7 +11,7 @@ from planner.scenarios import make_settings
 from zapp import Status
 from zapp_core.robots import robot_model
 from zapp_core.state import RobotState
-from zapp_planner.base_observer import BaseObserver
+from zapp_planner.control.base_observer import BaseObserver
 from zapp_sim.base import Base
 from zapp_sim.scene import Lidar, Motors
 

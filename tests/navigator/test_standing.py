@@ -10,7 +10,7 @@ from navigator.driving import REST, Drive, boxes, every_robot
 from zapp import Status, Track
 from zapp_core.geometry import compose
 from zapp_core.settings import RobotSettings
-from zapp_planner.progress import ProgressChecker
+from zapp_planner.control.progress import ProgressChecker
 from zapp_sim.scene import Lidar, Motors
 
 

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from planner.scenarios import make_settings, walking
-from zapp_planner.berth import Berth
-from zapp_planner.misses import Misses
-from zapp_planner.tubes import people_tubes
+from zapp_planner.planning.berth import Berth
+from zapp_planner.planning.misses import Misses
+from zapp_planner.planning.tubes import people_tubes
 
 SETTINGS = make_settings("diffdrive", planner__berth=2.0)
 BODY = 0.25

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from core.oracles import corners, lp_intersects, points, sampled_distance, seeds, zonotopes
 from planner.scenarios import make_robot, make_settings
 from zapp_core.zonotope import Zonotope
-from zapp_planner.check import FAR, clearances
-from zapp_planner.solvers.qp.separation import separate
-from zapp_planner.tubes import Tubes
+from zapp_planner.planning.solvers.qp.separation import separate
+from zapp_planner.safety.clearance import FAR, clearances
+from zapp_planner.safety.tubes import Tubes
 
 ROBOTS = {kind: make_robot(make_settings(kind)) for kind in ("point", "disc", "rectangle")}
 BARE = ROBOTS["point"]._replace(bend=0.0)

@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 
 from planner.scenarios import GOAL, arc, make_robot, make_settings
 from zapp_core.robots import robot_model
+from zapp_core.robots.forecast import Forecast
 from zapp_core.state import Goal, RobotState, Status
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import PlanStatus
-from zapp_planner.controller import Controller
-from zapp_planner.forecast import Forecast
-from zapp_planner.watch import Alarm, watch
+from zapp_planner.control.controller import Controller
+from zapp_planner.control.watch import Alarm, watch
 from zapp_sim.base import Base
 
 REST = (0.0, 0.0, 0.0)

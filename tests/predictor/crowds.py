@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
-from zapp_predictor.history import History
 
 NO_OBSTACLES = Zonotope.stack([])
 WALLS = Zonotope.box([(0, -3), (0, 3)], (100, 1))

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from zapp_core.config import load_settings
+from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import TrackSet
 from zapp_predictor.factory import make_predictor
-from zapp_predictor.tracker import Tracker
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK
 from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.scene import load_scene

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from zapp_core.settings import PeopleSettings
+from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
-from zapp_predictor.tracker import Tracker
 
 PEOPLE = PeopleSettings(position_noise=0.02, max_speed=4.0, coast_time=1.0)
 STARTS = np.array([(0.0, 0.0), (5.0, 0.6), (2.0, -3.0), (2.5, 2.0)])

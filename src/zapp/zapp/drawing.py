@@ -18,7 +18,7 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Walls
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
-from zapp_planner.tubes import horizon_knots
+from zapp_planner.planning.tubes import horizon_knots
 
 WALL, ROBOT, NEUTRAL = "#4a4f57", "#14468c", "#808080"
 PEOPLE = ("#d62728", "#009e8e", "#f08c00", "#7b3fc4", "#6a9f1c", "#e055b0", "#8c564b", "#b8a800")

@@ -20,8 +20,8 @@ from zapp_core.state import Cause, Command, Goal, RobotState
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
-from zapp_planner.controller import Controller
-from zapp_planner.planner import Planner
+from zapp_planner.control.controller import Controller
+from zapp_planner.planning.planner import Planner
 from zapp_predictor.stage import PredictorStage
 
 _SCAN_OBSTACLES_PERIOD = 0.4

@@ -23,7 +23,7 @@ from zapp_core.maps.walls import Layer, Walls
 from zapp_core.settings import Settings
 from zapp_core.textfile import replacing
 from zapp_core.zonotope import Zonotope
-from zapp_planner.tubes import horizon_knots
+from zapp_planner.planning.tubes import horizon_knots
 from zapp_sim.simulation import Simulation
 
 _GOAL, _UNMAPPED = "#2c8c4b", "#a58b62"

@@ -13,7 +13,7 @@ from zapp_core.geometry import interpolation
 from zapp_core.maps.walls import Walls
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
-from zapp_planner.tubes import horizon_knots, tube_zonotopes
+from zapp_planner.planning.tubes import horizon_knots, tube_zonotopes
 
 _STEP = 0.15
 """A tube is drawn from its shapes at most this far apart, s."""

@@ -14,7 +14,7 @@ from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_msgs.action import Navigate
-from zapp_planner.controller import Controller
+from zapp_planner.control.controller import Controller
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_estimate, write_status, write_twist

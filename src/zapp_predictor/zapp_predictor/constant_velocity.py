@@ -5,8 +5,8 @@ import numpy as np
 from zapp_core.arrays import Array, Indices
 from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
+from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
-from zapp_predictor.history import History
 from zapp_predictor.predictor import Predictor
 
 

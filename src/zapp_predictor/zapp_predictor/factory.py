@@ -5,6 +5,7 @@ import numpy as np
 from zapp_core.errors import InputError
 from zapp_core.optional import optional_imports
 from zapp_core.settings import PredictorSettings, Settings
+from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.calibration import Calibration, horizon_steps
@@ -13,7 +14,6 @@ from zapp_predictor.coverage import CoverageMonitor
 from zapp_predictor.learned import LearnedPredictor
 from zapp_predictor.personal_coverage import PersonalCoverage
 from zapp_predictor.predictor import Predictor
-from zapp_predictor.tracker import Tracker
 from zapp_predictor.ways.predictor import WaysPredictor
 from zapp_predictor.ways.spec import ARCHITECTURE as WAYS_ARCHITECTURE
 from zapp_predictor.weights_file import Weights, load_weights

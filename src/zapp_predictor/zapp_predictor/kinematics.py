@@ -3,7 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
-from zapp_predictor.history import History
+from zapp_core.tracking.history import History
 
 
 def as_complex(vectors: Array) -> np.ndarray:

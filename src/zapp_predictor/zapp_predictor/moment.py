@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from zapp_core.arrays import Array
 from zapp_core.maps.walls import NO_WALLS, Walls
+from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
-from zapp_predictor.history import History
 
 
 @dataclass(frozen=True)

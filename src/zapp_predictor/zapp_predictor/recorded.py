@@ -10,9 +10,9 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.maps.walls import Walls
 from zapp_core.recording import Recording, Walk
+from zapp_core.tracking.history import NEWCOMER_VELOCITY_STD, History
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.cvae.spec import NOWHERE
-from zapp_predictor.history import NEWCOMER_VELOCITY_STD, History
 from zapp_predictor.moment import Moment
 
 PERSON_SIZE = 0.5

@@ -14,11 +14,11 @@ from zapp_core.self_filter import inside_footprint, without
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK
+from zapp_core.tracking.tracker import NOBODY, Tracker
 from zapp_core.tracks import MAX_PEOPLE, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.factory import make_monitor, make_predictor
-from zapp_predictor.tracker import NOBODY, Tracker
 from zapp_predictor.wall_layers import ODOMETRY_FRAME, WallLayers
 
 _JITTER = 0.02

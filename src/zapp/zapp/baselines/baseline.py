@@ -15,10 +15,10 @@ from zapp_core.robots import Velocity, robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Command, RobotState, Status
+from zapp_core.tracking.history import History
+from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
-from zapp_predictor.history import History
-from zapp_predictor.tracker import Tracker
 
 
 class Baseline(ABC):

@@ -11,7 +11,7 @@ from zapp.baselines.baseline import Baseline
 from zapp_core.robots import Velocity
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
-from zapp_predictor.history import History
+from zapp_core.tracking.history import History
 
 _NEAREST = 10
 _CONTACT_COST = 100.0

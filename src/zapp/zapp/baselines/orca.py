@@ -10,7 +10,7 @@ from zapp_core.geometry import rotate
 from zapp_core.robots import Velocity
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
-from zapp_predictor.history import History
+from zapp_core.tracking.history import History
 
 
 @dataclass(frozen=True)

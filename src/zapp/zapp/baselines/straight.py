@@ -3,7 +3,7 @@
 from zapp.baselines.baseline import Baseline
 from zapp_core.robots import Velocity
 from zapp_core.state import RobotState
-from zapp_predictor.history import History
+from zapp_core.tracking.history import History
 
 
 class Straight(Baseline):

@@ -8,9 +8,9 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
 from zapp_core.settings import PeopleSettings
+from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import TrackSet
 from zapp_predictor.moment import Moment
-from zapp_predictor.tracker import Tracker
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK, People
 from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.scene import Scene

@@ -14,9 +14,9 @@ from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
-from zapp_planner.check import FAR, clearances
-from zapp_planner.problem import Robot
-from zapp_planner.tubes import Tubes
+from zapp_planner.safety.clearance import FAR, clearances
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.bystanders import Bystanders
 from zapp_planner.world.given_path import GivenPath
 from zapp_planner.world.router import Router, Trapped, Unreachable

@@ -18,9 +18,9 @@ from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Goal
 from zapp_core.zonotope import Zonotope
-from zapp_planner.check import clearances
-from zapp_planner.problem import Robot
-from zapp_planner.tubes import Tubes
+from zapp_planner.safety.clearance import clearances
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.cover import Cover
 from zapp_planner.world.guide import Guide
 from zapp_planner.world.router import Unreachable

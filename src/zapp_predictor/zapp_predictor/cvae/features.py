@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.cvae.spec import OBSTACLES, Spec
-from zapp_predictor.history import History
 from zapp_predictor.kinematics import (
     as_complex,
     as_real,

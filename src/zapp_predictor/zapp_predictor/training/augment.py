@@ -9,13 +9,13 @@ from zapp_core.arrays import Array
 from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.recording import Recording
 from zapp_core.settings import PeopleSettings
+from zapp_core.tracking.history import History
+from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.cvae.spec import Spec as CvaeSpec
-from zapp_predictor.history import History
 from zapp_predictor.moment import Moment
 from zapp_predictor.recorded import PERSON_SIZE, history_from_samples, known_path
-from zapp_predictor.tracker import Tracker
 from zapp_predictor.ways.spec import WaysSpec
 
 Spec = CvaeSpec | WaysSpec

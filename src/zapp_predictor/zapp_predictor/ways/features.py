@@ -6,7 +6,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.maps.walls import Walls
-from zapp_predictor.history import History
+from zapp_core.tracking.history import History
 from zapp_predictor.kinematics import (
     as_complex,
     as_real,

@@ -7,9 +7,9 @@ from zapp_core.errors import InputError
 from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.prediction import Prediction
 from zapp_core.schema import parse
+from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.calibration import MOST_MODES
-from zapp_predictor.history import History
 from zapp_predictor.predictor import Predictor
 from zapp_predictor.ways.decoding import decode_paths, decode_tubes
 from zapp_predictor.ways.features import WayInputs, build_inputs

@@ -1,0 +1,1 @@
+"""Filtered positions and velocities of people, from a tracker's readings."""

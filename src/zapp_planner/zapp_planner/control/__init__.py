@@ -1,0 +1,1 @@
+"""From plans to commands: following, braking, and the watchdogs of the inputs."""

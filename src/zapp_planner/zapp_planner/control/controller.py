@@ -1,0 +1,221 @@
+"""From the time-stamped plan to velocity commands. Doubt means braking."""
+
+import math
+from dataclasses import replace
+
+from zapp_core.errors import InputError
+from zapp_core.geometry import wrap
+from zapp_core.robots import Velocity, robot_model
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Command, Goal, RobotState, Status
+from zapp_core.timing import stamp_fault
+from zapp_core.tracks import TrackSet
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_planner.control.base_observer import BaseObserver
+from zapp_planner.control.braking import Braking
+from zapp_planner.control.following import follow_plan, turn_to
+from zapp_planner.control.inputs import Inputs
+from zapp_planner.control.progress import ProgressChecker
+from zapp_planner.control.watch import Alarm, watch
+from zapp_planner.safety.clearance import warm_up
+from zapp_planner.safety.robot import Robot
+
+_AT_REST = 0.1
+_REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
+"""Distances from the plan, m."""
+
+
+class Controller:
+    """Commands are always finite and within the robot's limits. Times are on the clock of the stamps.
+
+    Attributes:
+        base: what is known of the base. Its `estimate` is the state that plans should start from.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._period = settings, 1 / settings.controller.rate
+        self._model = robot_model(settings.robot)
+        self._robot = Robot.of(self._model, settings.planner.step)
+        self._holds: dict[str, str] = {}
+        self._sent: Velocity | None = None
+        self._yaw = 0.0
+        self.reset()
+        self.set_goal(None)
+        warm_up(self._robot)
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back. The goal stays."""
+        self.base = BaseObserver(self._model, self._settings)
+        self._progress = ProgressChecker(self._settings.robot)
+        self._inputs = Inputs(self._settings)
+        self._plan: Trajectory | None = None
+        self._plan_arrived = 0.0
+        self._driven: tuple[Trajectory, float] | None = None
+        self._braking: Braking | None = None
+        self._alarm: Alarm | None = None
+
+    def set_goal(self, goal: Goal | None) -> None:
+        self._goal, self._there, self._arrived = goal, False, False
+        self._progress.forget_ground()
+
+    def hold(self, key: str, reason: str) -> None:
+        """Brake, for a cause that only the caller can see, until `release(key)`."""
+        self._holds[key] = reason
+
+    def release(self, key: str) -> None:
+        self._holds.pop(key, None)
+
+    def observe_odom(self, now: float, state: RobotState) -> None:
+        self._inputs.observe_odom(now, state)
+        if self._inputs.state is state:
+            self.base.observe(state)
+
+    def observe_tracks(self, now: float, tracks: TrackSet) -> None:
+        self._inputs.observe_tracks(now, tracks)
+        self._alarm = None
+
+    def follow(self, now: float, plan: Trajectory) -> None:
+        """Take up a new plan. A corrupt one counts as an order to stop, and an older one is ignored."""
+        try:
+            plan.validate()
+            if fault := stamp_fault(now, plan.stamp):
+                raise InputError(f"it is {fault}")
+        except InputError as error:
+            plan = Trajectory(now, now, 1.0, PlanStatus.STOP, Cause.BAD_PLAN.because(str(error)), self._goal)
+        if self._plan is None or plan.start >= self._plan.start or not plan.drivable:
+            self._plan, self._plan_arrived, self._alarm = plan, now, None
+
+    def needs_replan(self, now: float) -> bool:
+        """Whether the next plan should come at once: there is none, or it no longer fits the facts."""
+        plan = self._plan
+        if self._goal is None or self._there or plan is None or self._inputs.odom_doubt(now):
+            return False
+        if not (self._settings.controller.watch_tracks and plan.drivable):
+            return plan.status in (PlanStatus.STOP, PlanStatus.IDLE)
+        return self._watch(plan) > Alarm.NONE or self._pursue(now, plan)[1] > _REPLAN_ERROR
+
+    @property
+    def has_task(self) -> bool:
+        """Whether there is a goal that has not been reached."""
+        return self._goal is not None and not self._arrived
+
+    def missing_inputs(self, now: float) -> list[str]:
+        """Why the odometry and the tracks would not let the robot move."""
+        return [doubt for doubt in (self._inputs.odom_doubt(now), self._inputs.tracks_doubt(now)) if doubt]
+
+    def command(self, now: float) -> Command:
+        """The command for this period. While it leads nowhere, it has a reason."""
+        command, state = self._decide(now), self._inputs.state
+        if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
+            self._progress = ProgressChecker(self._settings.robot)
+            return command
+        stuck = self._progress.reason(now, state.pose, command.twist)
+        if stuck.startswith(Cause.STALLED) and command.status != Status.BRAKING:
+            return replace(command, reason=stuck)
+        return replace(command, reason=command.reason or stuck or self._inputs.on_board.remark)
+
+    def _decide(self, now: float) -> Command:
+        goal = self._goal
+        if goal is None:
+            return self.brake("", Status.IDLE, now)
+        if self._arrived:
+            return self.brake("", Status.ARRIVED, now)
+        if doubt := next(iter([*self._holds.values(), *self.missing_inputs(now)]), ""):
+            return self.brake(doubt, now=now)
+        plan = self._plan
+        if plan is not None and plan.goal is not None and plan.goal.id == goal.id:
+            if plan.status == PlanStatus.REFUSED:
+                return self.brake(plan.reason, Status.REFUSED, now)
+            if self._settled(plan.goal):
+                return self._finish(now, plan.goal)
+        if doubt := self._plan_doubt(now, plan):
+            return self.brake(doubt, now=now)
+        assert plan is not None
+        velocity, error = self._pursue(now, plan)
+        if error > _BRAKE_ERROR and self._settings.controller.watch_tracks:
+            return self.brake(Cause.OFF_PLAN.because(f"the robot is {error:.2f} m from its plan"), now=now)
+        self._driven, self._braking = (plan, self._acts(now) + self._period), None
+        return self._send(
+            now,
+            self.base.command_for(velocity),
+            Status.DRIVING if plan.status == PlanStatus.CLEAR else Status.EVADING,
+            plan.reason,
+        )
+
+    def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
+        """Slow down from the last command, so that it ends at zero whatever the odometry says."""
+        if self._braking is None:
+            plan, time = self._driven or (None, 0.0)
+            self._braking = Braking(self._model, self._period, plan, time, self.base.response.gains)
+            self._driven = None
+        state = self.base.measured
+        measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)
+        return self._send(now, self._braking.step(self._model.limit(self._sent or measured)), status, reason)
+
+    def _acts(self, now: float) -> float:
+        return now + self._settings.robot.delay
+
+    def _pursue(self, now: float, plan: Trajectory) -> tuple[Velocity, float]:
+        return follow_plan(
+            self.base.model, plan, self.base.ahead(now), self._period, self._settings.controller.position_gain
+        )
+
+    def _watch(self, plan: Trajectory) -> Alarm:
+        if self._alarm is None:
+            tracks = self._inputs.tracks
+            self._alarm = Alarm.NONE
+            if self._settings.controller.watch_tracks and tracks and tracks.stamp > plan.stamp + 1e-6:
+                self._alarm = watch(plan, tracks, self._robot, self._settings)
+        return self._alarm
+
+    def _plan_doubt(self, now: float, plan: Trajectory | None) -> str:
+        patience = 1 / self._settings.planner.rate + self._settings.controller.plan_grace
+        if plan is None or plan.status in (PlanStatus.IDLE, PlanStatus.REFUSED):
+            return Cause.STALE_PLAN.because(
+                "no plan has come for this goal; are the predictor and planner up?"
+            )
+        if now - self._plan_arrived > patience or (plan.drivable and self._acts(now) >= plan.end):
+            return Cause.STALE_PLAN.because(
+                f"no plan has come for {patience:g} s; are the predictor and planner up?"
+            )
+        if not plan.drivable:
+            return plan.reason or Cause.BLOCKED.because("the planner has no plan")
+        if self._watch(plan) == Alarm.BRAKE:
+            return Cause.SURPRISE.because("the running plan no longer clears the newest tracks")
+        return ""
+
+    def _settled(self, goal: Goal) -> bool:
+        """Whether the robot has come to rest at the goal's position, and is still there."""
+        state = self.base.measured
+        assert state is not None
+        near = math.dist(state.pose[:2], goal.position) <= self._settings.controller.goal_tolerance
+        slow = min(
+            _AT_REST, self._settings.robot.max_acceleration * self._period, self._settings.robot.max_speed / 4
+        )
+        self._there = near and (self._there or math.hypot(*state.twist[:2]) <= slow)
+        return self._there
+
+    def _finish(self, now: float, goal: Goal) -> Command:
+        self._driven = self._braking = None
+        if goal.yaw is not None and not self._faces(now, goal.yaw):
+            turn = turn_to(self.base.model, goal.yaw, self.base.ahead(now), self._period)
+            return self._send(now, self.base.command_for(turn), Status.DRIVING, "")
+        self._arrived = True
+        return self.brake("", Status.ARRIVED, now)
+
+    def _faces(self, now: float, yaw: float) -> bool:
+        """Whether the robot has stopped turning within the tolerance of a heading, and will stay there."""
+        state, ahead = self.base.measured, self.base.ahead(now)
+        assert state is not None
+        errors = (state.pose[2] - yaw, ahead.pose[2] + ahead.twist[2] * self._period - yaw)
+        within = max(abs(wrap(error)) for error in errors) <= self._settings.controller.heading_tolerance
+        return within and abs(state.twist[2]) <= _AT_REST
+
+    def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
+        self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else (0.0, 0.0, 0.0)
+        yaw = self._inputs.state.pose[2] if self._inputs.state else self._yaw
+        if now is not None and not self._inputs.odom_doubt(now):
+            yaw = self.base.ahead(now).pose[2]
+        self._yaw = yaw
+        vx, vy, turn = self._model.twist(self._sent if now is None else self.base.send(now, self._sent), yaw)
+        return Command((float(vx) + 0.0, float(vy) + 0.0, float(turn) + 0.0), status, reason)

@@ -1,0 +1,240 @@
+"""From a prediction to a checked, time-stamped plan."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.base_estimate import BaseEstimate
+from zapp_core.errors import InputError
+from zapp_core.maps.smoothing import pull_taut
+from zapp_core.maps.walls import NO_WALLS, Layer, Walls
+from zapp_core.odometry import OdometryLog
+from zapp_core.prediction import Prediction
+from zapp_core.robots import robot_model
+from zapp_core.robots.forecast import Forecast
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Goal, RobotState
+from zapp_core.timing import CLOCK_SLACK
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_planner.planning.berth import Berth
+from zapp_planner.planning.judge import Judged, judge, single_course
+from zapp_planner.planning.patience import Patience
+from zapp_planner.planning.problem import Problem
+from zapp_planner.planning.reference import make_reference
+from zapp_planner.planning.solvers import make_solver
+from zapp_planner.planning.states import shifted_controls, to_state, to_twists
+from zapp_planner.planning.tubes import clip_people, ends_at_walls, people_tubes
+from zapp_planner.safety.robot import Robot
+from zapp_planner.world.boxes import split_into_boxes
+from zapp_planner.world.router import Trapped, Unreachable
+from zapp_planner.world.surroundings import Surroundings
+
+_CRAWL = 0.05
+"""A robot that may go no faster than this, m/s, stands."""
+
+
+class Planner:
+    """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for."""
+
+    def __init__(self, settings: Settings, latency: float) -> None:
+        self._settings, self._lead = settings, latency + settings.robot.delay
+        self._model, self._limits = robot_model(settings.robot), settings.robot
+        self._robot = Robot.of(self._model, settings.planner.step)
+        self._solver = make_solver(settings.planner)
+        self._forecast = Forecast(self._model, 1 / settings.controller.rate)
+        self.surroundings = Surroundings(settings)
+        self._goal: Goal | None = None
+        self.reset()
+        self._warm_up()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back. The goal stays."""
+        self._forecast.reset()
+        self._patience = Patience(self._settings)
+        self._berth = Berth(self._settings)
+        self.surroundings.reset()
+        self._odometry = OdometryLog(self._settings.controller.odom_timeout)
+        self._state: RobotState | None = None
+        self._estimate: BaseEstimate | None = None
+        self._previous: tuple[float, Array] | None = None
+
+    def set_obstacles(self, obstacles: Zonotope) -> None:
+        self.surroundings.set_obstacles(obstacles)
+
+    def set_goal(self, goal: Goal | None) -> None:
+        if goal is None or self._goal is None or goal.id != self._goal.id:
+            self._berth.restore()
+        self._goal = goal
+
+    def observe_odom(self, state: RobotState) -> None:
+        if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
+            self._state = state
+            self._odometry.add(state)
+
+    def observe_estimate(self, estimate: BaseEstimate) -> None:
+        """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
+        if estimate.is_valid:
+            self._estimate, self._limits = estimate, estimate.limits(self._settings.robot)
+            self._forecast.model = robot_model(self._limits)
+            self._robot = Robot.of(self._forecast.model, self._robot.step)
+
+    def plan(self, now: float, prediction: Prediction) -> Trajectory:
+        """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
+        started = time.perf_counter()
+        if self._goal is None:
+            return self.halt(now, "", PlanStatus.IDLE)
+        if fault := self._input_fault(now, prediction):
+            return self.halt(now, fault)
+        assert self._state is not None
+        self.surroundings.digest_scans(now, self._odometry, prediction)
+        if doubt := self.surroundings.scan_doubt(now):
+            return self.halt(now, doubt)
+        start = self._forecast.advance(self._newest(self._state), max(now, prediction.stamp) + self._lead)
+        self.surroundings.observe_people(now, self._state.pose, prediction)
+        try:
+            route = self.surroundings.route(now, start.pose, self._goal)
+        except Unreachable as error:
+            return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
+        except Trapped as error:
+            return self.halt(now, Cause.BLOCKED.because(str(error)))
+        problem = self._describe(start, route, prediction)
+        judged = self._solve_in_sight(problem, start.stamp)
+        if isinstance(judged, str):
+            return self.halt(now, judged)
+        trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
+        return replace(trajectory, solve_time=time.perf_counter() - started)
+
+    def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
+        """A trajectory that tells the controller to brake."""
+        self._expect(now + self._lead, None)
+        return Trajectory(now, now + self._lead, self._robot.step, status, reason, self._goal)
+
+    def _input_fault(self, now: float, prediction: Prediction) -> str:
+        timeouts = self._settings.controller
+        if self._state is None or now - self._state.stamp > timeouts.odom_timeout:
+            return Cause.STALE_ODOM.because("the planner has no recent odometry")
+        try:
+            prediction.validate()
+        except InputError as error:
+            return Cause.BAD_PREDICTION.because(str(error))
+        if not -CLOCK_SLACK <= now - prediction.stamp <= timeouts.tracks_timeout + 2 * CLOCK_SLACK:
+            return Cause.BAD_PREDICTION.because(
+                f"its stamp is {now - prediction.stamp:.2f} s behind the clock"
+            )
+        return ""
+
+    def _newest(self, measured: RobotState) -> RobotState:
+        estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
+        return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
+
+    def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
+        settings = self._settings
+        people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
+        walls = self.surroundings.walls(start.pose[:2]) if ends_at_walls(prediction, settings) else NO_WALLS
+        clipped, off_mean = clip_people(people, prediction.sizes, walls)
+        reference = make_reference(route, start.pose[2], replace(settings, robot=self._limits))
+        return Problem(
+            settings.planner,
+            self._robot,
+            to_state(self._robot, start),
+            (route[-1, 0], route[-1, 1]),
+            reference,
+            clipped,
+            reaction,
+            self.surroundings.near(start.pose),
+            weights,
+            self._patience.leeway(start.stamp, reference.arc[-1], people),
+            self._berth.tubes(start.stamp, reference.arc[-1], people),
+            off_mean,
+        )
+
+    def _solve_in_sight(self, problem: Problem, start: float) -> Judged | str:
+        """`_solve`, at a speed from which the robot stops short of floor that is hidden from its lidars."""
+        robot = self._robot._replace(
+            reverse_speed=min(self._robot.reverse_speed, self.surroundings.seen_speed(math.pi))
+        )
+        judged = self._solve(replace(problem, robot=robot), start)
+        if isinstance(judged, str):
+            return judged
+        knot = math.ceil(1 / (problem.settings.rate * robot.step) - 1e-9)
+        vx, vy, _ = to_twists(robot, judged.solution.states[:1])[0, knot].tolist()
+        allowed = self.surroundings.seen_speed(direction := math.atan2(vy, vx))
+        if math.hypot(vx, vy) <= allowed + 1e-3:
+            return judged
+        reason = Cause.UNSEEN.because(
+            f"no lidar sees the floor {math.degrees(direction):.0f} degrees from the robot's heading; "
+            "uncover it, or set scan.blanks to 'free' if it writes 0 or NaN for no return"
+        )
+        if allowed < _CRAWL:
+            return reason
+        slower = robot._replace(speed=allowed, reverse_speed=min(robot.reverse_speed, allowed))
+        judged = self._solve(replace(problem, robot=slower), start)
+        return judged if isinstance(judged, str) else replace(judged, reason=judged.reason or reason)
+
+    def _solve(self, problem: Problem, start: float) -> Judged | str:
+        """The new plan; failing that the last one, while it still checks clear; else why to stop."""
+        guess = None
+        if self._previous is not None and start - self._previous[0] < self._settings.horizon:
+            guess = shifted_controls(self._robot, problem.start, self._previous[1], start - self._previous[0])
+        outcome: Judged | str
+        try:
+            outcome = judge(problem, self._solver.solve(problem, guess))
+        except Exception as error:  # whatever a solver raises, the robot must still be told what to do
+            outcome = Cause.SOLVER.because(str(error) or type(error).__name__)
+        if guess is not None and (isinstance(outcome, str) or outcome.status == PlanStatus.STOP):
+            last = judge(problem, single_course(problem, guess, "last plan"))
+            if last.status == PlanStatus.CLEAR:
+                return replace(last, reason=outcome if isinstance(outcome, str) else "")
+        return outcome
+
+    def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
+        states = judged.solution.states[:, :-1]
+        trajectory = Trajectory(
+            stamp,
+            start,
+            self._robot.step,
+            judged.status,
+            judged.reason,
+            self._goal,
+            states[..., :3],
+            to_twists(self._robot, states),
+            problem.settings.consensus_steps,
+            judged.verdict.clearance,
+            judged.solution.status,
+            nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
+            agent_paths=judged.verdict.expected,
+        )
+        self._previous = (start, states[0])
+        self._expect(start, trajectory if trajectory.drivable else None)
+        return trajectory
+
+    def _expect(self, start: float, plan: Trajectory | None) -> None:
+        """Note the commands that the controller will send until after the next plan takes effect."""
+        period = 1 / self._settings.controller.rate
+        for tick in range(round(1 / (self._settings.planner.rate * period)) + 1 if self._lead else 0):
+            velocity = (0.0, 0.0, 0.0)
+            if plan is not None:
+                pose, twist = plan.sample(start + (tick + 1) * period)
+                velocity = self._model.velocity(tuple(twist.tolist()), pose[2])
+            self._forecast.expect(start + tick * period, velocity)
+
+    def _warm_up(self) -> None:
+        """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
+        spread, far = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 9.0)
+        prediction = Prediction(
+            0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), far, spread
+        )
+        problem = self._describe(
+            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction
+        )
+        problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
+        judge(problem, self._solver.solve(problem, None))
+        clip_people(problem.people, prediction.sizes, Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),)))
+        pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
+        split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
+        single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

@@ -1,0 +1,157 @@
+"""The dense QP for a change of the controls, from the tables of costs and contacts."""
+
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices, kernel
+from zapp_planner.planning.solvers.qp.terms import BRANCH, GRADIENT, KNOT, PERSON, VALUE, WEIGHT
+from zapp_planner.planning.solvers.qp.tracking import effort_scale
+from zapp_planner.planning.tubes import Reaction
+from zapp_planner.safety.robot import Robot
+
+UNBOUNDED = 1e30
+
+_TURN_DAMPING = 0.05
+"""Keeps a differential drive's change of heading within what the linearisation can vouch for."""
+
+
+@kernel
+def _chain(table: Array, row: int, slopes: Array, result: Array) -> int:
+    """A row's gradient by its branch's controls. Returns how many leading entries can differ from zero."""
+    branch, knot = int(table[row, BRANCH]), int(table[row, KNOT])
+    used = min(2 * knot, len(result))
+    for u in range(used):
+        result[u] = 0.0
+    for entry in range(5):
+        factor = table[row, GRADIENT + entry]
+        if factor != 0:
+            for u in range(used):
+                result[u] += factor * slopes[branch, knot, entry, u]
+    return used
+
+
+@kernel
+def quadratic_cost(
+    robot: Robot, costs: Array, slopes: Array, controls: Array, efforts: Array, variables: Indices
+) -> tuple[Array, Array]:
+    """The Gauss-Newton Hessian and the gradient. `variables` (B, 2 T) numbers each branch's controls."""
+    branches, size = variables.shape
+    own, gradient, chained = np.zeros((branches, size, size)), np.zeros(variables[-1, -1] + 1), np.empty(size)
+    for row in range(len(costs)):
+        branch, used = int(costs[row, BRANCH]), _chain(costs, row, slopes, chained)
+        for i in range(used):
+            scaled = costs[row, WEIGHT] * chained[i]
+            gradient[variables[branch, i]] += scaled * costs[row, VALUE]
+            for j in range(used):
+                own[branch, i, j] += scaled * chained[j]
+    hessian = np.zeros((len(gradient), len(gradient)))
+    for branch in range(branches):
+        for i in range(size):
+            effort = efforts[branch] * effort_scale(robot, i % 2)
+            own[branch, i, i] += effort + (
+                _TURN_DAMPING * robot.step / branches if robot.diffdrive and i % 2 else 0.0
+            )
+            gradient[variables[branch, i]] += effort * controls[branch, i // 2, i % 2]
+            for j in range(size):
+                hessian[variables[branch, i], variables[branch, j]] += own[branch, i, j]
+    return hessian, gradient
+
+
+@kernel
+def _bound(bounds: Array, row: int, value: float, low: float, high: float) -> None:
+    """Bounds on a change from `value`.
+
+    One that is out of range already may stay, so no change is feasible.
+    """
+    bounds[0, row], bounds[1, row] = min(low - value, 0.0), max(high - value, 0.0)
+
+
+@kernel
+def _add_limits(
+    robot: Robot, states: Array, controls: Array, variables: Indices, rows: Array, bounds: Array
+) -> int:
+    """Limits on acceleration and velocity.
+
+    A limit on a norm becomes tangents around the present direction.
+    """
+    size, row, is_round = rows.shape[1], 0, not (robot.diffdrive or robot.per_axis)
+    for branch in range(len(controls)):
+        for step in range(controls.shape[1]):
+            first = variables[branch, 2 * step]
+            if branch > 0 and first == variables[0, 2 * step]:
+                continue
+            u1, u2, v1, v2 = (
+                controls[branch, step, 0],
+                controls[branch, step, 1],
+                states[branch, step + 1, 3],
+                states[branch, step + 1, 4],
+            )
+            second_limit = robot.turn_acceleration if robot.diffdrive else robot.acceleration
+            _bound(bounds, first, u1, -robot.acceleration, robot.acceleration)
+            _bound(bounds, first + 1, u2, -second_limit, second_limit)
+            for turn in range(4 if is_round else 2):
+                x, y, low, high = 1.0 - turn, 1.0 * turn, -robot.speed, robot.speed
+                if is_round:
+                    angle = math.atan2(v2, v1) + (0.0, 0.45, -0.45, math.pi / 2)[turn]
+                    x, y = math.cos(angle), math.sin(angle)
+                elif robot.diffdrive:
+                    low, high = (
+                        (-robot.turn_rate, robot.turn_rate) if turn else (-robot.reverse_speed, robot.speed)
+                    )
+                for earlier in range(step + 1):
+                    column = variables[branch, 2 * earlier]
+                    rows[row, column], rows[row, column + 1] = x * robot.step, y * robot.step
+                _bound(bounds, size + row, x * v1 + y * v2, low, high)
+                row += 1
+            for turn in range(3 if is_round else 0):
+                angle = (math.atan2(u2, u1), math.pi / 4, -math.pi / 4)[turn]
+                x, y = math.cos(angle), math.sin(angle)
+                rows[row, first], rows[row, first + 1] = x, y
+                _bound(bounds, size + row, x * u1 + y * u2, -robot.acceleration, robot.acceleration)
+                row += 1
+    return row
+
+
+@kernel
+def linear_constraints(
+    robot: Robot,
+    contacts: Array,
+    reaction: Reaction,
+    states: Array,
+    slopes: Array,
+    controls: Array,
+    variables: Indices,
+) -> tuple[Array, Array]:
+    """The rows, and (3, variables + rows) their lower bounds, upper bounds and softness, 0 where hard."""
+    size, most = variables[-1, -1] + 1, 7 * controls.shape[0] * controls.shape[1] + len(contacts)
+    rows, bounds, chained = np.zeros((most, size)), np.zeros((3, size + most)), np.empty(variables.shape[1])
+    row = _add_limits(robot, states, controls, variables, rows, bounds)
+    jacobians, nominal = reaction.jacobians, reaction.nominal
+    for contact in range(len(contacts)):
+        branch, knot, person = (
+            int(contacts[contact, BRANCH]),
+            int(contacts[contact, KNOT]),
+            int(contacts[contact, PERSON]),
+        )
+        for u in range(_chain(contacts, contact, slopes, chained), len(chained)):
+            chained[u] = 0.0
+        nx, ny = contacts[contact, GRADIENT], contacts[contact, GRADIENT + 1]
+        for k in range(1, len(nominal) if person >= 0 else 0):
+            departure = (states[branch, k, 0] - nominal[k, 0]) ** 2 + (
+                states[branch, k, 1] - nominal[k, 1]
+            ) ** 2
+            for axis in range(2 if departure < reaction.trust**2 else 0):
+                column = 2 * k + axis
+                follow = (
+                    nx * jacobians[person, branch, 2 * knot, column]
+                    + ny * jacobians[person, branch, 2 * knot + 1, column]
+                )
+                for u in range(2 * k if follow != 0 else 0):
+                    chained[u] -= follow * slopes[branch, k, axis, u]
+        for u in range(len(chained)):
+            rows[row, variables[branch, u]] = chained[u]
+        bounds[0, size + row], bounds[1, size + row] = -contacts[contact, VALUE], UNBOUNDED
+        bounds[2, size + row] = 1 / contacts[contact, WEIGHT]
+        row += 1
+    return rows[:row], bounds[:, : size + row]

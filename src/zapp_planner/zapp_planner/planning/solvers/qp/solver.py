@@ -1,0 +1,93 @@
+"""Polish a few guesses, and keep the best."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.errors import SolverError
+from zapp_planner.planning.problem import Problem, Solution
+from zapp_planner.planning.solvers.qp.program import Iterate, Program
+from zapp_planner.planning.solvers.solver import Solver
+
+_DISTINCT = 0.35
+"""A guess is worth polishing only if, somewhere, it is this far, in metres, from every plan tried."""
+
+_UNHINDERED, _BLOCKED = 1e-4, 0.3
+"""Intrusion costs.
+
+A plan that leans on a margin harder than the first calls for a second guess, and harder than the second for
+more.
+"""
+
+_CONVERGED = 0.02
+_SHORTLIST = 40
+
+_SCRAPE, _REPAIRS = 1.0, 2
+"""Turning and braking are not linear, so a QP can miss an obstacle's margin. Such a miss gets further QPs."""
+
+
+class SequentialQp(Solver):
+    """Polishes the previous plan, another guess if it is hindered, and more while it is blocked."""
+
+    trust = 0.4
+
+    def solve(self, problem: Problem, guess: Array | None) -> Solution:
+        settings = problem.settings
+        deadline, program = time.perf_counter() + settings.time_limit, Program(problem)
+        results: list[Iterate] = []
+        for start, controls in enumerate(_guesses(program, guess, results), 1):
+            if (result := _polish(program, problem, controls, deadline)) is not None:
+                results.append(result)
+            best = min(results, key=lambda result: result.cost, default=None)
+            # With nothing in the way a holonomic problem is convex. A differential drive's never is.
+            enough = _BLOCKED if start > 1 else -1.0 if problem.robot.diffdrive else _UNHINDERED
+            if start == settings.starts or (best is not None and best.intrusion < enough):
+                break
+        late = time.perf_counter() > deadline
+        if best is None:
+            raise SolverError(f"no plan within {settings.time_limit:g} s" if late else "every QP failed")
+        return Solution(best.controls, best.states, "cut short" if late else "solved")
+
+    def nominal_path(self, problem: Problem, solution: Solution, period: float) -> Array:
+        return solution.states[0, :-1, :2]
+
+
+def _guesses(program: Program, previous: Array | None, results: list[Iterate]) -> Iterator[Array]:
+    """The previous plan, then the best manoeuvres that are unlike each other and the `results`."""
+    if previous is not None:
+        yield previous
+    controls, paths = program.guesses(_SHORTLIST)
+    untried = np.ones(len(paths), dtype=bool)
+    while True:
+        if results:
+            untried &= _differs(paths, results[-1].states[0, :, :2])
+        if not untried.any():
+            return
+        chosen = int(untried.argmax())
+        yield controls[chosen]
+        untried &= _differs(paths, paths[chosen])
+
+
+def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -> Iterate | None:
+    """The cheapest iterate on the way from a guess; None when not one QP was solved."""
+    current, best = program.evaluate(np.repeat(guess[None], program.branches, axis=0)), None
+    linear = problem.robot.per_axis and not problem.robot.diffdrive
+    for iteration in range(problem.settings.iterations + _REPAIRS):
+        if iteration >= problem.settings.iterations and current.scrape < _SCRAPE:
+            break
+        remaining = deadline - time.perf_counter()
+        change = program.direction(current, remaining) if remaining > 0 else None
+        if change is None:
+            break
+        best = best or current
+        current = program.evaluate(current.controls + change)
+        best = current if current.cost < best.cost else best
+        if (linear and current.intrusion < _UNHINDERED) or np.abs(change).max() < _CONVERGED:
+            break
+    return best
+
+
+def _differs(paths: Array, path: Array) -> np.ndarray:
+    return np.abs(paths[:, :-1] - path[:-1]).max(axis=(1, 2)) > _DISTINCT
