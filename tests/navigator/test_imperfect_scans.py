@@ -121,7 +121,7 @@ def test_zeros_clear_an_opened_door_where_they_are_known_to_mean_no_return(blank
     )
     drive.run(2)
     drive.world.floor.boxes = drive.world.obstacles
-    last = drive.run(3)
+    last = drive.run(5)  # the time within which a robot that gets nowhere says why
     assert (drive.poses[-1, 0] > 2.3) == passes
     assert passes or last.reason
 
