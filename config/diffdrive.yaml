@@ -18,8 +18,6 @@
       model: learned
       weights: pedestrians
       coverage: 0.95
-    planner:
-      berth: 2.2
     controller:
       stamped: true
       goal_tolerance: 0.25

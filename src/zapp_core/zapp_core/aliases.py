@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
-    "zapp_planner.berth": "zapp_planner.planning.berth",
+    "zapp_planner.berth": "zapp_planner.planning.solvers.qp.costs",
     "zapp_planner.braking": "zapp_planner.control.braking",
     "zapp_planner.check": "zapp_planner.planning.check",
     "zapp_planner.controller": "zapp_planner.control.controller",
@@ -15,8 +15,8 @@ MOVED = {
     "zapp_planner.forecast": "zapp_core.robots.forecast",
     "zapp_planner.inputs": "zapp_planner.control.inputs",
     "zapp_planner.judge": "zapp_planner.planning.judge",
-    "zapp_planner.misses": "zapp_planner.planning.misses",
-    "zapp_planner.patience": "zapp_planner.planning.patience",
+    "zapp_planner.misses": "zapp_planner.planning.solvers.qp.costs",
+    "zapp_planner.patience": "zapp_planner.planning.solvers.qp.costs",
     "zapp_planner.planner": "zapp_planner.planning.planner",
     "zapp_planner.problem": "zapp_planner.planning.problem",
     "zapp_planner.reference": "zapp_planner.planning.reference",
@@ -31,7 +31,7 @@ MOVED = {
     "zapp_planner.solvers.qp.program": "zapp_planner.planning.solvers.qp.program",
     "zapp_planner.solvers.qp.separation": "zapp_planner.planning.solvers.qp.separation",
     "zapp_planner.solvers.qp.solver": "zapp_planner.planning.solvers.qp.solver",
-    "zapp_planner.solvers.qp.terms": "zapp_planner.planning.solvers.qp.terms",
+    "zapp_planner.solvers.qp.terms": "zapp_planner.planning.solvers.qp.table",
     "zapp_planner.solvers.qp.tracking": "zapp_planner.planning.solvers.qp.tracking",
     "zapp_planner.solvers.solver": "zapp_planner.planning.solvers.solver",
     "zapp_planner.states": "zapp_planner.planning.states",

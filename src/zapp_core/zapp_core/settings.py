@@ -81,6 +81,22 @@ class PlannerSettings:
     drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")
     berth: float = option(0.0, "Gap to keep from erratic people where there is room, m; 0 is none.", 0, 5)
     berth_weight: float = option(16.0, "Cost of entering that gap now, per m^2.", 1e-3, 1e6)
+    stop_weight: float = option(200.0, "Cost of a stop that ends in somebody's reach, per m^2.", 0, 1e6)
+    yield_weight: float = option(20.0, "Cost of being where somebody is about to walk, per m^2.", 0, 1e6)
+    reverse_weight: float = option(30.0, "Cost of backing up, per (m/s)^2.", 0, 1e6)
+    keep_side: Literal["right", "left", "none"] = option("right", "The side of a corridor to drive on.")
+
+
+@dataclass(frozen=True)
+class SafetySettings:
+    checked_stop: bool = option(True, "Send a command only if the stop after it is clear. A point has none.")
+    position_error: float = option(0.07, "A person is within this distance of their track, m.", 0, 2)
+    velocity_error: float = option(0.3, "Their velocity is within this of their track's, m/s.", 0, 10)
+    acceleration: float = option(1.2, "They speed up, brake and turn no harder than this, m/s^2.", 0, 50)
+    hidden_speed: float = option(1.3, "How fast somebody may step out from behind an edge, m/s.", 0, 10)
+    hidden_contact_speed: float = option(
+        0.4, "The robot meets such a person no faster than this, m/s; 0 may close narrow gaps.", 0, 20
+    )
 
 
 @dataclass(frozen=True)
@@ -173,6 +189,7 @@ class Settings:
     frames: FrameSettings = FrameSettings()
     adapter: AdapterSettings = AdapterSettings()
     record: RecordSettings = RecordSettings()
+    safety: SafetySettings = SafetySettings()
 
     def __post_init__(self) -> None:
         planner = self.planner
@@ -209,3 +226,8 @@ class Settings:
     def horizon(self) -> float:
         """The length of a plan, s."""
         return self.planner.horizon_steps * self.planner.step
+
+    @property
+    def checks_stop(self) -> bool:
+        """Whether commands need a checked stop. The paper's point robot keeps the paper's rules."""
+        return self.safety.checked_stop and (self.robot.footprint, self.robot.radius) != ("disc", 0)

@@ -1,69 +1,80 @@
-"""Stopping without leaving the last plan's path, which is clear of static obstacles."""
+"""The stop that stands behind each command, and the choice of a command that has a safe one."""
 
-import math
+from collections import deque
 
+import numpy as np
+
+from zapp_core.arrays import Array
 from zapp_core.robots import RobotModel, Velocity
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, RobotState
 from zapp_core.trajectory import Trajectory
+from zapp_planner.control.base_response import BaseResponse
+from zapp_planner.safety.checker import StopChecker
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.stop import NO_COURSE, Course, stop_commands
 
 _REST = (0.0, 0.0, 0.0)
-_TRIES = 20
+
+_CONCESSIONS = (0.0, 0.25, 0.5, 0.75, 1.0)
+"""The shares of the way from the wanted velocity to hard braking that are tried, in turn."""
 
 
 class Braking:
-    """Plays a plan ever more slowly from `time` on. It needs no odometry.
+    """Holds the stop that follows the last command that was admitted. `checker` is None for an unchecked one."""
 
-    Scaling a velocity keeps the path, so the robot stays on it while it slows as hard as the limits allow.
-    Without a plan, or where no scale is within the limits, it brakes in a straight line.
+    def __init__(self, model: RobotModel, settings: Settings) -> None:
+        self._model, self._period = model, 1 / settings.controller.rate
+        self._robot = Robot.of(model, self._period)
+        self.checker = StopChecker(model, settings) if settings.checks_stop else None
+        self._stop: deque[Velocity] = deque()
 
-    It ramps down the commands themselves, so a wrong estimate of the base's `gains` cannot weaken it.
-    """
+    def admit(
+        self, wanted: Velocity, last: Velocity, start: RobotState, plan: Trajectory | None, base: BaseResponse
+    ) -> Velocity | str:
+        """The command nearest to `wanted` that leaves a safe stop, or why there is none.
 
-    def __init__(
-        self,
-        model: RobotModel,
-        period: float,
-        plan: Trajectory | None,
-        time: float,
-        gains: tuple[float, float],
-    ) -> None:
-        self._gains = gains
-        self._model, self._period, self._plan, self._time = model, period, plan, time
-        self._pace = 1.0
-
-    def step(self, velocity: Velocity) -> Velocity:
-        """The velocity to command after `velocity`."""
-        straight = self._model.approach(velocity, _REST, self._period)
-        if self._plan is None or not any(straight):
-            return straight
-        time = self._time + self._pace * self._period
-        pose, twist = self._plan.sample(time)
-        vx, vy, turn = (twist / (self._gains[0], *self._gains)).tolist()
-        course = self._model.velocity((vx, vy, turn if time <= self._plan.end else 0.0), float(pose[2]))
-        pace = self._least_pace(velocity, course)
-        if pace is None:
-            return straight
-        self._time += (self._pace + pace) / 2 * self._period
-        self._pace = pace
-        return self._model.approach(
-            velocity, (pace * course[0], pace * course[1], pace * course[2]), self._period
+        Args:
+            last: the command before.
+            start: the robot when the command starts to act.
+            plan: whose path the stop follows.
+        """
+        wanted, slowest = self._model.limit(wanted), self._model.approach(last, _REST, self._period)
+        gains = np.array([base.gains[0], *base.gains])
+        course = NO_COURSE if plan is None else Course(self._velocities(plan) / gains, float(plan.step))
+        begin, end = (
+            (0.0, 0.0) if plan is None else (start.stamp + self._period - plan.start, plan.end - plan.start)
         )
+        objection = ""
+        for share in _CONCESSIONS:
+            x, y = (wanted[axis] + share * (slowest[axis] - wanted[axis]) for axis in (0, 1))
+            command = (float(x), float(y), float(wanted[2]))
+            commands, reached = stop_commands(self._robot, self._period, command, course, float(begin))
+            if self.checker and reached > end and (x or y):
+                objection = Cause.BLOCKED.because("a stop would overrun the part of the plan that is clear")
+            elif self.checker:
+                objection = self.checker.objection(start, commands * gains, base.lag)
+            if not objection:
+                self._stop = deque(map(tuple, commands[1:].tolist()))
+                return command
+        return objection
 
-    def _least_pace(self, velocity: Velocity, course: Velocity) -> float | None:
-        """The least scale of `course` that can be reached in one period, and is no faster than `velocity`."""
-        speed = math.hypot(*course[:2])
-        if speed < 1e-6:
-            return None
-        most = math.hypot(*velocity[:2]) / speed
-        tried = (most * index / _TRIES for index in range(_TRIES + 1))
-        high = next((pace for pace in tried if self._reachable(velocity, course, pace)), None)
-        if high is None:
-            return None
-        low = max(high - most / _TRIES, 0.0)
-        for _ in range(12):
-            middle = (low + high) / 2
-            low, high = (low, middle) if self._reachable(velocity, course, middle) else (middle, high)
-        return high
+    def step(self, last: Velocity) -> Velocity:
+        """The next command of the stop. Where there is none, it ramps down from `last` in a straight line."""
+        return self._stop.popleft() if self._stop else self._model.approach(last, _REST, self._period)
 
-    def _reachable(self, velocity: Velocity, course: Velocity, pace: float) -> bool:
-        x, y, turn = (pace * wanted - now for wanted, now in zip(course, velocity, strict=True))
-        return math.dist(self._model.limit_change((x, y, turn), self._period), (x, y, turn)) < 1e-9
+    def warm_up(self) -> None:
+        """Load the kernels now, so that the first command takes no longer than the others."""
+        commands, _ = stop_commands(self._robot, self._period, _REST, NO_COURSE, 0.0)
+        if self.checker:
+            self.checker.objection(RobotState(0.0, _REST, _REST), commands, 0.0)
+
+    def _velocities(self, plan: Trajectory) -> Array:
+        """(K, 3) the first branch's twists as the model's velocities."""
+        velocities = np.array(plan.twists[0], dtype=float)
+        if self._robot.diffdrive:
+            velocities[:, 1] = 0.0
+        else:
+            world = (velocities[:, 0] + 1j * velocities[:, 1]) * np.exp(1j * plan.poses[0, :, 2])
+            velocities[:, 0], velocities[:, 1] = world.real, world.imag
+        return velocities

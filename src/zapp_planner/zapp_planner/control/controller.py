@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import wrap
+from zapp_core.hazards import Hazards
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, Command, Goal, RobotState, Status
@@ -42,6 +43,7 @@ class Controller:
         self.reset()
         self.set_goal(None)
         warm_up(self._robot)
+        self._braking.warm_up()
 
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
@@ -50,8 +52,8 @@ class Controller:
         self._inputs = Inputs(self._settings)
         self._plan: Trajectory | None = None
         self._plan_arrived = 0.0
-        self._driven: tuple[Trajectory, float] | None = None
-        self._braking: Braking | None = None
+        self._braking = Braking(self._model, self._settings)
+        self._held_back = False
         self._alarm: Alarm | None = None
 
     def set_goal(self, goal: Goal | None) -> None:
@@ -71,8 +73,16 @@ class Controller:
             self.base.observe(state)
 
     def observe_tracks(self, now: float, tracks: TrackSet) -> None:
+        before = self._inputs.tracks
         self._inputs.observe_tracks(now, tracks)
-        self._alarm = None
+        self._alarm, seen = None, self._inputs.tracks
+        if self._braking.checker and seen is not None and seen is not before:
+            self._braking.checker.observe_tracks(seen)
+
+    def observe_hazards(self, hazards: Hazards) -> None:
+        """Check stops against these from now on."""
+        if self._braking.checker:
+            self._braking.checker.observe_hazards(hazards)
 
     def follow(self, now: float, plan: Trajectory) -> None:
         """Take up a new plan. A corrupt one counts as an order to stop, and an older one is ignored."""
@@ -83,7 +93,7 @@ class Controller:
         except InputError as error:
             plan = Trajectory(now, now, 1.0, PlanStatus.STOP, Cause.BAD_PLAN.because(str(error)), self._goal)
         if self._plan is None or plan.start >= self._plan.start or not plan.drivable:
-            self._plan, self._plan_arrived, self._alarm = plan, now, None
+            self._plan, self._plan_arrived, self._alarm, self._held_back = plan, now, None, False
 
     def needs_replan(self, now: float) -> bool:
         """Whether the next plan should come at once: there is none, or it no longer fits the facts."""
@@ -92,7 +102,7 @@ class Controller:
             return False
         if not (self._settings.controller.watch_tracks and plan.drivable):
             return plan.status in (PlanStatus.STOP, PlanStatus.IDLE)
-        return self._watch(plan) > Alarm.NONE or self._pursue(now, plan)[1] > _REPLAN_ERROR
+        return self._held_back or self._watch(plan) > Alarm.NONE or self._pursue(now, plan)[1] > _REPLAN_ERROR
 
     @property
     def has_task(self) -> bool:
@@ -134,23 +144,32 @@ class Controller:
         velocity, error = self._pursue(now, plan)
         if error > _BRAKE_ERROR and self._settings.controller.watch_tracks:
             return self.brake(Cause.OFF_PLAN.because(f"the robot is {error:.2f} m from its plan"), now=now)
-        self._driven, self._braking = (plan, self._acts(now) + self._period), None
-        return self._send(
-            now,
-            self.base.command_for(velocity),
-            Status.DRIVING if plan.status == PlanStatus.CLEAR else Status.EVADING,
-            plan.reason,
-        )
+        return self._drive(now, velocity, plan)
 
     def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
-        """Slow down from the last command, so that it ends at zero whatever the odometry says."""
-        if self._braking is None:
-            plan, time = self._driven or (None, 0.0)
-            self._braking = Braking(self._model, self._period, plan, time, self.base.response.gains)
-            self._driven = None
+        """Drive the stop that followed the last command. It ends at zero whatever the odometry says."""
+        return self._send(now, self._braking.step(self._last_command()), status, reason)
+
+    def _drive(self, now: float, velocity: Velocity, plan: Trajectory | None) -> Command:
+        """The command for a velocity, or a slower one, if a safe stop follows it. Else the last safe stop."""
+        admitted = self._braking.admit(
+            self.base.command_for(velocity),
+            self._last_command(),
+            self.base.ahead(now),
+            plan,
+            self.base.response,
+        )
+        if isinstance(admitted, str):
+            self._held_back = True
+            return self.brake(admitted, now=now)
+        status = Status.EVADING if plan and plan.status == PlanStatus.FLAGGED else Status.DRIVING
+        return self._send(now, admitted, status, plan.reason if plan else "")
+
+    def _last_command(self) -> Velocity:
+        """The last command, or before the first, what the base does."""
         state = self.base.measured
         measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)
-        return self._send(now, self._braking.step(self._model.limit(self._sent or measured)), status, reason)
+        return self._model.limit(self._sent or measured)
 
     def _acts(self, now: float) -> float:
         return now + self._settings.robot.delay
@@ -164,7 +183,8 @@ class Controller:
         if self._alarm is None:
             tracks = self._inputs.tracks
             self._alarm = Alarm.NONE
-            if self._settings.controller.watch_tracks and tracks and tracks.stamp > plan.stamp + 1e-6:
+            watches = self._settings.controller.watch_tracks and not self._braking.checker
+            if watches and tracks and tracks.stamp > plan.stamp + 1e-6:
                 self._alarm = watch(plan, tracks, self._robot, self._settings)
         return self._alarm
 
@@ -196,10 +216,9 @@ class Controller:
         return self._there
 
     def _finish(self, now: float, goal: Goal) -> Command:
-        self._driven = self._braking = None
         if goal.yaw is not None and not self._faces(now, goal.yaw):
             turn = turn_to(self.base.model, goal.yaw, self.base.ahead(now), self._period)
-            return self._send(now, self.base.command_for(turn), Status.DRIVING, "")
+            return self._drive(now, turn, None)
         self._arrived = True
         return self.brake("", Status.ARRIVED, now)
 

@@ -16,7 +16,7 @@ from zapp_planner.safety.clearance import clearances
 
 _TIE = 2e-3
 _SEQUEL = 1.2
-"""Braking must be better over this long too, s: it often gains a moment and is then run into."""
+"""A plan answers for meetings up to this far ahead, s. Braking often gains a moment and is then run into."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Judged:
     verdict: Verdict
     status: PlanStatus
     reason: str = ""
+    steps: int | None = None
+    """The leading steps that may be driven; None for all."""
 
 
 def single_course(problem: Problem, controls: Array, status: str) -> Solution:
@@ -34,13 +36,38 @@ def single_course(problem: Problem, controls: Array, status: str) -> Solution:
 
 
 def judge(problem: Problem, solution: Solution) -> Judged:
-    """Clear if it passes the check. If not, it is flagged, or dropped where braking does better.
+    """The status of a plan, and how many of its steps may be driven."""
+    verdict = check_plan(problem, solution.states)
+    if problem.reach is None or problem.settings.drive_unchecked:
+        return _judge_whole(problem, solution, verdict)
+    return _judge_start(problem, solution, verdict)
+
+
+def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:
+    """With a checked stop behind each command, a plan is driven as far as it keeps clear of the obstacles.
+
+    It is flagged when somebody's likeliest path soon meets the robot all the same.
+    """
+    steps = int(np.append(verdict.slack[0, :-1] >= 0, False).argmin())
+    if not steps:
+        return Judged(solution, verdict, PlanStatus.STOP, _blocked(verdict))
+    soon = math.ceil(_SEQUEL / problem.robot.step)
+    if verdict.people[0, :soon].min() < 0:
+        poses = solution.states[:1, :-1, :3][:, : soon + 1]
+        if (gap := clearances(problem.robot._replace(bend=0.0), poses, problem.bodies).min()) < 0:
+            reason = Cause.CROWDED.because(
+                f"somebody's likeliest path overlaps the best plan by {-gap:.2f} m"
+            )
+            return Judged(solution, verdict, PlanStatus.FLAGGED, reason, steps)
+    return Judged(solution, verdict, PlanStatus.CLEAR, "", steps)
+
+
+def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:
+    """Without a checked stop, a plan is clear if all of it keeps out of every tube and obstacle.
 
     Braking is no refuge from somebody who walks on, so a plan that fails is still driven if it keeps off the
     obstacles, and during the consensus window off the tubes' cores, at least as well as braking would.
-    One that drives into somebody never is.
     """
-    verdict = check_plan(problem, solution.states)
     if verdict.clear:
         return Judged(solution, verdict, PlanStatus.CLEAR)
     if verdict.clear_of_obstacles and verdict.obstacles.min() > 0:
@@ -48,31 +75,14 @@ def judge(problem: Problem, solution: Solution) -> Judged:
             f"the best plan enters a person's tube by {-verdict.people.min():.2f} m"
         )
     else:
-        reason = Cause.BLOCKED.because(
-            f"the best plan clears an obstacle by only {verdict.obstacles.min():.2f} m"
-        )
-    drive = problem.settings.drive_unchecked or (
-        not _runs_into_somebody(problem, solution) and _beats_braking(problem, solution)
-    )
+        reason = _blocked(verdict)
+    drive = problem.settings.drive_unchecked or _beats_braking(problem, solution)
     usable = drive and np.isfinite(solution.states).all()
     return Judged(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)
 
 
-def _runs_into_somebody(problem: Problem, solution: Solution) -> bool:
-    """Whether the plan drives into a body at its likeliest place, before the robot could have stopped.
-
-    Soft margins make the quickest way out of a tube the cheapest, even where that leads through the person.
-    """
-    robot, poses = problem.robot._replace(bend=0.0), solution.states[:1, :-1, :3]
-    speed = abs(problem.start[3]) if robot.diffdrive else math.hypot(*problem.start[3:])
-    steps = min(math.ceil(speed / (robot.acceleration * robot.step)), poses.shape[1] - 1)
-    if problem.settings.core == 1 or not steps or not len(problem.people.radii):
-        return False
-    bodies = problem.people._replace(centers=problem.people.centers - problem.off_mean).narrowed(0.0)
-    touches = clearances(robot, poses[:, : steps + 1], bodies)[:, 0] < 0
-    ahead = bodies.centers[:, 0, :steps] - poses[0, :steps, :2]
-    closing = (ahead * np.diff(poses[0, : steps + 1, :2], axis=0)).sum(axis=-1) > 0
-    return bool((touches & closing).any())
+def _blocked(verdict: Verdict) -> str:
+    return Cause.BLOCKED.because(f"the best plan clears an obstacle by only {verdict.obstacles.min():.2f} m")
 
 
 def _beats_braking(problem: Problem, solution: Solution) -> bool:

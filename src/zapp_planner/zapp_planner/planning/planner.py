@@ -9,6 +9,7 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.base_estimate import BaseEstimate
 from zapp_core.errors import InputError
+from zapp_core.hazards import Hazards
 from zapp_core.maps.smoothing import pull_taut
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
@@ -20,13 +21,12 @@ from zapp_core.state import Cause, Goal, RobotState
 from zapp_core.timing import CLOCK_SLACK
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
-from zapp_planner.planning.berth import Berth
 from zapp_planner.planning.judge import Judged, judge, single_course
-from zapp_planner.planning.patience import Patience
 from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.reference import make_reference
 from zapp_planner.planning.solvers import make_solver
 from zapp_planner.planning.states import shifted_controls, to_state, to_twists
+from zapp_planner.planning.stop_reach import stop_reach
 from zapp_planner.planning.tubes import clip_people, ends_at_walls, people_tubes
 from zapp_planner.safety.robot import Robot
 from zapp_planner.world.boxes import split_into_boxes
@@ -38,7 +38,11 @@ _CRAWL = 0.05
 
 
 class Planner:
-    """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for."""
+    """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for.
+
+    Attributes:
+        hazards: what the controller needs to check the stops along the newest plan.
+    """
 
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._lead = settings, latency + settings.robot.delay
@@ -55,8 +59,7 @@ class Planner:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
-        self._patience = Patience(self._settings)
-        self._berth = Berth(self._settings)
+        self.hazards = Hazards()
         self.surroundings.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
@@ -67,8 +70,6 @@ class Planner:
         self.surroundings.set_obstacles(obstacles)
 
     def set_goal(self, goal: Goal | None) -> None:
-        if goal is None or self._goal is None or goal.id != self._goal.id:
-            self._berth.restore()
         self._goal = goal
 
     def observe_odom(self, state: RobotState) -> None:
@@ -96,13 +97,18 @@ class Planner:
             return self.halt(now, doubt)
         start = self._forecast.advance(self._newest(self._state), max(now, prediction.stamp) + self._lead)
         self.surroundings.observe_people(now, self._state.pose, prediction)
+        walls = (
+            self.surroundings.walls(start.pose[:2])
+            if self._robot.radius + self._robot.half_width
+            else NO_WALLS
+        )
         try:
-            route = self.surroundings.route(now, start.pose, self._goal)
+            route = self.surroundings.route(now, start.pose, self._goal, walls, prediction)
         except Unreachable as error:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
-        problem = self._describe(start, route, prediction)
+        problem = self._describe(start, route, prediction, walls)
         judged = self._solve_in_sight(problem, start.stamp)
         if isinstance(judged, str):
             return self.halt(now, judged)
@@ -132,26 +138,37 @@ class Planner:
         estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
         return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
 
-    def _describe(self, start: RobotState, route: Array, prediction: Prediction) -> Problem:
-        settings = self._settings
+    def _describe(self, start: RobotState, route: Array, prediction: Prediction, walls: Walls) -> Problem:
+        settings, state = self._settings, to_state(self._robot, start)
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
-        walls = self.surroundings.walls(start.pose[:2]) if ends_at_walls(prediction, settings) else NO_WALLS
-        clipped, off_mean = clip_people(people, prediction.sizes, walls)
-        reference = make_reference(route, start.pose[2], replace(settings, robot=self._limits))
-        return Problem(
+        cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
+        clipped, off_mean = clip_people(people, prediction.sizes, cutting)
+        problem = Problem(
             settings.planner,
             self._robot,
-            to_state(self._robot, start),
+            state,
             (route[-1, 0], route[-1, 1]),
-            reference,
+            make_reference(route, start.pose[2], replace(settings, robot=self._limits)),
             clipped,
             reaction,
             self.surroundings.near(start.pose),
             weights,
-            self._patience.leeway(start.stamp, reference.arc[-1], people),
-            self._berth.tubes(start.stamp, reference.arc[-1], people),
             off_mean,
         )
+        if not settings.checks_stop:
+            return problem
+        guess = self._guess(state, start.stamp)
+        controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
+        path = single_course(problem, controls, "").states[0, :-1, :2]
+        reaction_time = self._lead + 1 / settings.controller.rate
+        reach, self.hazards = stop_reach(problem, path, walls, reaction_time, settings)
+        return replace(problem, reach=reach, reaction_time=reaction_time)
+
+    def _guess(self, state: Array, start: float) -> Array | None:
+        """The last plan's controls from `start` on, unless it has run out."""
+        if self._previous is None or start - self._previous[0] >= self._settings.horizon:
+            return None
+        return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
 
     def _solve_in_sight(self, problem: Problem, start: float) -> Judged | str:
         """`_solve`, at a speed from which the robot stops short of floor that is hidden from its lidars."""
@@ -178,9 +195,7 @@ class Planner:
 
     def _solve(self, problem: Problem, start: float) -> Judged | str:
         """The new plan; failing that the last one, while it still checks clear; else why to stop."""
-        guess = None
-        if self._previous is not None and start - self._previous[0] < self._settings.horizon:
-            guess = shifted_controls(self._robot, problem.start, self._previous[1], start - self._previous[0])
+        guess = self._guess(problem.start, start)
         outcome: Judged | str
         try:
             outcome = judge(problem, self._solver.solve(problem, guess))
@@ -193,7 +208,9 @@ class Planner:
         return outcome
 
     def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
-        states = judged.solution.states[:, :-1]
+        whole = judged.solution.states[:, :-1]
+        knots = slice(None if judged.steps is None else judged.steps + 1)
+        states = whole[:, knots]
         trajectory = Trajectory(
             stamp,
             start,
@@ -207,9 +224,9 @@ class Planner:
             judged.verdict.clearance,
             judged.solution.status,
             nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
-            agent_paths=judged.verdict.expected,
+            agent_paths=judged.verdict.expected[:, knots],
         )
-        self._previous = (start, states[0])
+        self._previous = (start, whole[0])
         self._expect(start, trajectory if trajectory.drivable else None)
         return trajectory
 
@@ -230,7 +247,7 @@ class Planner:
             0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), far, spread
         )
         problem = self._describe(
-            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction
+            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction, NO_WALLS
         )
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))

@@ -24,9 +24,10 @@ class Problem:
     Attributes:
         start: (5) the robot's state when the plan takes effect.
         weights: (B) each branch's share of the cost.
-        leeway: (N) how much of each person's margin the solver may give up.
-        berths: wider sets round the people, which the first branch keeps out of where that costs little.
         off_mean: (N, B, K, 2) from people's means to their tubes' centres, which a wall's cut moves.
+        reach: (R, K, COLUMNS) the reach table of those whom a stop from each knot must clear. None if stops
+            are not checked.
+        reaction_time: seconds from a reading of the tracker to the start of a stop.
     """
 
     settings: PlannerSettings
@@ -38,9 +39,15 @@ class Problem:
     reaction: Reaction
     obstacles: Tubes
     weights: Array
-    leeway: Array | float = 0.0
-    berths: Tubes | None = None
     off_mean: Array | float = 0.0
+    reach: Array | None = None
+    reaction_time: float = 0.0
+
+    @property
+    def bodies(self) -> Tubes:
+        """People's bodies along their likeliest paths."""
+        means, generators = self.people.centers - self.off_mean, self.people.generators
+        return Tubes.of(means[:, :1], generators[:, :1, :, :-2], self.people.radii)
 
     @property
     def cores(self) -> Tubes:

@@ -27,14 +27,18 @@ class Reaction(NamedTuple):
     trust: float
     """A departure counts up to this length, m: further out, the linearisation would invent reactions."""
 
-    def moved(self, tubes: Tubes, paths: Array) -> Tubes:
-        """The tubes if the robot's branches pass through `paths` (B, K, 2)."""
+    def shift(self, paths: Array) -> Array | float:
+        """(N, B, K, 2) how far the tubes move if the robot's branches pass through `paths` (B, K, 2)."""
         if not len(self.jacobians):
-            return tubes
+            return 0.0
         departure = paths - self.nominal
         departure = departure / np.maximum(np.hypot(departure[..., :1], departure[..., 1:]) / self.trust, 1.0)
         shift = self.jacobians @ departure.reshape(len(paths), -1, 1).astype(np.float32)
-        return tubes._replace(centers=tubes.centers + shift.reshape(tubes.centers.shape))
+        return shift.reshape(len(shift), *paths.shape)
+
+    def moved(self, tubes: Tubes, paths: Array) -> Tubes:
+        """The tubes after that shift."""
+        return tubes._replace(centers=tubes.centers + self.shift(paths))
 
 
 def people_tubes(

@@ -38,6 +38,7 @@ class Guide:
         robot = Robot.of(robot_model(settings.robot), 0.0)
         self._point = robot._replace(half_length=0.0, half_width=0.0, radius=0.0)
         self._path: GivenPath | None = None
+        self.follows_path = False
         self._bystanders = Bystanders(settings)
         self.set_map(None)
         self.set_obstacles(Zonotope.stack([]))
@@ -47,6 +48,11 @@ class Guide:
     def passage(self) -> float:
         """The narrowest gap that a route takes, m."""
         return 2 * self._router.needed
+
+    @property
+    def liked(self) -> float:
+        """The distance from the robot's centre to a wall that a route keeps where it can, m."""
+        return self._router.liked
 
     def reset(self) -> None:
         self._router.forget()
@@ -69,7 +75,9 @@ class Guide:
 
     def route(self, now: float, here: Array, there: Array, map_frame: Pose) -> Array:
         """Waypoints (P, 2). Raises Unreachable or Trapped."""
-        if self._path is not None and (route := self._path.toward(there, here, self._length)) is not None:
+        route = None if self._path is None else self._path.toward(there, here, self._length)
+        self.follows_path = route is not None
+        if route is not None:
             return route
         if not self._mapped and self._line_is_free(here, there):
             return np.array([here, there])

@@ -10,7 +10,7 @@ from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, invert, place, wrap
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.maps.walls import Layer, Walls
+from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
@@ -21,8 +21,10 @@ from zapp_core.zonotope import Zonotope
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
+from zapp_planner.world.corridor import Corridor
 from zapp_planner.world.cover import Cover
 from zapp_planner.world.guide import Guide
+from zapp_planner.world.passages import route_to_waiting_place
 from zapp_planner.world.router import Unreachable
 from zapp_planner.world.scan_intake import ScanIntake
 
@@ -40,7 +42,8 @@ class Surroundings:
         travel *= math.sqrt(2) if robot.limits_per_axis else 1.0
         self._reach = travel + self._model.outer_radius + settings.planner.obstacle_margin + 0.3
         self._scans = ScanIntake(settings)
-        self._guide = Guide(settings, 1.5 * travel + 1.0, self._scans.memory)
+        self._length = 1.5 * travel + 1.0
+        self._guide = Guide(settings, self._length, self._scans.memory)
         self._obstacles = Zonotope.stack([])
         self._tubes = Tubes.still(self._obstacles)
         self._grid: OccupancyMap | None = None
@@ -133,12 +136,33 @@ class Surroundings:
         near = np.hypot(*beyond.T) < self._reach
         return Tubes(*(block[near] for block in tubes))
 
-    def route(self, now: float, pose: Pose, goal: Goal) -> Array:
-        """Waypoints (P, 2) from the robot toward the goal. Raises Unreachable or Trapped."""
+    def route(
+        self,
+        now: float,
+        pose: Pose,
+        goal: Goal,
+        walls: Walls = NO_WALLS,
+        prediction: Prediction | None = None,
+    ) -> Array:
+        """Waypoints (P, 2) toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
         self.last_route = np.zeros((0, 2))
         self._check_room_to_turn(pose, goal)
-        self.last_route = self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._frame)
+        route = self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._frame)
+        self.last_route = (
+            self._with_manners(route, goal, walls, prediction) if walls.layers and prediction else route
+        )
         return self.last_route
+
+    def _with_manners(self, route: Array, goal: Goal, walls: Walls, prediction: Prediction) -> Array:
+        """The route, cut short before a passage that is in use, or else moved to one side of the corridor."""
+        settings, corridor = self._settings, Corridor.along(route, walls, self._length)
+        shaped = route_to_waiting_place(corridor, prediction, settings)
+        if shaped is None and settings.planner.keep_side != "none" and not self._guide.follows_path:
+            to_goal = math.dist(corridor.points[-1], goal.position) < self._guide.liked
+            shaped = corridor.lane(
+                settings.planner.keep_side, self._model.inner_radius, self._guide.liked, to_goal
+            )
+        return route if shaped is None else shaped
 
     def _check_room_to_turn(self, pose: Pose, goal: Goal) -> None:
         """A rectangle turns to the goal's heading on the spot, which takes more room than standing there."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, kernel
-from zapp_planner.planning.solvers.qp.terms import BRANCH, GRADIENT, KNOT, PERSON, VALUE, WEIGHT
+from zapp_planner.planning.solvers.qp.table import BRANCH, GRADIENT, KNOT, PERSON, VALUE, WEIGHT
 from zapp_planner.planning.solvers.qp.tracking import effort_scale
 from zapp_planner.planning.tubes import Reaction
 from zapp_planner.safety.robot import Robot
@@ -39,6 +39,8 @@ def quadratic_cost(
     branches, size = variables.shape
     own, gradient, chained = np.zeros((branches, size, size)), np.zeros(variables[-1, -1] + 1), np.empty(size)
     for row in range(len(costs)):
+        if costs[row, WEIGHT] == 0:
+            continue
         branch, used = int(costs[row, BRANCH]), _chain(costs, row, slopes, chained)
         for i in range(used):
             scaled = costs[row, WEIGHT] * chained[i]

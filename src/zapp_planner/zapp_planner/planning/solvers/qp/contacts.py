@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, kernel
+from zapp_planner.planning.solvers.qp.dynamics import step_bend
 from zapp_planner.planning.solvers.qp.separation import gap_along, separate
-from zapp_planner.planning.solvers.qp.terms import GRADIENT, KNOT, PERSON, VALUE, WEIGHT, put
+from zapp_planner.planning.solvers.qp.table import GRADIENT, KNOT, PERSON, VALUE, WEIGHT, put
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
 
@@ -30,6 +31,8 @@ class Avoidance(NamedTuple):
     reacts: bool
     breach: float
     """The cost of a step that passes through a tube. Depth alone would make a thin wall cheap to cross."""
+    bends: bool = False
+    """The margin grows by how far the footprint strays from its chord in each step."""
 
 
 @kernel
@@ -128,8 +131,9 @@ def find_contacts(
         a, b = (step if avoid.continuous else step + 1), step + 1
         at_a, at_b, size = min(a, last_knot), min(b, last_knot), 0
         within = min(reach, 2 * robot.acceleration * (b * robot.step) ** 2)
+        margin = avoid.margin + (step_bend(robot, states, step) if avoid.bends else 0.0)
         for tube in considered:
-            keep = radii[tube] + avoid.margin
+            keep = radii[tube] + margin
             ax, ay = states[a, 0] - centers[tube, mode, at_a, 0], states[a, 1] - centers[tube, mode, at_a, 1]
             bx, by = states[b, 0] - centers[tube, mode, at_b, 0], states[b, 1] - centers[tube, mode, at_b, 1]
             wide = max(extents[tube, mode, at_a, 0], extents[tube, mode, at_b, 0])

@@ -76,6 +76,30 @@ def rollout(robot: Robot, start: Array, controls: Array) -> Array:
 
 
 @kernel
+def step_bend(robot: Robot, states: Array, step: int) -> float:
+    """How far the footprint can stray from its chord in one step of a branch, m. The last is straight."""
+    if step == len(states) - 2:
+        return 0.0
+    a, b = states[step], states[step + 1]
+    first, second = (b[3] - a[3]) / robot.step, (b[4] - a[4]) / robot.step
+    if not robot.diffdrive:
+        return math.hypot(first, second) * robot.step**2 / 8
+    speed, turn = max(abs(a[3]), abs(b[3])), max(abs(a[4]), abs(b[4]))
+    spin = math.hypot(second, turn**2) * math.hypot(robot.half_length, robot.half_width)
+    return (math.hypot(first, speed * turn) + spin) * robot.step**2 / 8
+
+
+@kernel
+def path_bends(robot: Robot, states: Array) -> Array:
+    """(B, T + 1) `step_bend` for every branch and step."""
+    bends = np.empty((states.shape[0], states.shape[1] - 1))
+    for branch in range(bends.shape[0]):
+        for step in range(bends.shape[1]):
+            bends[branch, step] = step_bend(robot, states[branch], step)
+    return bends
+
+
+@kernel
 def sensitivities(robot: Robot, states: Array) -> Array:
     """d states / d controls (B, T + 2, 5, 2 T). A state depends only on the controls before it."""
     dt, steps = robot.step, states.shape[1] - 2

@@ -7,9 +7,8 @@ import numpy as np
 from zapp_core.arrays import Array, kernel
 from zapp_planner.planning.reference import Reference
 from zapp_planner.planning.solvers.qp import tracking
-from zapp_planner.planning.solvers.qp.contacts import Avoidance, find_contacts
 from zapp_planner.planning.solvers.qp.dynamics import add_stop, advance
-from zapp_planner.planning.solvers.qp.terms import COLUMNS
+from zapp_planner.planning.solvers.qp.table import COLUMNS
 from zapp_planner.planning.solvers.qp.tracking import locate, track
 from zapp_planner.safety.robot import Robot
 
@@ -69,11 +68,9 @@ def try_manoeuvres(
     start: Array,
     reference: Reference,
     weights: tuple[float, float, float],
-    people: Avoidance,
-    obstacles: Avoidance,
     manoeuvres: Array,
 ) -> tuple[Array, Array, Array]:
-    """Each manoeuvre's controls (C, T, 2), states (C, T + 2, 5) and cost, against the likeliest modes."""
+    """Each manoeuvre's controls (C, T, 2), states (C, T + 2, 5) and tracking cost."""
     count, steps = len(manoeuvres), len(reference.progress) - 1
     controls, states, costs = np.empty((count, steps, 2)), np.empty((count, steps + 2, 5)), np.empty(count)
     table = np.empty((steps * tracking.ROWS_PER_STEP, COLUMNS))
@@ -84,6 +81,4 @@ def try_manoeuvres(
             path[0, entry] = start[entry]
         _drive(robot, reference, manoeuvres[index], min(math.sqrt(weights[1]), 1.0), path, own)
         costs[index] = track(robot, reference, weights, path, own, zero, table)
-        costs[index] += find_contacts(robot, people, path, zero, zero, 0.0, table, zero)[0]
-        costs[index] += find_contacts(robot, obstacles, path, zero, zero, 0.0, table, zero)[0]
     return controls, states, costs

@@ -4,7 +4,7 @@ import math
 
 from zapp_core.arrays import Array, kernel
 from zapp_planner.planning.reference import Reference
-from zapp_planner.planning.solvers.qp.terms import VALUE, WEIGHT, put
+from zapp_planner.planning.solvers.qp.table import VALUE, WEIGHT, put
 from zapp_planner.safety.robot import Robot
 
 ROWS_PER_STEP = 4

@@ -1,0 +1,21 @@
+"""What the planner knows of the static world, for the controller to check its stops against."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.zonotope import Zonotope
+
+
+@dataclass(frozen=True)
+class Hazards:
+    """In the odometry frame.
+
+    Attributes:
+        obstacles: a batch of those that a stop, or a person on their way to it, could meet.
+        hiding_places: (H, 2) the nearest places, behind each edge, where somebody could stand unseen.
+    """
+
+    obstacles: Zonotope = field(default_factory=lambda: Zonotope.stack([]))
+    hiding_places: Array = field(default_factory=lambda: np.zeros((0, 2)))

@@ -1,0 +1,56 @@
+"""The table in which costs and constraints are collected.
+
+Each row is one scalar function of one state of one branch: its value, its gradient and a weight.
+"""
+
+import numpy as np
+
+from zapp_core.arrays import Array, kernel
+
+BRANCH, KNOT, VALUE, WEIGHT, PERSON, GRADIENT = 0, 1, 2, 3, 4, 5
+COLUMNS = GRADIENT + 5
+
+
+@kernel
+def put(
+    table: Array, row: int, branch: int, knot: int, value: float, weight: float, gradient: tuple[float, ...]
+) -> int:
+    """Write a row that depends on no person's reaction. Returns the next free row."""
+    table[row, BRANCH], table[row, KNOT], table[row, VALUE] = branch, knot, value
+    table[row, WEIGHT], table[row, PERSON] = weight, -1.0
+    for entry in range(5):
+        table[row, GRADIENT + entry] = gradient[entry]
+    return row + 1
+
+
+class Rows:
+    """A table, of which the first `count` rows are written."""
+
+    def __init__(self, capacity: int, count: int = 0) -> None:
+        self.table, self.count = np.empty((capacity, COLUMNS)), count
+
+    @property
+    def written(self) -> Array:
+        return self.table[: self.count]
+
+
+@kernel
+def put_margins(margins: Array, weights: Array, table: Array, row: int) -> tuple[float, int]:
+    """Write rows (R, 7) of a knot, a value and a gradient for the first branch. Returns their cost too."""
+    cost = 0.0
+    for each in margins:
+        knot = int(each[0])
+        gradient = (each[2], each[3], each[4], each[5], each[6])
+        row = put(table, row, knot - knot, knot, each[1], weights[knot - 1], gradient)
+        cost += weights[knot - 1] * min(each[1], 0.0) ** 2 / 2
+    return cost, row
+
+
+@kernel
+def put_reversing(states: Array, branch: int, weight: float, table: Array, row: int) -> tuple[float, int]:
+    """Write a row for the forward speed at each knot of a branch. Returns their cost too."""
+    cost = 0.0
+    for knot in range(1, len(states) - 1):
+        row = put(table, row, branch, knot, states[knot, 3], weight, (0.0, 0.0, 0.0, 1.0, 0.0))
+        cost += weight * min(states[knot, 3], 0.0) ** 2 / 2
+    return cost, row

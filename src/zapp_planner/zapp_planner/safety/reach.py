@@ -1,0 +1,84 @@
+"""Where people can get to, and how far a moving robot's leading side is from there.
+
+After t seconds a person's centre is within e_p + e_v t + a t^2 / 2 of p + v t: a point zonotope, grown by a
+radius. No learned model has a part in it.
+"""
+
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Array, kernel
+from zapp_core.settings import SafetySettings
+from zapp_planner.safety.robot import Robot
+
+X, Y, VX, VY, BODY, POSITION_ERROR, VELOCITY_ERROR, ACCELERATION, CONTACT_SPEED = range(9)
+"""The columns of a reach table. The robot may meet that person at up to `CONTACT_SPEED`."""
+
+COLUMNS = 9
+
+
+def tracked_reach(positions: Array, velocities: Array, radii: Array, bounds: SafetySettings) -> Array:
+    """The reach table (..., COLUMNS) of people at `positions` (..., 2)."""
+    table = np.empty((*positions.shape[:-1], COLUMNS))
+    table[..., X : Y + 1], table[..., VX : VY + 1], table[..., BODY] = positions, velocities, radii
+    table[..., POSITION_ERROR:] = bounds.position_error, bounds.velocity_error, bounds.acceleration, 0.0
+    return table
+
+
+def hidden_reach(places: Array, radius: float, bounds: SafetySettings) -> Array:
+    """The reach table (..., COLUMNS) of people who may stand out of sight at `places` (..., 2)."""
+    table = np.empty((*places.shape[:-1], COLUMNS))
+    table[..., X : Y + 1] = places
+    table[..., VX:] = 0.0, 0.0, radius, 0.0, bounds.hidden_speed, 0.0, bounds.hidden_contact_speed
+    return table
+
+
+@kernel
+def reach_radius(person: Array, time: float) -> float:
+    """How far from their straight line somebody can be after `time`, m."""
+    return person[POSITION_ERROR] + (person[VELOCITY_ERROR] + person[ACCELERATION] * time / 2) * time
+
+
+@kernel
+def body_distance(robot: Robot, yaw: float, x: float, y: float) -> float:
+    """The signed distance from the footprint to a point (x, y) that is measured from the robot's centre."""
+    if robot.half_length == 0:
+        return math.sqrt(x * x + y * y) - robot.radius
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    ahead, aside = abs(cos * x + sin * y) - robot.half_length, abs(cos * y - sin * x) - robot.half_width
+    return math.sqrt(max(ahead, 0.0) ** 2 + max(aside, 0.0) ** 2) + min(max(ahead, aside), 0.0)
+
+
+@kernel
+def leading_distance(
+    robot: Robot, yaw: float, velocity: tuple[float, float, float], x: float, y: float, body: float
+) -> float:
+    """A lower bound on how far a person's centre must move to touch a part of the robot that closes on them.
+
+    For a disc that part is the front half of its rim. A rectangle closes on all that is not behind it, and
+    on that too when it turns faster than it leaves.
+
+    Args:
+        velocity: along x and y of the world, and the turn rate.
+        x, y: the person's centre, from the robot's.
+        body: the person's radius.
+    """
+    vx, vy, turn = velocity
+    distance, speed = body_distance(robot, yaw, x, y) - body, math.sqrt(vx * vx + vy * vy)
+    if speed < 1e-9:
+        return distance
+    behind, aside = -(x * vx + y * vy) / speed, abs(x * vy - y * vx) / speed
+    if robot.half_length == 0:
+        return math.sqrt(behind**2 + (aside - robot.radius - body) ** 2) if behind > 0 else distance
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    rear = (
+        robot.half_length * abs(cos * vx + sin * vy) + robot.half_width * abs(cos * vy - sin * vx)
+    ) / speed
+    return max(distance, behind - rear - body * min(abs(turn) * lever(robot) / speed, 1.0))
+
+
+@kernel
+def lever(robot: Robot) -> float:
+    """The speed of the outline's fastest point when the robot turns at 1 rad/s; 0 for a disc."""
+    return math.sqrt(robot.half_length**2 + robot.half_width**2)

@@ -1,0 +1,120 @@
+"""By how much a stop from each knot of a plan keeps out of people's reach, for the MPC to plan with.
+
+The stop is in closed form: braking along the present arc. So it branches from every knot, and costs the
+program no variables.
+"""
+
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Array, kernel
+from zapp_planner.safety.reach import BODY, CONTACT_SPEED, VX, VY, X, Y, leading_distance, lever, reach_radius
+from zapp_planner.safety.robot import Robot
+
+_SAMPLES = 4
+"""Intervals into which a stop is cut."""
+
+_SPEED_SCALE = 1.0
+"""Being 1 m/s too fast counts like being this many metres too near."""
+
+_NEAREST = 3
+"""Each knot is constrained by at most this many people."""
+
+_NUDGE = 1e-5
+
+
+@kernel
+def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
+    """The least gap between a stop from a state (5) and a person's reach, which is `reaction` seconds old."""
+    turn = state[4] if robot.diffdrive else 0.0
+    if robot.diffdrive:
+        speed, heading = abs(state[3]), state[2] + (math.pi if state[3] < 0 else 0.0)
+    else:
+        speed = math.hypot(state[3], state[4])
+        way = (state[3], state[4]) if speed > 0 else (person[X] - state[0], person[Y] - state[1])
+        heading = math.atan2(way[1], way[0])
+    duration = max(
+        speed / robot.acceleration, abs(turn) / robot.turn_acceleration if lever(robot) else 0.0, 1e-6
+    )
+    checked, least = (
+        max(1 - person[CONTACT_SPEED] / max(speed + abs(turn) * lever(robot), 1e-6), 0.0),
+        math.inf,
+    )
+    for sample in range(_SAMPLES + 1):
+        time = duration * checked * sample / _SAMPLES
+        coasted = time * (1 - time / (2 * duration))
+        turned = turn * coasted
+        x = person[X] + person[VX] * time - state[0] - speed * coasted * math.cos(heading + turned / 2)
+        y = person[Y] + person[VY] * time - state[1] - speed * coasted * math.sin(heading + turned / 2)
+        pace = max(speed, 1e-6)
+        velocity = (pace * math.cos(heading + turned), pace * math.sin(heading + turned), turn)
+        distance = leading_distance(robot, state[2] + turned, velocity, x, y, person[BODY])
+        least = min(least, distance - reach_radius(person, reaction + time))
+    return least
+
+
+@kernel
+def _rest_margin(robot: Robot, state: Array, person: Array, gradient: Array) -> float:
+    """How much slower the robot is than it may meet a person at, scaled to metres. Fills in `gradient` (5)."""
+    gradient[:] = 0.0
+    if robot.diffdrive:
+        speed = abs(state[3]) + abs(state[4]) * lever(robot)
+        gradient[3], gradient[4] = (1.0 if state[3] < 0 else -1.0), -np.sign(state[4]) * lever(robot)
+    else:
+        speed = math.hypot(state[3], state[4])
+        x, y = (state[3], state[4]) if speed > 0 else (person[X] - state[0], person[Y] - state[1])
+        length = max(math.hypot(x, y), 1e-12)
+        gradient[3], gradient[4] = -x / length, -y / length
+    gradient *= _SPEED_SCALE
+    return _SPEED_SCALE * (person[CONTACT_SPEED] - speed)
+
+
+@kernel
+def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, within: float) -> Array:
+    """Rows (R, 7) of a knot, a margin under `within` metres, and its gradient by that knot's state.
+
+    A margin is not negative when the stop keeps clear, or the robot is as good as at rest. So it slows the
+    robot, and never pushes a standing one back.
+
+    Args:
+        states: (K or more, 5).
+        people: (N, K, COLUMNS) a reach table for each knot. A position of NaN is nobody.
+        reaction: seconds from a reading of the tracker to the start of a stop.
+    """
+    rows, count = np.empty((people.shape[1] * _NEAREST, 7)), 0
+    gaps, nudged, size = np.empty(len(people)), np.empty(5), robot.radius + lever(robot)
+    for knot in range(1, people.shape[1]):
+        state = states[knot]
+        speed = abs(state[3]) if robot.diffdrive else math.hypot(state[3], state[4])
+        duration = max(speed / robot.acceleration, robot.turn_rate / robot.turn_acceleration)
+        for index in range(len(people)):
+            person = people[index, knot]
+            travel = (speed / 2 + math.hypot(person[VX], person[VY])) * duration
+            furthest = travel + reach_radius(person, reaction + duration) + person[BODY] + size + within
+            near = (person[X] - state[0]) ** 2 + (person[Y] - state[1]) ** 2 < furthest**2
+            gaps[index] = _gap(robot, state, person, reaction) if near else math.inf
+        for _ in range(min(_NEAREST, len(people))):
+            index = np.argmin(gaps)
+            gap, person, gaps[index] = gaps[index], people[index, knot], math.inf
+            if gap >= within:
+                break
+            at_rest = _rest_margin(robot, state, person, rows[count, 2:])
+            rows[count, 0], rows[count, 1] = knot, max(gap, at_rest)
+            for entry in range(5 if gap > at_rest else 0):
+                nudged[:] = state
+                nudged[entry] += _NUDGE
+                slope = (_gap(robot, nudged, person, reaction) - gap) / _NUDGE
+                rows[count, 2 + entry] = slope if abs(slope) < 10 else 0.0  # not across a jump
+            count += 1
+    return rows[:count]
+
+
+@kernel
+def stop_shortfalls(robot: Robot, paths: Array, people: Array, reaction: float, weights: Array) -> Array:
+    """(C) half the weighted sum of the squares of the negative margins, for each of the paths (C, K, 5)."""
+    costs = np.zeros(len(paths))
+    for index in range(len(paths)):
+        for row in stop_margins(robot, paths[index], people, reaction, 0.0):
+            costs[index] += weights[int(row[0]) - 1] * min(row[1], 0.0) ** 2 / 2
+    return costs
