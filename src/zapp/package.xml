@@ -23,6 +23,7 @@
   <export>
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>contourpy</pip_depend>
     <pip_depend>threadpoolctl</pip_depend>
     <!-- Only some features use these, and name the one that is missing. A robot needs none. -->
     <optional_depend>pyrvo</optional_depend>
