@@ -32,9 +32,10 @@ class Term(ABC):
 
     Attributes:
         stiff: its rows are soft constraints of the QP. The others join the Hessian, which is much cheaper.
+        screens: it prices every guess. The others price only the shortlist that this leaves.
     """
 
-    stiff = True
+    stiff = screens = True
 
     @abstractmethod
     def evaluate(self, branch: int, states: Array, shift: Array | float, rows: Rows) -> float:
@@ -93,7 +94,7 @@ class PeopleCost(_Clearance):
 class _Comfort(_Clearance):
     """A gentle cost on the first branch, for which a rectangle counts as its inscribed disc."""
 
-    stiff = False
+    stiff = screens = False
 
     def __init__(
         self, problem: Problem, tubes: Tubes, considered: Indices, gap: float, weights: Array
@@ -140,6 +141,8 @@ class BerthCost(_Comfort):
 
 class StopCost(Term):
     """Keeps a stop from each knot of the first branch out of people's reach, so that the robot slows early."""
+
+    screens = False
 
     def __init__(self, problem: Problem, reach: Array) -> None:
         self._robot, self._reach, self._reaction = problem.robot, reach, problem.reaction_time

@@ -61,10 +61,12 @@ class Program:
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, MANOEUVRES
         )
-        for term in self._terms:
-            costs += term.rough(states)
-        order = np.argsort(costs, kind="stable")[:count]
-        return controls[order], states[order, :, :2]
+        for screening in (True, False):
+            for term in self._terms:
+                costs += term.rough(states) if term.screens == screening else 0.0
+            order = np.argsort(costs, kind="stable")[:count]
+            controls, states, costs = controls[order], states[order], costs[order]
+        return controls, states[..., :2]
 
     def evaluate(self, controls: Array) -> Iterate:
         """Cut the controls (B, T, 2) down to the limits, in place, and price them."""

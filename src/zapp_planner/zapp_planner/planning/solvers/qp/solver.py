@@ -22,7 +22,7 @@ more.
 """
 
 _CONVERGED = 0.02
-_SHORTLIST = 40
+_SHORTLIST = 24
 
 _SCRAPE, _REPAIRS = 1.0, 2
 """Turning and braking are not linear, so a QP can miss an obstacle's margin. Such a miss gets further QPs."""
