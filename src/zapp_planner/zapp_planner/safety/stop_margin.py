@@ -9,7 +9,20 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, kernel
-from zapp_planner.safety.reach import BODY, CONTACT_SPEED, VX, VY, X, Y, leading_distance, lever, reach_radius
+from zapp_planner.safety.reach import (
+    ACCELERATION,
+    BODY,
+    CONTACT_SPEED,
+    POSITION_ERROR,
+    VELOCITY_ERROR,
+    VX,
+    VY,
+    X,
+    Y,
+    leading_distance,
+    lever,
+    reach_radius,
+)
 from zapp_planner.safety.robot import Robot
 
 _SAMPLES = 4
@@ -41,14 +54,18 @@ def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
         max(1 - person[CONTACT_SPEED] / max(speed + abs(turn) * lever(robot), 1e-6), 0.0),
         math.inf,
     )
+    direction = complex(math.cos(heading), math.sin(heading))
     for sample in range(_SAMPLES + 1):
         time = duration * checked * sample / _SAMPLES
         coasted = time * (1 - time / (2 * duration))
         turned = turn * coasted
-        x = person[X] + person[VX] * time - state[0] - speed * coasted * math.cos(heading + turned / 2)
-        y = person[Y] + person[VY] * time - state[1] - speed * coasted * math.sin(heading + turned / 2)
-        pace = max(speed, 1e-6)
-        velocity = (pace * math.cos(heading + turned), pace * math.sin(heading + turned), turn)
+        half = complex(
+            1 - turned**2 / 8, turned / 2 - turned**3 / 48
+        )  # exp(i turned / 2), without trigonometry
+        travel, course = speed * coasted * direction * half, max(speed, 1e-6) * direction * half * half
+        x = person[X] + person[VX] * time - state[0] - travel.real
+        y = person[Y] + person[VY] * time - state[1] - travel.imag
+        velocity = (course.real, course.imag, turn)
         distance = leading_distance(robot, state[2] + turned, velocity, x, y, person[BODY])
         least = min(least, distance - reach_radius(person, reaction + time))
     return least
@@ -80,6 +97,7 @@ def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, wi
     Args:
         states: (K or more, 5).
         people: (N, K, COLUMNS) a reach table for each knot. A position of NaN is nobody.
+        within: with 0, the gradients are left out.
         reaction: seconds from a reading of the tracker to the start of a stop.
     """
     rows, count = np.empty((people.shape[1] * _NEAREST, 7)), 0
@@ -87,13 +105,21 @@ def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, wi
     for knot in range(1, people.shape[1]):
         state = states[knot]
         speed = abs(state[3]) if robot.diffdrive else math.hypot(state[3], state[4])
-        duration = max(speed / robot.acceleration, robot.turn_rate / robot.turn_acceleration)
+        duration = max(
+            speed / robot.acceleration, abs(state[4]) / robot.turn_acceleration if lever(robot) else 0.0
+        )
         for index in range(len(people)):
-            person = people[index, knot]
-            travel = (speed / 2 + math.hypot(person[VX], person[VY])) * duration
-            furthest = travel + reach_radius(person, reaction + duration) + person[BODY] + size + within
-            near = (person[X] - state[0]) ** 2 + (person[Y] - state[1]) ** 2 < furthest**2
-            gaps[index] = _gap(robot, state, person, reaction) if near else math.inf
+            vx, vy, time = people[index, knot, VX], people[index, knot, VY], reaction + duration
+            x = people[index, knot, X] + vx * duration / 2 - states[knot, 0]
+            y = people[index, knot, Y] + vy * duration / 2 - states[knot, 1]
+            furthest = (speed + math.sqrt(vx * vx + vy * vy)) * duration / 2 + size + within
+            furthest += people[index, knot, BODY] + people[index, knot, POSITION_ERROR]
+            furthest += (
+                people[index, knot, VELOCITY_ERROR] + people[index, knot, ACCELERATION] * time / 2
+            ) * time
+            gaps[index] = math.inf
+            if x * x + y * y < furthest**2:
+                gaps[index] = _gap(robot, state, people[index, knot], reaction)
         for _ in range(min(_NEAREST, len(people))):
             index = np.argmin(gaps)
             gap, person, gaps[index] = gaps[index], people[index, knot], math.inf
@@ -101,7 +127,7 @@ def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, wi
                 break
             at_rest = _rest_margin(robot, state, person, rows[count, 2:])
             rows[count, 0], rows[count, 1] = knot, max(gap, at_rest)
-            for entry in range(5 if gap > at_rest else 0):
+            for entry in range(5 if gap > at_rest and within > 0 else 0):
                 nudged[:] = state
                 nudged[entry] += _NUDGE
                 slope = (_gap(robot, nudged, person, reaction) - gap) / _NUDGE
