@@ -75,3 +75,26 @@ def test_a_baseline_avoids_a_person(bench, method):
 def test_intervals_are_wilsons():
     share = Share.of(29, 30)
     assert (share.percent, share.low, share.high) == pytest.approx((96.67, 83.33, 99.41), abs=0.01)
+
+
+def test_a_trip_can_arrive_touched_and_at_fault(bench):
+    with Path("head on.yaml").open("a") as scene:
+        scene.write("\nstop_at_contact: false")
+    (row,) = json.loads(bench("straight", 2, "--json"))["rows"]
+    assert [row[key]["count"] for key in ("goals", "touched", "at_fault")] == [2, 2, 2]
+    assert (row["contacts"], row["failures"], len(row["faults"])) == (2, [], 2)
+    assert row["path_ratio"] == pytest.approx(1, abs=0.01) and 0 < row["intrusion"] < 1 == row["calm"]
+    markdown = Path("bench-results/table.md").read_text()
+    assert all(text in markdown for text in ("| path ratio", "| 2 / 0 ", row["faults"][0]))
+
+
+def test_records_without_a_measure_leave_its_figure_out(bench):
+    bench("straight", 1)
+    line = json.loads(JOURNAL.read_text())
+    released = ("scene", "seed", "outcome", "time", "distance", "speed", "clearance", "hit", "cycle_ms")
+    JOURNAL.write_text(json.dumps(line | {"record": {key: line["record"][key] for key in released}}))
+    (row,) = json.loads(bench("straight", 2, "--json"))["rows"]
+    assert row["crashes"]["count"] == 2
+    assert {row[key] for key in ("touched", "contacts_at_fault", "turned_angle", "intrusion", "calm")} == {
+        None
+    }

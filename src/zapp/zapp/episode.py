@@ -70,6 +70,7 @@ def run_episode(
             cycle_times.append(cycle.duration)
         if on_frame:
             on_frame(Frame(state, tracks, *((cycle.prediction, cycle.trajectory) if cycle else ())))
+        simulation.note_status(command.status)
         simulation.step(command.twist)
         if simulation.outcome:
             return Episode(simulation.result(), cycle_times, command)

@@ -15,6 +15,11 @@ def people_clearance(model: RobotModel, poses: Array, people: Array, size: float
 
     NaN is nobody.
     """
+    return people_gaps(model, poses, people, size, squares).min(axis=0, initial=np.inf)
+
+
+def people_gaps(model: RobotModel, poses: Array, people: Array, size: float, squares: bool) -> Array:
+    """The distance (N, S) from the robot at poses (S, 3) to each of the people (N, S, 2). NaN is far away."""
     offsets = np.nan_to_num(people - poses[:, :2], nan=1e9)
     if model.radius < model.outer_radius:
         side = size if squares else 0.0
@@ -25,7 +30,7 @@ def people_clearance(model: RobotModel, poses: Array, people: Array, size: float
         distances = np.linalg.norm(np.maximum(beyond, 0.0), axis=-1) + np.minimum(beyond.max(-1), 0.0)
     else:
         distances = np.linalg.norm(offsets, axis=-1) - size / 2
-    return distances.min(axis=0, initial=np.inf) - model.radius
+    return distances - model.radius
 
 
 def obstacle_clearance(model: RobotModel, poses: Array, obstacles: Zonotope) -> Array:

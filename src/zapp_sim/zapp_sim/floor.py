@@ -28,7 +28,7 @@ class Floor:
     """`grid` takes the place of the scene's map file."""
 
     def __init__(self, scene: Scene, settings: MapSettings, grid: OccupancyMap | None = None) -> None:
-        self._scene, self._settings = scene, settings
+        self._scene, self.settings = scene, settings
         self.map: OccupancyMap | None = grid or (read_map(scene.map) if scene.map else None)
         self.known = scene.static_obstacles()
         self.boxes = Zonotope.stack(
@@ -39,7 +39,7 @@ class Floor:
     def _blocked(self) -> Mask:
         """The map's blocked cells, inside a ring that stands for all beyond its edges."""
         assert self.map is not None
-        return np.pad(self.map.blocked(self._settings), 1, constant_values=not self._settings.unknown_is_free)
+        return np.pad(self.map.blocked(self.settings), 1, constant_values=not self.settings.unknown_is_free)
 
     @cached_property
     def _rim(self) -> KDTree:
@@ -86,7 +86,7 @@ class Floor:
 
     def roadmap(self, needed: float, spare: float = 0.4) -> Roadmap:
         """Routes for a body that needs this clearance and likes `spare` more, m."""
-        return Roadmap(self._field, needed, needed + spare)
+        return Roadmap(self.field, needed, needed + spare)
 
     def spots(self, roadmap: Roadmap, clearance: float, joined_to: Array | None) -> Array:
         """Places (N, 2) with some clearance, in the region of a point or else in the largest."""
@@ -110,9 +110,10 @@ class Floor:
                 return (start[0], start[1], rng.uniform(-math.pi, math.pi)), (goal[0], goal[1])
 
     @cached_property
-    def _field(self) -> ClearanceField:
+    def field(self) -> ClearanceField:
+        """The clearance from the map and all boxes."""
         if self.map is not None:
-            return ClearanceField.of_map(self.map, self._settings).with_obstacles(self.boxes)
+            return ClearanceField.of_map(self.map, self.settings).with_obstacles(self.boxes)
         scene, walkers = self._scene, self._scene.walkers
         points = [scene.start[:2], (scene.goal or scene.start)[:2], *(walkers.places if walkers else ())]
         points += zip(*walkers.area, strict=True) if walkers and walkers.area else ()

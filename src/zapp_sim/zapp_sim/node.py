@@ -11,6 +11,7 @@ from visualization_msgs.msg import MarkerArray
 from zapp_core.geometry import Twist
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
+from zapp_core.state import Status
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
 from zapp_ros import markers, topics
@@ -99,6 +100,8 @@ class SimulatorNode(ZappNode):
 
     def _on_status(self, message: Any) -> None:
         self._reason = message.reason
+        if self._begun and message.status in tuple(Status):
+            self._simulation.note_status(Status(message.status))
 
     def _on_goal(self, message: Any) -> None:
         goal = read_goal(message)

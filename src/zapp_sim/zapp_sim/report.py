@@ -6,7 +6,7 @@ from zapp_core.prediction import Prediction
 from zapp_core.state import RobotState
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
-from zapp_sim.simulation import Result
+from zapp_sim.result import Result
 from zapp_sim.traffic import TrafficSummary
 
 

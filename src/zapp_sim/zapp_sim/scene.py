@@ -149,6 +149,7 @@ class Scene:
     base: Motors = Motors()
     floor_plan: PlanKind | None = None
     occlusion: bool = option(False, "People whom walls and boxes hide from the robot have no track.")
+    stop_at_contact: bool = option(True, "Touching a person ends the scene as a crash.")
 
     def __post_init__(self) -> None:
         crowds = [

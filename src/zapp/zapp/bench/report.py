@@ -23,6 +23,18 @@ _HEADINGS = (
     "clearance m",
     "cycle ms",
 )
+_CONDUCT_HEADINGS = (
+    "method",
+    "touched %",
+    "at fault %",
+    "contacts at fault / other",
+    "path ratio",
+    "route time ratio",
+    "reversed m",
+    "turned rad",
+    "intrusion %",
+    "calm %",
+)
 
 
 def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -47,13 +59,18 @@ def publish(folder: Path, name: str, results: Mapping[str, Any], text: str, as_j
 
 
 def methods_text(rows: Sequence[Row], most_failures: int = 3) -> str:
-    """A table for each scene, and the commands that replay the first failures of each row."""
+    """Two tables for each scene, and the commands that replay the first failures and faults of each row."""
     parts = []
     for scene in dict.fromkeys(row.scene for row in rows):
         own = [row for row in rows if row.scene == scene]
         parts += [f"## {scene}", markdown_table(_HEADINGS, map(_cells, own))]
-        if replays := [f"    {command}" for row in own for command in row.failures[:most_failures]]:
-            parts += ["Replay a failure (the JSON lists them all):", "\n".join(replays)]
+        parts.append(markdown_table(_CONDUCT_HEADINGS, map(_conduct_cells, own)))
+        failures = [command for row in own for command in row.failures[:most_failures]]
+        faults = [each for row in own for each in row.faults[:most_failures] if each not in row.failures]
+        for what, commands in (("a failure", failures), ("a contact at fault", faults)):
+            if commands:
+                replays = "\n".join(f"    {command}" for command in commands)
+                parts += [f"Replay {what} (the JSON lists them all):", replays]
     parts.append("Brackets are 95% Wilson intervals. Cycle times are median / p99 / worst.")
     return "\n\n".join(parts)
 
@@ -97,7 +114,7 @@ def plot_methods(rows: Sequence[Row], path: Path) -> None:
 
 def _cells(row: Row) -> list[object]:
     speed = "-" if row.speed is None else f"{row.speed:.3f} ± {row.speed_std:.2f}"
-    ratio, clearance = ("-" if value is None else f"{value:.2f}" for value in (row.time_ratio, row.clearance))
+    ratio, clearance = map(_number, (row.time_ratio, row.clearance))
     cycle = " / ".join(f"{time:.1f}" for time in row.cycle_ms)
     return [
         row.label,
@@ -110,5 +127,20 @@ def _cells(row: Row) -> list[object]:
     ]
 
 
-def _share(share: Share) -> str:
-    return f"{share.percent:.1f} [{share.low:.1f}, {share.high:.1f}]"
+def _conduct_cells(row: Row) -> list[object]:
+    contacts, at_fault = row.contacts, row.contacts_at_fault
+    return [
+        row.label,
+        *map(_share, (row.touched, row.at_fault)),
+        "-" if contacts is None or at_fault is None else f"{at_fault} / {contacts - at_fault}",
+        *map(_number, (row.path_ratio, row.route_time_ratio, row.reversed_distance, row.turned_angle)),
+        *("-" if share is None else f"{100 * share:.1f}" for share in (row.intrusion, row.calm)),
+    ]
+
+
+def _number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def _share(share: Share | None) -> str:
+    return "-" if share is None else f"{share.percent:.1f} [{share.low:.1f}, {share.high:.1f}]"

@@ -3,8 +3,9 @@
 import os
 import platform
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.stats import binomtest
@@ -37,6 +38,14 @@ class Row:
         clearance: the least distance to anybody or anything, m.
         cycle_ms: median, 99th percentile and worst.
         failures: the command that replays each failed scene.
+        touched, at_fault: the scenes with a contact with a person, and with one that was the robot's fault.
+        contacts, contacts_at_fault: how many there were in all scenes together.
+        path_ratio, route_time_ratio: averaged over the scenes that ended in the goal.
+        reversed_distance, turned_angle, intrusion: averaged over all scenes.
+        calm: over the cycles near people of all scenes together.
+        faults: the command that replays each scene with a contact at fault.
+
+    A figure is None if one of the records lacks its measure, as those of the first release do.
     """
 
     scene: str
@@ -52,6 +61,17 @@ class Row:
     clearance: float | None
     cycle_ms: tuple[float, ...]
     failures: list[str]
+    touched: Share | None = None
+    at_fault: Share | None = None
+    contacts: int | None = None
+    contacts_at_fault: int | None = None
+    path_ratio: float | None = None
+    route_time_ratio: float | None = None
+    reversed_distance: float | None = None
+    turned_angle: float | None = None
+    intrusion: float | None = None
+    calm: float | None = None
+    faults: list[str] = field(default_factory=list)
 
 
 def summarise(entry: Entry, records: Sequence[Record]) -> Row:
@@ -62,6 +82,7 @@ def summarise(entry: Entry, records: Sequence[Record]) -> Row:
     arrived = [record for record in records if record["outcome"] == "goal"]
     speeds = np.array([record["speed"] for record in arrived])
     cycles = np.concatenate([record["cycle_ms"] for record in records])
+    contacts, at_fault = _values(records, "contacts"), _values(records, "contacts_at_fault")
     return Row(
         entry.scene.name,
         entry.method,
@@ -76,7 +97,38 @@ def summarise(entry: Entry, records: Sequence[Record]) -> Row:
         min((record["clearance"] for record in arrived if record["clearance"] is not None), default=None),
         tuple(np.percentile(cycles, [50, 99, 100]).tolist()) if len(cycles) else (),
         [f"{entry.replay} --seed {record['seed']}" for record in records if record["outcome"] != "goal"],
+        touched=_share_of_scenes(contacts),
+        at_fault=_share_of_scenes(at_fault),
+        contacts=sum(contacts) if contacts else None,
+        contacts_at_fault=sum(at_fault) if at_fault else None,
+        path_ratio=_mean(arrived, "path_ratio"),
+        route_time_ratio=_mean(arrived, "route_time_ratio"),
+        reversed_distance=_mean(records, "reversed_distance"),
+        turned_angle=_mean(records, "turned_angle"),
+        intrusion=_mean(records, "intrusion"),
+        calm=_mean(records, "calm", weight="cycles_near_people"),
+        faults=[f"{entry.replay} --seed {each['seed']}" for each in records if each.get("contacts_at_fault")],
     )
+
+
+def _values(records: Sequence[Record], key: str) -> list[Any]:
+    """A measure of each record that has a value for it; none at all if a record predates the measure."""
+    if not all(key in record for record in records):
+        return []
+    return [record[key] for record in records if record[key] is not None]
+
+
+def _mean(records: Sequence[Record], key: str, weight: str = "") -> float | None:
+    """The mean of a measure, optionally weighted by another."""
+    if not (values := _values(records, key)):
+        return None
+    weights = [record[weight] for record in records if record[key] is not None] if weight else None
+    return float(np.average(values, weights=weights))
+
+
+def _share_of_scenes(counts: Sequence[int]) -> Share | None:
+    """The share of the scenes whose count is above zero."""
+    return Share.of(sum(count > 0 for count in counts), len(counts)) if counts else None
 
 
 def hardware() -> str:

@@ -70,7 +70,9 @@ def summary(result: Mapping[str, Any]) -> str:
     parts = [f"{result['scene']}, seed {result['seed']}: {outcome} after {result['time']:.2f} s"]
     if result["speed"] is not None:
         parts.append(f"{result['speed']:.2f} m/s")
-    if result["clearance"] is not None and not result["hit"]:
+    if result.get("contacts"):
+        parts.append(f"contacts {result['contacts']}, at fault {result['contacts_at_fault']}")
+    elif result["clearance"] is not None and not result["hit"]:
         parts.append(f"least clearance {result['clearance']:.2f} m")
     if result.get("reason") and result["outcome"] != "goal":
         parts.append(result["reason"])

@@ -36,3 +36,7 @@ class Crowd(ABC):
         Returns:
             (N, SUBSTEPS, 2) positions after each substep; NaN where contact with a person does not count.
         """
+
+    def advanced_ids(self) -> tuple[str, ...]:
+        """Whose positions the last `advance` returned, row by row."""
+        return self.people().ids

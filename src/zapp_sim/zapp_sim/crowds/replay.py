@@ -15,6 +15,7 @@ class ReplayCrowd(Crowd):
         self.size = size
         self._recording, self._start, self._grace = recording, start, grace
         self._ticks = 0
+        self._advanced: tuple[str, ...] = ()
 
     @classmethod
     def from_script(cls, script: Scripted) -> "ReplayCrowd":
@@ -35,4 +36,8 @@ class ReplayCrowd(Crowd):
         self._ticks += 1
         present, positions = self._recording.at(times)
         positions[times < self._recording.spans[present, :1] + self._grace] = np.nan
+        self._advanced = tuple(self._recording.walks[index].id for index in present)
         return positions
+
+    def advanced_ids(self) -> tuple[str, ...]:
+        return self._advanced
