@@ -33,7 +33,8 @@ def rotation(yaw: ArrayLike) -> Array:
 
 def place(points: ArrayLike, frame: Pose) -> Array:
     """Points (..., 2) given in a frame, expressed in the frame's parent."""
-    return np.asarray(points, dtype=float) @ rotation(frame[2]).T + frame[:2]
+    cos, sin = (math.cos(frame[2]), math.sin(frame[2])) if math.isfinite(frame[2]) else (math.nan, math.nan)
+    return np.asarray(points, dtype=float) @ np.array([[cos, sin], [-sin, cos]]) + frame[:2]
 
 
 def compose(outer: Pose, inner: Pose) -> Pose:

@@ -14,7 +14,7 @@ from zapp_planner.safety.tubes import Tubes
 
 _OBSTACLE_WEIGHT, _BREACH_COST = 2e4, 1e3
 
-_ACTIVE_GAP = 0.6
+_ACTIVE_GAP = TUNE("gap", 0.35)
 """A stiff term constrains the next QP where it has less spare gap than this, m."""
 
 _STOP_GAP = 0.3
@@ -146,8 +146,7 @@ class StopCost(Term):
 
     def __init__(self, problem: Problem, reach: Array) -> None:
         self._robot, self._reach, self._reaction = problem.robot, reach, problem.reaction_time
-        knots = np.arange(1, reach.shape[1])
-        self._weights = problem.settings.stop_weight / knots ** TUNE("stop_decay", 1.5)
+        self._weights = problem.settings.stop_weight * _urgency(problem)
 
     def evaluate(self, branch: int, states: Array, shift: Array | float, rows: Rows) -> float:
         if branch:

@@ -52,21 +52,27 @@ class Program:
         self.branches, self._steps = len(problem.weights), settings.horizon_steps
         self._variables = variable_numbers(self.branches, self._steps, settings.consensus_steps)
         self._efforts = problem.weights * (problem.robot.step * settings.effort_weight)
-        self._terms = cost_terms(problem)
+        self._terms = sorted(cost_terms(problem), key=lambda term: not term.screens)
 
-    def guesses(self, count: int) -> tuple[Array, Array]:
-        """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the cheapest first."""
+    def guesses(self, count: int, limit: float) -> tuple[Array, Array]:
+        """The controls (C, T, 2) and positions (C, T + 2, 2) of simple manoeuvres, the cheapest first.
+
+        They are at most `count`, and cost less than `limit`. No term is negative, so one that passes the
+        limit is priced no further.
+        """
         problem, settings = self._problem, self._problem.settings
         weights = (1.0, settings.route_weight, settings.effort_weight)
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, MANOEUVRES
         )
-        for screening in (True, False):
-            for term in self._terms:
-                costs += term.rough(states) if term.screens == screening else 0.0
-            order = np.argsort(costs, kind="stable")[:count]
-            controls, states, costs = controls[order], states[order], costs[order]
-        return controls, states[..., :2]
+        kept = np.flatnonzero(costs < limit)
+        for term in self._terms:
+            kept = kept if term.screens else kept[np.argsort(costs[kept], kind="stable")[:count]]
+            if len(kept):
+                costs[kept] += term.rough(states[kept])
+                kept = kept[costs[kept] < limit]
+        kept = kept[np.argsort(costs[kept], kind="stable")[:count]]
+        return controls[kept], states[kept, :, :2]
 
     def evaluate(self, controls: Array) -> Iterate:
         """Cut the controls (B, T, 2) down to the limits, in place, and price them."""

@@ -1,5 +1,6 @@
 """Polish a few guesses, and keep the best."""
 
+import math
 import time
 from collections.abc import Iterator
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import SolverError
+from zapp_core.tune import TUNE
 from zapp_planner.planning.problem import Problem, Solution
 from zapp_planner.planning.solvers.qp.program import Iterate, Program
 from zapp_planner.planning.solvers.solver import Solver
@@ -21,7 +23,12 @@ A plan that leans on a margin harder than the first calls for a second guess, an
 more.
 """
 
-_CONVERGED = 0.02
+_PROMISE = TUNE("promise", 1.5)
+"""A manoeuvre is worth polishing only if it costs at most this many times as much as the first result."""
+
+_CONVERGED, _LEAST_GAIN = 0.02, 0.02
+"""Polishing ends when no control changes by more than the first, or the cost by more than this share."""
+
 _SHORTLIST = 24
 
 _SCRAPE, _REPAIRS = 1.0, 2
@@ -58,7 +65,7 @@ def _guesses(program: Program, previous: Array | None, results: list[Iterate]) -
     """The previous plan, then the best manoeuvres that are unlike each other and the `results`."""
     if previous is not None:
         yield previous
-    controls, paths = program.guesses(_SHORTLIST)
+    controls, paths = program.guesses(_SHORTLIST, _PROMISE * results[0].cost if results else math.inf)
     untried = np.ones(len(paths), dtype=bool)
     while True:
         if results:
@@ -82,9 +89,10 @@ def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -
         if change is None:
             break
         best = best or current
-        current = program.evaluate(current.controls + change)
+        before, current = current.cost, program.evaluate(current.controls + change)
         best = current if current.cost < best.cost else best
-        if (linear and current.intrusion < _UNHINDERED) or np.abs(change).max() < _CONVERGED:
+        settled = abs(before - current.cost) < _LEAST_GAIN * before and current.scrape < _SCRAPE
+        if settled or (linear and current.intrusion < _UNHINDERED) or np.abs(change).max() < _CONVERGED:
             break
     return best
 

@@ -10,6 +10,9 @@ from zapp_core.arrays import Array, kernel
 BRANCH, KNOT, VALUE, WEIGHT, PERSON, GRADIENT = 0, 1, 2, 3, 4, 5
 COLUMNS = GRADIENT + 5
 
+_SLOW = 0.5
+"""One QP seldom takes a higher speed than this, m/s, into reverse."""
+
 
 @kernel
 def put(
@@ -48,9 +51,10 @@ def put_margins(margins: Array, weights: Array, table: Array, row: int) -> tuple
 
 @kernel
 def put_reversing(states: Array, branch: int, weight: float, table: Array, row: int) -> tuple[float, int]:
-    """Write a row for the forward speed at each knot of a branch. Returns their cost too."""
+    """Write a row for the forward speed at each slow knot of a branch. Returns their cost too."""
     cost = 0.0
     for knot in range(1, len(states) - 1):
-        row = put(table, row, branch, knot, states[knot, 3], weight, (0.0, 0.0, 0.0, 1.0, 0.0))
+        if states[knot, 3] < _SLOW:
+            row = put(table, row, branch, knot, states[knot, 3], weight, (0.0, 0.0, 0.0, 1.0, 0.0))
         cost += weight * min(states[knot, 3], 0.0) ** 2 / 2
     return cost, row
