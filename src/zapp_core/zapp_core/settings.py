@@ -90,9 +90,9 @@ class PlannerSettings:
 @dataclass(frozen=True)
 class SafetySettings:
     checked_stop: bool = option(True, "Send a command only if the stop after it is clear. A point has none.")
-    position_error: float = option(0.07, "A person is within this distance of their track, m.", 0, 2)
-    velocity_error: float = option(0.3, "Their velocity is within this of their track's, m/s.", 0, 10)
-    acceleration: float = option(1.2, "They speed up, brake and turn no harder than this, m/s^2.", 0, 50)
+    position_error: float = option(0.05, "A person is within this distance of their track, m.", 0, 2)
+    velocity_error: float = option(0.2, "Their velocity is within this of their track's, m/s.", 0, 10)
+    acceleration: float = option(0.7, "They speed up, brake and turn no harder than this, m/s^2.", 0, 50)
     hidden_speed: float = option(1.3, "How fast somebody may step out from behind an edge, m/s.", 0, 10)
     hidden_contact_speed: float = option(
         0.4, "The robot meets such a person no faster than this, m/s; 0 may close narrow gaps.", 0, 20

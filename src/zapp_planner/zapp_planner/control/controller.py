@@ -77,7 +77,7 @@ class Controller:
         self._inputs.observe_tracks(now, tracks)
         self._alarm, seen = None, self._inputs.tracks
         if self._braking.checker and seen is not None and seen is not before:
-            self._braking.checker.observe_tracks(seen)
+            self._braking.checker.people.observe(seen)
 
     def observe_hazards(self, hazards: Hazards) -> None:
         """Check stops against these from now on."""

@@ -7,23 +7,15 @@ from zapp_core.hazards import Hazards
 from zapp_core.robots import RobotModel
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
-from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import TrackSet
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.reach import (
-    COLUMNS,
-    POSITION_ERROR,
-    VELOCITY_ERROR,
     hidden_reach,
-    tracked_reach,
 )
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.stop import SUBSTEPS, motion
 from zapp_planner.safety.stop_check import first_in_reach
+from zapp_planner.safety.tracked_people import TrackedPeople
 from zapp_planner.safety.tubes import Tubes
-
-_SIGMAS = 1.5
-"""The errors of somebody who is new, or no longer reported, are at least this many standard deviations."""
 
 _SETTLING = 2.0
 """A base that lags goes on moving for this many time constants."""
@@ -33,24 +25,13 @@ _ROUNDING = 1e-3
 
 
 class StopChecker:
-    """Filters the tracks itself, so that it depends on no predictor."""
+    """Holds the newest tracks, as `people`, and the newest hazards."""
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
         self._model, self._settings, self._period = model, settings, 1 / settings.controller.rate
         self._robot = Robot.of(model, self._period)
-        self._tracker = Tracker(settings.people, 0.0)
-        self._people, self._ids = np.zeros((0, COLUMNS)), np.zeros(0, object)
+        self.people = TrackedPeople(settings)
         self.observe_hazards(Hazards())
-
-    def observe_tracks(self, tracks: TrackSet) -> None:
-        self._tracker.update(tracks)
-        seen = self._tracker.history(tracks.stamp, self._period, 1)
-        shape = self._settings.people.shape
-        radii = np.linalg.norm(seen.sizes, np.inf if shape == "disc" else 2, axis=1) / 2
-        people = tracked_reach(seen.positions[:, 0], seen.velocities[:, 0], radii, self._settings.safety)
-        for column, spread in ((POSITION_ERROR, seen.position_std), (VELOCITY_ERROR, seen.velocity_std)):
-            people[:, column] = np.maximum(people[:, column], _SIGMAS * spread)
-        self._people, self._ids = people, seen.ids
 
     def observe_hazards(self, hazards: Hazards) -> None:
         self._obstacles = Tubes.still(hazards.obstacles)
@@ -68,11 +49,11 @@ class StopChecker:
         samples = motion(
             robot, self._period, np.array(start.pose, float), np.array(velocity, float), commands
         )
-        age = start.stamp - (start.stamp if self._tracker.stamp is None else self._tracker.stamp)
-        for late in {age, age + _SETTLING * lag}:
-            if (row := self._first_in_reach(samples, late, self._people)) >= 0:
-                return Cause.CROWDED.because(f"track '{self._ids[row]}' could get in the way of a stop")
-            if self._first_in_reach(samples, late, self._hidden) >= 0:
+        age = start.stamp - self.people.stamp
+        for late in {0.0, _SETTLING * lag}:
+            if (row := self._first_in_reach(samples, age + late, self.people.reach)) >= 0:
+                return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
+            if self._first_in_reach(samples, self._settings.robot.delay + late, self._hidden) >= 0:
                 return Cause.UNSEEN.because("somebody could step out from behind an edge")
         if len(self._obstacles.radii):
             poses = samples[::SUBSTEPS, :3]

@@ -23,7 +23,7 @@ _STOP_GAP = 0.3
 _GUESS_WEIGHT = 100.0
 """Guesses are rough, and a QP mends a graze, so their intrusions cost at most this, per m^2."""
 
-_PATH_AHEAD = 1.2
+_PATH_AHEAD = TUNE("ahead", 1.2)
 """The stretch that somebody will walk in this time is theirs, s."""
 
 
@@ -127,7 +127,7 @@ class RightOfWayCost(_Comfort):
         generators = np.concatenate([problem.people.generators[:, :1, :, :-2], halves[..., None, :]], axis=3)
         stretches = Tubes.of(means + halves, generators, problem.people.radii)
         weights = settings.yield_weight * _urgency(problem)[None]
-        super().__init__(problem, stretches, considered, settings.agent_margin, weights)
+        super().__init__(problem, stretches, considered, TUNE("ygap", settings.agent_margin), weights)
 
 
 class BerthCost(_Comfort):
