@@ -70,7 +70,8 @@ def save_picture(
             some = [np.asarray(image) for image in images[:: -(-len(images) // _PALETTE_FRAMES)]]
             palette = Image.fromarray(np.vstack(some)).quantize(255, Image.Quantize.FASTOCTREE)
             first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
-            first.save(scratch, save_all=True, append_images=rest, duration=100 * stride, loop=0)
+            duration_ms = round(1000 * simulation.crowd.tick) * stride
+            first.save(scratch, save_all=True, append_images=rest, duration=duration_ms, loop=0)
         else:
             _render(run, [round(share * (len(frames) - 1)) for share in _MOMENTS], 110).save(scratch)
 
@@ -139,7 +140,8 @@ def _draw_world(axes: Axes, simulation: Simulation) -> None:
 def _draw_people(axes: Axes, run: _Run, frame: Frame) -> None:
     crowd = run.simulation.crowd
     for track in frame.tracks:
-        drawing.draw_body(axes, track.position[:2], crowd.size, crowd.squares, run.colours[str(track.id)])
+        name = str(track.id)
+        drawing.draw_body(axes, track.position[:2], crowd.size_of(name), crowd.squares, run.colours[name])
     if frame.prediction is not None:
         colours = [run.colours.get(name, drawing.NEUTRAL) for name in frame.prediction.ids]
         drawing.draw_prediction(axes, frame.prediction, run.settings, run.walls, colours)

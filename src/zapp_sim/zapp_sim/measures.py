@@ -96,6 +96,11 @@ class IntrusionCounter:
         self._open: deque[_Step] = deque()
         self._substep = 0
 
+    def count(self, intrudes: bool) -> None:
+        """Add a step that has been judged already."""
+        self.steps += 1
+        self.intruding += intrudes
+
     def add(self, position: Array, in_view: Collection[str], ids: Sequence[str], people: Array) -> None:
         """Add a step that began at `position`, with the positions (N, S, 2) after each of its substeps."""
         self.steps += 1

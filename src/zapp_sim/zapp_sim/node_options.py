@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+from zapp_core.errors import InputError
 from zapp_core.schema import option
+from zapp_sim.crowdnav.options import STEP
+from zapp_sim.crowds.crowd import TICK
 from zapp_sim.scene import Scene, load_scene
 
 
@@ -14,7 +17,14 @@ class SceneOptions:
     map_file: str = option("", "A map_server YAML file that takes the place of the scene's map.")
 
     def load_scene(self) -> Scene:
-        return load_scene(self.scene, self.frame_rate or None, self.map_file or None)
+        """The scene. Raises InputError if it is wrong, or cannot run over ROS."""
+        scene = load_scene(self.scene, self.frame_rate or None, self.map_file or None)
+        if scene.crowdnav:
+            raise InputError(
+                f"scene '{self.scene}' cannot run over ROS: its `crowdnav` world steps every {STEP} s, and "
+                f"that of the nodes every {TICK} s; use `zapp run` or `zapp bench`"
+            )
+        return scene
 
 
 @dataclass(frozen=True)

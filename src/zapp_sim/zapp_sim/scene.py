@@ -11,6 +11,7 @@ from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, option, parse
 from zapp_core.textfile import beside, read_yaml
 from zapp_core.zonotope import Zonotope
+from zapp_sim.crowdnav.options import DECIDED_KEYS, CrowdNav
 from zapp_sim.floor_plans.generator import PlanKind
 
 FORMAT_VERSION = 1
@@ -18,6 +19,7 @@ FORMAT_VERSION = 1
 Range = tuple[float, float]
 
 _WALL_LENGTH, _WALL_THICKNESS = 1000.0, 1.0
+_CROWDS = ("forces", "recorded", "scripted", "circle", "walkers", "crowdnav")
 
 
 @dataclass(frozen=True)
@@ -150,16 +152,19 @@ class Scene:
     floor_plan: PlanKind | None = None
     occlusion: bool = option(False, "People whom walls and boxes hide from the robot have no track.")
     stop_at_contact: bool = option(True, "Touching a person ends the scene as a crash.")
+    report_size: bool = option(True, "Tracks carry each person's true size.")
+    crowdnav: CrowdNav | None = None
 
     def __post_init__(self) -> None:
-        crowds = [
-            name for name in ("forces", "recorded", "scripted", "circle", "walkers") if getattr(self, name)
-        ]
+        crowds = [name for name in _CROWDS if getattr(self, name)]
         if len(crowds) > 1:
             raise InputError(f"{crowds[1]}: a scene has one kind of crowd, and '{crowds[0]}' is given too")
         for key in ("map", "goal", "recorded") if self.floor_plan else ():
             if getattr(self, key) is not None:
                 raise InputError(f"{key}: not with floor_plan, where the seed picks the map and the trip")
+        for key in DECIDED_KEYS if self.crowdnav else ():
+            if getattr(self, key) != getattr(Scene, key):
+                raise InputError(f"{key}: not with crowdnav, which has its own world, trip and rules")
         if self.goal is not None and len(self.goal) not in (2, 3):
             raise InputError(f"goal: expected [x, y] or [x, y, yaw], got {list(self.goal)}")
         if self.walls and self.walls[0] >= self.walls[1]:
@@ -203,7 +208,7 @@ def load_scene(
         loaded = Scene(name=path.stem, recorded=Recorded(str(path.absolute())))
     if map_file:
         loaded = replace(loaded, map=str(Path(map_file).expanduser().absolute()), floor_plan=None)
-    if loaded.goal is None and not (loaded.recorded or loaded.has_map):
+    if loaded.goal is None and not (loaded.recorded or loaded.has_map or loaded.crowdnav):
         raise InputError(
             f"{path}: goal: missing; only a scene with a map (--map), a floor_plan or a recording "
             "picks its own"

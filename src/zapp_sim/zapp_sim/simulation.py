@@ -1,5 +1,6 @@
 """One seeded run of a scene."""
 
+import math
 from itertools import compress
 
 import numpy as np
@@ -14,8 +15,11 @@ from zapp_core.state import Goal, RobotState, Status
 from zapp_core.tracks import Track
 from zapp_sim.base import Base
 from zapp_sim.crossing import CONTACT_GRACE, pick_crossing
+from zapp_sim.crowdnav.base import InstantBase
+from zapp_sim.crowdnav.crowd import CrowdNavCrowd
+from zapp_sim.crowdnav.judge import CrowdNavJudge
 from zapp_sim.crowds.circle import CircleCrowd
-from zapp_sim.crowds.crowd import SUBSTEPS, TICK, Crowd
+from zapp_sim.crowds.crowd import SUBSTEPS, Crowd
 from zapp_sim.crowds.forces import ForceCrowd
 from zapp_sim.crowds.replay import ReplayCrowd
 from zapp_sim.crowds.social import SocialCrowd
@@ -32,8 +36,9 @@ __all__ = ["Outcome", "Result", "Simulation"]
 
 
 class Simulation:
-    """Steps by ticks of 0.1 s, and checks for crashes every 0.01 s. The seed decides everything random.
+    """Steps by ticks of 0.1 s, and checks for crashes every 0.01 s; `crowdnav` does both every 0.25 s.
 
+    The seed decides everything random.
     The first outcome stands, but the world goes on for as long as it is stepped.
     """
 
@@ -46,14 +51,15 @@ class Simulation:
         self.obstacles, self.map = self.floor.known, self.floor.map
         self.model = robot_model(settings.robot)
         self.start, self._goal = scene.start, scene.goal
-        if scene.goal is None and not scene.recorded:
+        if scene.goal is None and not (scene.recorded or scene.crowdnav):
             self.start, self._goal = self.floor.random_trip(self.model.outer_radius, crowd_rng)
         self.crowd = self._populate(crowd_rng)
         self.goal = Goal.from_sequence(self._goal or ())
         speed = min(scene.start_speed, settings.robot.max_speed)
-        self._base = Base(self.model, self.start, (speed, 0.0, 0.0), scene.base, base_rng)
+        base, judge = (InstantBase, CrowdNavJudge) if scene.crowdnav else (Base, Judge)
+        self._base = base(self.model, self.start, (speed, 0.0, 0.0), scene.base, base_rng)
         self._lidar = scene.lidar and SimulatedLidar(scene.lidar, self.floor, self.start)
-        self._judge = Judge(scene, settings, self.floor, self.crowd, self.start, self.goal)
+        self._judge = judge(scene, settings, self.floor, self.crowd, self.start, self.goal)
         self._ticks = 0
         self._view: Mask | None = None
 
@@ -63,7 +69,7 @@ class Simulation:
 
     @property
     def time(self) -> float:
-        return round(self._ticks * TICK, 9)
+        return round(self._ticks * self.crowd.tick, 9)
 
     @property
     def state(self) -> RobotState:
@@ -78,12 +84,15 @@ class Simulation:
 
     def tracks(self) -> list[Track]:
         """What a tracker would report now. Each call draws new noise."""
-        people, size = self.crowd.people(), (self.crowd.size, self.crowd.size)
-        seen = people.positions + self._sensor_rng.normal(
-            0.0, self.scene.position_noise, people.positions.shape
-        )
+        people, scene = self.crowd.people(), self.scene
+        seen = people.positions + self._sensor_rng.normal(0.0, scene.position_noise, people.positions.shape)
         tracks = [
-            Track(name, tuple(position), tuple(velocity) if self.scene.report_velocity else None, size)
+            Track(
+                name,
+                tuple(position),
+                tuple(velocity) if scene.report_velocity else None,
+                (self.crowd.size_of(name),) * 2 if scene.report_size else None,
+            )
             for name, position, velocity in zip(
                 people.ids, seen.tolist(), people.velocities.tolist(), strict=True
             )
@@ -119,11 +128,10 @@ class Simulation:
     def _in_view(self) -> Mask:
         """(N) who of the people present has a track in this tick."""
         if self._view is None:
-            here, people = np.array(self._base.pose[:2]), self.crowd.people().positions
+            here = np.array(self._base.pose[:2])
+            self._view = self.crowd.in_range(here)
             if self.scene.occlusion:
-                self._view = visible(self.floor, here, people, self.crowd.size)
-            else:
-                self._view = np.ones(len(people), dtype=bool)
+                self._view &= visible(self.floor, here, self.crowd.people().positions, self.crowd.size)
         return self._view
 
     def _ids_in_view(self) -> set[str]:
@@ -142,6 +150,11 @@ class Simulation:
         if scene.forces:
             return ForceCrowd(scene.forces, scene.walls, rng)
         start, radius = np.array(self.start[:2]), self.model.outer_radius
+        if scene.crowdnav:
+            crowd = CrowdNavCrowd(scene.crowdnav, radius, self.seed)
+            (x, y), (goal_x, goal_y) = crowd.robot.position.tolist(), crowd.robot.goal.tolist()
+            self.start, self._goal = (x, y, math.atan2(goal_y - y, goal_x - x)), (goal_x, goal_y)
+            return crowd
         if scene.circle:
             return CircleCrowd(scene.circle, np.array([start, (self._goal or start)[:2]]), radius, rng)
         if scene.walkers:

@@ -3,7 +3,9 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from zapp_core.arrays import Array
+import numpy as np
+
+from zapp_core.arrays import Array, Mask
 
 TICK = 0.1
 SUBSTEPS = 10
@@ -20,10 +22,11 @@ class People:
 
 
 class Crowd(ABC):
-    """People of one size, who are discs unless `squares` is set."""
+    """People who are discs unless `squares` is set, and who advance by ticks of `tick` seconds."""
 
     size: float
     squares: bool = False
+    tick: float = TICK
 
     @abstractmethod
     def people(self) -> People:
@@ -36,6 +39,14 @@ class Crowd(ABC):
         Returns:
             (N, SUBSTEPS, 2) positions after each substep; NaN where contact with a person does not count.
         """
+
+    def size_of(self, name: str) -> float:
+        """The full width of the person with this id, m."""
+        return self.size
+
+    def in_range(self, here: Array) -> Mask:
+        """(N) who of `people` is near enough to be tracked from a point."""
+        return np.ones(len(self.people().ids), dtype=bool)
 
     def advanced_ids(self) -> tuple[str, ...]:
         """Whose positions the last `advance` returned, row by row."""
