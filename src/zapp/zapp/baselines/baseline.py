@@ -7,22 +7,42 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from zapp.baselines.static_world import ROUTE_SPACING, StaticWorld
 from zapp.navigator import Cycle
-from zapp_core.errors import InputError
+from zapp_core.arrays import Array
 from zapp_core.geometry import wrap
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Command, RobotState, Status
+from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.tracking.history import History
 from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
+from zapp_planner.world.router import Unreachable
+
+_HEADING_GAIN = 2.5
+"""The turn rate for each radian between the heading and the wanted one, 1/s."""
+
+_LOOKAHEAD = 0.6
+"""On a route, the robot heads for the waypoint this far along, m."""
+
+_OBSTACLE_TIME = 2.0
+"""On a route, obstacles count if the robot could reach them within this time, s."""
+
+_STOP: Velocity = (0.0, 0.0, 0.0)
 
 
 class Baseline(ABC):
-    """Decides anew at every step. It knows obstacles and people, but no map."""
+    """Decides anew at every step.
+
+    Once it has a map or a scan, it follows the route that ZAPP's planner would, and stops at the goal.
+
+    Attributes:
+        route: (P, 2) waypoints from the robot on; None while it heads straight for the goal.
+        obstacles: those given, or on a route all that are near, the map's walls included.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.model, self.period = (
@@ -32,7 +52,10 @@ class Baseline(ABC):
         )
         self.last_cycle: Cycle | None = None
         self.obstacles, self.goal = Zonotope.stack([]), np.zeros(2)
+        self.route: Array | None = None
+        self._goal = Goal((0.0, 0.0))
         self._tracker = Tracker(settings.people, 0.0)
+        self._world, self._follows_route = StaticWorld(settings), False
 
     @abstractmethod
     def decide(self, state: RobotState, people: History) -> Velocity:
@@ -40,16 +63,18 @@ class Baseline(ABC):
 
     def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None:
         self.obstacles = Zonotope.stack(list(obstacles))
+        self._world.surroundings.set_obstacles(self.obstacles)
 
     def set_map(self, source: OccupancyMap | None) -> None:
-        if source is not None:
-            raise InputError("this method cannot use a map; choose a scene without one")
+        self._world.surroundings.set_map(source)
+        self._follows_route |= source is not None
 
     def observe_scan(self, scan: Scan) -> None:
-        raise InputError("this method cannot use a lidar; choose a scene without one")
+        self._world.surroundings.observe_scan(scan)
+        self._follows_route = True
 
     def set_goal(self, goal: Sequence[float]) -> None:
-        self.goal = np.array(goal[:2])
+        self.goal, self._goal = np.array(goal[:2]), Goal.from_sequence(goal)
 
     def step(
         self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track]
@@ -57,16 +82,24 @@ class Baseline(ABC):
         self._tracker.update(TrackSet.from_tracks(t, tracks, self.settings.people.size))
         state = RobotState(t, (pose[0], pose[1], pose[2]), (twist[0], twist[1], twist[2]))
         started = time.perf_counter()
-        target = self.decide(state, self._tracker.history(t, 1.0, 1))
+        people, status, reason = self._tracker.history(t, 1.0, 1), Status.DRIVING, ""
+        try:
+            target = self._along_route(state, people) if self._follows_route else self.decide(state, people)
+        except Unreachable as error:
+            target, status, reason = _STOP, Status.REFUSED, Cause.GOAL.because(str(error))
         self.last_cycle = Cycle(None, None, time.perf_counter() - started)
         velocity = self.model.approach(self.model.velocity(state.twist, pose[2]), target, self.period)
-        return Command(self.model.twist(velocity, pose[2]), Status.DRIVING)
+        return Command(self.model.twist(velocity, pose[2]), status, reason)
 
     def toward_goal(self, state: RobotState) -> tuple[float, float]:
-        """The fastest world velocity straight at the goal from which the robot can still stop there."""
-        robot, way = self.settings.robot, self.goal - state.pose[:2]
+        """The fastest world velocity at the goal, or along the route, from which the robot can stop there."""
+        robot, way, beyond = self.settings.robot, self.goal - state.pose[:2], 0.0
+        if self.route is not None:
+            ahead = self.route[min(round(_LOOKAHEAD / ROUTE_SPACING), len(self.route) - 1) :]
+            way, beyond = ahead[0] - state.pose[:2], ROUTE_SPACING * (len(ahead) - 1)
         distance = max(float(np.linalg.norm(way, np.inf if robot.limits_per_axis else 2)), 1e-9)
-        x, y = way / distance * min(robot.max_speed, math.sqrt(2 * robot.max_acceleration * distance))
+        speed = min(robot.max_speed, math.sqrt(2 * robot.max_acceleration * (distance + beyond)))
+        x, y = way / distance * speed
         return x, y
 
     def steer(self, state: RobotState, vx: float, vy: float) -> Velocity:
@@ -74,4 +107,14 @@ class Baseline(ABC):
         if self.settings.robot.model == "holonomic":
             return vx, vy, 0.0
         error = wrap(math.atan2(vy, vx) - state.pose[2])
-        return math.hypot(vx, vy) * math.cos(error), 0.0, 2.5 * error
+        return math.hypot(vx, vy) * math.cos(error), 0.0, _HEADING_GAIN * error
+
+    def _along_route(self, state: RobotState, people: History) -> Velocity:
+        """The method's decision with a new route and obstacles; at the goal, a turn to its heading."""
+        self._world.observe(state, people)
+        if math.dist(state.pose[:2], self._goal.position) <= self.settings.controller.goal_tolerance:
+            yaw = self._goal.yaw
+            return _STOP if yaw is None else (0.0, 0.0, _HEADING_GAIN * wrap(yaw - state.pose[2]))
+        reach = _OBSTACLE_TIME * self.settings.robot.max_speed + self.model.outer_radius
+        self.route, self.obstacles = self._world.route(state, self._goal), self._world.obstacles(state, reach)
+        return self.decide(state, people)

@@ -8,6 +8,7 @@ from pytorch_mppi import MPPI
 from torch import Tensor
 
 from zapp.baselines.baseline import Baseline
+from zapp.baselines.static_world import ROUTE_SPACING
 from zapp_core.robots import Velocity
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
@@ -15,6 +16,15 @@ from zapp_core.tracking.history import History
 
 _NEAREST = 10
 _CONTACT_COST = 100.0
+
+_OBSTACLE_MARGIN, _WALL_MARGIN = 0.15, 0.1
+"""The gap to keep from obstacles in the open, and on a route, where doors leave no more, m."""
+
+_OFF_ROUTE_COST = 0.7
+"""A metre beside the route costs as much as this many still to go along it."""
+
+_BACKWARD_COST = 2.0
+"""Facing against the route costs as much as this many metres, or a slow reverse would never turn round."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +94,7 @@ class Mppi(Baseline):
                 self.goal - here,
             )
         )
+        self._route = None if self.route is None else torch.tensor(self.route - here, dtype=torch.float32)
         start = torch.tensor([0.0, 0.0, state.pose[2], *moving], dtype=torch.float32)
         first, second = self._move(start[None], self._mppi.command(start)[None])[0, 3:].tolist()
         return (first, 0.0, second) if self._wheels else (first, second, 0.0)
@@ -113,5 +124,20 @@ class Mppi(Baseline):
             beyond = (
                 torch.einsum("ktx,ofx->ofkt", path, self._normals) - self._offsets[..., None, None]
             ).amax(1)
-            danger = danger + ((0.15 + radius - beyond).relu() / 0.15).square().sum(0)
-        return ((path - self._target).norm(dim=-1) + _CONTACT_COST * self.period * danger).sum(1)[None]
+            if self._route is None:
+                depth = (_OBSTACLE_MARGIN + radius - beyond).relu() / _OBSTACLE_MARGIN
+                danger = danger + depth.square().sum(0)
+            else:  # a wall is many overlapping boxes, of which only the nearest counts
+                danger = danger + ((_WALL_MARGIN + radius - beyond.amin(0)).relu() / _WALL_MARGIN).square()
+        return (self._to_go(path, states[0, :, :, 2]) + _CONTACT_COST * self.period * danger).sum(1)[None]
+
+    def _to_go(self, path: Tensor, yaws: Tensor) -> Tensor:
+        """The way (K, T) still to go from positions (K, T, 2): along the route, or straight to the goal."""
+        if self._route is None:
+            return (path - self._target).norm(dim=-1)
+        beside, nearest = torch.cdist(path, self._route[None]).min(dim=-1)
+        to_go = ROUTE_SPACING * (len(self._route) - 1 - nearest) + _OFF_ROUTE_COST * beside
+        if not self._wheels:
+            return to_go
+        dx, dy = self._route.diff(dim=0)[nearest.clamp(max=len(self._route) - 2)].unbind(-1)
+        return to_go + _BACKWARD_COST * ((yaws - torch.atan2(dy, dx)) / 2).sin() ** 4

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pyrvo
 
 from zapp.baselines.baseline import Baseline
@@ -11,6 +12,12 @@ from zapp_core.robots import Velocity
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
 from zapp_core.tracking.history import History
+
+_WALL_MARGIN = 0.05
+"""Added to the robot's radius, m."""
+
+_PROBE_SPACING = 0.05
+"""The way ahead is tested for walls at points this far apart, m."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,13 @@ class Orca(Baseline):
         tuning, robot = self._tuning, self.settings.robot
         top = robot.max_speed * (math.sqrt(2) if robot.limits_per_axis else 1.0)
         world = pyrvo.RVOSimulator(
-            self.period, 20.0, 20, tuning.horizon, tuning.wall_horizon, self.model.outer_radius + 0.05, top
+            self.period,
+            20.0,
+            20,
+            tuning.horizon,
+            tuning.wall_horizon,
+            self.model.outer_radius + _WALL_MARGIN,
+            top,
         )
         me = world.add_agent(state.pose[:2])
         for outline in self.obstacles.vertices().tolist():
@@ -61,4 +74,24 @@ class Orca(Baseline):
             world.do_step()
             chosen = world.get_agent_velocity(me)
             velocity = (chosen.x, chosen.y)
-        return self.steer(state, *velocity)
+        target = self.steer(state, *velocity)
+        if self.route is None or robot.model == "holonomic":
+            return target
+        speed = min(abs(target[0]), self._stopping_speed(state, math.copysign(1.0, target[0])))
+        return math.copysign(speed, target[0]), 0.0, target[2]
+
+    def _stopping_speed(self, state: RobotState, direction: float) -> float:
+        """The speed, forward (1) or backward (-1), from which the robot stops short of the walls, m/s.
+
+        ORCA's velocity avoids them, but wheels go along the heading until they have turned to it.
+        """
+        robot, yaw = self.settings.robot, state.pose[2]
+        coasting = robot.max_acceleration * (self.period + robot.delay)
+        reach = (robot.max_speed + coasting) ** 2 / (2 * robot.max_acceleration)
+        ahead = np.arange(0.0, reach + _PROBE_SPACING, _PROBE_SPACING)
+        points = np.array(state.pose[:2]) + direction * ahead[:, None] * (math.cos(yaw), math.sin(yaw))
+        room = self.obstacles.distance(points[:, None]).min(axis=1, initial=np.inf)
+        blocked = np.flatnonzero(room < min(self.model.outer_radius + _WALL_MARGIN / 2, room[0]))
+        if not len(blocked):
+            return math.inf
+        return math.sqrt(coasting**2 + 2 * robot.max_acceleration * ahead[blocked[0] - 1]) - coasting

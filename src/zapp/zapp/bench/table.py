@@ -54,10 +54,8 @@ def execute(args: argparse.Namespace) -> int:
 
 def _methods_for(args: argparse.Namespace, scene: Scene) -> list[str]:
     """Every method that is installed and fits the robot."""
-    if scene.has_map or scene.lidar:
-        return ["default"]
     robot = load_settings(args.config or scene.config, scene.parameters).robot
-    point = robot.model == "holonomic" and robot.limits_per_axis
+    point = robot.model == "holonomic" and robot.limits_per_axis and not (scene.has_map or scene.lidar)
     names = [name for name, method in METHODS.items() if point or name == "default" or method.baseline]
     if importlib.util.find_spec("pytorch_mppi") is None:
         print("Leaving out MPPI, which needs ZAPP's [baselines] extra.", file=sys.stderr)
