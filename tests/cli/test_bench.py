@@ -98,3 +98,10 @@ def test_records_without_a_measure_leave_its_figure_out(bench):
     assert {row[key] for key in ("touched", "contacts_at_fault", "turned_angle", "intrusion", "calm")} == {
         None
     }
+
+
+def test_crowdnav_reports_the_mean_time_of_its_successes(zapp):
+    words = ("--scene", "crowdnav", "--methods", "orca", "--count", "4", "--first-seed", "0", "--jobs", "1")
+    (row,) = json.loads(zapp("bench", *words, "--json")[1])["rows"]
+    times = [record["time"] for record in journal() if record["outcome"] == "goal"]
+    assert row["time"] == pytest.approx(sum(times) / len(times)) and 0 < row["intrusion"] < 1

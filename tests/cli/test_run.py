@@ -103,3 +103,16 @@ def test_bad_input_exits_with_2_and_a_message_on_stderr(zapp, words, message):
     status, out, err = zapp(*words)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_crowdnav_is_drawn_with_a_frame_for_each_of_its_steps(zapp, scene, tmp_path):
+    words = ("--json", "--picture", "out.gif", "--method", "orca", *scene("{crowdnav: {}, timeout: 0.5}"))
+    assert json.loads(zapp("run", *words)[1])["time"] == 0.5
+    with Image.open(tmp_path / "out.gif") as image:
+        assert (image.n_frames, image.info["duration"]) == (2, 250)
+
+
+def test_the_result_tells_of_a_contact_after_which_the_scene_went_on(zapp, scene):
+    text = "{goal: [3, 0], stop_at_contact: false, scripted: {people: [[[0, 1.5, 0], [9, 1.5, 0]]]}}"
+    status, out, _ = zapp("run", "--method", "straight", *scene(text))
+    assert status == 0 and "contacts 1, at fault 1" in out

@@ -28,6 +28,7 @@ _CONDUCT_HEADINGS = (
     "touched %",
     "at fault %",
     "contacts at fault / other",
+    "time s",
     "path ratio",
     "route time ratio",
     "reversed m",
@@ -133,6 +134,7 @@ def _conduct_cells(row: Row) -> list[object]:
         row.label,
         *map(_share, (row.touched, row.at_fault)),
         "-" if contacts is None or at_fault is None else f"{at_fault} / {contacts - at_fault}",
+        _number(row.time),
         *map(_number, (row.path_ratio, row.route_time_ratio, row.reversed_distance, row.turned_angle)),
         *("-" if share is None else f"{100 * share:.1f}" for share in (row.intrusion, row.calm)),
     ]

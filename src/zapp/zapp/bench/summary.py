@@ -40,7 +40,7 @@ class Row:
         failures: the command that replays each failed scene.
         touched, at_fault: the scenes with a contact with a person, and with one that was the robot's fault.
         contacts, contacts_at_fault: how many there were in all scenes together.
-        path_ratio, route_time_ratio: averaged over the scenes that ended in the goal.
+        time, path_ratio, route_time_ratio: averaged over the scenes that ended in the goal.
         reversed_distance, turned_angle, intrusion: averaged over all scenes.
         calm: over the cycles near people of all scenes together.
         faults: the command that replays each scene with a contact at fault.
@@ -65,6 +65,7 @@ class Row:
     at_fault: Share | None = None
     contacts: int | None = None
     contacts_at_fault: int | None = None
+    time: float | None = None
     path_ratio: float | None = None
     route_time_ratio: float | None = None
     reversed_distance: float | None = None
@@ -101,6 +102,7 @@ def summarise(entry: Entry, records: Sequence[Record]) -> Row:
         at_fault=_share_of_scenes(at_fault),
         contacts=sum(contacts) if contacts else None,
         contacts_at_fault=sum(at_fault) if at_fault else None,
+        time=_mean(arrived, "time"),
         path_ratio=_mean(arrived, "path_ratio"),
         route_time_ratio=_mean(arrived, "route_time_ratio"),
         reversed_distance=_mean(records, "reversed_distance"),
