@@ -13,6 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/BaseEstimate.msg
   msg/ControllerStatus.msg
   msg/Goal.msg
+  msg/Hazards.msg
   msg/Prediction.msg
   msg/Track.msg
   msg/TrackArray.msg

@@ -54,6 +54,7 @@ class ControllerNode(ZappNode):
         self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
         self._silent, self._unheard, self._planner_reason = self.settings.controller.silent_when_idle, "", ""
         self.receive_odom(self._on_odom)
+        self.receive(topics.HAZARDS, self._controller.observe_hazards)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.TRACKS, self._on_tracks)
         self._goals = Goals(self, self._on_goal)

@@ -20,7 +20,7 @@ from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.trajectory import write_trajectory
-from zapp_ros.convert.world import write_obstacles
+from zapp_ros.convert.world import write_hazards, write_obstacles
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.frames.locator import Locator
 from zapp_ros.inbox import Anchor
@@ -49,6 +49,7 @@ class PlannerNode(ZappNode):
         self._scans_heard = {topic.name: False for topic in scans}
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
+        self._hazards = self.advertise(topics.HAZARDS)
         self._scan_obstacles, self._scans_shared = self.advertise(topics.SCAN_OBSTACLES), -math.inf
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
         self.receive_odom(self._on_odom)
@@ -151,6 +152,9 @@ class PlannerNode(ZappNode):
 
     def _publish(self, trajectory: Trajectory, prediction: Prediction | None) -> None:
         self._last = trajectory
+        if trajectory.drivable and self.settings.checks_stop:
+            header = write_header(trajectory.stamp, self.frames.odom)
+            self._hazards.publish(write_hazards(self._planner.hazards, header))
         self._trajectories.publish(
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )

@@ -22,6 +22,7 @@ from zapp_msgs.msg import (
     BaseEstimate,
     ControllerStatus,
     Goal,
+    Hazards,
     Prediction,
     TrackArray,
     Trajectory,
@@ -34,7 +35,7 @@ from zapp_ros.convert.robot import read_estimate, read_odometry
 from zapp_ros.convert.sensing import read_grid, read_scan
 from zapp_ros.convert.sensor_tracks import check_sensor_tracks
 from zapp_ros.convert.trajectory import read_trajectory
-from zapp_ros.convert.world import read_obstacles, read_tracks
+from zapp_ros.convert.world import read_hazards, read_obstacles, read_tracks
 from zapp_ros.frames.locator import Locator
 
 Value = TypeVar("Value")
@@ -112,6 +113,7 @@ SENSORS = (ODOM, TRACKS, SCAN)
 ESTIMATE = Input("base_estimate", BaseEstimate, RELIABLE, STREAM, _in_odom(read_estimate), Cause.BAD_ODOM)
 PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
+HAZARDS = Input("hazards", Hazards, RELIABLE, BULKY, _in_odom(read_hazards), Cause.BAD_WORLD)
 SCAN_OBSTACLES = Input(
     "scan_obstacles", ZonotopeArray, RELIABLE, BULKY, _in_odom(_stamped_obstacles), Cause.BAD_WORLD
 )

@@ -27,6 +27,8 @@ class Judged:
     reason: str = ""
     steps: int | None = None
     """The leading steps that may be driven; None for all."""
+    turn: float = 0.0
+    """How far a holonomic robot is to turn meanwhile, rad."""
 
 
 def single_course(problem: Problem, controls: Array, status: str) -> Solution:

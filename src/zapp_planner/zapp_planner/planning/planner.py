@@ -1,8 +1,8 @@
 """From a prediction to a checked, time-stamped plan."""
 
-import math
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from zapp_core.zonotope import Zonotope
 from zapp_planner.planning.judge import Judged, judge, single_course
 from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.reference import make_reference
+from zapp_planner.planning.sight import solve_in_sight
 from zapp_planner.planning.solvers import make_solver
 from zapp_planner.planning.states import shifted_controls, to_state, to_twists
 from zapp_planner.planning.stop_reach import stop_reach
@@ -32,9 +33,6 @@ from zapp_planner.safety.robot import Robot
 from zapp_planner.world.boxes import split_into_boxes
 from zapp_planner.world.router import Trapped, Unreachable
 from zapp_planner.world.surroundings import Surroundings
-
-_CRAWL = 0.05
-"""A robot that may go no faster than this, m/s, stands."""
 
 
 class Planner:
@@ -109,7 +107,7 @@ class Planner:
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
         problem = self._describe(start, route, prediction, walls)
-        judged = self._solve_in_sight(problem, start.stamp)
+        judged = solve_in_sight(problem, self.surroundings.scans, partial(self._solve, start=start.stamp))
         if isinstance(judged, str):
             return self.halt(now, judged)
         trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
@@ -170,29 +168,6 @@ class Planner:
             return None
         return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
 
-    def _solve_in_sight(self, problem: Problem, start: float) -> Judged | str:
-        """`_solve`, at a speed from which the robot stops short of floor that is hidden from its lidars."""
-        robot = self._robot._replace(
-            reverse_speed=min(self._robot.reverse_speed, self.surroundings.seen_speed(math.pi))
-        )
-        judged = self._solve(replace(problem, robot=robot), start)
-        if isinstance(judged, str):
-            return judged
-        knot = math.ceil(1 / (problem.settings.rate * robot.step) - 1e-9)
-        vx, vy, _ = to_twists(robot, judged.solution.states[:1])[0, knot].tolist()
-        allowed = self.surroundings.seen_speed(direction := math.atan2(vy, vx))
-        if math.hypot(vx, vy) <= allowed + 1e-3:
-            return judged
-        reason = Cause.UNSEEN.because(
-            f"no lidar sees the floor {math.degrees(direction):.0f} degrees from the robot's heading; "
-            "uncover it, or set scan.blanks to 'free' if it writes 0 or NaN for no return"
-        )
-        if allowed < _CRAWL:
-            return reason
-        slower = robot._replace(speed=allowed, reverse_speed=min(robot.reverse_speed, allowed))
-        judged = self._solve(replace(problem, robot=slower), start)
-        return judged if isinstance(judged, str) else replace(judged, reason=judged.reason or reason)
-
     def _solve(self, problem: Problem, start: float) -> Judged | str:
         """The new plan; failing that the last one, while it still checks clear; else why to stop."""
         guess = self._guess(problem.start, start)
@@ -210,7 +185,7 @@ class Planner:
     def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
         whole = judged.solution.states[:, :-1]
         knots = slice(None if judged.steps is None else judged.steps + 1)
-        states = whole[:, knots]
+        states = whole[:, knots] + (0.0, 0.0, judged.turn, 0.0, 0.0)
         trajectory = Trajectory(
             stamp,
             start,

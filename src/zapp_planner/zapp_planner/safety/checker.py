@@ -8,9 +8,7 @@ from zapp_core.robots import RobotModel
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_planner.safety.clearance import clearances
-from zapp_planner.safety.reach import (
-    hidden_reach,
-)
+from zapp_planner.safety.reach import hidden_reach
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.stop import SUBSTEPS, motion
 from zapp_planner.safety.stop_check import first_in_reach
@@ -54,7 +52,7 @@ class StopChecker:
             if (row := self._first_in_reach(samples, age + late, self.people.reach)) >= 0:
                 return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
             if self._first_in_reach(samples, self._settings.robot.delay + late, self._hidden) >= 0:
-                return Cause.UNSEEN.because("somebody could step out from behind an edge")
+                return Cause.CROWDED.because("somebody could step out from behind an edge")
         if len(self._obstacles.radii):
             poses = samples[::SUBSTEPS, :3]
             gaps = clearances(robot, np.concatenate([poses[:1], poses])[None], self._obstacles)[:, 0]

@@ -1,7 +1,7 @@
-"""Floor that a lidar should see and does not, because it is covered or the robot is in its way."""
+"""Floor that the lidars do not see, because one is covered, the robot is in its way, or none faces it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,14 +17,21 @@ _SAMPLING = 0.04
 
 
 class BlindSectors:
-    """The runs of beams that saw nothing in one scan, from a sensor at `mount` on the robot."""
+    """The runs of beams that saw nothing in one scan, from a sensor at `mount` on the robot.
+
+    Attributes:
+        all_round: the field of view is a full circle.
+        facing: the direction of its middle, in the robot's frame.
+    """
 
     def __init__(self, scan: Scan, mount: Pose) -> None:
         order, self._mount = np.argsort(scan.angles), mount
         self._angles, blind = scan.angles[order], np.isnan(scan.ranges[order])
         self._spacing = float(self._angles[-1] - self._angles[0]) / max(len(order) - 1, 1)
         runs = np.cumsum(~blind)
-        if self._spacing * (len(order) + 1) > math.tau:  # a full circle has no ends
+        self.all_round = self._spacing * (len(order) + 1) > math.tau
+        self.facing = mount[2] + float(self._angles[0] + self._angles[-1]) / 2
+        if self.all_round:
             runs[runs == runs[-1]] = 0
         self._widths = self._spacing * np.bincount(runs, weights=blind)[runs] * blind
         self.widest = float(self._widths.max())
@@ -39,22 +46,35 @@ class BlindSectors:
         return in_view, in_view & (self._widths[beams] * np.hypot(x, y) > _LEG)
 
 
+def has_blind_side(sectors: Sequence[BlindSectors]) -> bool:
+    """Whether lidars are in use, and none of them looks all round."""
+    return bool(sectors) and not any(each.all_round for each in sectors)
+
+
 def sight_distance(
-    sectors: Sequence[BlindSectors], model: RobotModel, direction: float, reach: float
+    sectors: Sequence[BlindSectors],
+    was_seen: Callable[[Array], Mask],
+    model: RobotModel,
+    direction: float,
+    reach: float,
 ) -> float:
     """How far the footprint can move toward `direction`, in the robot's frame, over floor that is not hidden.
 
-    Floor is hidden when every scan that has it in view hides it. Infinity stands for at least `reach`.
+    Floor is hidden when every scan that has it in view hides it. Floor on the robot's centre line that none has in
+    view is hidden too, unless it `was_seen`; the whole width would keep a narrow field of view from starting.
+    Infinity stands for at least `reach`.
     """
-    if not any(each.widest * (reach + 2 * model.outer_radius) > _LEG for each in sectors):
+    covered = any(each.widest * (reach + 2 * model.outer_radius) > _LEG for each in sectors)
+    if not (covered or has_blind_side(sectors)):
         return math.inf
     cos, sin, (length, width) = abs(math.cos(direction)), abs(math.sin(direction)), model.half_size
     front, side = model.radius + length * cos + width * sin, model.radius + length * sin + width * cos
     travel = np.arange(0.0, reach + _SAMPLING, _SAMPLING)
     across = np.linspace(-side, side, 2 * math.ceil(side / _SAMPLING) + 1)
     strip = np.stack(np.meshgrid(front + travel, across, indexing="ij"), axis=-1).reshape(-1, 2)
-    in_view, hidden = np.array(
-        [each.classify(place(strip, (0.0, 0.0, direction))) for each in sectors]
-    ).swapaxes(0, 1)
+    strip = place(strip, (0.0, 0.0, direction))
+    in_view, hidden = np.array([each.classify(strip) for each in sectors]).swapaxes(0, 1)
     unseen = (hidden.any(axis=0) & (hidden == in_view).all(axis=0)).reshape(len(travel), -1).any(axis=1)
+    centre = slice(len(across) // 2, None, len(across))
+    unseen |= ~(in_view.any(axis=0)[centre] | was_seen(strip[centre]))
     return float(travel[unseen.argmax()]) if unseen.any() else math.inf

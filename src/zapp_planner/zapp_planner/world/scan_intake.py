@@ -6,16 +6,17 @@ import numpy as np
 
 from zapp_core.arrays import Array, Mask
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry import Pose, invert, place, wrap
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_planner.world.blind_sectors import sight_distance
+from zapp_planner.world.blind_sectors import BlindSectors, has_blind_side, sight_distance
 from zapp_planner.world.scan_memory import ScanMemory
 from zapp_planner.world.scanners import Scanners
+from zapp_planner.world.seen_floor import SeenFloor
 
 _PERSON_SLACK = 0.2
 """A return this near a tracked person's outline, in metres, is theirs."""
@@ -31,10 +32,12 @@ class ScanIntake:
         self._settings, self._model = settings, robot_model(settings.robot)
         self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
+        self._floor, self._pose = SeenFloor(self._model, settings.scan.memory), (0.0, 0.0, 0.0)
 
     def reset(self) -> None:
         self.scanners.reset()
         self.memory.reset()
+        self._floor.reset()
 
     def observe(self, scan: Scan, arrived: float | None) -> None:
         """Raises InputError for what is no scan."""
@@ -52,15 +55,19 @@ class ScanIntake:
         frame: Pose,
     ) -> None:
         """Take in the new scans, less the returns from the robot, people and a map in `frame`."""
-        stamps = []
+        if odometry.newest is None:
+            return
+        stamps, self._pose = [], odometry.newest.pose
         for number, scan in self.scanners.take(now, odometry):
             self.memory.add(scan, number)
             stamps.append(scan.stamp)
-        if not stamps or odometry.newest is None:
+            if has_blind_side(self._sectors):
+                self._floor.add(scan, self._pose)
+        if not stamps:
             return
         points = self.memory.returns
         explained = self._on_people(points, prediction, min(stamps), now)
-        explained |= self._model.distance_to(points, odometry.newest.pose) <= 0
+        explained |= self._model.distance_to(points, self._pose) <= 0
         if field is not None:
             cells = field.to_grid(place(points, invert(frame)))
             explained |= (field.at_grid(cells[:, None] + _WALL_SLACK) == 0).any(axis=1)
@@ -68,17 +75,25 @@ class ScanIntake:
 
     def seen_speed(self, direction: float) -> float:
         """The speed toward `direction`, in the robot's frame, from which it stops short of hidden floor."""
-        robot, sectors = (
-            self._settings.robot,
-            [each for lidar in self.scanners.known for each in lidar.sectors],
-        )
+        robot = self._settings.robot
         reaction = robot.delay + 1 / self._settings.planner.rate + self._settings.scan.timeout
         reach = robot.max_speed * reaction + robot.max_speed**2 / (2 * robot.max_acceleration)
-        sight, coasting = (
-            sight_distance(sectors, self._model, direction, reach),
-            robot.max_acceleration * reaction,
-        )
+        sight = sight_distance(self._sectors, self._was_seen, self._model, direction, reach)
+        coasting = robot.max_acceleration * reaction
         return math.sqrt(coasting**2 + 2 * robot.max_acceleration * sight) - coasting
+
+    def turn_to_see(self, direction: float) -> float:
+        """The least turn, rad, that points a lidar toward `direction`; 0 if one looks all round."""
+        if not has_blind_side(self._sectors):
+            return 0.0
+        return min((wrap(direction - each.facing) for each in self._sectors), key=abs)
+
+    @property
+    def _sectors(self) -> list[BlindSectors]:
+        return [each for lidar in self.scanners.known for each in lidar.sectors]
+
+    def _was_seen(self, points: Array) -> Mask:
+        return self._floor.contains(place(points, self._pose))
 
     def _on_people(self, points: Array, prediction: Prediction, since: float, until: float) -> Mask:
         """Which points lie on the stretch that somebody walked while the beams were cast."""

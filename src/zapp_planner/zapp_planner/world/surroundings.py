@@ -41,9 +41,9 @@ class Surroundings:
         travel = robot.max_speed * settings.horizon + robot.max_speed**2 / (2 * robot.max_acceleration)
         travel *= math.sqrt(2) if robot.limits_per_axis else 1.0
         self._reach = travel + self._model.outer_radius + settings.planner.obstacle_margin + 0.3
-        self._scans = ScanIntake(settings)
+        self.scans = ScanIntake(settings)
         self._length = 1.5 * travel + 1.0
-        self._guide = Guide(settings, self._length, self._scans.memory)
+        self._guide = Guide(settings, self._length, self.scans.memory)
         self._obstacles = Zonotope.stack([])
         self._tubes = Tubes.still(self._obstacles)
         self._grid: OccupancyMap | None = None
@@ -55,7 +55,7 @@ class Surroundings:
 
     def reset(self) -> None:
         """Forget everything that has a time."""
-        self._scans.reset()
+        self.scans.reset()
         self._guide.reset()
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
@@ -88,23 +88,19 @@ class Surroundings:
 
     def observe_scan(self, scan: Scan, arrived: float | None = None) -> None:
         """Queue a scan for `digest_scans`. Without `arrived`, it counts as having come just before that."""
-        self._scans.observe(scan, arrived)
+        self.scans.observe(scan, arrived)
 
     def refuse_scan(self, now: float, source: str, reason: str) -> None:
         """Note that a lidar sent a scan that cannot be used."""
-        self._scans.scanners.refuse(now, source, reason)
+        self.scans.scanners.refuse(now, source, reason)
 
     def scan_doubt(self, now: float) -> str:
         """Why the lidars cannot be relied on; empty when they can, or none is in use."""
-        return self._scans.scanners.doubt(now)
+        return self.scans.scanners.doubt(now)
 
     def digest_scans(self, now: float, odometry: OdometryLog, prediction: Prediction) -> None:
         """Take in the new scans, less the returns from the robot itself, from people and from the map."""
-        self._scans.digest(now, odometry, prediction, self._field, self._frame)
-
-    def seen_speed(self, direction: float) -> float:
-        """The speed toward `direction`, in the robot's frame, from which it stops short of hidden floor."""
-        return self._scans.seen_speed(direction)
+        self.scans.digest(now, odometry, prediction, self._field, self._frame)
 
     def observe_people(self, now: float, pose: Pose, prediction: Prediction) -> None:
         """Let the route go round people who keep standing in its way."""
@@ -112,12 +108,12 @@ class Surroundings:
 
     def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
         """Boxes over the lidar returns that are remembered within `reach` of `center`, in metres."""
-        return self._scans.memory.boxes(np.asarray(center, dtype=float), reach)
+        return self.scans.memory.boxes(np.asarray(center, dtype=float), reach)
 
     def walls(self, center: ArrayLike) -> Walls:
         """What people cannot pass: the map, and the obstacles and returns in a plan's reach of `center`."""
         layers = [] if self._layer is None else [self._layer.placed(self._frame)]
-        if len(self._obstacles.center) or len(self._scans.memory.points):
+        if len(self._obstacles.center) or len(self.scans.memory.points):
             reach = min(self._reach, _WALL_RANGE)
             shapes = Zonotope.stack([self._obstacles, self.remembered(center, reach)])
             layers.append(Layer.of_shapes(shapes, center, reach))
@@ -125,7 +121,7 @@ class Surroundings:
 
     def near(self, pose: Pose) -> Tubes:
         """Every obstacle that a plan from `pose`, or the braking after it, could reach."""
-        here, tubes, seen = np.array(pose[:2]), self._tubes, self._scans.memory
+        here, tubes, seen = np.array(pose[:2]), self._tubes, self.scans.memory
         if self._cover is not None or len(seen.points):
             parts = [self._obstacles, seen.boxes(here, self._reach)]
             if self._cover is not None:

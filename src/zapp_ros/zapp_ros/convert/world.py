@@ -8,11 +8,13 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import Header
 
 from zapp_core.errors import InputError
+from zapp_core.hazards import Hazards
 from zapp_core.obstacles import check_obstacle_count
 from zapp_core.settings import PeopleSettings
 from zapp_core.state import MAX_COORDINATE
 from zapp_core.tracks import REFUSAL, Track, TrackSet, check_track_count
 from zapp_core.zonotope import Zonotope
+from zapp_msgs.msg import Hazards as HazardsMessage
 from zapp_msgs.msg import Track as TrackMessage
 from zapp_msgs.msg import TrackArray, ZonotopeArray
 from zapp_msgs.msg import Zonotope as ZonotopeMessage
@@ -97,6 +99,26 @@ def write_obstacles(obstacles: Zonotope, header: Header) -> ZonotopeArray:
         for center, generators in zip(batch.center, batch.generators, strict=True)
     ]
     return ZonotopeArray(header=header, zonotopes=zonotopes)
+
+
+def read_hazards(message: HazardsMessage) -> Hazards:
+    centers = read_block(message.centers, (-1, 2), "centers")
+    check_obstacle_count(len(centers), message.order)
+    generators = read_block(message.generators, (len(centers), message.order, 2), "generators")
+    places = read_block(message.hiding_places, (-1, 2), "hiding_places")
+    if not all(np.abs(block).max(initial=0.0) < MAX_COORDINATE for block in (centers, generators, places)):
+        raise InputError("it holds NaN, infinity or an absurd number")
+    return Hazards(Zonotope.stack([Zonotope(centers, generators.mT)]), places)
+
+
+def write_hazards(hazards: Hazards, header: Header) -> HazardsMessage:
+    return HazardsMessage(
+        header=header,
+        centers=write_block(hazards.obstacles.center),
+        order=hazards.obstacles.order,
+        generators=write_block(hazards.obstacles.generators.mT),
+        hiding_places=write_block(hazards.hiding_places),
+    )
 
 
 def _vector(values: Sequence[float] | None) -> Vector3:

@@ -1,0 +1,145 @@
+"""The robot never moves toward a person at the moment of contact, whatever they do within the bounds."""
+
+import numpy as np
+import pytest
+
+from navigator.driving import RECTANGLE, REST, navigator
+from zapp import Track
+from zapp_core.config import load_settings
+from zapp_core.robots import robot_model
+from zapp_core.state import Goal, RobotState
+from zapp_core.tracks import TrackSet
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_planner.control.controller import Controller
+from zapp_sim.base import Base
+from zapp_sim.contact import people_gaps
+from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK
+
+ROBOTS = {
+    f"{config} {shape} {delay}": (config, footprint | {"robot.delay": delay})
+    for config in ("holonomic", "diffdrive")
+    for shape, footprint in (("disc", {}), ("rectangle", RECTANGLE))
+    for delay in (0.0, 0.2)
+}
+FAR_GOAL = Goal((1000.0, 0.0), id=1)
+CLOSING = 0.02
+"""The least approach that counts, m/s. The product's own measure allows five times as much."""
+
+
+def pair(number):
+    return number.real, number.imag
+
+
+def unit(numbers):
+    return numbers / np.maximum(np.abs(numbers), 1e-9)
+
+
+class Pursuers:
+    """People who throw themselves in the robot's way, while their tracks lie as much as the bounds allow."""
+
+    def __init__(self, settings, rng, count=3):
+        self._bounds, self._top, self._rng = settings.safety, settings.people.max_speed / 2, rng
+        self.places, self._velocities = np.zeros((2, count), complex)
+        self._leads, self._names = np.zeros(count), np.zeros(count, int)
+        self.replace(np.ones(count, bool), 0j)
+
+    def replace(self, chosen, robot):
+        """Newcomers take the place of the chosen, well beyond a stop's reach."""
+        count, rng = chosen.sum(), self._rng
+        outward = np.exp(1j * rng.uniform(0, 2 * np.pi, count))
+        self.places[chosen] = robot + 6.5 * outward
+        self._velocities[chosen] = -outward * rng.uniform(0, 1.5, count) * np.exp(1j * rng.normal(0, 0.5, count))
+        self._leads[chosen] = rng.uniform(0, 1.5, count)
+        self._names[chosen] = rng.integers(1 << 60, size=count)
+
+    def tracks(self, robot):
+        away = unit(self.places - robot)
+        places = self.places + self._bounds.position_error * away
+        velocities = self._velocities + self._bounds.velocity_error * away
+        return [Track(str(n), pair(p), pair(v)) for n, p, v in zip(self._names, places, velocities, strict=True)]
+
+    def advance(self, robot, velocity):
+        """(N, SUBSTEPS, 2) their positions during a tick."""
+        wanted = self._top * unit(robot + self._leads * velocity - self.places) - self._velocities
+        push = unit(wanted) * np.minimum(self._bounds.acceleration, np.abs(wanted) / TICK)
+        times = SUBSTEP * np.arange(1, SUBSTEPS + 1)
+        paths = self.places[:, None] + self._velocities[:, None] * times + push[:, None] * times**2 / 2
+        self.places, self._velocities = paths[:, -1].copy(), self._velocities + push * TICK
+        return np.stack(pair(paths), axis=-1)
+
+
+class Reckless:
+    """A controller whose plans ignore people: dashes, spins and reversing, each held for 3 s."""
+
+    def __init__(self, settings, rng):
+        self.settings, self._rng, self._model = settings, rng, robot_model(settings.robot)
+        self._controller = Controller(settings)
+        self._controller.set_goal(FAR_GOAL)
+
+    def step(self, now, pose, twist, tracks):
+        controller, model = self._controller, self._model
+        controller.observe_odom(now, RobotState(now, pose, twist))
+        controller.observe_tracks(now, TrackSet.from_tracks(now, tracks, self.settings.people.size))
+        if round(now / TICK) % 30 == 0:
+            self._aim = model.velocity(tuple(self._rng.choice([-2.0, 0.0, 0.4, 2.0, 2.0], 3)), 0.0)
+            self._aim = self._aim if self.settings.robot.model == "diffdrive" else (*self._aim[:2], 0.0)
+        start = controller.base.ahead(now)
+        poses, velocities = [start.pose], [model.velocity(start.twist, start.pose[2])]
+        for _ in range(25):
+            velocities.append(model.approach(velocities[-1], self._aim, TICK))
+            poses.append(model.move(poses[-1], *velocities[-2:], TICK))
+        twists = [model.twist(velocity, pose[2]) for velocity, pose in zip(velocities, poses, strict=True)]
+        blocks = np.array([poses]), np.array([twists])
+        controller.follow(now, Trajectory(now, start.stamp, TICK, PlanStatus.CLEAR, "", FAR_GOAL, *blocks))
+        return controller.command(now)
+
+
+def contacts(driver, rng, seconds):
+    """The speed at which the robot closed on each person whom it touched, and the metres that it drove."""
+    settings = driver.settings
+    model, people = robot_model(settings.robot), Pursuers(settings, rng)
+    base, closing, driven = Base(model, REST, REST), [], 0.0
+    for tick in range(round(seconds / TICK)):
+        here = complex(*base.pose[:2])
+        poses = base.advance(driver.step(tick * TICK, base.pose, base.twist, people.tracks(here)).twist)
+        moved = complex(*base.pose[:2]) - here
+        paths = people.advance(here, moved / TICK)
+        touching = people_gaps(model, poses[1:], paths, settings.people.size, False) < 0
+        for person in np.flatnonzero(touching.any(axis=1)):
+            first = touching[person].argmax()
+            place = paths[person, first][None, None]
+            ((before, after),) = people_gaps(model, poses[first : first + 2], place, settings.people.size, False)
+            closing.append((before - after) / SUBSTEP)
+        people.replace(touching.any(axis=1) | (np.abs(people.places - here) > 8), here + moved)
+        driven += abs(moved)
+    return np.array(closing), driven
+
+
+def reckless_contacts(robot, checked):
+    config, overrides = ROBOTS[robot]
+    rng = np.random.default_rng(list(ROBOTS).index(robot))
+    return contacts(Reckless(load_settings(config, overrides | {"safety.checked_stop": checked}), rng), rng, 90)
+
+
+@pytest.mark.parametrize("robot", ROBOTS)
+def test_the_controller_alone_keeps_the_promise_under_reckless_plans(robot):
+    closing, driven = reckless_contacts(robot, checked=True)
+    assert len(closing) >= 10
+    assert driven > 15
+    assert closing.max() < CLOSING
+
+
+@pytest.mark.parametrize("robot", ROBOTS)
+def test_without_the_check_the_same_people_are_driven_into(robot):
+    closing, _ = reckless_contacts(robot, checked=False)
+    assert (closing > 10 * CLOSING).sum() >= 3
+
+
+@pytest.mark.parametrize("robot", ["holonomic disc 0.2", "diffdrive disc 0.0", "diffdrive rectangle 0.2"])
+def test_the_whole_stack_keeps_the_promise(robot):
+    nav = navigator(*ROBOTS[robot])
+    nav.set_goal(FAR_GOAL.position)
+    closing, driven = contacts(nav, np.random.default_rng(1), 25)
+    assert len(closing) >= 1
+    assert driven > 5
+    assert closing.max() < CLOSING

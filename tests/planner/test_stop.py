@@ -1,0 +1,92 @@
+"""The parts of the checked stop, against answers that are known in closed form."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from maps.floors import floor
+from planner.scenarios import make_robot, make_settings
+from zapp_core.hazards import Hazards
+from zapp_core.maps.walls import Walls
+from zapp_core.robots import robot_model
+from zapp_core.state import RobotState
+from zapp_core.tracks import Track, TrackSet
+from zapp_core.zonotope import Zonotope
+from zapp_planner.safety.checker import StopChecker
+from zapp_planner.safety.reach import tracked_reach
+from zapp_planner.safety.stop import NO_COURSE, Course, motion, stop_commands
+from zapp_planner.safety.stop_margin import stop_margins
+from zapp_planner.world.hiding_places import hiding_places
+
+BOUNDS = {"safety__position_error": 0.1, "safety__velocity_error": 0.3, "safety__acceleration": 1.0}
+SETTINGS = make_settings("diffdrive", **BOUNDS)
+ROBOT = make_robot(SETTINGS)
+
+
+def objection(speed, people=(), hazards=None, lag=0.0):
+    """What the checker says of holding `speed` along x for one period, and then braking."""
+    checker = StopChecker(robot_model(SETTINGS.robot), SETTINGS)
+    checker.people.observe(TrackSet.from_tracks(0.0, [Track("a", *each) for each in people], 0.5))
+    checker.observe_hazards(hazards or Hazards())
+    commands, _ = stop_commands(ROBOT, 0.1, (speed, 0.0, 0.0), NO_COURSE, 0.0)
+    return checker.objection(RobotState(0.0, (0, 0, 0), (speed, 0, 0)), commands, lag)
+
+
+def test_a_stop_brakes_at_the_limit_and_ends_at_zero():
+    commands, _ = stop_commands(ROBOT, 0.1, (1.5, 0.0, 0.0), NO_COURSE, 0.0)
+    assert_allclose(commands[:11, 0], np.linspace(1.5, 0, 11), atol=1e-9)
+    assert not commands[-1].any()
+
+
+def test_a_stop_keeps_to_the_arc_of_its_plan():
+    first = (1.2, 0.0, 0.6)
+    commands, _ = stop_commands(ROBOT, 0.1, first, Course(np.tile(first, (30, 1)), 0.1), 0.0)
+    x, y = motion(ROBOT, 0.1, np.zeros(3), np.array(first), commands)[:, :2].T
+    assert_allclose(np.hypot(x, y - 2), 2, atol=1e-3)
+    assert x[-1] > 0.5
+
+
+def test_the_gap_that_somebody_ahead_needs_is_the_stop_plus_their_reach():
+    """From 1.5 m/s the stop is 0.15 + 0.75 m long, and takes 1.1 s."""
+    needed = 0.9 + 0.55 + (0.1 + 0.3 * 1.1 + 1.1**2 / 2)
+    assert objection(1.5, [((needed - 0.02, 0), (0, 0))]).startswith("crowded: track 'a'")
+    assert objection(1.5, [((needed + 0.17, 0), (0, 0))]) == ""
+    assert objection(1.5, [((needed + 0.17, 0), (0, 0))], lag=0.2)
+
+
+def test_somebody_who_closes_from_behind_does_not_stop_the_robot():
+    assert objection(0.5, [((-1.2, 0), (1.0, 0))]) == ""
+    assert objection(-0.5, [((-1.2, 0), (1.0, 0))])
+
+
+def test_a_wall_ends_a_reach_and_a_post_does_not():
+    beside = [((0.9, 0.9), (0, 0))]
+    assert objection(1.5, beside, Hazards(Zonotope.box([(1, 0.5)], (10, 0.1)))) == ""
+    assert objection(1.5, beside, Hazards(Zonotope.box([(0.9, 0.5)], (0.1, 0.1))))
+
+
+def test_a_stop_must_clear_obstacles_and_hiding_places():
+    assert objection(1.5, hazards=Hazards(Zonotope.box([(1.2, 0)], (0.1, 1)))).startswith("blocked: ")
+    assert objection(1.5, hazards=Hazards(Zonotope.box([(1.3, 0)], (0.1, 1)))) == ""
+    corner = Hazards(hiding_places=np.array([[1.0, 0.7]]))
+    assert "behind an edge" in objection(1.5, hazards=corner)
+    assert objection(SETTINGS.safety.hidden_contact_speed, hazards=corner) == ""
+
+
+@pytest.mark.parametrize("kind", ["disc", "diffdrive", "rectangle"])
+def test_the_margins_gradients_match_finite_differences(kind):
+    robot, states = make_robot(make_settings(kind)), np.tile([0.0, 0.0, 0.2, 1.1, 0.3], (2, 1))
+    reach = tracked_reach(np.full((1, 2, 2), (1.6, 0.9)), np.array([-0.3, 0.0]), 0.25, SETTINGS.safety)
+    (row,) = stop_margins(robot, states, reach, 0.1, 9.0)
+    nudged = [stop_margins(robot, states + 1e-4 * step, reach, 0.1, 9.0)[0, 1] for step in np.eye(5)]
+    assert_allclose((np.array(nudged) - row[1]) / 1e-4, row[2:], atol=2e-3)
+    assert row[2] < -0.5
+
+
+def test_somebody_can_hide_round_a_corner_but_not_behind_a_pole():
+    corner, pole = (Walls.of_map(floor(wall)) for wall in ((-2, 1, 2, 4), (2, 1, 2.1, 1.1)))
+    places = hiding_places(corner, np.zeros((1, 2)), 0.25, 4.0)[:, 0]
+    (place,) = places[places[:, 0] > 0]
+    assert np.hypot(*(place - (2.25, 1.4))) < 0.3
+    assert corner.crossed(np.zeros((1, 2)), place[None]).all()
+    assert not len(hiding_places(pole, np.zeros((1, 2)), 0.25, 4.0))
