@@ -18,6 +18,11 @@
       model: learned
       weights: pedestrians
       coverage: 0.95
+    planner:
+      rate: 5.0
+      agent_margin: 0.2
+      route_weight: 2.0
+      berth: 2.2
     controller:
       stamped: true
       goal_tolerance: 0.25

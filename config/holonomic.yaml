@@ -17,6 +17,11 @@
       model: learned
       weights: pedestrians
       coverage: 0.95
+    planner:
+      agent_margin: 0.33
+      fringe_weight: 4.0
+      yield_weight: 50.0
+      route_weight: 0.5
     controller:
       stamped: true
       goal_tolerance: 0.25

@@ -7,7 +7,6 @@ parameters:
   robot.max_acceleration: 8.0  # the base has no limit; this one reverses full speed within a step
   planner.rate: 4.0
   controller.rate: 4.0
-  people.size: 1.0  # tracks have no size, and this is the widest person's
 timeout: 49.0
 position_noise: 0.0
 report_velocity: false

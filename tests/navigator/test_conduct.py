@@ -100,7 +100,9 @@ def test_it_does_not_back_onto_floor_that_its_lidar_has_never_seen():
 
 @pytest.mark.parametrize("robot", ["holonomic", "diffdrive"])
 def test_with_a_front_lidar_it_looks_before_it_sets_out_for_a_goal_behind_it(robot):
-    drive = Drive(robot, goal=(-5.0, 0.0), lidar=Lidar(), unmapped=boxes((-1.6, -0.4, -1.2, 0.4), (3, -3, 3.1, 3)))
+    drive = Drive(
+        robot, goal=(-5.0, 0.0), lidar=Lidar(), unmapped=boxes((-1.6, -0.4, -1.2, 0.4), (3, -3, 3.1, 3))
+    )
     drive.edit_scan = front_half
     drive.arrives()
 

@@ -48,7 +48,9 @@ class Pursuers:
         count, rng = chosen.sum(), self._rng
         outward = np.exp(1j * rng.uniform(0, 2 * np.pi, count))
         self.places[chosen] = robot + 6.5 * outward
-        self._velocities[chosen] = -outward * rng.uniform(0, 1.5, count) * np.exp(1j * rng.normal(0, 0.5, count))
+        self._velocities[chosen] = (
+            -outward * rng.uniform(0, 1.5, count) * np.exp(1j * rng.normal(0, 0.5, count))
+        )
         self._leads[chosen] = rng.uniform(0, 1.5, count)
         self._names[chosen] = rng.integers(1 << 60, size=count)
 
@@ -56,7 +58,9 @@ class Pursuers:
         away = unit(self.places - robot)
         places = self.places + self._bounds.position_error * away
         velocities = self._velocities + self._bounds.velocity_error * away
-        return [Track(str(n), pair(p), pair(v)) for n, p, v in zip(self._names, places, velocities, strict=True)]
+        return [
+            Track(str(n), pair(p), pair(v)) for n, p, v in zip(self._names, places, velocities, strict=True)
+        ]
 
     def advance(self, robot, velocity):
         """(N, SUBSTEPS, 2) their positions during a tick."""
@@ -108,7 +112,9 @@ def contacts(driver, rng, seconds):
         for person in np.flatnonzero(touching.any(axis=1)):
             first = touching[person].argmax()
             place = paths[person, first][None, None]
-            ((before, after),) = people_gaps(model, poses[first : first + 2], place, settings.people.size, False)
+            ((before, after),) = people_gaps(
+                model, poses[first : first + 2], place, settings.people.size, False
+            )
             closing.append((before - after) / SUBSTEP)
         people.replace(touching.any(axis=1) | (np.abs(people.places - here) > 8), here + moved)
         driven += abs(moved)
@@ -118,7 +124,9 @@ def contacts(driver, rng, seconds):
 def reckless_contacts(robot, checked):
     config, overrides = ROBOTS[robot]
     rng = np.random.default_rng(list(ROBOTS).index(robot))
-    return contacts(Reckless(load_settings(config, overrides | {"safety.checked_stop": checked}), rng), rng, 90)
+    return contacts(
+        Reckless(load_settings(config, overrides | {"safety.checked_stop": checked}), rng), rng, 90
+    )
 
 
 @pytest.mark.parametrize("robot", ROBOTS)

@@ -65,7 +65,7 @@ class PlannerSettings:
     agent_margin: float = option(0.26, "Gap that plans aim to keep from the tubes, m.", 0, 2)
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
     core: float = option(0.18, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
-    fringe_weight: float = option(0.15, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
+    fringe_weight: float = option(1.5, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
     risk_weight: float = option(400.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
     risk_time: float = option(2.0, "That cost halves this far ahead, s.", 0.05, 100)
     risk_width: float = option(0.3, "It also halves for a core of this half-width, m.", 0.01, 100)
@@ -75,14 +75,14 @@ class PlannerSettings:
     effort_weight: float = option(
         0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100
     )
-    starts: int = option(2, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
+    starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
     drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")
     berth: float = option(0.0, "Gap to keep from erratic people where there is room, m; 0 is none.", 0, 5)
     berth_weight: float = option(16.0, "Cost of entering that gap now, per m^2.", 1e-3, 1e6)
-    stop_weight: float = option(200.0, "Cost of a stop that ends in somebody's reach, per m^2.", 0, 1e6)
-    yield_weight: float = option(20.0, "Cost of being where somebody is about to walk, per m^2.", 0, 1e6)
+    stop_weight: float = option(2000.0, "Cost of a stop that ends in somebody's reach, per m^2.", 0, 1e6)
+    yield_weight: float = option(30.0, "Cost of being where somebody is about to walk, per m^2.", 0, 1e6)
     reverse_weight: float = option(30.0, "Cost of backing up, per (m/s)^2.", 0, 1e6)
     keep_side: Literal["right", "left", "none"] = option("right", "The side of a corridor to drive on.")
 
@@ -93,9 +93,12 @@ class SafetySettings:
     position_error: float = option(0.05, "A person is within this distance of their track, m.", 0, 2)
     velocity_error: float = option(0.2, "Their velocity is within this of their track's, m/s.", 0, 10)
     acceleration: float = option(0.7, "They speed up, brake and turn no harder than this, m/s^2.", 0, 50)
-    hidden_speed: float = option(1.3, "How fast somebody may step out from behind an edge, m/s.", 0, 10)
+    contact_speed: float = option(
+        0.09, "At a contact the robot closes on a person no faster than this, m/s.", 0, 1
+    )
+    hidden_speed: float = option(1.0, "How fast somebody may step out from behind an edge, m/s.", 0, 10)
     hidden_contact_speed: float = option(
-        0.4, "The robot meets such a person no faster than this, m/s; 0 may close narrow gaps.", 0, 20
+        0.5, "The robot meets such a person no faster than this, m/s; 0 may close narrow gaps.", 0, 20
     )
 
 

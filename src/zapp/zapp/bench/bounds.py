@@ -3,6 +3,7 @@
 import argparse
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    settings, rows = load_settings(args.config, dict(args.set)), []
+    settings, rows = load_settings(args.config, dict(args.set)), list[dict[str, Any]]()
     for file in args.files:
         found = excesses(read_recording(file), settings, np.random.default_rng(args.first_seed))
         shares = [float(np.mean(found > excess)) if len(found) else None for excess in _EXCESSES]

@@ -21,7 +21,7 @@ _CONCESSIONS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
 class Braking:
-    """Holds the stop that follows the last command that was admitted. `checker` is None for an unchecked one."""
+    """Holds the stop that follows the last admitted command. `checker` is None for an unchecked one."""
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
         self._model, self._period = model, 1 / settings.controller.rate

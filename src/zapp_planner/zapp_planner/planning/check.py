@@ -17,8 +17,8 @@ class Verdict:
     Attributes:
         people: (B, T).
         obstacles: (B, T + 1). The last step is the braking that could follow the plan.
-        slack: (B, T + 1) by how much the plan beats the clearance that each obstacle demands. That is half the
-            margin, or what the robot starts with if less: from there it may wait or leave, but not move
+        slack: (B, T + 1) by how much the plan beats the clearance that each obstacle demands. That is half
+            the margin, or what the robot starts with if less: from there it may wait or leave, but not move
             further in.
         expected: (N, K, 2) where people go if the first branch is driven.
     """

@@ -22,6 +22,7 @@ from zapp_core.timing import CLOCK_SLACK
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.planning.judge import Judged, judge, single_course
+from zapp_planner.planning.miss_rate import MissRate
 from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.reference import make_reference
 from zapp_planner.planning.sight import solve_in_sight
@@ -57,7 +58,7 @@ class Planner:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
-        self.hazards = Hazards()
+        self.hazards, self._misses = Hazards(), MissRate()
         self.surroundings.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
@@ -106,6 +107,7 @@ class Planner:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
+        self._misses.observe(prediction)
         problem = self._describe(start, route, prediction, walls)
         judged = solve_in_sight(problem, self.surroundings.scans, partial(self._solve, start=start.stamp))
         if isinstance(judged, str):
@@ -152,6 +154,7 @@ class Planner:
             self.surroundings.near(start.pose),
             weights,
             off_mean,
+            berth=min(settings.planner.berth * self._misses.erratic, self.surroundings.spare_width / 2),
         )
         if not settings.checks_stop:
             return problem
@@ -217,9 +220,9 @@ class Planner:
 
     def _warm_up(self) -> None:
         """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
-        spread, far = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 9.0)
+        spread, near = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 0.7)
         prediction = Prediction(
-            0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), far, spread
+            0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), near, spread
         )
         problem = self._describe(
             RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction, NO_WALLS

@@ -6,13 +6,12 @@ from zapp_core.arrays import Array
 from zapp_core.hazards import Hazards
 from zapp_core.maps.walls import Walls
 from zapp_core.settings import Settings
-from zapp_core.tune import TUNE
 from zapp_core.zonotope import Zonotope
 from zapp_planner.planning.problem import Problem
 from zapp_planner.safety.reach import POSITION_ERROR, X, hidden_reach, tracked_reach
 from zapp_planner.world.hiding_places import hiding_places
 
-_MARGIN = TUNE("stop_margin", 0.05)
+_MARGIN = 0.12
 """Plans keep this much further off than the controller's check demands, so that noise does not trip it, m."""
 
 _VIEWPOINTS = 7
@@ -22,9 +21,9 @@ _VIEWPOINTS = 7
 def stop_reach(
     problem: Problem, path: Array, walls: Walls, reaction_time: float, settings: Settings
 ) -> tuple[Array, Hazards]:
-    """The reach table (R, K, COLUMNS) for a robot that keeps near `path` (K, 2), and the hazards at its start.
+    """The reach table (R, K, COLUMNS) for a robot near `path` (K, 2), and the hazards at its start.
 
-    People are on their likeliest paths. Somebody whom a wall parts from the robot at a knot is left out there.
+    People are on their likeliest paths. Somebody behind a wall at a knot is left out there.
     """
     robot, bounds, bodies = problem.robot, settings.safety, problem.bodies
     means, radii = bodies.centers[:, 0], bodies.radii + np.hypot(*bodies.extents[:, 0, 0].T)
@@ -40,8 +39,10 @@ def stop_reach(
     places = hiding_places(walls, path[:_VIEWPOINTS], radius, distance)
     if not bounds.hidden_speed:
         places = places[:0]
-    hidden = np.full((len(places), len(path), 2), np.nan)
-    hidden[:, :_VIEWPOINTS] = places
+    # The controller keeps a plan's places until the next plan, so each knot heeds the last knot's too.
+    both = np.full((2, len(places), len(path) + 1, 2), np.nan)
+    both[0, :, : places.shape[1]] = both[1, :, 1 : places.shape[1] + 1] = places
+    hidden = both[:, :, :-1].reshape(-1, len(path), 2)
 
     table = np.concatenate([tracked, hidden_reach(hidden, radius, bounds)])
     table[..., POSITION_ERROR] += _MARGIN

@@ -8,7 +8,7 @@ from zapp_core.robots import RobotModel
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_planner.safety.clearance import clearances
-from zapp_planner.safety.reach import hidden_reach
+from zapp_planner.safety.reach import hidden_reach, steady_reach
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.stop import SUBSTEPS, motion
 from zapp_planner.safety.stop_check import first_in_reach
@@ -48,6 +48,8 @@ class StopChecker:
             robot, self._period, np.array(start.pose, float), np.array(velocity, float), commands
         )
         age = start.stamp - self.people.stamp
+        if (row := self._first_in_reach(samples, age, steady_reach(self.people.reach))) >= 0:
+            return Cause.CROWDED.because(f"track '{self.people.ids[row]}' is in the way of a stop")
         for late in {0.0, _SETTLING * lag}:
             if (row := self._first_in_reach(samples, age + late, self.people.reach)) >= 0:
                 return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")

@@ -13,7 +13,7 @@ from zapp_core.settings import SafetySettings
 from zapp_planner.safety.robot import Robot
 
 X, Y, VX, VY, BODY, POSITION_ERROR, VELOCITY_ERROR, ACCELERATION, CONTACT_SPEED = range(9)
-"""The columns of a reach table. The robot may meet that person at up to `CONTACT_SPEED`."""
+"""The columns of a reach table. The robot may close on that person at up to `CONTACT_SPEED` as they touch."""
 
 COLUMNS = 9
 
@@ -22,7 +22,22 @@ def tracked_reach(positions: Array, velocities: Array, radii: Array, bounds: Saf
     """The reach table (..., COLUMNS) of people at `positions` (..., 2)."""
     table = np.empty((*positions.shape[:-1], COLUMNS))
     table[..., X : Y + 1], table[..., VX : VY + 1], table[..., BODY] = positions, velocities, radii
-    table[..., POSITION_ERROR:] = bounds.position_error, bounds.velocity_error, bounds.acceleration, 0.0
+    table[..., POSITION_ERROR:] = (
+        bounds.position_error,
+        bounds.velocity_error,
+        bounds.acceleration,
+        bounds.contact_speed,
+    )
+    return table
+
+
+def steady_reach(people: Array) -> Array:
+    """The reach table (N, COLUMNS) of the same people if each kept their velocity exactly.
+
+    The robot closes on those at no speed at all, or it could creep into somebody who stands.
+    """
+    table = people.copy()
+    table[:, [VELOCITY_ERROR, ACCELERATION, CONTACT_SPEED]] = 0.0
     return table
 
 
@@ -52,25 +67,28 @@ def body_distance(robot: Robot, yaw: float, x: float, y: float) -> float:
 
 @kernel
 def leading_distance(
-    robot: Robot, yaw: float, velocity: tuple[float, float, float], x: float, y: float, body: float
+    robot: Robot, yaw: float, velocity: tuple[float, float, float], x: float, y: float, person: Array
 ) -> float:
     """A lower bound on how far a person's centre must move to touch a part of the robot that closes on them.
 
-    For a disc that part is the front half of its rim. A rectangle closes on all that is not behind it, and
-    on that too when it turns faster than it leaves.
+    For a disc that part is the arc of its rim that moves outward faster than `CONTACT_SPEED`. A rectangle
+    closes on all that is not behind it, and on that too when it turns faster than it leaves.
 
     Args:
         velocity: along x and y of the world, and the turn rate.
         x, y: the person's centre, from the robot's.
-        body: the person's radius.
+        person: their row of a reach table.
     """
-    vx, vy, turn = velocity
+    (vx, vy, turn), body = velocity, person[BODY]
     distance, speed = body_distance(robot, yaw, x, y) - body, math.sqrt(vx * vx + vy * vy)
     if speed < 1e-9:
         return distance
     behind, aside = -(x * vx + y * vy) / speed, abs(x * vy - y * vx) / speed
     if robot.half_length == 0:
-        return math.sqrt(behind**2 + (aside - robot.radius - body) ** 2) if behind > 0 else distance
+        cos, rim = min(person[CONTACT_SPEED] / speed, 1.0), robot.radius + body
+        sin = math.sqrt(1 - cos * cos)
+        beyond_arc = aside * cos + behind * sin > 0
+        return math.sqrt((behind + rim * cos) ** 2 + (aside - rim * sin) ** 2) if beyond_arc else distance
     cos, sin = math.cos(yaw), math.sin(yaw)
     rear = (
         robot.half_length * abs(cos * vx + sin * vy) + robot.half_width * abs(cos * vy - sin * vx)

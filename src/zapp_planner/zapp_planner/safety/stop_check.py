@@ -75,8 +75,11 @@ def _gap(
     sweep = (turn * lever(robot) + math.hypot(b[3] - a[3], b[4] - a[4]) / 2) * dt / 2
     dx, dy = person[X] + person[VX] * (time + dt / 2) - x, person[Y] + person[VY] * (time + dt / 2) - y
     swing = abs(math.atan2(a[3] * b[4] - a[4] * b[3], a[3] * b[3] + a[4] * b[4] + 1e-18))
+    # A disc's leading arc is widest at the interval's top speed.
+    faster = max(math.hypot(a[3], a[4]), math.hypot(b[3], b[4])) / max(math.hypot(vx, vy), 1e-9)
+    faster = 1.0 if lever(robot) else faster
     distance = max(
-        leading_distance(robot, yaw, (vx, vy, turn), dx, dy, person[BODY])
+        leading_distance(robot, yaw, (faster * vx, faster * vy, turn), dx, dy, person)
         - swing * (robot.radius + lever(robot) + person[BODY]),
         body_distance(robot, yaw, dx, dy) - person[BODY],
     )

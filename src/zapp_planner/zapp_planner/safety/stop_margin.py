@@ -39,7 +39,10 @@ _NUDGE = 1e-5
 
 @kernel
 def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
-    """The least gap between a stop from a state (5) and a person's reach, which is `reaction` seconds old."""
+    """The least gap between a stop from a state (5) and a person's reach, which is `reaction` seconds old.
+
+    The stop may begin up to half a step earlier or later, so that no plan slips through between two knots.
+    """
     turn = state[4] if robot.diffdrive else 0.0
     if robot.diffdrive:
         speed, heading = abs(state[3]), state[2] + (math.pi if state[3] < 0 else 0.0)
@@ -55,6 +58,7 @@ def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
         math.inf,
     )
     direction = complex(math.cos(heading), math.sin(heading))
+    drift = complex(person[VX], person[VY]) - speed * direction
     for sample in range(_SAMPLES + 1):
         time = duration * checked * sample / _SAMPLES
         coasted = time * (1 - time / (2 * duration))
@@ -62,18 +66,24 @@ def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
         half = complex(
             1 - turned**2 / 8, turned / 2 - turned**3 / 48
         )  # exp(i turned / 2), without trigonometry
-        travel, course = speed * coasted * direction * half, max(speed, 1e-6) * direction * half * half
+        travel = speed * coasted * direction * half
+        course = max(speed * (1 if lever(robot) else 1 - time / duration), 1e-6) * direction * half * half
         x = person[X] + person[VX] * time - state[0] - travel.real
         y = person[Y] + person[VY] * time - state[1] - travel.imag
+        late = -(x * drift.real + y * drift.imag) / max(drift.real**2 + drift.imag**2, 1e-9)
+        late = min(max(late, -robot.step / 2), robot.step / 2)
         velocity = (course.real, course.imag, turn)
-        distance = leading_distance(robot, state[2] + turned, velocity, x, y, person[BODY])
-        least = min(least, distance - reach_radius(person, reaction + time))
+        for offset in (late * drift, -robot.step / 2 * drift):
+            distance = leading_distance(
+                robot, state[2] + turned, velocity, x + offset.real, y + offset.imag, person
+            )
+            least = min(least, distance - reach_radius(person, reaction + time))
     return least
 
 
 @kernel
 def _rest_margin(robot: Robot, state: Array, person: Array, gradient: Array) -> float:
-    """How much slower the robot is than it may meet a person at, scaled to metres. Fills in `gradient` (5)."""
+    """How much slower the robot is than it may meet a person at, as metres. Fills in `gradient` (5)."""
     gradient[:] = 0.0
     if robot.diffdrive:
         speed = abs(state[3]) + abs(state[4]) * lever(robot)
@@ -112,7 +122,7 @@ def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, wi
             vx, vy, time = people[index, knot, VX], people[index, knot, VY], reaction + duration
             x = people[index, knot, X] + vx * duration / 2 - states[knot, 0]
             y = people[index, knot, Y] + vy * duration / 2 - states[knot, 1]
-            furthest = (speed + math.sqrt(vx * vx + vy * vy)) * duration / 2 + size + within
+            furthest = (speed + math.sqrt(vx * vx + vy * vy)) * (duration + robot.step) / 2 + size + within
             furthest += people[index, knot, BODY] + people[index, knot, POSITION_ERROR]
             furthest += (
                 people[index, knot, VELOCITY_ERROR] + people[index, knot, ACCELERATION] * time / 2
@@ -121,8 +131,8 @@ def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, wi
             if x * x + y * y < furthest**2:
                 gaps[index] = _gap(robot, state, people[index, knot], reaction)
         for _ in range(min(_NEAREST, len(people))):
-            index = np.argmin(gaps)
-            gap, person, gaps[index] = gaps[index], people[index, knot], math.inf
+            nearest = np.argmin(gaps)
+            gap, person, gaps[nearest] = gaps[nearest], people[nearest, knot], math.inf
             if gap >= within:
                 break
             at_rest = _rest_margin(robot, state, person, rows[count, 2:])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from zapp_core.arrays import Array
 from zapp_core.settings import Settings
 from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import TrackSet
@@ -21,7 +22,8 @@ class TrackedPeople:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._tracker = settings, Tracker(settings.people, 0.0)
-        self.reach, self.ids, self.stamp = np.zeros((0, COLUMNS)), np.zeros(0, object), 0.0
+        self.reach: Array = np.zeros((0, COLUMNS))
+        self.ids, self.stamp = np.zeros(0, object), 0.0
 
     def observe(self, tracks: TrackSet) -> None:
         """Take in a list that is no older than the last."""

@@ -60,9 +60,9 @@ def sight_distance(
 ) -> float:
     """How far the footprint can move toward `direction`, in the robot's frame, over floor that is not hidden.
 
-    Floor is hidden when every scan that has it in view hides it. Floor on the robot's centre line that none has in
-    view is hidden too, unless it `was_seen`; the whole width would keep a narrow field of view from starting.
-    Infinity stands for at least `reach`.
+    Floor is hidden when every scan that has it in view hides it. Floor on the robot's centre line that none
+    has in view is hidden too, unless it `was_seen`; the whole width would keep a narrow field of view from
+    starting. Infinity stands for at least `reach`.
     """
     covered = any(each.widest * (reach + 2 * model.outer_radius) > _LEG for each in sectors)
     if not (covered or has_blind_side(sectors)):

@@ -45,12 +45,17 @@ class Corridor:
         steps = np.gradient(points, axis=0)
         tangents = steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
         left = tangents[:, ::-1] * (-1, 1)
-        return cls(points, tangents, walls.ranges(points, np.stack([left, -left], axis=1), _WIDEST))
+        return cls(points, tangents, walls.ranges(points, np.stack([left, -left], axis=1), 2 * _WIDEST))
 
     @property
     def left(self) -> Array:
         """(P, 2) unit normals."""
         return self.tangents[:, ::-1] * (-1, 1)
+
+    @property
+    def spare_width(self) -> float:
+        """By how much most of the route is wider than a corridor, m."""
+        return max(float(np.median(self.room.sum(axis=1))) - _WIDEST, 0.0)
 
     def lane(self, side: str, half_width: float, liked: float, to_goal: bool) -> Array | None:
         """Waypoints that keep a robot wholly on the "left" or "right" half; None where the route does.

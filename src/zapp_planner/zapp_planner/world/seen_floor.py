@@ -17,7 +17,7 @@ _WINDOW = np.mgrid[-_RADIUS : _RADIUS + 1, -_RADIUS : _RADIUS + 1].reshape(2, -1
 
 
 class SeenFloor:
-    """A rolling grid, in the odometry frame, of when each cell was last seen. Cells count for `memory` seconds."""
+    """A rolling grid, in the odometry frame, of when each cell was last seen. That counts for `memory` s."""
 
     def __init__(self, model: RobotModel, memory: float) -> None:
         self._model, self._memory = model, memory
@@ -28,7 +28,7 @@ class SeenFloor:
         self._stamps, self._newest = np.full((_SIDE, _SIDE), -np.inf), -np.inf
 
     def add(self, scan: Scan, robot: Pose) -> None:
-        """Mark what lies under the robot, and short of a scan's ranges: distances, +inf, or NaN for a blind beam."""
+        """Mark the floor under the robot and short of the ranges: metres, +inf, or NaN for a blind beam."""
         cells = _cells_of(np.array(robot[:2])) + _WINDOW
         x, y = place(cells * _CELL, invert(scan.pose)).T
         order = np.argsort(scan.angles)
@@ -44,7 +44,7 @@ class SeenFloor:
         """Which points (N, 2) have been seen."""
         cells = _cells_of(points)
         slots = tuple((cells % _SIDE).T)
-        return (self._cells[slots] == cells).all(axis=1) & (self._newest - self._stamps[slots] <= self._memory)
+        return (self._cells[slots] == cells).all(axis=1) & (self._stamps[slots] > self._newest - self._memory)
 
 
 def _cells_of(points: Array) -> Indices:

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
-from zapp_core.tune import TUNE
 from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.solvers.qp.contacts import Avoidance, find_contacts, price_paths
 from zapp_planner.planning.solvers.qp.table import Rows, put_margins, put_reversing
@@ -14,7 +13,7 @@ from zapp_planner.safety.tubes import Tubes
 
 _OBSTACLE_WEIGHT, _BREACH_COST = 2e4, 1e3
 
-_ACTIVE_GAP = TUNE("gap", 0.35)
+_ACTIVE_GAP = 0.35
 """A stiff term constrains the next QP where it has less spare gap than this, m."""
 
 _STOP_GAP = 0.3
@@ -23,8 +22,11 @@ _STOP_GAP = 0.3
 _GUESS_WEIGHT = 100.0
 """Guesses are rough, and a QP mends a graze, so their intrusions cost at most this, per m^2."""
 
-_PATH_AHEAD = TUNE("ahead", 1.2)
+_PATH_AHEAD = 1.5
 """The stretch that somebody will walk in this time is theirs, s."""
+
+_YIELD_GAP = 0.1
+"""The gap to keep from that stretch, m."""
 
 
 class Term(ABC):
@@ -121,26 +123,23 @@ class RightOfWayCost(_Comfort):
     """Keeps off the stretch that each person is about to walk: the robot passes behind, and parks aside."""
 
     def __init__(self, problem: Problem, considered: Indices) -> None:
-        settings, means = problem.settings, (problem.people.centers - problem.off_mean)[:, :1]
-        ahead = np.arange(means.shape[2]) + round(_PATH_AHEAD / settings.step)
-        halves = (means[:, :, np.minimum(ahead, means.shape[2] - 1)] - means) / 2
-        generators = np.concatenate([problem.people.generators[:, :1, :, :-2], halves[..., None, :]], axis=3)
-        stretches = Tubes.of(means + halves, generators, problem.people.radii)
+        settings, knots = problem.settings, np.arange(problem.settings.horizon_steps + 1)
+        stretches = _stretches(problem, np.minimum(knots + round(_PATH_AHEAD / settings.step), knots[-1]))
         weights = settings.yield_weight * _urgency(problem)[None]
-        super().__init__(problem, stretches, considered, TUNE("ygap", settings.agent_margin), weights)
+        super().__init__(problem, stretches, considered, _YIELD_GAP, weights)
 
 
 class BerthCost(_Comfort):
-    """Keeps `berth` from each person's likeliest place."""
+    """Keeps `berth` from the stretch that each person will have walked, since they may stop or turn back."""
 
-    def __init__(self, problem: Problem, considered: Indices) -> None:
-        settings = problem.settings
-        weights = settings.berth_weight * _urgency(problem)[None]
-        super().__init__(problem, problem.bodies, considered, settings.berth, weights)
+    def __init__(self, problem: Problem) -> None:
+        stretches = _stretches(problem, np.ones(problem.settings.horizon_steps + 1, int))
+        weights = problem.settings.berth_weight * _urgency(problem)[None]
+        super().__init__(problem, stretches, np.arange(len(stretches.radii)), problem.berth, weights)
 
 
 class StopCost(Term):
-    """Keeps a stop from each knot of the first branch out of people's reach, so that the robot slows early."""
+    """Keeps a stop from each knot of the first branch out of people's reach, so the robot slows early."""
 
     screens = False
 
@@ -156,7 +155,7 @@ class StopCost(Term):
         return cost
 
     def rough(self, paths: Array) -> Array:
-        weights = np.minimum(self._weights, _GUESS_WEIGHT)
+        weights = np.minimum(self._weights, 4 * _GUESS_WEIGHT)
         return stop_shortfalls(self._robot, paths, self._reach, self._reaction, weights)
 
 
@@ -209,8 +208,8 @@ def cost_terms(problem: Problem) -> list[Term]:
             terms.append(UncertaintyCost(problem, people))
         if settings.yield_weight and robot.radius + robot.half_width:
             terms.append(RightOfWayCost(problem, people))
-        if settings.berth:
-            terms.append(BerthCost(problem, people))
+        if problem.berth:
+            terms.append(BerthCost(problem))
     if settings.stop_weight and problem.reach is not None and len(problem.reach):
         terms.append(StopCost(problem, problem.reach))
     if settings.reverse_weight and robot.diffdrive and robot.reverse_speed:
@@ -218,6 +217,13 @@ def cost_terms(problem: Problem) -> list[Term]:
     if len(problem.obstacles.radii):
         terms.append(ObstacleCost(problem))
     return terms
+
+
+def _stretches(problem: Problem, ends: Indices) -> Tubes:
+    """People's bodies, swept in a line from their likeliest place at each knot to that at knot `ends` (K)."""
+    means, generators, radii, _ = problem.bodies
+    halves = (means[:, :, ends] - means) / 2
+    return Tubes.of(means + halves, np.concatenate([generators, halves[..., None, :]], axis=3), radii)
 
 
 def _urgency(problem: Problem) -> Array:

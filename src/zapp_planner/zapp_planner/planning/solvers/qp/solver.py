@@ -8,7 +8,6 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import SolverError
-from zapp_core.tune import TUNE
 from zapp_planner.planning.problem import Problem, Solution
 from zapp_planner.planning.solvers.qp.program import Iterate, Program
 from zapp_planner.planning.solvers.solver import Solver
@@ -23,7 +22,7 @@ A plan that leans on a margin harder than the first calls for a second guess, an
 more.
 """
 
-_PROMISE = TUNE("promise", 1.5)
+_PROMISE = 4.0
 """A manoeuvre is worth polishing only if it costs at most this many times as much as the first result."""
 
 _CONVERGED, _LEAST_GAIN = 0.02, 0.02
