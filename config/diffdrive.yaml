@@ -19,6 +19,9 @@
       weights: pedestrians
       coverage: 0.95
     planner:
+      rate: 5.0
+      agent_margin: 0.2
+      route_weight: 2.0
       berth: 2.2
     controller:
       stamped: true

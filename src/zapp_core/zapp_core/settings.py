@@ -65,7 +65,7 @@ class PlannerSettings:
     agent_margin: float = option(0.26, "Gap that plans aim to keep from the tubes, m.", 0, 2)
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
     core: float = option(0.18, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
-    fringe_weight: float = option(0.15, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
+    fringe_weight: float = option(1.5, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
     risk_weight: float = option(400.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
     risk_time: float = option(2.0, "That cost halves this far ahead, s.", 0.05, 100)
     risk_width: float = option(0.3, "It also halves for a core of this half-width, m.", 0.01, 100)
@@ -75,12 +75,31 @@ class PlannerSettings:
     effort_weight: float = option(
         0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100
     )
-    starts: int = option(2, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
+    starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
     drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")
     berth: float = option(0.0, "Gap to keep from erratic people where there is room, m; 0 is none.", 0, 5)
     berth_weight: float = option(16.0, "Cost of entering that gap now, per m^2.", 1e-3, 1e6)
+    stop_weight: float = option(2000.0, "Cost of a stop that ends in somebody's reach, per m^2.", 0, 1e6)
+    yield_weight: float = option(30.0, "Cost of being where somebody is about to walk, per m^2.", 0, 1e6)
+    reverse_weight: float = option(30.0, "Cost of backing up, per (m/s)^2.", 0, 1e6)
+    keep_side: Literal["right", "left", "none"] = option("right", "The side of a corridor to drive on.")
+
+
+@dataclass(frozen=True)
+class SafetySettings:
+    checked_stop: bool = option(True, "Send a command only if the stop after it is clear. A point has none.")
+    position_error: float = option(0.05, "A person is within this distance of their track, m.", 0, 2)
+    velocity_error: float = option(0.2, "Their velocity is within this of their track's, m/s.", 0, 10)
+    acceleration: float = option(0.7, "They speed up, brake and turn no harder than this, m/s^2.", 0, 50)
+    contact_speed: float = option(
+        0.09, "At a contact the robot closes on a person no faster than this, m/s.", 0, 1
+    )
+    hidden_speed: float = option(1.0, "How fast somebody may step out from behind an edge, m/s.", 0, 10)
+    hidden_contact_speed: float = option(
+        0.5, "The robot meets such a person no faster than this, m/s; 0 may close narrow gaps.", 0, 20
+    )
 
 
 @dataclass(frozen=True)
@@ -173,6 +192,7 @@ class Settings:
     frames: FrameSettings = FrameSettings()
     adapter: AdapterSettings = AdapterSettings()
     record: RecordSettings = RecordSettings()
+    safety: SafetySettings = SafetySettings()
 
     def __post_init__(self) -> None:
         planner = self.planner
@@ -209,3 +229,8 @@ class Settings:
     def horizon(self) -> float:
         """The length of a plan, s."""
         return self.planner.horizon_steps * self.planner.step
+
+    @property
+    def checks_stop(self) -> bool:
+        """Whether commands need a checked stop. The paper's point robot keeps the paper's rules."""
+        return self.safety.checked_stop and (self.robot.footprint, self.robot.radius) != ("disc", 0)

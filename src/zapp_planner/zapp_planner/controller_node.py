@@ -14,7 +14,7 @@ from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_msgs.action import Navigate
-from zapp_planner.controller import Controller
+from zapp_planner.control.controller import Controller
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_estimate, write_status, write_twist
@@ -54,6 +54,7 @@ class ControllerNode(ZappNode):
         self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
         self._silent, self._unheard, self._planner_reason = self.settings.controller.silent_when_idle, "", ""
         self.receive_odom(self._on_odom)
+        self.receive(topics.HAZARDS, self._controller.observe_hazards)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.TRACKS, self._on_tracks)
         self._goals = Goals(self, self._on_goal)

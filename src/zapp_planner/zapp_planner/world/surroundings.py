@@ -10,7 +10,7 @@ from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, invert, place, wrap
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.maps.walls import Layer, Walls
+from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
@@ -18,11 +18,13 @@ from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Goal
 from zapp_core.zonotope import Zonotope
-from zapp_planner.check import clearances
-from zapp_planner.problem import Robot
-from zapp_planner.tubes import Tubes
+from zapp_planner.safety.clearance import clearances
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.tubes import Tubes
+from zapp_planner.world.corridor import Corridor
 from zapp_planner.world.cover import Cover
 from zapp_planner.world.guide import Guide
+from zapp_planner.world.passages import route_to_waiting_place
 from zapp_planner.world.router import Unreachable
 from zapp_planner.world.scan_intake import ScanIntake
 
@@ -31,7 +33,11 @@ _WALL_RANGE = 20.0
 
 
 class Surroundings:
-    """Everything is in the odometry frame, but for the map, which `place_map` puts there."""
+    """Everything is in the odometry frame, but for the map, which `place_map` puts there.
+
+    Attributes:
+        spare_width: by how much the floor along `last_route` is wider than a corridor, m.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings, robot = settings, settings.robot
@@ -39,8 +45,9 @@ class Surroundings:
         travel = robot.max_speed * settings.horizon + robot.max_speed**2 / (2 * robot.max_acceleration)
         travel *= math.sqrt(2) if robot.limits_per_axis else 1.0
         self._reach = travel + self._model.outer_radius + settings.planner.obstacle_margin + 0.3
-        self._scans = ScanIntake(settings)
-        self._guide = Guide(settings, 1.5 * travel + 1.0, self._scans.memory)
+        self.scans = ScanIntake(settings)
+        self._length = 1.5 * travel + 1.0
+        self._guide = Guide(settings, self._length, self.scans.memory)
         self._obstacles = Zonotope.stack([])
         self._tubes = Tubes.still(self._obstacles)
         self._grid: OccupancyMap | None = None
@@ -49,10 +56,11 @@ class Surroundings:
         self._layer: Layer | None = None
         self._frame: Pose = (0.0, 0.0, 0.0)
         self.last_route: Array = np.zeros((0, 2))
+        self.spare_width = math.inf
 
     def reset(self) -> None:
         """Forget everything that has a time."""
-        self._scans.reset()
+        self.scans.reset()
         self._guide.reset()
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
@@ -85,23 +93,19 @@ class Surroundings:
 
     def observe_scan(self, scan: Scan, arrived: float | None = None) -> None:
         """Queue a scan for `digest_scans`. Without `arrived`, it counts as having come just before that."""
-        self._scans.observe(scan, arrived)
+        self.scans.observe(scan, arrived)
 
     def refuse_scan(self, now: float, source: str, reason: str) -> None:
         """Note that a lidar sent a scan that cannot be used."""
-        self._scans.scanners.refuse(now, source, reason)
+        self.scans.scanners.refuse(now, source, reason)
 
     def scan_doubt(self, now: float) -> str:
         """Why the lidars cannot be relied on; empty when they can, or none is in use."""
-        return self._scans.scanners.doubt(now)
+        return self.scans.scanners.doubt(now)
 
     def digest_scans(self, now: float, odometry: OdometryLog, prediction: Prediction) -> None:
         """Take in the new scans, less the returns from the robot itself, from people and from the map."""
-        self._scans.digest(now, odometry, prediction, self._field, self._frame)
-
-    def seen_speed(self, direction: float) -> float:
-        """The speed toward `direction`, in the robot's frame, from which it stops short of hidden floor."""
-        return self._scans.seen_speed(direction)
+        self.scans.digest(now, odometry, prediction, self._field, self._frame)
 
     def observe_people(self, now: float, pose: Pose, prediction: Prediction) -> None:
         """Let the route go round people who keep standing in its way."""
@@ -109,12 +113,12 @@ class Surroundings:
 
     def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
         """Boxes over the lidar returns that are remembered within `reach` of `center`, in metres."""
-        return self._scans.memory.boxes(np.asarray(center, dtype=float), reach)
+        return self.scans.memory.boxes(np.asarray(center, dtype=float), reach)
 
     def walls(self, center: ArrayLike) -> Walls:
         """What people cannot pass: the map, and the obstacles and returns in a plan's reach of `center`."""
         layers = [] if self._layer is None else [self._layer.placed(self._frame)]
-        if len(self._obstacles.center) or len(self._scans.memory.points):
+        if len(self._obstacles.center) or len(self.scans.memory.points):
             reach = min(self._reach, _WALL_RANGE)
             shapes = Zonotope.stack([self._obstacles, self.remembered(center, reach)])
             layers.append(Layer.of_shapes(shapes, center, reach))
@@ -122,7 +126,7 @@ class Surroundings:
 
     def near(self, pose: Pose) -> Tubes:
         """Every obstacle that a plan from `pose`, or the braking after it, could reach."""
-        here, tubes, seen = np.array(pose[:2]), self._tubes, self._scans.memory
+        here, tubes, seen = np.array(pose[:2]), self._tubes, self.scans.memory
         if self._cover is not None or len(seen.points):
             parts = [self._obstacles, seen.boxes(here, self._reach)]
             if self._cover is not None:
@@ -133,12 +137,34 @@ class Surroundings:
         near = np.hypot(*beyond.T) < self._reach
         return Tubes(*(block[near] for block in tubes))
 
-    def route(self, now: float, pose: Pose, goal: Goal) -> Array:
-        """Waypoints (P, 2) from the robot toward the goal. Raises Unreachable or Trapped."""
-        self.last_route = np.zeros((0, 2))
+    def route(
+        self,
+        now: float,
+        pose: Pose,
+        goal: Goal,
+        walls: Walls = NO_WALLS,
+        prediction: Prediction | None = None,
+    ) -> Array:
+        """Waypoints (P, 2) toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
+        self.last_route, self.spare_width = np.zeros((0, 2)), math.inf
         self._check_room_to_turn(pose, goal)
-        self.last_route = self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._frame)
+        route = self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._frame)
+        self.last_route = (
+            self._with_manners(route, goal, walls, prediction) if walls.layers and prediction else route
+        )
         return self.last_route
+
+    def _with_manners(self, route: Array, goal: Goal, walls: Walls, prediction: Prediction) -> Array:
+        """The route, cut short before a passage that is in use, or else moved to one side of the corridor."""
+        settings, corridor = self._settings, Corridor.along(route, walls, self._length)
+        self.spare_width = corridor.spare_width
+        shaped = route_to_waiting_place(corridor, prediction, settings)
+        if shaped is None and settings.planner.keep_side != "none" and not self._guide.follows_path:
+            to_goal = math.dist(corridor.points[-1], goal.position) < self._guide.liked
+            shaped = corridor.lane(
+                settings.planner.keep_side, self._model.inner_radius, self._guide.liked, to_goal
+            )
+        return route if shaped is None else shaped
 
     def _check_room_to_turn(self, pose: Pose, goal: Goal) -> None:
         """A rectangle turns to the goal's heading on the spot, which takes more room than standing there."""

@@ -1,0 +1,80 @@
+"""The stop that stands behind each command, and the choice of a command that has a safe one."""
+
+from collections import deque
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.robots import RobotModel, Velocity
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, RobotState
+from zapp_core.trajectory import Trajectory
+from zapp_planner.control.base_response import BaseResponse
+from zapp_planner.safety.checker import StopChecker
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.stop import NO_COURSE, Course, stop_commands
+
+_REST = (0.0, 0.0, 0.0)
+
+_CONCESSIONS = (0.0, 0.25, 0.5, 0.75, 1.0)
+"""The shares of the way from the wanted velocity to hard braking that are tried, in turn."""
+
+
+class Braking:
+    """Holds the stop that follows the last admitted command. `checker` is None for an unchecked one."""
+
+    def __init__(self, model: RobotModel, settings: Settings) -> None:
+        self._model, self._period = model, 1 / settings.controller.rate
+        self._robot = Robot.of(model, self._period)
+        self.checker = StopChecker(model, settings) if settings.checks_stop else None
+        self._stop: deque[Velocity] = deque()
+
+    def admit(
+        self, wanted: Velocity, last: Velocity, start: RobotState, plan: Trajectory | None, base: BaseResponse
+    ) -> Velocity | str:
+        """The command nearest to `wanted` that leaves a safe stop, or why there is none.
+
+        Args:
+            last: the command before.
+            start: the robot when the command starts to act.
+            plan: whose path the stop follows.
+        """
+        wanted, slowest = self._model.limit(wanted), self._model.approach(last, _REST, self._period)
+        gains = np.array([base.gains[0], *base.gains])
+        course = NO_COURSE if plan is None else Course(self._velocities(plan) / gains, float(plan.step))
+        begin, end = (
+            (0.0, 0.0) if plan is None else (start.stamp + self._period - plan.start, plan.end - plan.start)
+        )
+        objection = ""
+        for share in _CONCESSIONS:
+            x, y = (wanted[axis] + share * (slowest[axis] - wanted[axis]) for axis in (0, 1))
+            command = (float(x), float(y), float(wanted[2]))
+            commands, reached = stop_commands(self._robot, self._period, command, course, float(begin))
+            if self.checker and reached > end and (x or y):
+                objection = Cause.BLOCKED.because("a stop would overrun the part of the plan that is clear")
+            elif self.checker:
+                objection = self.checker.objection(start, commands * gains, base.lag)
+            if not objection:
+                self._stop = deque(map(tuple, commands[1:].tolist()))
+                return command
+        return objection
+
+    def step(self, last: Velocity) -> Velocity:
+        """The next command of the stop. Where there is none, it ramps down from `last` in a straight line."""
+        return self._stop.popleft() if self._stop else self._model.approach(last, _REST, self._period)
+
+    def warm_up(self) -> None:
+        """Load the kernels now, so that the first command takes no longer than the others."""
+        commands, _ = stop_commands(self._robot, self._period, _REST, NO_COURSE, 0.0)
+        if self.checker:
+            self.checker.objection(RobotState(0.0, _REST, _REST), commands, 0.0)
+
+    def _velocities(self, plan: Trajectory) -> Array:
+        """(K, 3) the first branch's twists as the model's velocities."""
+        velocities = np.array(plan.twists[0], dtype=float)
+        if self._robot.diffdrive:
+            velocities[:, 1] = 0.0
+        else:
+            world = (velocities[:, 0] + 1j * velocities[:, 1]) * np.exp(1j * plan.poses[0, :, 2])
+            velocities[:, 0], velocities[:, 1] = world.real, world.imag
+        return velocities

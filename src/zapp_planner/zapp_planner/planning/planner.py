@@ -1,0 +1,235 @@
+"""From a prediction to a checked, time-stamped plan."""
+
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.base_estimate import BaseEstimate
+from zapp_core.errors import InputError
+from zapp_core.hazards import Hazards
+from zapp_core.maps.smoothing import pull_taut
+from zapp_core.maps.walls import NO_WALLS, Layer, Walls
+from zapp_core.odometry import OdometryLog
+from zapp_core.prediction import Prediction
+from zapp_core.robots import robot_model
+from zapp_core.robots.forecast import Forecast
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Goal, RobotState
+from zapp_core.timing import CLOCK_SLACK
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_planner.planning.judge import Judged, judge, single_course
+from zapp_planner.planning.miss_rate import MissRate
+from zapp_planner.planning.problem import Problem
+from zapp_planner.planning.reference import make_reference
+from zapp_planner.planning.sight import solve_in_sight
+from zapp_planner.planning.solvers import make_solver
+from zapp_planner.planning.states import shifted_controls, to_state, to_twists
+from zapp_planner.planning.stop_reach import stop_reach
+from zapp_planner.planning.tubes import clip_people, ends_at_walls, people_tubes
+from zapp_planner.safety.robot import Robot
+from zapp_planner.world.boxes import split_into_boxes
+from zapp_planner.world.router import Trapped, Unreachable
+from zapp_planner.world.surroundings import Surroundings
+
+
+class Planner:
+    """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for.
+
+    Attributes:
+        hazards: what the controller needs to check the stops along the newest plan.
+    """
+
+    def __init__(self, settings: Settings, latency: float) -> None:
+        self._settings, self._lead = settings, latency + settings.robot.delay
+        self._model, self._limits = robot_model(settings.robot), settings.robot
+        self._robot = Robot.of(self._model, settings.planner.step)
+        self._solver = make_solver(settings.planner)
+        self._forecast = Forecast(self._model, 1 / settings.controller.rate)
+        self.surroundings = Surroundings(settings)
+        self._goal: Goal | None = None
+        self.reset()
+        self._warm_up()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back. The goal stays."""
+        self._forecast.reset()
+        self.hazards, self._misses = Hazards(), MissRate()
+        self.surroundings.reset()
+        self._odometry = OdometryLog(self._settings.controller.odom_timeout)
+        self._state: RobotState | None = None
+        self._estimate: BaseEstimate | None = None
+        self._previous: tuple[float, Array] | None = None
+
+    def set_obstacles(self, obstacles: Zonotope) -> None:
+        self.surroundings.set_obstacles(obstacles)
+
+    def set_goal(self, goal: Goal | None) -> None:
+        self._goal = goal
+
+    def observe_odom(self, state: RobotState) -> None:
+        if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
+            self._state = state
+            self._odometry.add(state)
+
+    def observe_estimate(self, estimate: BaseEstimate) -> None:
+        """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
+        if estimate.is_valid:
+            self._estimate, self._limits = estimate, estimate.limits(self._settings.robot)
+            self._forecast.model = robot_model(self._limits)
+            self._robot = Robot.of(self._forecast.model, self._robot.step)
+
+    def plan(self, now: float, prediction: Prediction) -> Trajectory:
+        """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
+        started = time.perf_counter()
+        if self._goal is None:
+            return self.halt(now, "", PlanStatus.IDLE)
+        if fault := self._input_fault(now, prediction):
+            return self.halt(now, fault)
+        assert self._state is not None
+        self.surroundings.digest_scans(now, self._odometry, prediction)
+        if doubt := self.surroundings.scan_doubt(now):
+            return self.halt(now, doubt)
+        start = self._forecast.advance(self._newest(self._state), max(now, prediction.stamp) + self._lead)
+        self.surroundings.observe_people(now, self._state.pose, prediction)
+        walls = (
+            self.surroundings.walls(start.pose[:2])
+            if self._robot.radius + self._robot.half_width
+            else NO_WALLS
+        )
+        try:
+            route = self.surroundings.route(now, start.pose, self._goal, walls, prediction)
+        except Unreachable as error:
+            return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
+        except Trapped as error:
+            return self.halt(now, Cause.BLOCKED.because(str(error)))
+        self._misses.observe(prediction)
+        problem = self._describe(start, route, prediction, walls)
+        judged = solve_in_sight(problem, self.surroundings.scans, partial(self._solve, start=start.stamp))
+        if isinstance(judged, str):
+            return self.halt(now, judged)
+        trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
+        return replace(trajectory, solve_time=time.perf_counter() - started)
+
+    def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
+        """A trajectory that tells the controller to brake."""
+        self._expect(now + self._lead, None)
+        return Trajectory(now, now + self._lead, self._robot.step, status, reason, self._goal)
+
+    def _input_fault(self, now: float, prediction: Prediction) -> str:
+        timeouts = self._settings.controller
+        if self._state is None or now - self._state.stamp > timeouts.odom_timeout:
+            return Cause.STALE_ODOM.because("the planner has no recent odometry")
+        try:
+            prediction.validate()
+        except InputError as error:
+            return Cause.BAD_PREDICTION.because(str(error))
+        if not -CLOCK_SLACK <= now - prediction.stamp <= timeouts.tracks_timeout + 2 * CLOCK_SLACK:
+            return Cause.BAD_PREDICTION.because(
+                f"its stamp is {now - prediction.stamp:.2f} s behind the clock"
+            )
+        return ""
+
+    def _newest(self, measured: RobotState) -> RobotState:
+        estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
+        return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
+
+    def _describe(self, start: RobotState, route: Array, prediction: Prediction, walls: Walls) -> Problem:
+        settings, state = self._settings, to_state(self._robot, start)
+        people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
+        cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
+        clipped, off_mean = clip_people(people, prediction.sizes, cutting)
+        problem = Problem(
+            settings.planner,
+            self._robot,
+            state,
+            (route[-1, 0], route[-1, 1]),
+            make_reference(route, start.pose[2], replace(settings, robot=self._limits)),
+            clipped,
+            reaction,
+            self.surroundings.near(start.pose),
+            weights,
+            off_mean,
+            berth=min(settings.planner.berth * self._misses.erratic, self.surroundings.spare_width / 2),
+        )
+        if not settings.checks_stop:
+            return problem
+        guess = self._guess(state, start.stamp)
+        controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
+        path = single_course(problem, controls, "").states[0, :-1, :2]
+        reaction_time = self._lead + 1 / settings.controller.rate
+        reach, self.hazards = stop_reach(problem, path, walls, reaction_time, settings)
+        return replace(problem, reach=reach, reaction_time=reaction_time)
+
+    def _guess(self, state: Array, start: float) -> Array | None:
+        """The last plan's controls from `start` on, unless it has run out."""
+        if self._previous is None or start - self._previous[0] >= self._settings.horizon:
+            return None
+        return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
+
+    def _solve(self, problem: Problem, start: float) -> Judged | str:
+        """The new plan; failing that the last one, while it still checks clear; else why to stop."""
+        guess = self._guess(problem.start, start)
+        outcome: Judged | str
+        try:
+            outcome = judge(problem, self._solver.solve(problem, guess))
+        except Exception as error:  # whatever a solver raises, the robot must still be told what to do
+            outcome = Cause.SOLVER.because(str(error) or type(error).__name__)
+        if guess is not None and (isinstance(outcome, str) or outcome.status == PlanStatus.STOP):
+            last = judge(problem, single_course(problem, guess, "last plan"))
+            if last.status == PlanStatus.CLEAR:
+                return replace(last, reason=outcome if isinstance(outcome, str) else "")
+        return outcome
+
+    def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
+        whole = judged.solution.states[:, :-1]
+        knots = slice(None if judged.steps is None else judged.steps + 1)
+        states = whole[:, knots] + (0.0, 0.0, judged.turn, 0.0, 0.0)
+        trajectory = Trajectory(
+            stamp,
+            start,
+            self._robot.step,
+            judged.status,
+            judged.reason,
+            self._goal,
+            states[..., :3],
+            to_twists(self._robot, states),
+            problem.settings.consensus_steps,
+            judged.verdict.clearance,
+            judged.solution.status,
+            nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
+            agent_paths=judged.verdict.expected[:, knots],
+        )
+        self._previous = (start, whole[0])
+        self._expect(start, trajectory if trajectory.drivable else None)
+        return trajectory
+
+    def _expect(self, start: float, plan: Trajectory | None) -> None:
+        """Note the commands that the controller will send until after the next plan takes effect."""
+        period = 1 / self._settings.controller.rate
+        for tick in range(round(1 / (self._settings.planner.rate * period)) + 1 if self._lead else 0):
+            velocity = (0.0, 0.0, 0.0)
+            if plan is not None:
+                pose, twist = plan.sample(start + (tick + 1) * period)
+                velocity = self._model.velocity(tuple(twist.tolist()), pose[2])
+            self._forecast.expect(start + tick * period, velocity)
+
+    def _warm_up(self) -> None:
+        """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
+        spread, near = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 0.7)
+        prediction = Prediction(
+            0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), near, spread
+        )
+        problem = self._describe(
+            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction, NO_WALLS
+        )
+        problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
+        judge(problem, self._solver.solve(problem, None))
+        clip_people(problem.people, prediction.sizes, Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),)))
+        pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
+        split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
+        single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

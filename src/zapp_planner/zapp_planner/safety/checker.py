@@ -1,0 +1,67 @@
+"""Whether a stop is safe, by the newest tracks and what the planner knows of the static world."""
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.hazards import Hazards
+from zapp_core.robots import RobotModel
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, RobotState
+from zapp_planner.safety.clearance import clearances
+from zapp_planner.safety.reach import hidden_reach, steady_reach
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.stop import SUBSTEPS, motion
+from zapp_planner.safety.stop_check import first_in_reach
+from zapp_planner.safety.tracked_people import TrackedPeople
+from zapp_planner.safety.tubes import Tubes
+
+_SETTLING = 2.0
+"""A base that lags goes on moving for this many time constants."""
+
+_ROUNDING = 1e-3
+"""How much deeper a robot may go into an obstacle that it already touches, m."""
+
+
+class StopChecker:
+    """Holds the newest tracks, as `people`, and the newest hazards."""
+
+    def __init__(self, model: RobotModel, settings: Settings) -> None:
+        self._model, self._settings, self._period = model, settings, 1 / settings.controller.rate
+        self._robot = Robot.of(model, self._period)
+        self.people = TrackedPeople(settings)
+        self.observe_hazards(Hazards())
+
+    def observe_hazards(self, hazards: Hazards) -> None:
+        self._obstacles = Tubes.still(hazards.obstacles)
+        self._hidden = hidden_reach(
+            hazards.hiding_places, self._settings.people.size / 2, self._settings.safety
+        )
+
+    def objection(self, start: RobotState, commands: Array, lag: float) -> str:
+        """Why the base must not carry out `commands` (S, 3) from `start` on; empty if it may.
+
+        Args:
+            lag: the time constant of the base's response, s.
+        """
+        robot, velocity = self._robot, self._model.velocity(start.twist, start.pose[2])
+        samples = motion(
+            robot, self._period, np.array(start.pose, float), np.array(velocity, float), commands
+        )
+        age = start.stamp - self.people.stamp
+        if (row := self._first_in_reach(samples, age, steady_reach(self.people.reach))) >= 0:
+            return Cause.CROWDED.because(f"track '{self.people.ids[row]}' is in the way of a stop")
+        for late in {0.0, _SETTLING * lag}:
+            if (row := self._first_in_reach(samples, age + late, self.people.reach)) >= 0:
+                return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
+            if self._first_in_reach(samples, self._settings.robot.delay + late, self._hidden) >= 0:
+                return Cause.CROWDED.because("somebody could step out from behind an edge")
+        if len(self._obstacles.radii):
+            poses = samples[::SUBSTEPS, :3]
+            gaps = clearances(robot, np.concatenate([poses[:1], poses])[None], self._obstacles)[:, 0]
+            if (gaps[:, 1:] < np.minimum(gaps[:, :1] - _ROUNDING, 0.0)).any():
+                return Cause.BLOCKED.because("a stop would touch an obstacle")
+        return ""
+
+    def _first_in_reach(self, samples: Array, age: float, people: Array) -> int:
+        top_speed, dt = float(self._settings.people.max_speed), self._period / SUBSTEPS
+        return first_in_reach(self._robot, samples, dt, float(age), people, top_speed, self._obstacles)
