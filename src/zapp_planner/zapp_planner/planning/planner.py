@@ -154,7 +154,7 @@ class Planner:
             self.surroundings.near(start.pose),
             weights,
             off_mean,
-            berth=min(settings.planner.berth * self._misses.erratic, self.surroundings.spare_width / 2),
+            berth=min(settings.planner.berth * self._misses.erratic, self.surroundings.spare_width),
         )
         if not settings.checks_stop:
             return problem

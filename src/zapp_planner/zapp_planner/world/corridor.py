@@ -15,6 +15,9 @@ SPACING = 0.1
 _WIDEST = 3.5
 """Walls that are further apart make a hall, which has no sides to keep to, m."""
 
+_ROOM = 7.0
+"""A floor that is wider than this is open: there is a way round people that is no detour, m."""
+
 _DOORWAY = 1.3
 """A shorter gap in a wall does not end it, m."""
 
@@ -45,7 +48,7 @@ class Corridor:
         steps = np.gradient(points, axis=0)
         tangents = steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
         left = tangents[:, ::-1] * (-1, 1)
-        return cls(points, tangents, walls.ranges(points, np.stack([left, -left], axis=1), 2 * _WIDEST))
+        return cls(points, tangents, walls.ranges(points, np.stack([left, -left], axis=1), 2 * _ROOM))
 
     @property
     def left(self) -> Array:
@@ -54,8 +57,8 @@ class Corridor:
 
     @property
     def spare_width(self) -> float:
-        """By how much most of the route is wider than a corridor, m."""
-        return max(float(np.median(self.room.sum(axis=1))) - _WIDEST, 0.0)
+        """By how much the route's narrowest place is wider than a room, m."""
+        return max(float(self.room.sum(axis=1).min()) - _ROOM, 0.0)
 
     def lane(self, side: str, half_width: float, liked: float, to_goal: bool) -> Array | None:
         """Waypoints that keep a robot wholly on the "left" or "right" half; None where the route does.

@@ -36,7 +36,7 @@ class Surroundings:
     """Everything is in the odometry frame, but for the map, which `place_map` puts there.
 
     Attributes:
-        spare_width: by how much the floor along `last_route` is wider than a corridor, m.
+        spare_width: by how much the floor along `last_route` is wider than a room, m.
     """
 
     def __init__(self, settings: Settings) -> None:
