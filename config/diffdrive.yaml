@@ -20,8 +20,11 @@
       coverage: 0.95
     planner:
       rate: 5.0
-      agent_margin: 0.2
-      route_weight: 2.0
+      agent_margin: 0.33
+      yield_weight: 80.0
+      fringe_weight: 4.0
+      route_weight: 0.15
+      detour_weight: 4.0
       berth: 2.2
     controller:
       stamped: true

@@ -22,6 +22,7 @@
       fringe_weight: 4.0
       yield_weight: 50.0
       route_weight: 0.5
+      detour_weight: 2.0
     controller:
       stamped: true
       goal_tolerance: 0.25

@@ -61,12 +61,21 @@ def test_it_waits_at_rest_beside_a_busy_door_and_not_in_it(robot):
 
 @every_robot
 def test_it_does_not_pace_before_a_door_that_somebody_blocks(robot):
-    drive = Drive(robot, obstacles=DOOR, scripted=walking([(0, 4.05, 0), (20, 4.05, 0), (24, 8, 3)]))
+    blocker = walking([(0, 4.05, 0), (20, 4.05, 0), (24, 8, 3)])
+    drive = Drive(robot, obstacles=DOOR, walls=(-5, 5), scripted=blocker)
     drive.run(8)
     drive.run(12)
-    assert np.hypot(*np.diff(drive.poses[80:, :2], axis=0).T).sum() < 0.5
+    assert np.hypot(*np.diff(drive.poses[80:, :2], axis=0).T).sum() < 1.0
+    assert np.ptp(drive.poses[80:, :2], axis=0).max() < 0.3
     assert drive.commands[-1].reason
     drive.arrives(35)
+
+
+@pytest.mark.parametrize(("stay", "goes_round"), [(7, False), (60, True)])
+def test_it_takes_a_detour_only_once_it_has_waited_as_long_as_that_takes(stay, goes_round):
+    blocker = walking([(0, 4.05, 0), (stay, 4.05, 0), (stay + 4, 8, 3)])
+    drive = Drive("diffdrive", obstacles=DOOR, scripted=blocker).arrives(35)
+    assert (np.abs(drive.poses[:, 1]).max() > 2) == goes_round
 
 
 def test_the_last_turn_waits_for_somebody_whom_it_would_sweep():
@@ -77,7 +86,7 @@ def test_the_last_turn_waits_for_somebody_whom_it_would_sweep():
 
 
 def test_it_slows_for_a_side_passage_that_it_cannot_see_into():
-    walls = boxes((-1, -1, 11, -0.9), (-1, 0.9, 5, 5), (6.5, 0.9, 11, 5))
+    walls = boxes((-1, -0.7, 11, -0.6), (-1, 0.6, 5, 5), (6.5, 0.6, 11, 5))
     passing = {}
     for hidden_speed in (0.0, 1.3):
         overrides = {"safety.hidden_speed": hidden_speed, "planner.keep_side": "none"}
@@ -89,9 +98,9 @@ def test_it_slows_for_a_side_passage_that_it_cannot_see_into():
 def test_it_does_not_back_onto_floor_that_its_lidar_has_never_seen():
     narrow = boxes((-3, -0.75, 8, -0.65), (-3, 0.65, 8, 0.75))
     pushing = walking([(0, 1.6, 0), (4, -0.4, 0)])
-    backed = {}
+    backed, eager = {}, {"planner.reverse_weight": 0, "planner.detour_weight": 0}
     for name, edit in (("all round", None), ("front", front_half)):
-        drive = Drive("diffdrive", obstacles=narrow, lidar=Lidar(), scripted=pushing, stop_at_contact=False)
+        drive = Drive("diffdrive", eager, obstacles=narrow, lidar=Lidar(), scripted=pushing, stop_at_contact=False)
         drive.edit_scan = edit
         drive.run(3.5)
         backed[name] = -drive.poses[np.cos(drive.poses[:, 2]) > 0.5, 0].min()

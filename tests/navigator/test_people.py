@@ -121,7 +121,7 @@ def test_where_it_cannot_miss_somebody_it_brakes_and_does_not_drive_through(robo
 @every_robot
 def test_it_goes_round_a_queue_that_is_longer_than_its_horizon(robot):
     queue = [((0, 3.0, y), (60, 3.0, y)) for y in np.arange(-4.0, 4.1, 0.8).tolist()]
-    drive = Drive(robot, **people(*queue)).arrives()
+    drive = Drive(robot, **people(*queue)).arrives(within=30)
     assert np.abs(drive.poses[:, 1]).max() > 4.5
 
 

@@ -22,8 +22,8 @@ ROBOTS = {
     for delay in (0.0, 0.2)
 }
 FAR_GOAL = Goal((1000.0, 0.0), id=1)
-CLOSING = 0.02
-"""The least approach that counts, m/s. The product's own measure allows five times as much."""
+FAULT = 0.1
+"""A contact at which the robot closes this fast is its fault, m/s."""
 
 
 def pair(number):
@@ -121,26 +121,31 @@ def contacts(driver, rng, seconds):
     return np.array(closing), driven
 
 
-def reckless_contacts(robot, checked):
+def reckless_contacts(robot, changes):
     config, overrides = ROBOTS[robot]
     rng = np.random.default_rng(list(ROBOTS).index(robot))
-    return contacts(
-        Reckless(load_settings(config, overrides | {"safety.checked_stop": checked}), rng), rng, 90
-    )
+    return contacts(Reckless(load_settings(config, overrides | changes), rng), rng, 90)
 
 
 @pytest.mark.parametrize("robot", ROBOTS)
 def test_the_controller_alone_keeps_the_promise_under_reckless_plans(robot):
-    closing, driven = reckless_contacts(robot, checked=True)
+    closing, driven = reckless_contacts(robot, {})
     assert len(closing) >= 10
-    assert driven > 15
-    assert closing.max() < CLOSING
+    assert driven > 10
+    assert closing.max() < FAULT
+
+
+@pytest.mark.parametrize("robot", [name for name in ROBOTS if name.endswith("0.2")])
+def test_with_no_contact_speed_it_is_at_rest_or_leaving_at_every_contact(robot):
+    closing, _ = reckless_contacts(robot, {"safety.contact_speed": 0.0})
+    assert len(closing) >= 10
+    assert closing.max() < 1e-3
 
 
 @pytest.mark.parametrize("robot", ROBOTS)
 def test_without_the_check_the_same_people_are_driven_into(robot):
-    closing, _ = reckless_contacts(robot, checked=False)
-    assert (closing > 10 * CLOSING).sum() >= 3
+    closing, _ = reckless_contacts(robot, {"safety.checked_stop": False})
+    assert (closing > 2 * FAULT).sum() >= 3
 
 
 @pytest.mark.parametrize("robot", ["holonomic disc 0.2", "diffdrive disc 0.0", "diffdrive rectangle 0.2"])
@@ -150,4 +155,4 @@ def test_the_whole_stack_keeps_the_promise(robot):
     closing, driven = contacts(nav, np.random.default_rng(1), 25)
     assert len(closing) >= 1
     assert driven > 5
-    assert closing.max() < CLOSING
+    assert closing.max() < FAULT

@@ -73,8 +73,15 @@ def test_a_silent_sensor_stops_the_robot(silence, reason):
 
 
 def test_the_robot_brakes_once_the_plan_has_run_out():
-    rig = Rig(make_settings(controller__plan_grace=9), arc(knots=4))
+    rig = Rig(make_settings(controller__plan_grace=9, safety__checked_stop=False), arc(knots=4))
     assert [rig.tick().status for _ in range(5)][::2] == [Status.DRIVING, Status.DRIVING, Status.BRAKING]
+
+
+def test_with_a_checked_stop_the_robot_is_at_rest_before_the_plan_ends():
+    rig = Rig(make_settings(controller__plan_grace=9), arc(knots=15))
+    commands = [rig.tick() for _ in range(30)]
+    assert (commands[0].status, commands[-1].twist) == (Status.DRIVING, REST)
+    assert 1.0 < rig.base.pose[0] <= 1.4 + 1e-6
 
 
 @pytest.mark.parametrize(
@@ -126,11 +133,19 @@ def test_a_hold_brakes_until_it_is_released():
 
 @pytest.mark.parametrize("watching", [True, False])
 def test_somebody_who_steps_into_the_running_plan_makes_the_robot_brake_and_replan(watching):
-    rig = Rig(make_settings(controller__watch_tracks=watching), arc())
+    rig = Rig(make_settings(controller__watch_tracks=watching, safety__checked_stop=False), arc())
     rig.tick()
     assert not rig.controller.needs_replan(0.0)
     command = rig.tick(tracks=[Track("new", (1.2, 0.0))])
     assert (cause(command) == "surprise") == rig.controller.needs_replan(0.1) == watching
+
+
+def test_the_checked_stop_brakes_for_them_by_name_and_asks_for_a_new_plan():
+    rig = Rig(make_settings(), arc())
+    rig.tick()
+    command = rig.tick(tracks=[Track("new", (1.2, 0.0))])
+    assert (command.status, command.reason[:20]) == (Status.BRAKING, "crowded: track 'new'")
+    assert rig.controller.needs_replan(0.1)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,11 @@ from zapp_sim.contact import obstacle_clearance, people_clearance
 CORRIDOR = [Zonotope.box((0, y), (100, 1)) for y in (-1.0, 1.0)]
 
 
+def whole_plan_checked(robot="disc", **overrides):
+    """Settings with no checked stop, so that a plan is clear only if all of it keeps out of every tube."""
+    return make_settings(robot, safety__checked_stop=False, **overrides)
+
+
 def finely(knots):
     """Values (K, d) interpolated to ten samples a step."""
     samples = np.linspace(0, len(knots) - 1, 10 * len(knots) - 9)
@@ -57,7 +62,7 @@ def test_in_an_empty_world_the_plan_speeds_straight_to_the_goal(kind):
 
 @pytest.mark.parametrize("kind", ROBOTS)
 def test_a_person_coming_head_on_is_passed(kind):
-    settings, prediction = make_settings(kind), walking((3.5, 0, -1, 0))
+    settings, prediction = whole_plan_checked(kind), walking((3.5, 0, -1, 0))
     plan = ready_planner(settings).plan(0.0, prediction)
     assert plan.status == PlanStatus.CLEAR
     assert true_clearance(settings, plan, prediction) >= plan.clearance > 0
@@ -66,7 +71,7 @@ def test_a_person_coming_head_on_is_passed(kind):
 
 @pytest.mark.parametrize("kind", ROBOTS)
 def test_among_random_crowds_limits_hold_and_a_clear_plan_touches_nothing(kind):
-    settings, rng, statuses = make_settings(kind), np.random.default_rng(0), set()
+    settings, rng, statuses = whole_plan_checked(kind), np.random.default_rng(0), set()
     for count in (1, 2, 3, 4, 6, 10, 20, 60):
         people = rng.uniform((0.5, -3, -1.5, -1), (5, 3, 0.5, 1), (count, 2, 4))
         if count == 60:
@@ -101,9 +106,8 @@ def test_jacobians_change_the_plan():
     yielding = replace(
         standing, jacobians=np.einsum("kl,ij->kilj", np.eye(24), [[0, 0], [0, -1.0]])[None, None]
     )
-    wide, narrow = (
-        ready_planner(make_settings()).plan(0.0, prediction) for prediction in (standing, yielding)
-    )
+    settings = whole_plan_checked(planner__yield_weight=0, planner__core=1)
+    wide, narrow = (ready_planner(settings).plan(0.0, prediction) for prediction in (standing, yielding))
     assert wide.status == narrow.status == PlanStatus.CLEAR
     beside = np.abs(narrow.poses[0, :, 0] - 2.0).argmin()
     assert 0 < narrow.poses[0, beside, 1] < wide.poses[0, beside, 1] - 0.1
@@ -112,16 +116,16 @@ def test_jacobians_change_the_plan():
 
 def test_the_check_covers_people_whom_the_solver_left_out():
     prediction = walking((-0.9, 0, 0, 0), (2, 0, 0, 0))
-    assert ready_planner(make_settings()).plan(0.0, prediction).status == PlanStatus.CLEAR
-    plan = ready_planner(make_settings(planner__nearest_agents=1)).plan(0.0, prediction)
+    assert ready_planner(whole_plan_checked()).plan(0.0, prediction).status == PlanStatus.CLEAR
+    plan = ready_planner(whole_plan_checked(planner__nearest_agents=1)).plan(0.0, prediction)
     assert plan.status != PlanStatus.CLEAR
     assert plan.clearance < 0
 
 
 def test_the_check_catches_a_runner_whom_a_discrete_time_solver_misses():
     prediction = walking((1.9, -27.0, 0, 20.0))
-    assert ready_planner(make_settings()).plan(0.0, prediction).status == PlanStatus.CLEAR
-    plan = ready_planner(make_settings(planner__continuous_time=False)).plan(0.0, prediction)
+    assert ready_planner(whole_plan_checked()).plan(0.0, prediction).status == PlanStatus.CLEAR
+    plan = ready_planner(whole_plan_checked(planner__continuous_time=False)).plan(0.0, prediction)
     assert plan.status != PlanStatus.CLEAR
 
 

@@ -19,6 +19,7 @@ from zapp_planner.safety.stop_margin import stop_margins
 from zapp_planner.world.hiding_places import hiding_places
 
 BOUNDS = {"safety__position_error": 0.1, "safety__velocity_error": 0.3, "safety__acceleration": 1.0}
+BOUNDS["safety__contact_speed"] = 0.0
 SETTINGS = make_settings("diffdrive", **BOUNDS)
 ROBOT = make_robot(SETTINGS)
 

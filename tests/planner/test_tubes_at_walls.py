@@ -11,7 +11,7 @@ from zapp_core.trajectory import PlanStatus
 from zapp_core.zonotope import Zonotope
 from zapp_planner.planning.tubes import clip_people, people_tubes, tube_zonotopes
 
-SETTINGS = make_settings("diffdrive")
+SETTINGS = make_settings("diffdrive", safety__checked_stop=False)
 WALL = Zonotope.box((2.0, 0.85), (16.0, 0.08))
 IN_THE_OFFICE = replace(walking((1.5, 1.8, 0.3, 0.0), std=0.8), confidence_scale=2.5)
 """Uncut, the tube reaches over the robot's route, y = 0."""
@@ -48,7 +48,8 @@ def test_without_the_wall_the_same_person_does_both():
 
 def test_the_papers_tubes_are_not_cut():
     published = replace(walking((1.5, 1.8, 0.3, 0.0), std=1.2), confidence_scale=0.0)
-    plans = [planner_behind("obstacles", make_settings(people__shape=shape)) for shape in ("box", "disc")]
+    robots = [make_settings(people__shape=shape, safety__checked_stop=False) for shape in ("box", "disc")]
+    plans = [planner_behind("obstacles", settings) for settings in robots]
     assert [each.plan(0.0, published).status for each in plans] == [PlanStatus.FLAGGED, PlanStatus.CLEAR]
 
 

@@ -48,11 +48,13 @@ def judge(problem: Problem, solution: Solution) -> Judged:
 def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:
     """With a checked stop behind each command, a plan is driven as far as it keeps clear of the obstacles.
 
-    It is flagged when somebody's likeliest path soon meets the robot all the same.
+    It is flagged when it starts in an obstacle, or when somebody's likeliest path soon meets the robot.
     """
     steps = int(np.append(verdict.slack[0, :-1] >= 0, False).argmin())
     if not steps:
         return Judged(solution, verdict, PlanStatus.STOP, _blocked(verdict))
+    if verdict.obstacles[0, :steps].min() < 0:
+        return Judged(solution, verdict, PlanStatus.FLAGGED, _blocked(verdict), steps)
     soon = math.ceil(_SEQUEL / problem.robot.step)
     if verdict.people[0, :soon].min() < 0:
         poses = solution.states[:1, :-1, :3][:, : soon + 1]

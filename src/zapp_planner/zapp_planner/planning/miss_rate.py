@@ -21,7 +21,7 @@ _STEADY, _ERRATIC = 0.10, 0.17
 """The miss rates of a steady crowd, such as the recorded ones, and of people who pace about."""
 
 _PRIOR_WEIGHT = 4.0
-"""A crowd is taken to be steady at first, by a belief that is worth this many person-seconds."""
+"""A crowd is taken to be erratic at first, by a belief that is worth this many person-seconds."""
 
 
 class MissRate:
@@ -34,7 +34,7 @@ class MissRate:
 
     @property
     def share(self) -> float:
-        return (self._missed + _STEADY * _PRIOR_WEIGHT) / (self._watched + _PRIOR_WEIGHT)
+        return (self._missed + _ERRATIC * _PRIOR_WEIGHT) / (self._watched + _PRIOR_WEIGHT)
 
     @property
     def erratic(self) -> float:

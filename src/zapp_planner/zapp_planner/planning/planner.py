@@ -21,6 +21,8 @@ from zapp_core.state import Cause, Goal, RobotState
 from zapp_core.timing import CLOCK_SLACK
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_planner.planning.comfort import scheduled
+from zapp_planner.planning.goal_margins import with_room_at_goal
 from zapp_planner.planning.judge import Judged, judge, single_course
 from zapp_planner.planning.miss_rate import MissRate
 from zapp_planner.planning.problem import Problem
@@ -144,7 +146,7 @@ class Planner:
         cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
         clipped, off_mean = clip_people(people, prediction.sizes, cutting)
         problem = Problem(
-            settings.planner,
+            scheduled(settings.planner, self.surroundings.narrowest, self._misses.erratic),
             self._robot,
             state,
             (route[-1, 0], route[-1, 1]),
@@ -154,10 +156,11 @@ class Planner:
             self.surroundings.near(start.pose),
             weights,
             off_mean,
-            berth=min(settings.planner.berth * self._misses.erratic, self.surroundings.spare_width),
         )
         if not settings.checks_stop:
             return problem
+        if self._goal is not None:
+            problem = with_room_at_goal(problem, self._goal, settings)
         guess = self._guess(state, start.stamp)
         controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
         path = single_course(problem, controls, "").states[0, :-1, :2]

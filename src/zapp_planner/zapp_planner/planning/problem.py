@@ -28,7 +28,7 @@ class Problem:
         reach: (R, K, COLUMNS) the reach table of those whom a stop from each knot must clear. None if stops
             are not checked.
         reaction_time: seconds from a reading of the tracker to the start of a stop.
-        berth: the gap to keep from people where that is cheap, m.
+        margin_cuts: (N) by how much less than `agent_margin` each person may be passed, m.
     """
 
     settings: PlannerSettings
@@ -43,7 +43,7 @@ class Problem:
     off_mean: Array | float = 0.0
     reach: Array | None = None
     reaction_time: float = 0.0
-    berth: float = 0.0
+    margin_cuts: Array | float = 0.0
 
     @property
     def bodies(self) -> Tubes:

@@ -15,8 +15,8 @@ SPACING = 0.1
 _WIDEST = 3.5
 """Walls that are further apart make a hall, which has no sides to keep to, m."""
 
-_ROOM = 7.0
-"""A floor that is wider than this is open: there is a way round people that is no detour, m."""
+_SIGHT = 10.0
+"""The room on each side is measured to this distance, m."""
 
 _DOORWAY = 1.3
 """A shorter gap in a wall does not end it, m."""
@@ -48,7 +48,7 @@ class Corridor:
         steps = np.gradient(points, axis=0)
         tangents = steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
         left = tangents[:, ::-1] * (-1, 1)
-        return cls(points, tangents, walls.ranges(points, np.stack([left, -left], axis=1), 2 * _ROOM))
+        return cls(points, tangents, walls.ranges(points, np.stack([left, -left], axis=1), _SIGHT))
 
     @property
     def left(self) -> Array:
@@ -56,9 +56,9 @@ class Corridor:
         return self.tangents[:, ::-1] * (-1, 1)
 
     @property
-    def spare_width(self) -> float:
-        """By how much the route's narrowest place is wider than a room, m."""
-        return max(float(self.room.sum(axis=1).min()) - _ROOM, 0.0)
+    def narrowest(self) -> float:
+        """The least width of the floor along the route, m."""
+        return float(self.room.sum(axis=1).min())
 
     def lane(self, side: str, half_width: float, liked: float, to_goal: bool) -> Array | None:
         """Waypoints that keep a robot wholly on the "left" or "right" half; None where the route does.

@@ -57,11 +57,12 @@ class Guide:
     def reset(self) -> None:
         self._router.forget()
         self._bystanders.reset()
-        self._searched, self._detour = -math.inf, False
+        self._searched, self._detour, self._weigh_detour = -math.inf, False, False
 
     def observe_people(self, now: float, here: Array, prediction: Prediction) -> None:
         if self._bystanders.update(now, here, prediction):
             self._router.forget()
+            self._weigh_detour = len(self._bystanders.shapes.center) > 0
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
         self._obstacles, self._tubes = obstacles, Tubes.still(obstacles)
@@ -104,10 +105,29 @@ class Guide:
             except (Unreachable, Trapped):
                 if not self._router.goes_round_extras:
                     raise
-        seen = self._extras(here)
-        self._searched, self._detour = now, len(seen.center) > 0
-        self._router.search(start, goal, self._obstacles.placed(invert(frame)), seen.placed(invert(frame)))
+        self._searched = now
+        if not (self._weigh_detour and self._detour_pays(start, goal, frame)):
+            self._search(start, goal, frame, self._extras(here))
         return place(self._router.route(start, goal), frame)
+
+    def _detour_pays(self, start: Array, goal: Array, frame: Pose) -> bool:
+        """Whether the way round the bystanders takes no longer than the robot has waited for them.
+
+        However long they stay, the robot then loses at most twice the time that it would with hindsight.
+        If so, that way is the last search. If not, they are dismissed.
+        """
+        here, lengths, self._weigh_detour = place(start, frame), [], False
+        for extras in (self._seen.boxes(here, math.inf), self._extras(here)):
+            self._search(start, goal, frame, extras)
+            lengths.append(self._router.distance(start, goal))
+        if lengths[1] - lengths[0] <= self._bystanders.waited * self._settings.robot.max_speed:
+            return True
+        self._bystanders.dismiss()
+        return False
+
+    def _search(self, start: Array, goal: Array, frame: Pose, extras: Zonotope) -> None:
+        self._detour = len(extras.center) > 0
+        self._router.search(start, goal, self._obstacles.placed(invert(frame)), extras.placed(invert(frame)))
 
     def _extras(self, here: Array) -> Zonotope:
         return Zonotope.stack([self._seen.boxes(here, math.inf), self._bystanders.shapes])

@@ -80,15 +80,19 @@ class Router:
         if not self.goes_round_extras:
             self._search_round(start, goal, obstacles)
 
-    def route(self, start: Array, goal: Array) -> Array:
-        """Waypoints from the last search. Raises Unreachable or Trapped."""
+    def distance(self, start: Array, goal: Array) -> float:
+        """The length of the whole way, m, or to where the search ends. Raises Unreachable or Trapped."""
+        return float(np.hypot(*np.diff(self.route(start, goal, math.inf), axis=0).T).sum())
+
+    def route(self, start: Array, goal: Array, length: float | None = None) -> Array:
+        """Waypoints from the last search, for at least `length` metres. Raises Unreachable or Trapped."""
         assert self._search is not None
         roadmap, via = self._search.roadmap, self._search.via
         end = self._standing_place(roadmap.field, goal) if via is None else via
         if via is not None and self._is_on_map(goal):
             assert self._map is not None
             self._standing_place(self._map.field, goal)
-        if (route := roadmap.route(self._search.onward, start, end, self._length)) is not None:
+        if (route := roadmap.route(self._search.onward, start, end, length or self._length)) is not None:
             if via is None or math.dist(route[-1], via) > _SAME_GOAL:
                 return route
             return np.vstack(

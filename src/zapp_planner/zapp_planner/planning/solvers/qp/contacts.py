@@ -151,7 +151,7 @@ def find_contacts(
             _load_end(ends, 1, robot, bx, by, states[b, 2], order)
             gap, nx, ny = separate(ends, count, keep + within)
             if gap < keep + within:
-                cost += avoid.breach if gap < -0.5 * robot.half_width else 0.0
+                cost += avoid.breach if gap <= -0.5 * robot.half_width else 0.0
                 first, last = (
                     gap_along(ends, 0, count, nx, ny) - keep,
                     gap_along(ends, 1, count, nx, ny) - keep,

@@ -76,9 +76,9 @@ class PeopleCost(_Clearance):
 
     def __init__(self, problem: Problem, considered: Indices) -> None:
         super().__init__(problem)
-        settings, robot = problem.settings, problem.robot
+        settings, robot, cores = problem.settings, problem.robot, problem.cores
         self._avoid = Avoidance(
-            problem.cores,
+            cores._replace(radii=cores.radii - problem.margin_cuts),
             considered,
             robot.radius + robot.bend / 2 + problem.people_bend + settings.agent_margin,
             settings.risk_weight * _risk(problem) / self._branches,
@@ -104,6 +104,7 @@ class _Comfort(_Clearance):
         robot = problem.robot
         self._robot, self._branches = robot._replace(half_length=0.0, half_width=0.0), 1
         margin = robot.radius + min(robot.half_length, robot.half_width) + gap
+        tubes = tubes._replace(radii=tubes.radii - problem.margin_cuts)
         self._avoid = Avoidance(tubes, considered, margin, weights, False, False, 0.0)
 
     def evaluate(self, branch: int, states: Array, shift: Array | float, rows: Rows) -> float:
@@ -135,7 +136,7 @@ class BerthCost(_Comfort):
     def __init__(self, problem: Problem) -> None:
         stretches = _stretches(problem, np.ones(problem.settings.horizon_steps + 1, int))
         weights = problem.settings.berth_weight * _urgency(problem)[None]
-        super().__init__(problem, stretches, np.arange(len(stretches.radii)), problem.berth, weights)
+        super().__init__(problem, stretches, np.arange(len(stretches.radii)), problem.settings.berth, weights)
 
 
 class StopCost(Term):
@@ -208,7 +209,7 @@ def cost_terms(problem: Problem) -> list[Term]:
             terms.append(UncertaintyCost(problem, people))
         if settings.yield_weight and robot.radius + robot.half_width:
             terms.append(RightOfWayCost(problem, people))
-        if problem.berth:
+        if settings.berth:
             terms.append(BerthCost(problem))
     if settings.stop_weight and problem.reach is not None and len(problem.reach):
         terms.append(StopCost(problem, problem.reach))

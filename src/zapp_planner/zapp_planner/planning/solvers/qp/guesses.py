@@ -67,7 +67,7 @@ def try_manoeuvres(
     robot: Robot,
     start: Array,
     reference: Reference,
-    weights: tuple[float, float, float],
+    weights: tuple[float, float, float, float],
     manoeuvres: Array,
 ) -> tuple[Array, Array, Array]:
     """Each manoeuvre's controls (C, T, 2), states (C, T + 2, 5) and tracking cost."""

@@ -61,7 +61,7 @@ class Program:
         limit is priced no further.
         """
         problem, settings = self._problem, self._problem.settings
-        weights = (1.0, settings.route_weight, settings.effort_weight)
+        weights = (1.0, settings.route_weight, settings.effort_weight, settings.detour_weight)
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, MANOEUVRES
         )
@@ -84,7 +84,8 @@ class Program:
         residuals, margins = Rows(tracked + most, tracked), Rows(most)
         cost = intrusion = scrape = 0.0
         for branch, share in enumerate(problem.weights.tolist()):
-            weights, path = (share, settings.route_weight, settings.effort_weight), states[branch]
+            weights = (share, settings.route_weight, settings.effort_weight, settings.detour_weight)
+            path = states[branch]
             cost += tracking.track(
                 robot, problem.reference, weights, path, controls[branch], branch, residuals.table
             )

@@ -11,6 +11,7 @@ from zapp_core.errors import SolverError
 from zapp_planner.planning.problem import Problem, Solution
 from zapp_planner.planning.solvers.qp.program import Iterate, Program
 from zapp_planner.planning.solvers.solver import Solver
+from zapp_planner.planning.states import braking_controls
 
 _DISTINCT = 0.35
 """A guess is worth polishing only if, somewhere, it is this far, in metres, from every plan tried."""
@@ -33,6 +34,9 @@ _SHORTLIST = 24
 _SCRAPE, _REPAIRS = 1.0, 2
 """Turning and braking are not linear, so a QP can miss an obstacle's margin. Such a miss gets further QPs."""
 
+_BREACH, _BACKTRACKS = 1e3, 3
+"""A plan with this obstacle cost runs through an obstacle. A step to such a plan is halved so many times."""
+
 
 class SequentialQp(Solver):
     """Polishes the previous plan, another guess if it is hindered, and more while it is blocked."""
@@ -51,6 +55,11 @@ class SequentialQp(Solver):
             enough = _BLOCKED if start > 1 else -1.0 if problem.robot.diffdrive else _UNHINDERED
             if start == settings.starts or (best is not None and best.intrusion < enough):
                 break
+        if best is not None and best.scrape >= _BREACH:
+            # Guesses that run through a thin wall look cheap, and no QP pulls them back out.
+            braking = braking_controls(problem.robot, problem.start, settings.horizon_steps)
+            fallback = _polish(program, problem, braking, deadline)
+            best = fallback if fallback and fallback.cost < best.cost else best
         late = time.perf_counter() > deadline
         if best is None:
             raise SolverError(f"no plan within {settings.time_limit:g} s" if late else "every QP failed")
@@ -88,12 +97,21 @@ def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -
         if change is None:
             break
         best = best or current
-        before, current = current.cost, program.evaluate(current.controls + change)
+        before, current = current.cost, _step(program, current, change)
         best = current if current.cost < best.cost else best
         settled = abs(before - current.cost) < _LEAST_GAIN * before and current.scrape < _SCRAPE
         if settled or (linear and current.intrusion < _UNHINDERED) or np.abs(change).max() < _CONVERGED:
             break
     return best
+
+
+def _step(program: Program, current: Iterate, change: Array) -> Iterate:
+    """The next iterate. A QP knows only the obstacles near its plan, so a step into another is shortened."""
+    for halvings in range(_BACKTRACKS + 1):
+        following = program.evaluate(current.controls + change / 2**halvings)
+        if following.scrape < _BREACH or current.scrape >= _BREACH:
+            break
+    return following
 
 
 def _differs(paths: Array, path: Array) -> np.ndarray:

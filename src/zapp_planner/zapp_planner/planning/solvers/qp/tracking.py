@@ -7,7 +7,7 @@ from zapp_planner.planning.reference import Reference
 from zapp_planner.planning.solvers.qp.table import VALUE, WEIGHT, put
 from zapp_planner.safety.robot import Robot
 
-ROWS_PER_STEP = 4
+ROWS_PER_STEP = 5
 
 _SPEED_WEIGHT = 0.3
 _HEADING_WEIGHT = 0.3
@@ -40,7 +40,7 @@ def locate(
 def track(
     robot: Robot,
     reference: Reference,
-    weights: tuple[float, float, float],
+    weights: tuple[float, float, float, float],
     states: Array,
     controls: Array,
     branch: int,
@@ -49,7 +49,7 @@ def track(
     """Write one branch's residuals into its own rows of `table`, and return its cost.
 
     Args:
-        weights: the branch's, and those of straying and of effort.
+        weights: the branch's, and those of straying, of effort and of detours.
     """
     origins, tangents, arc, progress, speeds = reference[:5]
     steps, share = len(controls), weights[0] * robot.step
@@ -75,7 +75,11 @@ def track(
                 share * _SPEED_WEIGHT,
                 (0.0, 0.0, -v1 * left, ahead, 0.0),
             )
-            row = put(table, row, branch, k, math.atan2(left, ahead), aim, (0.0, 0.0, 1.0, 0.0, 0.0))
+            error = math.atan2(left, ahead)
+            row = put(table, row, branch, k, error, aim, (0.0, 0.0, 1.0, 0.0, 0.0))
+            # The velocity, less one of the same size along the route.
+            chord, slope = 2 * math.sin(error / 2), math.cos(error / 2)
+            row = put(table, row, branch, k, v1 * chord, share * weights[3], (0.0, 0.0, v1 * slope, chord, 0.0))
         else:
             drift = share * _SPEED_WEIGHT * max(weights[1], arrived)
             row = put(
@@ -88,6 +92,7 @@ def track(
                 (0.0, 0.0, 0.0, tx, ty),
             )
             row = put(table, row, branch, k, v2 * tx - v1 * ty, drift, (0.0, 0.0, 0.0, -ty, tx))
+            row = put(table, row, branch, k, v2 * tx - v1 * ty, share * weights[3], (0.0, 0.0, 0.0, -ty, tx))
         for axis in range(2):
             cost += share * weights[2] * effort_scale(robot, axis) * controls[k - 1, axis] ** 2 / 2
     for index in range(first, row):
