@@ -100,7 +100,9 @@ def test_it_does_not_back_onto_floor_that_its_lidar_has_never_seen():
     pushing = walking([(0, 1.6, 0), (4, -0.4, 0)])
     backed, eager = {}, {"planner.reverse_weight": 0, "planner.detour_weight": 0}
     for name, edit in (("all round", None), ("front", front_half)):
-        drive = Drive("diffdrive", eager, obstacles=narrow, lidar=Lidar(), scripted=pushing, stop_at_contact=False)
+        drive = Drive(
+            "diffdrive", eager, obstacles=narrow, lidar=Lidar(), scripted=pushing, stop_at_contact=False
+        )
         drive.edit_scan = edit
         drive.run(3.5)
         backed[name] = -drive.poses[np.cos(drive.poses[:, 2]) > 0.5, 0].min()

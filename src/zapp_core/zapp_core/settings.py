@@ -75,7 +75,9 @@ class PlannerSettings:
     effort_weight: float = option(
         0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100
     )
-    detour_weight: float = option(0.0, "Cost of moving across or against the route, per (m/s)^2.", 0, 1e3)
+    detour_weight: float = option(
+        0.0, "Cost of leaving the route between walls, relative to lagging.", 0, 1e3
+    )
     starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)

@@ -6,7 +6,7 @@ import numpy as np
 
 from zapp_core.settings import PlannerSettings
 
-_CONFINED, _OPEN = 5.0, 8.0
+_CONFINED, _OPEN = 2.5, 9.0
 """A floor is confined up to the first width and open from the second, m."""
 
 _CONFINED_SHARE = 0.35
@@ -14,7 +14,7 @@ _CONFINED_SHARE = 0.35
 
 
 def scheduled(settings: PlannerSettings, width: float, erratic: float) -> PlannerSettings:
-    """The settings for a route that is `width` metres wide at its narrowest.
+    """The settings for a route along which the floor is `width` metres wide.
 
     In the open a wide way round people costs little, and spares the robot a stop in their path. Between
     walls it leads into offices and back down corridors, so the robot passes closer and keeps to its route.
@@ -23,13 +23,16 @@ def scheduled(settings: PlannerSettings, width: float, erratic: float) -> Planne
         erratic: from 0 for a steady crowd to 1 for one that calls for the whole berth.
     """
     openness = float(np.interp(width, (_CONFINED, _OPEN), (0.0, 1.0)))
-    share, detour = _CONFINED_SHARE + (1 - _CONFINED_SHARE) * openness, settings.detour_weight * (1 - openness)
+    share, detour = (
+        _CONFINED_SHARE + (1 - _CONFINED_SHARE) * openness,
+        settings.detour_weight * (1 - openness),
+    )
     return replace(
         settings,
         agent_margin=settings.agent_margin * share,
         fringe_weight=settings.fringe_weight * share,
         yield_weight=settings.yield_weight * share,
-        berth=settings.berth * erratic * openness,
+        berth=settings.berth * erratic * openness**2,
         route_weight=settings.route_weight + detour,
         detour_weight=detour,
     )

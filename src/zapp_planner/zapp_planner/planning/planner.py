@@ -146,7 +146,7 @@ class Planner:
         cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
         clipped, off_mean = clip_people(people, prediction.sizes, cutting)
         problem = Problem(
-            scheduled(settings.planner, self.surroundings.narrowest, self._misses.erratic),
+            scheduled(settings.planner, self.surroundings.width, self._misses.erratic),
             self._robot,
             state,
             (route[-1, 0], route[-1, 1]),

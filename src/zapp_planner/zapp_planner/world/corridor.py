@@ -56,9 +56,9 @@ class Corridor:
         return self.tangents[:, ::-1] * (-1, 1)
 
     @property
-    def narrowest(self) -> float:
-        """The least width of the floor along the route, m."""
-        return float(self.room.sum(axis=1).min())
+    def width(self) -> float:
+        """The width that the floor has along three quarters of the route, m."""
+        return float(np.percentile(self.room.sum(axis=1), 25))
 
     def lane(self, side: str, half_width: float, liked: float, to_goal: bool) -> Array | None:
         """Waypoints that keep a robot wholly on the "left" or "right" half; None where the route does.

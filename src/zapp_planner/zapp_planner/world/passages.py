@@ -1,5 +1,7 @@
 """Giving way at a door, or any passage that is too narrow for the robot and a person side by side."""
 
+import math
+
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
@@ -28,14 +30,21 @@ _ASIDE = np.array([0.0, -0.4, 0.4, -0.8, 0.8])
 _CLEAR_OF = 0.9
 """A waiting place is out of the way this far from a passage's axis, or from somebody's path, m."""
 
-_DETOUR_COST, _SETBACK_COST = 0.3, 0.05
-"""A metre off the route, and a metre further from the passage, weigh as much as being so far in the way."""
+_DETOUR_COST, _SETBACK_COST, _TURN_COST = 0.3, 0.05, 0.15
+"""A metre off the route, a metre further from the passage, and a radian to turn weigh as much as being so
+far in the way, m.
+"""
+
+_THERE = 0.35
+"""A robot this near its waiting place has reached it, m."""
 
 
-def route_to_waiting_place(corridor: Corridor, prediction: Prediction, settings: Settings) -> Array | None:
+def route_to_waiting_place(
+    corridor: Corridor, yaw: float, prediction: Prediction, settings: Settings
+) -> Array | None:
     """Waypoints to a place beside the next narrow passage, if somebody is in it or will come through first.
 
-    A robot that is in the passage already does not wait.
+    A robot that is in the passage already does not wait. One at its place stays, and turns to the passage.
     """
     model, size = robot_model(settings.robot), settings.people.size
     widths = minimum_filter1d(corridor.room, round(_JAMBS / SPACING), axis=0, mode="nearest").sum(axis=1)
@@ -56,12 +65,14 @@ def route_to_waiting_place(corridor: Corridor, prediction: Prediction, settings:
     if not users.any():
         return None
     needed = model.outer_radius + settings.planner.obstacle_margin + _ELBOW_ROOM
-    return _best_wait(
-        corridor, entry, (entry + min(end, entry + round(_JAMBS / SPACING))) // 2, paths[users], needed
-    )
+    mouth = (entry + min(end, entry + round(_JAMBS / SPACING))) // 2
+    route, here = _best_wait(corridor, yaw, entry, mouth, paths[users], needed), corridor.points[0]
+    if math.dist(here, route[-1]) > _THERE:
+        return route
+    return np.array([here, here + 1e-3 * (corridor.points[mouth] - here)])
 
 
-def _best_wait(corridor: Corridor, entry: int, mouth: int, paths: Array, needed: float) -> Array:
+def _best_wait(corridor: Corridor, yaw: float, entry: int, mouth: int, paths: Array, needed: float) -> Array:
     """The way to the place before point `entry` that is least in the way of `paths` and of the `mouth`."""
     stations = np.maximum(entry - np.round(_BEFORE / SPACING).astype(int), 0)
     places = corridor.points[stations, None] + _ASIDE[:, None] * corridor.left[stations, None]
@@ -70,6 +81,8 @@ def _best_wait(corridor: Corridor, entry: int, mouth: int, paths: Array, needed:
     off_paths = np.linalg.norm(places[:, :, None] - paths.reshape(-1, 2), axis=-1).min(axis=2)
     merit = np.minimum(off_axis, _CLEAR_OF) + np.minimum(off_paths, _CLEAR_OF)
     merit -= _DETOUR_COST * np.abs(_ASIDE) + _SETBACK_COST * SPACING * (entry - stations)[:, None]
+    offsets = (places - corridor.points[0]) @ (1, 1j)
+    merit -= _TURN_COST * np.abs(np.angle(offsets / np.exp(1j * yaw))) * (np.abs(offsets) > _THERE)
     merit[(room < np.abs(_ASIDE) + needed) & (_ASIDE != 0)] = -np.inf
     station, aside = np.unravel_index(merit.argmax(), merit.shape)
     turn_off = max(stations[station] - round(abs(_ASIDE[aside]) / SPACING), 0)

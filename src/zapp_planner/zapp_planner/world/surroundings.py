@@ -36,7 +36,7 @@ class Surroundings:
     """Everything is in the odometry frame, but for the map, which `place_map` puts there.
 
     Attributes:
-        narrowest: the least width of the floor along `last_route`, m.
+        width: of the floor along most of `last_route`, m.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -56,7 +56,7 @@ class Surroundings:
         self._layer: Layer | None = None
         self._frame: Pose = (0.0, 0.0, 0.0)
         self.last_route: Array = np.zeros((0, 2))
-        self.narrowest = math.inf
+        self.width = math.inf
 
     def reset(self) -> None:
         """Forget everything that has a time."""
@@ -146,19 +146,23 @@ class Surroundings:
         prediction: Prediction | None = None,
     ) -> Array:
         """Waypoints (P, 2) toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
-        self.last_route, self.narrowest = np.zeros((0, 2)), math.inf
+        self.last_route, self.width = np.zeros((0, 2)), math.inf
         self._check_room_to_turn(pose, goal)
         route = self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._frame)
         self.last_route = (
-            self._with_manners(route, goal, walls, prediction) if walls.layers and prediction else route
+            self._with_manners(route, pose[2], goal, walls, prediction)
+            if walls.layers and prediction
+            else route
         )
         return self.last_route
 
-    def _with_manners(self, route: Array, goal: Goal, walls: Walls, prediction: Prediction) -> Array:
+    def _with_manners(
+        self, route: Array, yaw: float, goal: Goal, walls: Walls, prediction: Prediction
+    ) -> Array:
         """The route, cut short before a passage that is in use, or else moved to one side of the corridor."""
         settings, corridor = self._settings, Corridor.along(route, walls, self._length)
-        self.narrowest = corridor.narrowest
-        shaped = route_to_waiting_place(corridor, prediction, settings)
+        self.width = corridor.width
+        shaped = route_to_waiting_place(corridor, yaw, prediction, settings)
         if shaped is None and settings.planner.keep_side != "none" and not self._guide.follows_path:
             to_goal = math.dist(corridor.points[-1], goal.position) < self._guide.liked
             shaped = corridor.lane(

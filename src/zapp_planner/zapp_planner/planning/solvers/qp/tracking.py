@@ -15,6 +15,9 @@ _ARRIVAL_PULL = 2.0
 """Near the goal the lag is small, and without this extra weight any passer-by would keep the robot from it.
 """
 
+_NO_LENGTH, _HOLD_WEIGHT = 0.01, 1.0
+"""A route that is shorter than this, m, gives a heading to hold, with this weight."""
+
 _ARRIVAL = 0.6
 """Over the route's last stretch, in metres, straying costs as much as lagging, and the heading matters less.
 """
@@ -66,6 +69,7 @@ def track(
             cos, sin = math.cos(states[k, 2]), math.sin(states[k, 2])
             ahead, left = cos * tx + sin * ty, sin * tx - cos * ty
             aim = share * _HEADING_WEIGHT * min(max((arc[-1] - along) / _ARRIVAL, 0.05), 1.0)
+            aim = share * _HOLD_WEIGHT if arc[-1] < _NO_LENGTH else aim
             row = put(
                 table,
                 row,
@@ -79,7 +83,9 @@ def track(
             row = put(table, row, branch, k, error, aim, (0.0, 0.0, 1.0, 0.0, 0.0))
             # The velocity, less one of the same size along the route.
             chord, slope = 2 * math.sin(error / 2), math.cos(error / 2)
-            row = put(table, row, branch, k, v1 * chord, share * weights[3], (0.0, 0.0, v1 * slope, chord, 0.0))
+            row = put(
+                table, row, branch, k, v1 * chord, share * weights[3], (0.0, 0.0, v1 * slope, chord, 0.0)
+            )
         else:
             drift = share * _SPEED_WEIGHT * max(weights[1], arrived)
             row = put(
