@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -46,6 +47,16 @@ def loaded_by(code):
 def test_predictor_planner_and_simulator_import_neither_one_another_nor_what_lies_above(part):
     banned = (PARTS - {part}) | {"zapp", "zapp_bringup"}
     assert importers(part, banned.__contains__) == set()
+
+
+@pytest.mark.parametrize(
+    ("folder", "banned"),
+    [("safety", "planning|control|world"), ("control", "planning|world"), ("planning", "control")],
+)
+def test_within_the_planner_safety_stands_alone_and_the_two_processes_stay_apart(folder, banned):
+    files = list((SOURCE / "zapp_planner/zapp_planner" / folder).rglob("*.py"))
+    assert files
+    assert [path.name for path in files if re.search(rf"zapp_planner\.({banned})\b", path.read_text())] == []
 
 
 def test_the_core_imports_no_ros_no_torch_and_no_other_package():

@@ -105,3 +105,13 @@ def test_crowdnav_reports_the_mean_time_of_its_successes(zapp):
     (row,) = json.loads(zapp("bench", *words, "--json")[1])["rows"]
     times = [record["time"] for record in journal() if record["outcome"] == "goal"]
     assert row["time"] == pytest.approx(sum(times) / len(times)) and 0 < row["intrusion"] < 1
+
+
+def test_a_steady_walker_keeps_the_bounds_and_one_who_turns_on_the_spot_breaks_them(zapp):
+    for name, place in (("steady", lambda t: 1.2 * t), ("pacing", lambda t: 1.2 * abs(t % 4 - 2))):
+        rows = (f"{tick / 10},a,{place(tick / 10)},0" for tick in range(200))
+        Path(f"{name}.csv").write_text("\n".join(["t,id,x,y", *rows]))
+    status, out, err = zapp("bench", "bounds", "steady.csv", "pacing.csv", "--json")
+    assert status == 0, err
+    steady, pacing = (row["outside"][-1] for row in json.loads(out)["rows"])
+    assert steady < 0.02 and pacing > 0.3

@@ -13,6 +13,7 @@ from geometry_msgs.msg import Quaternion
 from rclpy.serialization import deserialize_message, serialize_message
 
 from zapp_core.errors import InputError
+from zapp_core.hazards import Hazards
 from zapp_core.prediction import Prediction
 from zapp_core.settings import FrameSettings, PeopleSettings
 from zapp_core.state import Goal, RobotState, Status
@@ -178,3 +179,15 @@ def test_no_heading_differs_from_a_heading_of_zero(goal):
 def test_quaternions_need_not_be_normalised():
     assert read_yaw(Quaternion(z=3.0, w=3.0)) == pytest.approx(math.pi / 2)
     assert math.isnan(read_yaw(Quaternion(z=math.inf)))
+
+
+def test_hazards_survive_the_wire_and_a_short_block_is_refused():
+    sent = Hazards(Zonotope.stack([Zonotope.box(UTM, (2, 1), 0.3)]), UTM + np.eye(2))
+    message = wire(world.write_hazards(sent, HEADER))
+    read = world.read_hazards(message)
+    np.testing.assert_allclose(read.obstacles.vertices(), sent.obstacles.vertices(), rtol=0, atol=1e-6)
+    np.testing.assert_array_equal(read.hiding_places, sent.hiding_places)
+    assert not len(world.read_hazards(wire(world.write_hazards(Hazards(), HEADER))).hiding_places)
+    message.generators.pop()
+    with pytest.raises(InputError, match="generators"):
+        world.read_hazards(message)

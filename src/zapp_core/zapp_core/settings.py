@@ -62,7 +62,9 @@ class PlannerSettings:
     nearest_agents: int = option(0, "The solver sees only this many people; 0 is all within reach.", 0, 1000)
     continuous_time: bool = option(True, "The solver avoids collisions between steps too.")
     sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
-    agent_margin: float = option(0.26, "Gap that plans aim to keep from the tubes, m.", 0, 2)
+    agent_margin: float = option(
+        0.26, "Gap to keep from the tubes, m; down to 35% of it in a corridor.", 0, 2
+    )
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
     core: float = option(0.18, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
     fringe_weight: float = option(1.5, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)

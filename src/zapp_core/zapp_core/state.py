@@ -59,7 +59,7 @@ class Status(StrEnum):
     IDLE = "idle"
     DRIVING = "driving"
     EVADING = "evading"
-    """Following a plan that failed the check, because braking would be no safer."""
+    """Following a flagged plan: somebody is about to walk into the robot, or it touches an obstacle."""
     BRAKING = "braking"
     ARRIVED = "arrived"
     REFUSED = "refused"

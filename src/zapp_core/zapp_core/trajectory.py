@@ -12,7 +12,7 @@ from zapp_core.state import MAX_COORDINATE, Goal
 
 
 class PlanStatus(IntEnum):
-    """The verdict on a plan. Only `CLEAR` means that it passed the independent check."""
+    """The verdict on a plan. Only `CLEAR` means that it passed the check; docs/method.md has the rules."""
 
     IDLE = 0
     CLEAR = 1

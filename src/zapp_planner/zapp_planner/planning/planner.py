@@ -145,8 +145,9 @@ class Planner:
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
         cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
         clipped, off_mean = clip_people(people, prediction.sizes, cutting)
+        width = self.surroundings.width if settings.checks_stop else np.inf  # only the stop allows less room
         problem = Problem(
-            scheduled(settings.planner, self.surroundings.width, self._misses.erratic),
+            scheduled(settings.planner, width, self._misses.erratic),
             self._robot,
             state,
             (route[-1, 0], route[-1, 1]),
