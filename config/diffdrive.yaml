@@ -23,8 +23,8 @@
       agent_margin: 0.33
       yield_weight: 80.0
       fringe_weight: 4.0
-      route_weight: 0.15
-      detour_weight: 4.0
+      route_weight: 1.2
+      detour_weight: 3.5
       berth: 2.2
     controller:
       stamped: true

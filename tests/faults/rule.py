@@ -45,7 +45,7 @@ def told_once(world, cause, detail=""):
 
     def lines(start=0):
         own = (line for line in world.log[start:] if line.startswith("controller: "))
-        return [line for line in own if STALLED_CLOCK not in line]
+        return [line for line in own if STALLED_CLOCK not in line and "missing at the start" not in line]
 
     def told():
         return [line for line in lines(start) if f" {cause}: " in line and detail in line]

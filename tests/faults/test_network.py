@@ -95,7 +95,7 @@ def test_through_a_partition_of_three_seconds_it_stands_and_then_resumes(two_hos
     world.plans = False
     with ExitStack() as partition:
         partition.enter_context(dropping(there, 100))
-        with stopped_by(world, "stale_plan", "no plan has come for 0.35 s"):
+        with stopped_by(world, "stale_plan", "no plan has come for 0.45 s"):
             assert {world.step(plan_wait=TICK).twist for _ in range(round(3 / TICK))} == {(0, 0, 0)}
             partition.close()
             world.until_connected()

@@ -53,14 +53,14 @@ def starved(process):
         thread.join()
 
 
-def test_with_a_tube_over_every_way_out_it_brakes(world):
-    ahead, aside = (world.base.pose[0] + 2, 0.0), (30.0, 2.0)
+def test_a_tube_over_every_way_out_does_not_hide_the_person_in_it(world):
+    ahead, aside = (world.base.pose[0] + 3, 0.0), (30.0, 2.0)
     world.faults["prediction"] = lambda _: prediction(world, ahead, variance=1e6)
     with frozen(world, "predictor"):
-        world.run_until(lambda answer: answer.reason.startswith("crowded: the best plan enters"), 0.3)
-        assert world.trajectories[-1].status == Trajectory.STOP
-        assert world.answers[-1].status == "braking"
-        world.wait(lambda: world.reported("crowded"), "the diagnostics")
+        for _ in range(30):
+            world.step()
+            assert world.gap_to(ahead) > 0
+        assert world.trajectories[-1].clearance < -100
         world.faults["prediction"] = lambda _: prediction(world, aside)
         world.until_at_speed()
 

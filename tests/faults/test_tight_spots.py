@@ -57,13 +57,13 @@ def test_ringed_by_people_it_waits_until_they_leave(world):
 def test_a_person_who_appears_just_after_a_plan_changes_the_next_command(world):
     """The planner is frozen, so that only the controller can have seen them."""
     place = (world.base.pose[0] + 1.0 + world.model.radius + world.settings.people.size / 2, 0.0)
-    with told_once(world, "surprise"):
+    with told_once(world, "crowded"):
         with frozen(world, "planner"):
             speed, world.people, world.plans = world.speed, [Track("anna", place, (0, 0))], False
             answer = world.step()
-            assert (answer.status, answer.reason.partition(":")[0]) == ("braking", "surprise")
+            assert (answer.status, answer.reason.partition(":")[0]) == ("braking", "crowded")
             assert answer.twist[0] < speed - 0.1
-            world.wait(lambda: world.reported("surprise"), "the diagnostics")
+            world.wait(lambda: world.reported("crowded"), "the diagnostics")
         world.plans = True
         world.run_until(lambda answer: world.gap_to(place) < 0 or answer.pose[0] > place[0] + 1, 10.0)
         assert world.gap_to(place) > 0

@@ -31,6 +31,7 @@ def test_at_a_shut_door_it_says_that_the_way_is_closed(robot, tmp_path):
     drive.run(8)
     assert longest_silence(drive) < 5
     assert all(command.reason.startswith("blocked: ") for command in drive.commands[-10:])
+    assert np.ptp(drive.poses[40:], axis=0).max() < 0.1
 
 
 @pytest.mark.parametrize("goal", [(6.0, 0.0), (0.0, 0.0, 2.0)], ids=["driving", "the last turn"])

@@ -108,6 +108,20 @@ def test_a_hangup_stops_the_nodes_in_order_unless_ignored_and_more_signals_do_no
     assert (done.returncode, done.stdout) == (128 + number, "stopped in order\n")
 
 
+def test_a_signal_that_arrives_during_a_fork_still_ends_the_launcher():
+    program = (
+        "import os, signal, subprocess\n"
+        "from zapp_bringup.processes import NodeProcesses, ending_with_parent, unwind_on_signals\n"
+        "unwind_on_signals()\n"
+        "os.register_at_fork(after_in_parent=lambda: signal.raise_signal(signal.SIGTERM))\n"
+        "subprocess.run(['true'], preexec_fn=ending_with_parent())\n"
+        "NodeProcesses({}).supervise()"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
+    assert "Exception ignored" in done.stderr
+    assert done.returncode == 128 + signal.SIGTERM
+
+
 def test_a_new_process_with_the_launchers_id_is_not_the_launcher(monkeypatch):
     ((name, value),) = launcher_variables().items()
     monkeypatch.setenv(name, value)

@@ -17,6 +17,9 @@ from zapp_ros.launcher import launcher_variables
 
 _PR_SET_PDEATHSIG = 1
 
+_endings: list[BaseException] = []
+"""What the first signal raised. Python swallows that in a fork's hooks or a finaliser, so it is kept."""
+
 
 class NodeFailure(ZappError):
     """A node ended while it was still needed."""
@@ -109,6 +112,8 @@ class NodeProcesses:
 
     def _poll(self) -> dict[str, int]:
         """The exit status of each node that has ended, after its last words."""
+        if _endings:
+            raise _endings[0]
         statuses = {name: child.poll() for name, child in self._children.items()}
         self._relay()
         return {name: status for name, status in statuses.items() if status is not None}
@@ -144,13 +149,12 @@ def unwind_on_signals() -> None:
     A script starts its background jobs with SIGINT ignored, and Python keeps that. The robot would drive on.
     An ignored SIGHUP stays ignored, as nohup asks.
     """
-    unwinding = False
+    _endings.clear()
 
     def unwind(number: int, _: object) -> None:
-        nonlocal unwinding
-        if not unwinding:
-            unwinding = True
-            raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+        if not _endings:
+            _endings.append(KeyboardInterrupt() if number == signal.SIGINT else SystemExit(128 + number))
+            raise _endings[0]
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:

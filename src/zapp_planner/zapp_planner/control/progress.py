@@ -16,6 +16,9 @@ _LEAST_PACE, _LONGEST_STRIDE = 0.1, 0.25
 _RETRACING = 8
 """Over old ground, progress takes this many strides in one direction. Less is pacing to and fro."""
 
+_STANDING = 0.4
+"""A robot stands while it keeps within this share of a stride. That time never counts as progress."""
+
 _TRAIL = 200
 
 
@@ -27,6 +30,7 @@ class ProgressChecker:
         self._stride = min(_LEAST_PACE * robot.max_speed * PATIENCE, _LONGEST_STRIDE)
         self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
         self._since = self._turned = self._asked = self._done = 0.0
+        self._stood: tuple[float, tuple[float, float]] | None = None
         self._last: tuple[float, Pose] | None = None
 
     def forget_ground(self) -> None:
@@ -44,11 +48,13 @@ class ProgressChecker:
             self._asked += self._effort(math.hypot(*command[:2]), command[2]) * elapsed
             self._done += self._effort(math.dist(here, before[:2]), turned)
         self._last = (now, pose)
+        if self._stood is None or math.dist(here, self._stood[1]) > _STANDING * self._stride:
+            self._stood = (now, here)
         if all(math.dist(here, place) > self._stride for place in reversed(trail)) or (
             math.dist(here, trail[-1]) > _RETRACING * self._stride
         ):
             trail.append(here)
-            self._since, self._turned, self._asked, self._done = now, 0.0, 0.0, 0.0
+            self._since, self._turned, self._asked, self._done = self._stood[0], 0.0, 0.0, 0.0
         waited = now - self._since
         if waited < PATIENCE or self._robot.max_turn_rate * waited / 2 < abs(self._turned) < math.pi:
             return ""

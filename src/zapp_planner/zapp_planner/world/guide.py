@@ -19,6 +19,7 @@ from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.bystanders import Bystanders
 from zapp_planner.world.given_path import GivenPath
+from zapp_planner.world.passages import waiting_route
 from zapp_planner.world.router import Router, Trapped, Unreachable
 from zapp_planner.world.scan_memory import ScanMemory
 
@@ -82,7 +83,20 @@ class Guide:
             return route
         if not self._mapped and self._line_is_free(here, there):
             return np.array([here, there])
-        return self._searched_route(now, here, there, map_frame if self._mapped else (0.0, 0.0, 0.0))
+        route = self._searched_route(now, here, there, map_frame if self._mapped else (0.0, 0.0, 0.0))
+        return self._up_to_closure(route) if self._detour and not self._router.goes_round_extras else route
+
+    def _up_to_closure(self, route: Array) -> Array:
+        """The route as far as a place to wait before the lidar returns that it runs through."""
+        if not len(self._seen.points):
+            return route
+        points = resample(route)
+        closed = KDTree(self._seen.points).query(points)[0] < self._router.needed / 2
+        if not closed.any():
+            return route
+        closure = points[closed.argmax()]
+        short = int((np.hypot(*(points - closure).T) < self.liked).argmax())
+        return waiting_route(points[: short + 1], closure)
 
     def _line_is_free(self, here: Array, there: Array) -> bool:
         """Whether the straight line passes nothing closer than the robot likes, or than its ends do."""

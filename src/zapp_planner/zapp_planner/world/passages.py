@@ -44,7 +44,7 @@ def route_to_waiting_place(
 ) -> Array | None:
     """Waypoints to a place beside the next narrow passage, if somebody is in it or will come through first.
 
-    A robot that is in the passage already does not wait. One at its place stays, and turns to the passage.
+    A robot that is in the passage already does not wait.
     """
     model, size = robot_model(settings.robot), settings.people.size
     widths = minimum_filter1d(corridor.room, round(_JAMBS / SPACING), axis=0, mode="nearest").sum(axis=1)
@@ -66,10 +66,14 @@ def route_to_waiting_place(
         return None
     needed = model.outer_radius + settings.planner.obstacle_margin + _ELBOW_ROOM
     mouth = (entry + min(end, entry + round(_JAMBS / SPACING))) // 2
-    route, here = _best_wait(corridor, yaw, entry, mouth, paths[users], needed), corridor.points[0]
-    if math.dist(here, route[-1]) > _THERE:
-        return route
-    return np.array([here, here + 1e-3 * (corridor.points[mouth] - here)])
+    route = _best_wait(corridor, yaw, entry, mouth, paths[users], needed)
+    return waiting_route(route, corridor.points[mouth])
+
+
+def waiting_route(route: Array, facing: Array) -> Array:
+    """The route to a waiting place; once the robot is there, one of no length that points at `facing`."""
+    here = route[0]
+    return route if math.dist(here, route[-1]) > _THERE else np.array([here, here + 1e-3 * (facing - here)])
 
 
 def _best_wait(corridor: Corridor, yaw: float, entry: int, mouth: int, paths: Array, needed: float) -> Array:

@@ -34,8 +34,11 @@ _SHORTLIST = 24
 _SCRAPE, _REPAIRS = 1.0, 2
 """Turning and braking are not linear, so a QP can miss an obstacle's margin. Such a miss gets further QPs."""
 
-_BREACH, _BACKTRACKS = 1e3, 3
-"""A plan with this obstacle cost runs through an obstacle. A step to such a plan is halved so many times."""
+_BREACH = 1e3
+"""A plan with this obstacle cost runs through an obstacle."""
+
+_OVERSHOOT, _BACKTRACKS = 1.1, 3
+"""A first step that raises the cost by this factor, and leads to nothing better, is halved so many times."""
 
 
 class SequentialQp(Solver):
@@ -87,7 +90,8 @@ def _guesses(program: Program, previous: Array | None, results: list[Iterate]) -
 
 def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -> Iterate | None:
     """The cheapest iterate on the way from a guess; None when not one QP was solved."""
-    current, best = program.evaluate(np.repeat(guess[None], program.branches, axis=0)), None
+    start = current = program.evaluate(np.repeat(guess[None], program.branches, axis=0))
+    best, overshoot = None, None
     linear = problem.robot.per_axis and not problem.robot.diffdrive
     for iteration in range(problem.settings.iterations + _REPAIRS):
         if iteration >= problem.settings.iterations and current.scrape < _SCRAPE:
@@ -97,21 +101,26 @@ def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -
         if change is None:
             break
         best = best or current
-        before, current = current.cost, _step(program, current, change)
+        before, current = current.cost, program.evaluate(current.controls + change)
+        if iteration == 0 and current.cost > _OVERSHOOT * before:
+            overshoot = change
         best = current if current.cost < best.cost else best
         settled = abs(before - current.cost) < _LEAST_GAIN * before and current.scrape < _SCRAPE
         if settled or (linear and current.intrusion < _UNHINDERED) or np.abs(change).max() < _CONVERGED:
             break
-    return best
+    return _backtrack(program, start, overshoot) if best is start and overshoot is not None else best
 
 
-def _step(program: Program, current: Iterate, change: Array) -> Iterate:
-    """The next iterate. A QP knows only the obstacles near its plan, so a step into another is shortened."""
-    for halvings in range(_BACKTRACKS + 1):
-        following = program.evaluate(current.controls + change / 2**halvings)
-        if following.scrape < _BREACH or current.scrape >= _BREACH:
-            break
-    return following
+def _backtrack(program: Program, start: Iterate, change: Array) -> Iterate:
+    """The first fraction of a change that lowers the cost, or else `start`.
+
+    A QP knows only the margins near its plan, so its whole step can land deep in another. Without this, a
+    robot that stands before an obstacle or a person would never find the way to come nearer.
+    """
+    for halvings in range(1, _BACKTRACKS + 1):
+        if (shorter := program.evaluate(start.controls + change / 2**halvings)).cost < start.cost:
+            return shorter
+    return start
 
 
 def _differs(paths: Array, path: Array) -> np.ndarray:
