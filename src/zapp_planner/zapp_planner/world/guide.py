@@ -26,6 +26,9 @@ from zapp_planner.world.scan_memory import ScanMemory
 _SEARCH_PERIOD, _DETOUR_PERIOD = 1.0, 5.0
 """Seconds between searches while lidar returns block the route, and while it goes round them."""
 
+_BARE = 1e-3
+"""The padding of the returns in a search, m. Drawing them into its grid adds enough."""
+
 
 class Guide:
     """Gives the next `length` metres of the way, or more, in the odometry frame.
@@ -131,7 +134,7 @@ class Guide:
         If so, that way is the last search. If not, they are dismissed.
         """
         here, lengths, self._weigh_detour = place(start, frame), [], False
-        for extras in (self._seen.boxes(here, math.inf), self._extras(here)):
+        for extras in (self._seen.boxes(here, math.inf, _BARE), self._extras(here)):
             self._search(start, goal, frame, extras)
             lengths.append(self._router.distance(start, goal))
         if lengths[1] - lengths[0] <= self._bystanders.waited * self._settings.robot.max_speed:
@@ -144,7 +147,7 @@ class Guide:
         self._router.search(start, goal, self._obstacles.placed(invert(frame)), extras.placed(invert(frame)))
 
     def _extras(self, here: Array) -> Zonotope:
-        return Zonotope.stack([self._seen.boxes(here, math.inf), self._bystanders.shapes])
+        return Zonotope.stack([self._seen.boxes(here, math.inf, _BARE), self._bystanders.shapes])
 
     def _scan_blocks(self, route: Array) -> bool:
         points = self._seen.points

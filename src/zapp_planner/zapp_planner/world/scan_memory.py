@@ -14,7 +14,7 @@ from zapp_core.zonotope import Zonotope
 from zapp_planner.world.beams import points_of
 
 _VOXEL = 0.04
-_CLUSTER = 0.25
+_CLUSTER, _THICK = 0.25, 0.08
 _DEPTH = 0.1
 """A beam that ends less than this before a remembered return replaces it, m."""
 
@@ -90,23 +90,22 @@ class ScanMemory:
         """Forget the `returns` that something else accounts for."""
         self._returns = self._returns[~explained]
 
-    def boxes(self, center: Array, reach: float) -> Zonotope:
-        """One box, along their principal axis, for the points of each small square within `reach`."""
+    def boxes(self, center: Array, reach: float, padding: float = _VOXEL) -> Zonotope:
+        """Boxes over the points within `reach`, which are `padding` metres longer and wider than needed.
+
+        Each small square has one. A thick box, as round a corner, would overhang, so it is quartered.
+        """
         points = self.points[np.abs(self.points - center).max(axis=1) < reach]
         if not len(points):
             return Zonotope.stack([])
-        keys = _cell_keys(points, _CLUSTER)
-        order = np.argsort(keys)
-        _, first, group = np.unique(keys[order], return_index=True, return_inverse=True)
-        places = points[order] @ np.array([1, 1j])
-        offsets = places - (np.add.reduceat(places, first) / np.bincount(group))[group]
-        axes = np.exp(0.5j * np.angle(np.add.reduceat(offsets**2, first)))
-        along = (offsets * axes.conj()[group]).view(float).reshape(-1, 2)
-        low, high = np.minimum.reduceat(along, first), np.maximum.reduceat(along, first)
-        centers = (places - offsets)[first] + axes * ((low + high) / 2 @ np.array([1, 1j]))
-        return Zonotope.box(
-            np.stack([centers.real, centers.imag], axis=1), high - low + _VOXEL, np.angle(axes)
-        )
+        centers, sizes, angles, group = _enclose(points, _CLUSTER)
+        if (thick := sizes[:, 1] > _THICK).any():
+            quarters = _enclose(points[thick[group]], _CLUSTER / 2)
+            centers, sizes, angles = (
+                np.concatenate([whole[~thick], parts])
+                for whole, parts in zip((centers, sizes, angles), quarters[:3], strict=True)
+            )
+        return Zonotope.box(centers, sizes + padding, angles)
 
     def _new_returns(self, scan: Scan, lidar: int) -> np.ndarray:
         ends, hit = points_of(scan, scan.pose), scan.ranges < self._settings.range
@@ -132,6 +131,25 @@ class ScanMemory:
         free = np.minimum(np.minimum(scan.ranges[left], scan.ranges[right]), scan.range_max)
         reached = (gap < _WIDEST_GAP) & (distance > scan.range_min) & (free > distance - _DEPTH)
         return reached * np.where(returns["lone"], _THINNEST / np.maximum(gap * distance, _THINNEST), 1.0)
+
+
+def _enclose(points: Array, side: float) -> tuple[Array, Array, Array, Indices]:
+    """Each square's box, along its points' principal axis: centre, size and angle. And each point's box."""
+    keys = _cell_keys(points, side)
+    order = np.argsort(keys)
+    _, first, group = np.unique(keys[order], return_index=True, return_inverse=True)
+    places = points[order] @ np.array([1, 1j])
+    offsets = places - (np.add.reduceat(places, first) / np.bincount(group))[group]
+    axes = np.exp(0.5j * np.angle(np.add.reduceat(offsets**2, first)))
+    along = (offsets * axes.conj()[group]).view(float).reshape(-1, 2)
+    low, high = np.minimum.reduceat(along, first), np.maximum.reduceat(along, first)
+    centers = (places - offsets)[first] + axes * ((low + high) / 2 @ np.array([1, 1j]))
+    return (
+        np.stack([centers.real, centers.imag], axis=1),
+        high - low,
+        np.angle(axes),
+        group[np.argsort(order)],
+    )
 
 
 def _lone(scan: Scan, ends: Array) -> Mask:

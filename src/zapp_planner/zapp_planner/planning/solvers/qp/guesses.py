@@ -16,11 +16,19 @@ _ALONG = (1.0, 0.7, 0.35, 0.0, -0.5)
 _ACROSS = (0.0, -0.12, 0.12, -0.3, 0.3, -0.55, 0.55, -1.0, 1.0)
 _HOLD = (0.25, 0.5, 1.0)
 
-MANOEUVRES = np.array([(0.0, 0.0, 0.0)] + [(a, c, hold) for a in _ALONG for c in _ACROSS for hold in _HOLD])
-"""A velocity along and across the route, as shares of the speed limit, and the share of the horizon for which
-it is held before the robot follows the route again.
+_CREEP = 0.15
+_CREEPING = [(0.0, 0.0, 0.0), (-1.0, 0.0, 0.25)] + [(a, c, 0.25) for a in (1.0, -1.0) for c in (-1.0, 1.0)]
 
-The first just follows the route. Ties go to the right.
+MANOEUVRES = np.array(
+    [(0.0, 0.0, 0.0, 1.0)]
+    + [(a, c, hold, 1.0) for a in _ALONG for c in _ACROSS for hold in _HOLD]
+    + [(*manoeuvre, _CREEP) for manoeuvre in _CREEPING]
+)
+"""A velocity along and across the route, as shares of the top speed; the share of the horizon for which it is
+held before the robot follows the route again; and that top speed, as a share of the limit.
+
+The first just follows the route. Ties go to the right. The slow ones lead on where the others cannot stop or
+turn in time.
 """
 
 
@@ -46,14 +54,14 @@ def _drive(
     robot: Robot, reference: Reference, manoeuvre: Array, homing: float, states: Array, controls: Array
 ) -> None:
     origins, tangents, arc = reference[:3]
-    piece, top = 0, max(reference.speeds[0], 0.2 * robot.speed)
+    piece, top = 0, manoeuvre[3] * max(reference.speeds[0], 0.2 * robot.speed)
     for step in range(len(controls)):
         piece, along, aside = locate(origins, tangents, arc, states[step, 0], states[step, 1], piece)
         left = arc[-1] - along
         allowed = min(top, math.sqrt(2 * reference.braking * abs(left)), abs(left) / (2 * robot.step))
         held = step < manoeuvre[2] * len(controls)
         forward = min(manoeuvre[0] * top, max(allowed, 0.35 * top)) if held else math.copysign(allowed, left)
-        across = manoeuvre[1] * robot.speed if held else -homing * aside
+        across = manoeuvre[1] * manoeuvre[3] * robot.speed if held else -homing * aside
         tx, ty = tangents[piece, 0], tangents[piece, 1]
         _steer(
             robot, states, controls, step, forward * tx - across * ty, forward * ty + across * tx, forward < 0

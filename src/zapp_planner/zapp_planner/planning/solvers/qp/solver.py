@@ -37,8 +37,8 @@ _SCRAPE, _REPAIRS = 1.0, 2
 _BREACH = 1e3
 """A plan with this obstacle cost runs through an obstacle."""
 
-_OVERSHOOT, _BACKTRACKS = 1.1, 3
-"""A first step that raises the cost by this factor, and leads to nothing better, is halved so many times."""
+_OVERSHOOT, _FRACTIONS = 1.1, (0.4, 0.12, 0.03)
+"""A first step that raises the cost by this factor, and leads to nothing better, is cut to these shares."""
 
 
 class SequentialQp(Solver):
@@ -117,8 +117,8 @@ def _backtrack(program: Program, start: Iterate, change: Array) -> Iterate:
     A QP knows only the margins near its plan, so its whole step can land deep in another. Without this, a
     robot that stands before an obstacle or a person would never find the way to come nearer.
     """
-    for halvings in range(1, _BACKTRACKS + 1):
-        if (shorter := program.evaluate(start.controls + change / 2**halvings)).cost < start.cost:
+    for fraction in _FRACTIONS:
+        if (shorter := program.evaluate(start.controls + fraction * change)).cost < start.cost:
             return shorter
     return start
 
