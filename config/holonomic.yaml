@@ -18,10 +18,10 @@
       weights: pedestrians
       coverage: 0.95
     planner:
-      agent_margin: 0.33
-      fringe_weight: 4.0
+      agent_margin: 0.42
+      fringe_weight: 6.0
       yield_weight: 50.0
-      route_weight: 0.5
+      route_weight: 0.3
       detour_weight: 2.0
     controller:
       stamped: true
