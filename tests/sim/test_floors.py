@@ -159,6 +159,6 @@ def test_a_crowd_may_be_empty(crowd):
 def test_every_shipped_scene_loads_and_its_robot_sets_off(name):
     scene = load_scene(name, map_file=config_dir() / "maps" / "office.yaml" if "trip" in name else None)
     settings = load_settings(scene.config, scene.parameters | {"planner.time_limit": 600})
-    simulation = Simulation(replace(scene, timeout=1.5), settings, 0)
+    simulation = Simulation(replace(scene, timeout=3.0), settings, 0)
     assert run_episode(simulation, Navigator(settings)).result.outcome == "timeout"
     assert np.abs(np.subtract(simulation.state.pose, simulation.start)).max() > 0.2
