@@ -10,8 +10,8 @@ from zapp_core.resources import config_dir
 ROOT = Path(__file__).resolve().parent.parent
 EXECUTABLES = {
     "zapp/bin/zapp": "zapp.cli",
-    "zapp_planner/lib/zapp_planner/control/controller": "zapp_planner.controller_node",
-    "zapp_planner/lib/zapp_planner/planning/planner": "zapp_planner.planner_node",
+    "zapp_planner/lib/zapp_planner/controller": "zapp_planner.controller_node",
+    "zapp_planner/lib/zapp_planner/planner": "zapp_planner.planner_node",
     "zapp_predictor/lib/zapp_predictor/predictor": "zapp_predictor.node",
     "zapp_ros/lib/zapp_ros/adapter": "zapp_ros.adapter_node",
     "zapp_ros/lib/zapp_ros/recorder": "zapp_ros.recorder_node",
