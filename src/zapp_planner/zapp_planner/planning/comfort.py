@@ -23,10 +23,8 @@ def scheduled(settings: PlannerSettings, width: float, erratic: float) -> Planne
         erratic: from 0 for a steady crowd to 1 for one that calls for the whole berth.
     """
     openness = float(np.interp(width, (_CONFINED, _OPEN), (0.0, 1.0)))
-    share, detour = (
-        _CONFINED_SHARE + (1 - _CONFINED_SHARE) * openness,
-        settings.detour_weight * (1 - openness),
-    )
+    share = _CONFINED_SHARE + (1 - _CONFINED_SHARE) * openness
+    detour = settings.detour_weight * (1 - openness)
     return replace(
         settings,
         agent_margin=settings.agent_margin * share,

@@ -1,6 +1,7 @@
 """One contingency MPC problem, described apart from any solver."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -45,13 +46,13 @@ class Problem:
     reaction_time: float = 0.0
     margin_cuts: Array | float = 0.0
 
-    @property
+    @cached_property
     def bodies(self) -> Tubes:
         """People's bodies along their likeliest paths."""
         means, generators = self.people.centers - self.off_mean, self.people.generators
         return Tubes.of(means[:, :1], generators[:, :1, :, :-2], self.people.radii)
 
-    @property
+    @cached_property
     def cores(self) -> Tubes:
         """People's tubes with their confidence zonotopes shrunk toward the means, to `settings.core`."""
         share = self.settings.core

@@ -11,7 +11,10 @@ from zapp_planner.planning.solvers.qp.table import Rows, put_margins, put_revers
 from zapp_planner.safety.stop_margin import stop_margins, stop_shortfalls
 from zapp_planner.safety.tubes import Tubes
 
-_OBSTACLE_WEIGHT, _BREACH_COST = 2e4, 1e3
+_OBSTACLE_WEIGHT = 2e4
+
+BREACH_COST = 1e3
+"""What a step pays for running through an obstacle."""
 
 _ACTIVE_GAP = 0.35
 """A stiff term constrains the next QP where it has less spare gap than this, m."""
@@ -188,7 +191,7 @@ class ObstacleCost(_Clearance):
             np.full((1, settings.horizon_steps + 1), max(_OBSTACLE_WEIGHT, 10 * settings.risk_weight)),
             settings.continuous_time,
             False,
-            _BREACH_COST,
+            BREACH_COST,
             True,
         )
 

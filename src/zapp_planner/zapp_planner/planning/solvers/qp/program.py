@@ -52,6 +52,7 @@ class Program:
         self.branches, self._steps = len(problem.weights), settings.horizon_steps
         self._variables = variable_numbers(self.branches, self._steps, settings.consensus_steps)
         self._efforts = problem.weights * (problem.robot.step * settings.effort_weight)
+        self._tracking = (settings.route_weight, settings.effort_weight, settings.detour_weight)
         self._terms = sorted(cost_terms(problem), key=lambda term: not term.screens)
 
     def guesses(self, count: int, limit: float) -> tuple[Array, Array]:
@@ -60,8 +61,7 @@ class Program:
         They are at most `count`, and cost less than `limit`. No term is negative, so one that passes the
         limit is priced no further.
         """
-        problem, settings = self._problem, self._problem.settings
-        weights = (1.0, settings.route_weight, settings.effort_weight, settings.detour_weight)
+        problem, weights = self._problem, (1.0, *self._tracking)
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, MANOEUVRES
         )
@@ -76,7 +76,7 @@ class Program:
 
     def evaluate(self, controls: Array) -> Iterate:
         """Cut the controls (B, T, 2) down to the limits, in place, and price them."""
-        problem, settings, robot = self._problem, self._problem.settings, self._problem.robot
+        problem, robot = self._problem, self._problem.robot
         states = rollout(robot, problem.start, controls)
         shift = problem.reaction.shift(states[:, :-1, :2])
         tracked = self.branches * self._steps * tracking.ROWS_PER_STEP
@@ -84,8 +84,7 @@ class Program:
         residuals, margins = Rows(tracked + most, tracked), Rows(most)
         cost = intrusion = scrape = 0.0
         for branch, share in enumerate(problem.weights.tolist()):
-            weights = (share, settings.route_weight, settings.effort_weight, settings.detour_weight)
-            path = states[branch]
+            weights, path = (share, *self._tracking), states[branch]
             cost += tracking.track(
                 robot, problem.reference, weights, path, controls[branch], branch, residuals.table
             )

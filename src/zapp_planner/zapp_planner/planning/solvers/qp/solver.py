@@ -9,6 +9,7 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.errors import SolverError
 from zapp_planner.planning.problem import Problem, Solution
+from zapp_planner.planning.solvers.qp.costs import BREACH_COST
 from zapp_planner.planning.solvers.qp.program import Iterate, Program
 from zapp_planner.planning.solvers.solver import Solver
 from zapp_planner.planning.states import braking_controls
@@ -34,9 +35,6 @@ _SHORTLIST = 24
 _SCRAPE, _REPAIRS = 1.0, 2
 """Turning and braking are not linear, so a QP can miss an obstacle's margin. Such a miss gets further QPs."""
 
-_BREACH = 1e3
-"""A plan with this obstacle cost runs through an obstacle."""
-
 _OVERSHOOT, _FRACTIONS = 1.1, (0.4, 0.12, 0.03)
 """A first step that raises the cost by this factor, and leads to nothing better, is cut to these shares."""
 
@@ -58,7 +56,7 @@ class SequentialQp(Solver):
             enough = _BLOCKED if start > 1 else -1.0 if problem.robot.diffdrive else _UNHINDERED
             if start == settings.starts or (best is not None and best.intrusion < enough):
                 break
-        if best is not None and best.scrape >= _BREACH:
+        if best is not None and best.scrape >= BREACH_COST:
             # Guesses that run through a thin wall look cheap, and no QP pulls them back out.
             braking = braking_controls(problem.robot, problem.start, settings.horizon_steps)
             fallback = _polish(program, problem, braking, deadline)
