@@ -165,7 +165,9 @@ def test_the_scans_of_a_spinning_lidar_on_a_turning_robot_lie_on_the_walls(stamp
 
 @pytest.mark.parametrize("timed", [True, False], ids=["with time_increment", "without"])
 def test_a_slow_lidar_stamped_at_its_first_beam_is_never_stale(timed):
-    drive, late = Drive("delayed", {"scan.use": "required"}, lidar=Lidar(rate=5, spins=True)), [None]
+    """Plans at the lidar's own rate would only ever look just after a scan has come."""
+    overrides = {"scan.use": "required", "planner.rate": 10}
+    drive, late = Drive("delayed", overrides, lidar=Lidar(rate=5, spins=True)), [None]
     for _ in range(30):
         late.append(drive.world.scan())
         if scan := late.pop(0):
