@@ -85,13 +85,15 @@ def test_out_of_time_with_no_last_plan_it_brakes_even_while_the_clock_is_paused(
 
 def test_out_of_time_it_keeps_the_last_plan_while_that_checks_clear(world):
     def kept():
-        plan, answer = world.trajectories[-1], world.step(moving=False)
+        """Starve one cycle. The robot drives, since the reason of one that is held becomes 'stalled'."""
+        world.set_off()
+        with starved(planner):
+            world.step()
+        plan, answer = world.trajectories[-1], world.step()
         driven = answer.status == "driving" and answer.reason.startswith("solver")
         return driven and plan.solver_status == "last plan" and plan
 
     with planner_with(world, SHORT_LIMIT) as planner:
-        world.wait(lambda: world.step(moving=False) and world.trajectories[-1].knots, "a first plan")
         world.until_connected()
-        with starved(planner):
-            plan = world.wait(kept, "a solve that runs out of time")
+        plan = world.wait(kept, "a solve that runs out of time")
         assert (plan.status, plan.reason) == (Trajectory.CLEAR, f"solver: no plan within {SHORT_LIMIT} s")
