@@ -102,6 +102,15 @@ def test_a_base_that_listens_for_the_other_twist_type_is_named(world):
             world.wait(lambda: not world.step().reason.startswith("wiring"), "the base to be missed")
 
 
+def test_a_subscriber_that_asks_for_more_than_is_offered_is_logged(world):
+    start, node = len(world.log), world.graph.node
+    latched = node.create_subscription(topics.STATUS.type, topics.STATUS.name, print, topics.LATCHED)
+    try:
+        world.wait(lambda: "requesting incompatible QoS" in "".join(world.log[start:]), "the warning")
+    finally:
+        node.destroy_subscription(latched)
+
+
 def test_nobody_on_tracks_is_named(world):
     start = len(world.log)
     world.faults["tracks"], world.plans = silent, False

@@ -14,8 +14,8 @@ from zapp_ros.simulation_marks import GUARD_VARIABLE
 DISCOVERY_TIME = 1.0
 """How long a node listens for a base before it publishes anything, s. Discovery is sometimes slower."""
 
-CHECK_PERIOD = 0.02
-"""Seconds between looks at the graph: less than between two commands."""
+LOOKS_PER_COMMAND = 2
+"""How often the graph is looked at between two commands."""
 
 _GUARDING = ("controller", "simulator")
 """The nodes whose messages would move a robot: the commands, and the goal and the sensors."""
@@ -43,7 +43,9 @@ def listen_for_base(name: str) -> None:
 def watch_for_base(node: ZappNode) -> None:
     """Raise `ZappError` now, or from the node's executor, when a base turns up."""
     refuse_base(node)
-    node.create_steady_timer(CHECK_PERIOD, lambda: refuse_base(node))
+    node.create_steady_timer(
+        1 / (LOOKS_PER_COMMAND * node.settings.controller.rate), lambda: refuse_base(node)
+    )
 
 
 def refuse_base(node: Node) -> None:

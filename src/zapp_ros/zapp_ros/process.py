@@ -6,13 +6,13 @@ import sys
 from collections.abc import Callable
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from threadpoolctl import threadpool_limits
 
 from zapp_core.errors import InputError, ZappError
 from zapp_core.user_folders import ros_log_variables
 from zapp_ros.base_guard import is_guarding, listen_for_base, watch_for_base
+from zapp_ros.executor import NodeExecutor
 from zapp_ros.node import ZappNode
 from zapp_ros.stop_request import StopRequest
 
@@ -70,7 +70,7 @@ def _start_ros() -> None:
 def _spin(node: ZappNode, stop: StopRequest, guarding: bool) -> None:
     stop.cleanup_due = type(node).on_shutdown is not ZappNode.on_shutdown
     _return_free_pages(node)
-    executor = SingleThreadedExecutor()
+    executor = NodeExecutor()
     executor.add_node(node)
     try:
         if guarding:
