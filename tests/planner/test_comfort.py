@@ -31,5 +31,7 @@ def test_a_crowd_is_erratic_until_its_predictions_have_come_true(true_speed, err
     rate = MissRate()
     assert rate.erratic == pytest.approx(1.0)
     for tick in range(100):
-        rate.observe(walking((true_speed * tick / 10, 0, 1.0, 0), stamp=tick / 10))
+        crowd = [(true_speed * tick / 10, 3 * lane, 1.0, 0) for lane in range(7)]
+        rate.observe(walking(*crowd, stamp=tick / 10))
+        assert tick > 20 or rate.erratic > 0.8, "one second without a miss proves little"
     assert rate.erratic == pytest.approx(erratic)

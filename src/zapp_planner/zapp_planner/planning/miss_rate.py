@@ -20,8 +20,11 @@ _MEMORY = 20.0
 _STEADY, _ERRATIC = 0.10, 0.17
 """The miss rates of a steady crowd, such as the recorded ones, and of people who pace about."""
 
-_PRIOR_WEIGHT = 4.0
-"""A crowd is taken to be erratic at first, by a belief that is worth this many person-seconds."""
+_PRIOR_RATE, _PRIOR_TIME, _PRIOR_PEOPLE = 0.22, 2.4, 8
+"""A crowd's miss rate at first: a belief that is worth watching it, or this many of it, for this long, s.
+
+A glance cannot tell the two rates apart, since even an erratic crowd often has a second without a miss.
+"""
 
 
 class MissRate:
@@ -30,11 +33,12 @@ class MissRate:
     def __init__(self) -> None:
         self._pending: deque[tuple[float, Array]] = deque()
         self._missed = self._watched = 0.0
-        self._time = -math.inf
+        self._time, self._people = -math.inf, 0
 
     @property
     def share(self) -> float:
-        return (self._missed + _ERRATIC * _PRIOR_WEIGHT) / (self._watched + _PRIOR_WEIGHT)
+        prior = _PRIOR_TIME * min(max(self._people, 1), _PRIOR_PEOPLE)
+        return (self._missed + _PRIOR_RATE * prior) / (self._watched + prior)
 
     @property
     def erratic(self) -> float:
@@ -47,6 +51,7 @@ class MissRate:
         if (elapsed := min(now - self._time, _AHEAD / 2)) <= 0:
             return
         paths = prediction.means[np.arange(len(prediction.ids)), prediction.probabilities.argmax(axis=1)]
+        self._people = len(paths)
         kept = math.exp((self._time - now) / _MEMORY)
         self._missed, self._watched, self._time = kept * self._missed, kept * self._watched, now
         expected = None
