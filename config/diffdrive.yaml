@@ -24,7 +24,8 @@
       yield_weight: 80.0
       fringe_weight: 4.0
       route_weight: 1.2
-      detour_weight: 3.5
+      detour_weight: 6.0
+      reverse_weight: 60.0
       berth: 2.2
     controller:
       stamped: true

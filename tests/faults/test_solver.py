@@ -55,12 +55,12 @@ def starved(process):
 
 def test_a_tube_over_every_way_out_does_not_hide_the_person_in_it(world):
     ahead, aside = (world.base.pose[0] + 3, 0.0), (30.0, 2.0)
-    world.faults["prediction"] = lambda _: prediction(world, ahead, variance=100.0)
+    world.faults["prediction"] = lambda _: prediction(world, ahead, variance=1e6)
     with frozen(world, "predictor"):
         for _ in range(30):
             world.step()
             assert world.gap_to(ahead) > 0
-        assert world.trajectories[-1].clearance < -1
+        assert world.trajectories[-1].clearance < -20, "the tube is cut back only as far as the goal"
         world.faults["prediction"] = lambda _: prediction(world, aside)
         world.until_at_speed()
 

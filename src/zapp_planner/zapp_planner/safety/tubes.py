@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, kernel
 from zapp_core.zonotope import Zonotope
 
 
@@ -28,7 +28,7 @@ class Tubes(NamedTuple):
         centers, generators, radii = (
             np.array(block, dtype=float, order="C") for block in (centers, generators, radii)
         )
-        return cls(centers, generators, radii, np.ones(generators.shape[3]) @ np.abs(generators))
+        return cls(centers, generators, radii, _extents(generators))
 
     @classmethod
     def still(cls, obstacles: Zonotope) -> "Tubes":
@@ -43,6 +43,14 @@ class Tubes(NamedTuple):
         generators = self.generators.copy()
         generators[..., -2:, :] *= share
         return Tubes.of(self.centers, generators, self.radii)
+
+
+@kernel
+def _extents(generators: Array) -> Array:
+    extents = np.zeros((*generators.shape[:3], 2))
+    for tube, branch, knot, row, axis in np.ndindex(generators.shape):
+        extents[tube, branch, knot, axis] += abs(generators[tube, branch, knot, row, axis])
+    return extents
 
 
 def bodies(sizes: Array, shape: str) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from zapp_core.zonotope import Zonotope
 _PATIENCE = 2.0
 """A robot that gets nowhere looks for a way round this often, s."""
 
-_STANDING = 0.3
+STANDING_SPEED = 0.3
 """Somebody slower than this, in m/s, stands."""
 
 _MOVED = 0.5
@@ -54,7 +54,7 @@ class Bystanders:
             return False
         places, soon = prediction.means[:, 0, 0], prediction.means[:, 0, 1]
         if stuck:
-            standing = np.hypot(*(soon - places).T) < _STANDING * prediction.step
+            standing = np.hypot(*(soon - places).T) < STANDING_SPEED * prediction.step
             radii = prediction.sizes[standing].max(axis=1) / 2 + self._room
             before, self._looked, self.waited = len(self.shapes.center), now, now - self._mark[0]
             self.shapes = Zonotope(places[standing], radii[:, None, None] * _OCTAGON)

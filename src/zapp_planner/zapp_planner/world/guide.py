@@ -1,5 +1,6 @@
 """Which way to the goal: a given path, the straight line, or a search, and when to search again."""
 
+import copy
 import math
 
 import numpy as np
@@ -123,24 +124,25 @@ class Guide:
                 if not self._router.goes_round_extras:
                     raise
         self._searched = now
-        if not (self._weigh_detour and self._detour_pays(start, goal, frame)):
+        if self._weigh_detour:
+            self._search_if_detour_pays(start, goal, frame)
+        else:
             self._search(start, goal, frame, self._extras(here))
         return place(self._router.route(start, goal), frame)
 
-    def _detour_pays(self, start: Array, goal: Array, frame: Pose) -> bool:
-        """Whether the way round the bystanders takes no longer than the robot has waited for them.
+    def _search_if_detour_pays(self, start: Array, goal: Array, frame: Pose) -> None:
+        """Go round the bystanders if that takes no longer than the robot has waited; else dismiss them.
 
         However long they stay, the robot then loses at most twice the time that it would with hindsight.
-        If so, that way is the last search. If not, they are dismissed.
         """
-        here, lengths, self._weigh_detour = place(start, frame), [], False
-        for extras in (self._seen.boxes(here, math.inf, _BARE), self._extras(here)):
-            self._search(start, goal, frame, extras)
-            lengths.append(self._router.distance(start, goal))
-        if lengths[1] - lengths[0] <= self._bystanders.waited * self._settings.robot.max_speed:
-            return True
-        self._bystanders.dismiss()
-        return False
+        here, self._weigh_detour = place(start, frame), False
+        self._search(start, goal, frame, self._seen.boxes(here, math.inf, _BARE))
+        direct, length = (copy.copy(self._router), self._detour), self._router.distance(start, goal)
+        self._search(start, goal, frame, self._extras(here))
+        longer = self._router.distance(start, goal) - length
+        if longer > self._bystanders.waited * self._settings.robot.max_speed:
+            self._router, self._detour = direct
+            self._bystanders.dismiss()
 
     def _search(self, start: Array, goal: Array, frame: Pose, extras: Zonotope) -> None:
         self._detour = len(extras.center) > 0

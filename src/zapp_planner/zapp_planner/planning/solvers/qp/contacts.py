@@ -116,10 +116,12 @@ def find_contacts(
     reach: float,
     table: Array,
     row: int,
+    budget: float,
 ) -> tuple[float, int]:
     """The cost of one branch's intrusions from step `skip` on, and the next free row of `table`.
 
     With a positive `reach`, each contact whose spare gap is less gets a row for each end of its step.
+    Counting ends once the cost passes `budget`.
     """
     centers, generators, radii, extents = avoid.tubes
     considered, weights = avoid.considered, avoid.weights
@@ -171,14 +173,17 @@ def find_contacts(
                             table, row, since, robot, (branch, knot, person), states[knot, 2], contact
                         )
         since = written
+        if cost > budget:
+            break
     return cost, row
 
 
 @kernel
-def price_paths(robot: Robot, avoid: Avoidance, paths: Array) -> Array:
-    """(C) the cost of each path's intrusions into the first branch's tubes."""
+def price_paths(robot: Robot, avoid: Avoidance, paths: Array, budgets: Array) -> Array:
+    """(C) the cost of each path's intrusions into the first branch's tubes, or any cost over its budget."""
     costs, no_table = np.empty(len(paths)), np.empty((0, 0))
     zero = len(paths) - len(paths)  # a literal would make numba compile the callee a second time
     for index in range(len(paths)):
-        costs[index] = find_contacts(robot, avoid, paths[index], zero, zero, 0.0, no_table, zero)[0]
+        path, budget = paths[index], budgets[index]
+        costs[index] = find_contacts(robot, avoid, path, zero, zero, 0.0, no_table, zero, budget)[0]
     return costs

@@ -1,5 +1,6 @@
 """What a plan pays for besides its tracking error: one class a term, and `cost_terms`, the list of them."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -46,8 +47,8 @@ class Term(ABC):
     def evaluate(self, branch: int, states: Array, shift: Array | float, rows: Rows) -> float:
         """The cost of one branch's states (T + 2, 5), to which people react by `shift`. Adds to `rows`."""
 
-    def rough(self, paths: Array) -> Array | float:
-        """(C) the cost of guesses (C, T + 2, 5) for the first branch."""
+    def rough(self, paths: Array, budgets: Array) -> Array | float:
+        """(C) the cost of guesses (C, T + 2, 5) for the first branch; exact only within `budgets` (C)."""
         return 0.0
 
 
@@ -59,14 +60,14 @@ class _Clearance(Term):
     def __init__(self, problem: Problem) -> None:
         self._robot, self._branches = problem.robot, len(problem.weights)
 
-    def rough(self, paths: Array) -> Array:
+    def rough(self, paths: Array, budgets: Array) -> Array:
         weights = np.minimum(self._avoid.weights * self._branches, _GUESS_WEIGHT)
-        return price_paths(self._robot, self._avoid._replace(weights=weights), paths)
+        return price_paths(self._robot, self._avoid._replace(weights=weights), paths, budgets)
 
     def _price(self, avoid: Avoidance, branch: int, states: Array, skip: int, rows: Rows) -> float:
         gap = _ACTIVE_GAP if self.stiff else 1e-9
         cost, rows.count = find_contacts(
-            self._robot, avoid, states, branch, skip, gap, rows.table, rows.count
+            self._robot, avoid, states, branch, skip, gap, rows.table, rows.count, math.inf
         )
         return cost
 
@@ -158,7 +159,7 @@ class StopCost(Term):
         cost, rows.count = put_margins(margins, self._weights, rows.table, rows.count)
         return cost
 
-    def rough(self, paths: Array) -> Array:
+    def rough(self, paths: Array, budgets: Array) -> Array:
         weights = np.minimum(self._weights, 4 * _GUESS_WEIGHT)
         return stop_shortfalls(self._robot, paths, self._reach, self._reaction, weights)
 
@@ -173,7 +174,7 @@ class ReverseCost(Term):
         cost, rows.count = put_reversing(states, branch, self._weights[branch], rows.table, rows.count)
         return cost
 
-    def rough(self, paths: Array) -> Array:
+    def rough(self, paths: Array, budgets: Array) -> Array:
         return self._weights.sum() * (np.minimum(paths[..., 3], 0.0) ** 2).sum(axis=1) / 2
 
 
@@ -198,9 +199,9 @@ class ObstacleCost(_Clearance):
     def evaluate(self, branch: int, states: Array, shift: Array | float, rows: Rows) -> float:
         return self._price(self._avoid, branch, states, self._shared if branch else 0, rows)
 
-    def rough(self, paths: Array) -> Array:
+    def rough(self, paths: Array, budgets: Array) -> Array:
         weights = np.minimum(self._avoid.weights, 2 * _GUESS_WEIGHT)
-        return price_paths(self._robot, self._avoid._replace(weights=weights), paths)
+        return price_paths(self._robot, self._avoid._replace(weights=weights), paths, budgets)
 
 
 def cost_terms(problem: Problem) -> list[Term]:

@@ -6,10 +6,9 @@ import numpy as np
 
 from zapp_core.arrays import Array, kernel
 from zapp_planner.planning.reference import Reference
-from zapp_planner.planning.solvers.qp import tracking
 from zapp_planner.planning.solvers.qp.dynamics import add_stop, advance
 from zapp_planner.planning.solvers.qp.table import COLUMNS
-from zapp_planner.planning.solvers.qp.tracking import locate, track
+from zapp_planner.planning.solvers.qp.tracking import locate, rows_per_step, track
 from zapp_planner.safety.robot import Robot
 
 _ALONG = (1.0, 0.7, 0.35, 0.0, -0.5)
@@ -81,7 +80,7 @@ def try_manoeuvres(
     """Each manoeuvre's controls (C, T, 2), states (C, T + 2, 5) and tracking cost."""
     count, steps = len(manoeuvres), len(reference.progress) - 1
     controls, states, costs = np.empty((count, steps, 2)), np.empty((count, steps + 2, 5)), np.empty(count)
-    table = np.empty((steps * tracking.ROWS_PER_STEP, COLUMNS))
+    table = np.empty((steps * rows_per_step(robot), COLUMNS))
     zero = count - count  # a literal would make numba compile each callee a second time
     for index in range(count):
         path, own = states[index], controls[index]

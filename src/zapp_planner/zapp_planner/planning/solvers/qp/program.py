@@ -69,7 +69,7 @@ class Program:
         for term in self._terms:
             kept = kept if term.screens else kept[np.argsort(costs[kept], kind="stable")[:count]]
             if len(kept):
-                costs[kept] += term.rough(states[kept])
+                costs[kept] += term.rough(states[kept], limit - costs[kept])
                 kept = kept[costs[kept] < limit]
         kept = kept[np.argsort(costs[kept], kind="stable")[:count]]
         return controls[kept], states[kept, :, :2]
@@ -79,7 +79,7 @@ class Program:
         problem, robot = self._problem, self._problem.robot
         states = rollout(robot, problem.start, controls)
         shift = problem.reaction.shift(states[:, :-1, :2])
-        tracked = self.branches * self._steps * tracking.ROWS_PER_STEP
+        tracked = self.branches * self._steps * tracking.rows_per_step(robot)
         most = len(self._terms) * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP
         residuals, margins = Rows(tracked + most, tracked), Rows(most)
         cost = intrusion = scrape = 0.0

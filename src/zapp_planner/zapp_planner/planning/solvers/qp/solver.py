@@ -17,14 +17,13 @@ from zapp_planner.planning.states import braking_controls
 _DISTINCT = 0.35
 """A guess is worth polishing only if, somewhere, it is this far, in metres, from every plan tried."""
 
-_UNHINDERED, _BLOCKED = 1e-4, 0.3
-"""Intrusion costs.
+_UNHINDERED, _GRAZING, _BLOCKED = 1e-4, 0.05, 0.3
+"""Intrusion costs: of a plan that nothing is in the way of, that brushes a margin, and that is held up."""
 
-A plan that leans on a margin harder than the first calls for a second guess, and harder than the second for
-more.
-"""
+_KEEPING_UP = 0.5
+"""A plan keeps up when it gets this share as far as the reference."""
 
-_PROMISE = 4.0
+_PROMISE = 2.5
 """A manoeuvre is worth polishing only if it costs at most this many times as much as the first result."""
 
 _CONVERGED, _LEAST_GAIN = 0.02, 0.02
@@ -52,9 +51,7 @@ class SequentialQp(Solver):
             if (result := _polish(program, problem, controls, deadline)) is not None:
                 results.append(result)
             best = min(results, key=lambda result: result.cost, default=None)
-            # With nothing in the way a holonomic problem is convex. A differential drive's never is.
-            enough = _BLOCKED if start > 1 else -1.0 if problem.robot.diffdrive else _UNHINDERED
-            if start == settings.starts or (best is not None and best.intrusion < enough):
+            if start == settings.starts or (best is not None and _good_enough(problem, best, start)):
                 break
         if best is not None and best.scrape >= BREACH_COST:
             # Guesses that run through a thin wall look cheap, and no QP pulls them back out.
@@ -68,6 +65,20 @@ class SequentialQp(Solver):
 
     def nominal_path(self, problem: Problem, solution: Solution, period: float) -> Array:
         return solution.states[0, :-1, :2]
+
+
+def _good_enough(problem: Problem, best: Iterate, starts: int) -> bool:
+    """Whether a further guess is unlikely to beat the best result of `starts` guesses.
+
+    With nothing in the way a holonomic problem is convex. A differential drive's never is: standing across
+    the route is a local optimum that intrudes on nothing, so its plan must also keep up.
+    """
+    if starts > 1:
+        return best.intrusion < _BLOCKED
+    if not problem.robot.diffdrive:
+        return best.intrusion < _UNHINDERED
+    advance = math.dist(best.states[0, -2, :2], problem.start[:2])
+    return best.intrusion < _GRAZING and advance > _KEEPING_UP * problem.reference.progress[-1]
 
 
 def _guesses(program: Program, previous: Array | None, results: list[Iterate]) -> Iterator[Array]:

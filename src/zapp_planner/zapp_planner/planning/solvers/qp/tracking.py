@@ -7,8 +7,6 @@ from zapp_planner.planning.reference import Reference
 from zapp_planner.planning.solvers.qp.table import VALUE, WEIGHT, put
 from zapp_planner.safety.robot import Robot
 
-ROWS_PER_STEP = 5
-
 _SPEED_WEIGHT = 0.3
 _HEADING_WEIGHT = 0.3
 _ARRIVAL_PULL = 2.0
@@ -21,6 +19,12 @@ _NO_LENGTH, _HOLD_WEIGHT = 0.01, 1.0
 _ARRIVAL = 0.6
 """Over the route's last stretch, in metres, straying costs as much as lagging, and the heading matters less.
 """
+
+
+@kernel
+def rows_per_step(robot: Robot) -> int:
+    """How many residuals `track` writes for each step."""
+    return 5 if robot.diffdrive else 4
 
 
 @kernel
@@ -56,7 +60,7 @@ def track(
     """
     origins, tangents, arc, progress, speeds = reference[:5]
     steps, share = len(controls), weights[0] * robot.step
-    first = row = branch * steps * ROWS_PER_STEP
+    first = row = branch * steps * rows_per_step(robot)
     piece, cost = 0, 0.0
     for k in range(1, steps + 1):
         piece, along, aside = locate(origins, tangents, arc, states[k, 0], states[k, 1], piece)
@@ -87,7 +91,7 @@ def track(
                 table, row, branch, k, v1 * chord, share * weights[3], (0.0, 0.0, v1 * slope, chord, 0.0)
             )
         else:
-            drift = share * _SPEED_WEIGHT * max(weights[1], arrived)
+            drift = share * (_SPEED_WEIGHT * max(weights[1], arrived) + weights[3])
             row = put(
                 table,
                 row,
@@ -98,7 +102,6 @@ def track(
                 (0.0, 0.0, 0.0, tx, ty),
             )
             row = put(table, row, branch, k, v2 * tx - v1 * ty, drift, (0.0, 0.0, 0.0, -ty, tx))
-            row = put(table, row, branch, k, v2 * tx - v1 * ty, share * weights[3], (0.0, 0.0, 0.0, -ty, tx))
         for axis in range(2):
             cost += share * weights[2] * effort_scale(robot, axis) * controls[k - 1, axis] ** 2 / 2
     for index in range(first, row):
