@@ -22,6 +22,7 @@ from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.control.controller import Controller
 from zapp_planner.planning.planner import Planner
+from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 
 _SCAN_OBSTACLES_PERIOD = 0.4
@@ -38,7 +39,7 @@ class Cycle:
 
 
 class Navigator:
-    """Chains the classes that the predictor, planner and controller nodes wrap.
+    """Chains the classes that the scan tracker, predictor, planner and controller nodes wrap.
 
     Positions are in one fixed frame, in metres; times are in seconds. `last_cycle` is the newest replanning.
     """
@@ -46,6 +47,7 @@ class Navigator:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.last_cycle: Cycle | None = None
+        self._scan_tracker = ScanTracker(settings) if settings.people.from_scan else None
         self._predictor = PredictorStage(settings)
         self._planner = Planner(settings, latency=0.0)
         self._controller = Controller(settings)
@@ -62,6 +64,11 @@ class Navigator:
             InputError: naming the file, the key and the nearest valid choice.
         """
         return cls(load_settings(config, overrides))
+
+    @property
+    def people(self) -> list[Track]:
+        """The tracks in use at the last `step`, from the scans or from outside, with velocities."""
+        return self._predictor.people(self._time)
 
     def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None:
         """Replace the static obstacles. Raises InputError if they are not zonotopes, or are too many."""
@@ -90,6 +97,8 @@ class Navigator:
         self._planner.surroundings.set_map(grid)
         self._planner.surroundings.place_map(placement)
         self._predictor.set_map(grid, placement)
+        if self._scan_tracker:
+            self._scan_tracker.walls.set_map(grid, placement)
         self._predictor.request_replan()
 
     def set_path(self, points: Sequence[Sequence[float]] | None) -> None:
@@ -100,6 +109,8 @@ class Navigator:
     def observe_scan(self, scan: Scan) -> None:
         """Add what one of the lidars sees. From then on the robot brakes when that lidar's scans stop."""
         self._planner.surroundings.observe_scan(scan)
+        if self._scan_tracker:
+            self._scan_tracker.scanners.observe(scan, None)
 
     def set_goal(self, goal: Sequence[float] | None) -> None:
         """Head for (x, y) or (x, y, yaw). None cancels the goal, and the robot stops.
@@ -122,12 +133,14 @@ class Navigator:
             pose: (x, y, yaw).
             twist: (vx, vy, wz) in the body frame.
             tracks: everybody in view. Empty means that nobody is there; None, that no new list has come.
+                With `people.from_scan` they add to those in the scans, and may always be None.
         """
         if not (isinstance(t, Real) and abs(t) < 1e12):
             return self._controller.brake(Cause.CLOCK.because(f"the time is {t}"))
         if t < self._time:
-            for stage in (self._predictor, self._planner, self._controller):
-                stage.reset()
+            for stage in (self._scan_tracker, self._predictor, self._planner, self._controller):
+                if stage:
+                    stage.reset()
             self._scans_shared = -math.inf
         self._time = t = float(t)
         state = RobotState(t, _triple(pose), _triple(twist))
@@ -138,6 +151,8 @@ class Navigator:
             self._planner.observe_estimate(estimate)
         if tracks is not None:
             self._observe_tracks(t, tracks)
+        if self._scan_tracker:
+            self._track_scans(self._scan_tracker, state)
         if self._predictor.due(t) or self._controller.needs_replan(t):
             self._replan(t, state)
         return self._controller.command(t)
@@ -149,8 +164,23 @@ class Navigator:
             self._controller.hold("tracks", Cause.BAD_TRACKS.because(str(error)))
             return
         self._controller.release("tracks")
-        self._predictor.observe_tracks(seen)
-        self._controller.observe_tracks(now, seen)
+        if self._scan_tracker:
+            self._scan_tracker.observe_tracks(now, seen)
+        else:
+            self._follow_people(now, seen)
+
+    def _track_scans(self, tracker: ScanTracker, state: RobotState) -> None:
+        tracker.observe_odom(state)
+        if (found := tracker.update(state.stamp)) is not None:
+            self._follow_people(state.stamp, found)
+        if state.is_valid and (doubt := tracker.doubt(state.stamp)):
+            self._controller.hold("scan", doubt)
+        else:
+            self._controller.release("scan")
+
+    def _follow_people(self, now: float, people: TrackSet) -> None:
+        self._predictor.observe_tracks(people)
+        self._controller.observe_tracks(now, people)
 
     def _replan(self, now: float, state: RobotState) -> None:
         started = time.perf_counter()

@@ -12,6 +12,8 @@ from zapp_core.kernel_cache import KernelCache
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Places = NDArray[np.complexfloating[Any, Any]]
+"""Points in the plane, as x + iy."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from zapp_core.errors import InputError
@@ -31,6 +31,7 @@ class PeopleSettings:
     max_speed: float = option(4.0, "Nobody is believed to move faster, m/s.", 0.1, 50)
     position_noise: float = option(0.03, "Standard deviation of the tracker's positions, m.", 0.001, 1)
     coast_time: float = option(1.0, "How long a person who is no longer reported is kept, s.", 0, 10)
+    from_scan: bool = option(False, "Find the people in the lidars' scans; `tracks` may then stay silent.")
 
 
 @dataclass(frozen=True)
@@ -201,6 +202,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         planner = self.planner
+        if self.people.from_scan and self.scan.use == "ignored":
+            raise InputError(
+                "scan.use: 'ignored' leaves people.from_scan no scans; the nearest valid choice is 'required'"
+            )
         if 0 < self.predictor.coverage < 0.5:
             raise InputError("predictor.coverage: must be 0 or at least 0.5; the nearest valid choice is 0.5")
         published = self.predictor.modes + (self.predictor.heedless_probability > 0)
@@ -234,6 +239,16 @@ class Settings:
     def horizon(self) -> float:
         """The length of a plan, s."""
         return self.planner.horizon_steps * self.planner.step
+
+    @property
+    def needs_scan(self) -> bool:
+        """Whether the robot must wait for a first scan."""
+        return self.scan.use == "required" or self.people.from_scan
+
+    @property
+    def followed_people(self) -> PeopleSettings:
+        """`people` for the predictor and the controller. The scan tracker's lists are coasted already."""
+        return replace(self.people, coast_time=0.0) if self.people.from_scan else self.people
 
     @property
     def checks_stop(self) -> bool:

@@ -83,7 +83,7 @@ class PlannerNode(ZappNode):
         missing = []
         if self._awaits_map:
             missing.append(Cause.WIRING.because("nothing has come on 'map', and map.required is set"))
-        if self.settings.scan.use == "required" or any(self._scans_heard.values()):
+        if self.settings.needs_scan or any(self._scans_heard.values()):
             silent = (name for name, heard in self._scans_heard.items() if not heard)
             missing += [Cause.STALE_SCAN.because(f"nothing has come on '{name}'") for name in silent]
         return missing

@@ -15,7 +15,7 @@ from zapp_core.settings import Settings
 from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK
 from zapp_core.tracking.tracker import NOBODY, Tracker
-from zapp_core.tracks import MAX_PEOPLE, TrackSet
+from zapp_core.tracks import MAX_PEOPLE, Track, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.factory import make_monitor, make_predictor
@@ -36,7 +36,7 @@ class PredictorStage:
         self.coverage = make_monitor(settings, self.predictor)
         memory = self.predictor.step * self.predictor.history_steps
         self._tracker = Tracker(
-            settings.people, max(memory, settings.horizon + 1) if self.coverage else memory
+            settings.followed_people, max(memory, settings.horizon + 1) if self.coverage else memory
         )
         self._obstacles = Zonotope.stack([])
         self.walls = WallLayers(settings) if self.predictor.sees_walls else None
@@ -77,6 +77,15 @@ class PredictorStage:
         tracks = tracks.nearest(center, MAX_PEOPLE)
         self._tracker.update(without(tracks, inside_footprint(tracks, self._model, self._odometry)))
         self._news = self._news or self._tracker.stamp == tracks.stamp
+
+    def people(self, now: float) -> list[Track]:
+        """Everybody who is followed, as they are estimated to be now; nobody while the tracks are stale."""
+        seen = self._tracker.stamp
+        if seen is None or now - seen > self._settings.controller.tracks_timeout + CLOCK_SLACK:
+            return []
+        state = self._tracker.history(max(now, seen), 1.0, 1)
+        blocks = (state.positions[:, 0], state.velocities[:, 0], state.sizes)
+        return [Track(*row) for row in zip(state.ids, *(map(tuple, b.tolist()) for b in blocks), strict=True)]
 
     def observe_plan(self, plan: Trajectory) -> None:
         self._plan = plan

@@ -10,16 +10,17 @@ from zapp_core.scan import Scan
 from zapp_core.zonotope import Zonotope
 from zapp_sim.crowds.crowd import SUBSTEP, TICK, Crowd
 from zapp_sim.floor import Floor
+from zapp_sim.legs import Legs
 from zapp_sim.scene import Lidar
 
 _RANGE_MIN = 0.05
 
 
 class SimulatedLidar:
-    """Sees the map, the boxes and the people, all round. People stand still within one scan."""
+    """Sees the map, the boxes and the people, all round. Each beam meets them where they were at its time."""
 
     def __init__(self, lidar: Lidar, floor: Floor, start: Pose) -> None:
-        self._lidar, self._floor = lidar, floor
+        self._lidar, self._floor, self._legs = lidar, floor, Legs()
         self._substeps = round(1 / (lidar.rate * SUBSTEP)) if lidar.spins else 0
         self._poses = np.tile(np.array(start, dtype=float), (self._substeps + 1, 1))
 
@@ -36,24 +37,24 @@ class SimulatedLidar:
         moments = np.linspace(0, self._substeps, lidar.beams, endpoint=False)
         bearings = angles + np.interp(moments, np.arange(len(self._poses)), np.unwrap(self._poses[:, 2]))
         rays, nearest = np.stack([np.cos(bearings), np.sin(bearings)], axis=1), np.rint(moments)
-        ranges = np.concatenate(
-            [self._cast(self._poses[int(at), :2], rays[nearest == at], crowd) for at in np.unique(nearest)]
-        )
+        self._legs.walk(time, crowd.people())
+        ranges = np.concatenate([self._cast(int(at), rays[nearest == at], crowd) for at in np.unique(nearest)])
         pose, increment = tuple(self._poses[0]), duration / lidar.beams
         return Scan(
             time - duration, pose, angles, self._read(ranges, rng), _RANGE_MIN, lidar.range, increment
         )
 
-    def _cast(self, here: Array, rays: Array, crowd: Crowd) -> Array:
-        """The true range along unit rays (N, 2)."""
-        people, ranges = crowd.people().positions, to_boxes(here, rays, self._floor.boxes)
-        if crowd.squares:
-            ranges = np.minimum(ranges, to_boxes(here, rays, Zonotope.box(people, (crowd.size, crowd.size))))
+    def _cast(self, substep: int, rays: Array, crowd: Crowd) -> Array:
+        """The true range along unit rays (N, 2), at one substep of the sweep."""
+        here, ago, people = self._poses[substep, :2], (self._substeps - substep) * SUBSTEP, crowd.people()
+        centers = people.positions - ago * people.velocities
+        if self._lidar.legs:
+            ranges = to_circles(here, rays, *self._legs.circles(people, ago))
+        elif crowd.squares:
+            ranges = to_boxes(here, rays, Zonotope.box(centers, (crowd.size, crowd.size)))
         else:
-            along = rays @ (people - here).T
-            inside = (crowd.size / 2) ** 2 - ((people - here) ** 2).sum(1) + along**2
-            hits = np.where((inside > 0) & (along > 0), along - np.sqrt(np.abs(inside)), np.inf)
-            ranges = np.minimum(ranges, hits.min(axis=1, initial=np.inf))
+            ranges = to_circles(here, rays, centers, crowd.size / 2)
+        ranges = np.minimum(ranges, to_boxes(here, rays, self._floor.boxes))
         return np.minimum(ranges, self._floor.to_walls(here, rays, self._lidar.range))
 
     def _read(self, ranges: Array, rng: np.random.Generator) -> Array:
@@ -69,6 +70,14 @@ class SimulatedLidar:
         if lidar.dropout:
             ranges[rng.random(len(ranges)) < lidar.dropout] = 0.0
         return ranges
+
+
+def to_circles(here: Array, rays: Array, centers: Array, radii: Array | float) -> Array:
+    """How far unit rays (N, 2) from a point go to the first of some circles; infinity if they miss all."""
+    along = rays @ (centers - here).T
+    inside = radii**2 - ((centers - here) ** 2).sum(1) + along**2
+    hits = np.where((inside > 0) & (along > 0), along - np.sqrt(np.abs(inside)), np.inf)
+    return hits.min(axis=1, initial=np.inf)
 
 
 def to_boxes(here: Array, rays: Array, boxes: Zonotope) -> Array:

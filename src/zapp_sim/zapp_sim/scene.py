@@ -111,6 +111,7 @@ class Lidar:
     speckle: int = option(0, "Beams in each scan that end on nothing, short of their true range.", 0, 32)
     dropout: float = option(0.0, "The share of the beams that read 0.", 0, 1)
     zero_for_no_return: bool = option(False, "Nothing in range reads 0, and not infinity.")
+    legs: bool = option(False, "A person shows as two swinging legs, and not as their whole body.")
 
 
 @dataclass(frozen=True)
@@ -154,6 +155,7 @@ class Scene:
     stop_at_contact: bool = option(True, "Touching a person ends the scene as a crash.")
     report_size: bool = option(True, "Tracks carry each person's true size.")
     crowdnav: CrowdNav | None = None
+    tracker: bool = option(True, "People are reported as tracks. Without that, only the lidar shows them.")
 
     def __post_init__(self) -> None:
         crowds = [name for name in _CROWDS if getattr(self, name)]
@@ -165,6 +167,8 @@ class Scene:
         for key in DECIDED_KEYS if self.crowdnav else ():
             if getattr(self, key) != getattr(Scene, key):
                 raise InputError(f"{key}: not with crowdnav, which has its own world, trip and rules")
+        if not (self.tracker or self.lidar):
+            raise InputError("tracker: false leaves the robot blind to people; add a 'lidar'")
         if self.goal is not None and len(self.goal) not in (2, 3):
             raise InputError(f"goal: expected [x, y] or [x, y, yaw], got {list(self.goal)}")
         if self.walls and self.walls[0] >= self.walls[1]:

@@ -72,6 +72,11 @@ class Tracker:
         self._log_times = np.zeros(0)
         self._people = self._newcomers(TrackSet.from_tracks(0.0, [], 1.0), np.zeros(0, dtype=int))
 
+    @property
+    def last_seen(self) -> Array:
+        """(N) when each person in `history` was last reported."""
+        return self._people.last_seen
+
     def update(self, tracks: TrackSet) -> None:
         """Take in one message. One that is older than the last is ignored."""
         if self.stamp is not None and not tracks.stamp >= self.stamp:

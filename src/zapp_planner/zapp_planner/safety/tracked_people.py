@@ -21,7 +21,7 @@ class TrackedPeople:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._tracker = settings, Tracker(settings.people, 0.0)
+        self._settings, self._tracker = settings, Tracker(settings.followed_people, 0.0)
         self.reach: Array = np.zeros((0, COLUMNS))
         self.ids, self.stamp = np.zeros(0, object), 0.0
 

@@ -13,9 +13,9 @@ from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_planner.world.blind_sectors import BlindSectors, has_blind_side, sight_distance
+from zapp_core.lidar.blind_sectors import BlindSectors, has_blind_side, sight_distance
 from zapp_planner.world.scan_memory import ScanMemory
-from zapp_planner.world.scanners import Scanners
+from zapp_core.lidar.scanners import Scanners
 from zapp_planner.world.seen_floor import SeenFloor
 
 _PERSON_SLACK = 0.2

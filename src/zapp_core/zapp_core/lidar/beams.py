@@ -84,7 +84,8 @@ def _kinds(scan: Scan) -> Indices:
 def deskew(scan: Scan, mount: Pose, odometry: OdometryLog, arrived: float) -> Scan:
     """The scan as if every beam had been cast at once, from where the sensor was halfway through it.
 
-    No beam was cast after the scan `arrived`, which corrects a driver that stamps the last one.
+    Its stamp and `time_increment` still say when each beam was cast. None was cast after the scan `arrived`,
+    which corrects a driver that stamps the last one.
     """
     duration = scan.time_increment * (len(scan.angles) - 1)
     if not duration:
@@ -105,4 +106,4 @@ def deskew(scan: Scan, mount: Pose, odometry: OdometryLog, arrived: float) -> Sc
     )
     ahead, left = place(ends, invert(middle)).T
     ranges = np.where(hit, np.hypot(ahead, left), scan.ranges)
-    return replace(scan, pose=middle, angles=np.arctan2(left, ahead), ranges=ranges, time_increment=0.0)
+    return replace(scan, stamp=first, pose=middle, angles=np.arctan2(left, ahead), ranges=ranges)

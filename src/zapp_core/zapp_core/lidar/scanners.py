@@ -11,8 +11,8 @@ from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
-from zapp_planner.world.beams import BeamReader, deskew
-from zapp_planner.world.blind_sectors import BlindSectors
+from zapp_core.lidar.beams import BeamReader, deskew
+from zapp_core.lidar.blind_sectors import BlindSectors
 
 _LEAST_WORKING = 0.05
 """A lidar is blind when a smaller share of its beams has a reading."""
@@ -51,7 +51,7 @@ class Scanners:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._timeout = settings, settings.scan.timeout
-        self._expected = settings.scan.use == "required"
+        self._expected = settings.needs_scan
         self.known: list[Scanner] = []
         self._count = 0
         self.reset()

@@ -1,0 +1,1 @@
+"""Reading the lidars: what the planner and the scan tracker share."""

@@ -1,0 +1,90 @@
+"""From one lidar's scans to segments that may move."""
+
+import cmath
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Mask, Places
+from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.scan import Scan
+from zapp_predictor.scan_tracking.mapped_walls import MappedWalls
+from zapp_predictor.scan_tracking.motion_cues import STATIC, UNKNOWN, classify
+from zapp_predictor.scan_tracking.range_images import (
+    BACKGROUND,
+    LOOSE,
+    OWNED,
+    RangeImages,
+    Sweep,
+    add_image,
+)
+from zapp_predictor.scan_tracking.scan_matching import match, wall_normals
+from zapp_predictor.scan_tracking.segments import SEGMENT, find_segments
+
+_LEAST_ERROR, _SLIP, _TURN_SLIP = 0.003, 0.1, 0.2
+"""Odometry errs by this between two scans, m and rad, plus these shares of the distance and the turn."""
+
+_JUMP = 0.1
+"""A pose this far from where the last motion leads, m or rad, may be a localiser's jump."""
+
+_CLEAR_LEAD = 3
+"""The odometry is overruled if this many more returns then lie on walls."""
+
+
+class Detector:
+    """Works in a steady frame, in which the scans agree with one another, and the odometry's frame drifts.
+
+    Attributes:
+        stamp: of the last beam that was taken in.
+    """
+
+    def __init__(self, reach: float) -> None:
+        self._reach, self._images, self.stamp = reach, RangeImages.empty(), -math.inf
+        self._pose: Pose | None = None
+        self._motion: Pose = (0.0, 0.0, 0.0)
+
+    def locate(self, scan: Scan, odometry_frame: Pose) -> Pose:
+        """The place of the odometry's frame at which a de-skewed scan fits the last, given its last place."""
+        pose = compose(odometry_frame, scan.pose)
+        if (last := self._pose) is not None:
+            normals, seen, reported = wall_normals(self._images), self._returns(scan), pose
+            pose, inliers = self._matched(normals, seen, last, reported)
+            coasted = compose(last, self._motion)
+            if max(math.dist(coasted[:2], reported[:2]), abs(wrap(coasted[2] - reported[2]))) > _JUMP:
+                other, more = self._matched(normals, seen, last, coasted)
+                pose = other if more >= inliers + _CLEAR_LEAD else pose
+            self._motion = compose(invert(last), pose)
+        self._pose = pose
+        return compose(pose, invert(scan.pose))
+
+    def segments(self, scan: Scan, stamp: float, walls: MappedWalls, expected: Places) -> np.ndarray:
+        """The segments of the scan that was just located, which ended at `stamp`. `claim` must follow."""
+        assert self._pose is not None
+        origin, heading, self.stamp = complex(*self._pose[:2]), cmath.exp(1j * self._pose[2]), stamp
+        delays = scan.time_increment * np.arange(len(scan.ranges))
+        beams = scan.angles, scan.ranges, stamp + delays - delays.max()
+        sweep = Sweep(stamp, origin, heading, scan.range_max, *beams, origin + heading * self._returns(scan))
+        self._beams = add_image(self._images, sweep)
+        self._kinds, changed = classify(self._images, sweep)
+        unknown = np.flatnonzero(self._kinds == UNKNOWN)
+        self._kinds[unknown[walls.hold(sweep.places[unknown], compose(scan.pose, invert(self._pose)))]] = STATIC
+        segments = np.empty(len(scan.ranges) + 1, SEGMENT)
+        count, self._owners = find_segments(sweep, self._kinds, changed, expected, segments)
+        return segments[:count]
+
+    def claim(self, owned: Mask) -> None:
+        """Note which of those segments belong to confirmed tracks, and so never become static."""
+        roles = np.where(self._kinds == STATIC, BACKGROUND, LOOSE)
+        roles[np.append(owned, False)[self._owners]] = OWNED
+        self._images.roles[self._images.newest[0]] = np.append(roles, LOOSE)[self._beams]
+
+    def _returns(self, scan: Scan) -> Places:
+        """In the sensor's frame; NaN for a beam that has none within reach."""
+        return np.where(scan.ranges < self._reach, scan.ranges, np.nan) * np.exp(1j * scan.angles)
+
+    def _matched(self, normals: Places, seen: Places, last: Pose, prior: Pose) -> tuple[Pose, int]:
+        distance, turn = math.dist(last[:2], prior[:2]), abs(wrap(prior[2] - last[2]))
+        turn = max(turn, abs(self._motion[2]))  # a scan that is stamped late lags when a turn ends, too
+        spreads = _LEAST_ERROR + _SLIP * distance + np.array([0.0, 0.0, _TURN_SLIP * turn])
+        origin, yaw, inliers = match(self._images, normals, seen, complex(*prior[:2]), prior[2], spreads)
+        return (origin.real, origin.imag, yaw), inliers

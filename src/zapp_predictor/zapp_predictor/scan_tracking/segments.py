@@ -1,0 +1,136 @@
+"""Groups the returns that may belong to something that moves: a leg, a body or a trolley."""
+
+import cmath
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices, Places, kernel
+from zapp_predictor.scan_tracking.motion_cues import STATIC, TRACKED, UNKNOWN
+from zapp_predictor.scan_tracking.range_images import Sweep
+
+SEGMENT = np.dtype(
+    [
+        ("center", complex),
+        ("width", float),
+        ("count", int),
+        ("time", float),
+        ("changed", float),
+        ("tracked", bool),
+        ("cut", bool),
+    ]
+)
+"""`width` is between the end returns, `changed` as in `classify`, and `cut` says that an end is hidden."""
+
+WIDEST_PERSON, _WIDEST_MOVER = 0.65, 2.5
+_THINNEST_LEG = 0.05
+
+_ROUGHNESS, _SPACINGS = 0.08, 2.0
+"""Neighbouring returns of one surface are at most this far apart, m, plus this many beam spacings."""
+
+_MOST_SKIPPED = 2
+"""Blank or stray beams in a row that do not break a surface."""
+
+_WALL_LENGTH = 1.5
+"""A longer surface is static, m, but for the returns that show it to move."""
+
+
+@kernel
+def find_segments(
+    sweep: Sweep, kinds: Indices, changed: Array, expected: Places, segments: np.ndarray
+) -> tuple[int, Indices]:
+    """Fills `segments`, and returns their number, and each beam's segment or -1.
+
+    `UNKNOWN` returns of a static surface become `STATIC` in `kinds`.
+
+    Args:
+        expected: where the confirmed tracks should be. They divide a segment that is too wide for one person.
+    """
+    count, owners, spacing = 0, np.full(len(kinds), -1), _spacing(sweep.angles)
+    beams, starts = _surfaces(sweep, spacing)
+    for number in range(len(starts) - 1):
+        surface = beams[starts[number] : starts[number + 1]]
+        long = abs(sweep.places[surface[0]] - sweep.places[surface[-1]]) > _WALL_LENGTH
+        if long or (kinds[surface] == STATIC).any():
+            kinds[surface[kinds[surface] == UNKNOWN]] = STATIC
+        moving = surface[kinds[surface] != STATIC]
+        for part in _parts(sweep, moving, spacing, expected):
+            if _describe(sweep, part, spacing, segments[count]):
+                segments[count].changed = changed[part].max()
+                segments[count].tracked = (kinds[part] == TRACKED).any()
+                owners[part], count = count, count + 1
+    return count, owners
+
+
+@kernel
+def _spacing(angles: Array) -> float:
+    """The mean angle between neighbouring beams."""
+    return np.abs((angles[1:] - angles[:-1] + math.pi) % math.tau - math.pi).sum() / max(len(angles) - 1, 1)
+
+
+@kernel
+def _joined(sweep: Sweep, one: int, other: int, spacing: float) -> bool:
+    nearer, offset = min(sweep.ranges[one], sweep.ranges[other]), sweep.places[one] - sweep.places[other]
+    return offset.real**2 + offset.imag**2 < (_ROUGHNESS + _SPACINGS * spacing * nearer) ** 2
+
+
+@kernel
+def _surfaces(sweep: Sweep, spacing: float) -> tuple[Indices, Indices]:
+    """The beams with a return, surface by surface, and where each surface starts in them, then their end."""
+    count = len(sweep.places)
+    first = 0
+    while first < count - 1 and _joined(sweep, first - 1, first, spacing):
+        first += 1  # so that no surface is cut where a full turn begins
+    beams, starts, taken = np.empty(count, np.int64), [0], np.isnan(sweep.places.real)
+    for offset in range(count):
+        end, at = starts[-1], offset
+        while not taken[beam := (first + at) % count]:
+            beams[end], taken[beam], end = beam, True, end + 1
+            for ahead in range(at + 1, min(at + _MOST_SKIPPED + 2, count)):
+                other = (first + ahead) % count
+                if not taken[other] and _joined(sweep, beam, other, spacing):
+                    at = ahead
+                    break
+        if end > starts[-1]:
+            starts.append(end)
+    return beams, np.array(starts)
+
+
+@kernel
+def _parts(sweep: Sweep, beams: Indices, spacing: float, expected: Places) -> list[Indices]:
+    """One surface's moving returns, split at gaps, and between the tracks that share a wide one."""
+    parts, start = [beams[:0] for _ in range(0)], 0
+    wide = len(beams) > 0 and abs(sweep.places[beams[0]] - sweep.places[beams[-1]]) > WIDEST_PERSON
+    for end in range(1, len(beams) + 1):
+        if end < len(beams) and _joined(sweep, beams[end - 1], beams[end], spacing):
+            one, other = sweep.places[beams[end - 1]], sweep.places[beams[end]]
+            if not (wide and len(expected)) or _nearest(expected, one) == _nearest(expected, other):
+                continue
+        parts.append(beams[start:end])
+        start = end
+    return parts
+
+
+@kernel
+def _nearest(places: Places, place: complex) -> int:
+    return int(np.abs(places - place).argmin())
+
+
+@kernel
+def _describe(sweep: Sweep, beams: Indices, spacing: float, segment: np.record) -> bool:
+    """Fills in a segment's shape, and returns whether it can be a mover's.
+
+    The returns from a cylinder lie on average pi / 4 of its radius before its axis. The ends of the two
+    sides that a box shows lie on its diagonal.
+    """
+    places, distance = sweep.places[beams], sweep.ranges[beams].mean()
+    width, mean = abs(places[0] - places[-1]), places.mean()
+    ray = cmath.exp(1j * cmath.phase(mean - sweep.origin))
+    radius = (abs(((places[0] - places[-1]) / ray).imag) + spacing * distance) / 2
+    round_center = mean + math.pi / 4 * radius * ray
+    segment.center = (places[0] + places[-1]) / 2 if width > WIDEST_PERSON else round_center
+    segment.width, segment.count, segment.time = width, len(beams), sweep.times[beams].mean()
+    segment.cut = False
+    for end, beside in ((beams[0], beams[0] - 1), (beams[-1], (beams[-1] + 1) % len(sweep.ranges))):
+        segment.cut |= sweep.ranges[beside] < sweep.ranges[end] + _ROUGHNESS
+    return 2 * radius >= _THINNEST_LEG and width < _WIDEST_MOVER
