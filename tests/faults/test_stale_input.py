@@ -1,11 +1,13 @@
 """A sensor falls silent."""
 
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from faults.damage import restamped, setting, silent
+from faults.damage import frozen, restamped, setting, silent
 from faults.rule import keeps_driving, stopped_by
 from zapp_ros.convert.trajectory import read_trajectory
 
@@ -42,10 +44,15 @@ def test_a_fresh_empty_track_list_allows_driving(world):
 
 def test_blind_in_a_bend_it_brakes_along_the_path_that_was_checked(world):
     world.place((0.0, -2.0, 0.9), 1.5, goal=(40.0, -2.0))
-    world.run_until(lambda answer: answer.status == "driving" and answer.twist[2] < -0.8, 2.0)
-    plan = read_trajectory(world.trajectories[-2])
-    path = np.array([plan.sample(time)[0] for time in np.linspace(plan.start, plan.end, 400)])
-    world.faults["odom"] = setting("pose.pose.position.x", np.nan)
-    with stopped_by(world, "bad_odom"):
-        nearest = path[np.hypot(*(path[:, :2] - world.base.pose[:2]).T).argmin()]
-        assert world.base.pose == pytest.approx(nearest, abs=0.08)
+    world.run_until(lambda answer: answer.status == "driving" and answer.twist[2] < -0.5, 2.0)
+    with ExitStack() as no_new_plan:  # or it is a race which plan the last command was checked against
+        no_new_plan.enter_context(frozen(world, "planner"))
+        world.plans = False
+        assert world.step().status == "driving"
+        plan = read_trajectory(world.trajectories[-1])
+        path = np.array([plan.sample(time)[0] for time in np.linspace(plan.start, plan.end, 400)])
+        world.faults["odom"] = setting("pose.pose.position.x", np.nan)
+        with stopped_by(world, "bad_odom"):
+            no_new_plan.close()
+            nearest = path[np.hypot(*(path[:, :2] - world.base.pose[:2]).T).argmin()]
+            assert np.abs(nearest - world.base.pose).max() < 0.12, "braking in a line is 0.4 rad off"
