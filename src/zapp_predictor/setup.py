@@ -9,5 +9,10 @@ setup(
         ("share/zapp_predictor", ["package.xml"]),
     ],
     package_data={"zapp_predictor": ["weights/*"]},
-    entry_points={"console_scripts": ["predictor = zapp_predictor.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "predictor = zapp_predictor.node:main",
+            "scan_tracker = zapp_predictor.scan_tracker_node:main",
+        ]
+    },
 )

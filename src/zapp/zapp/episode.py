@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from zapp.navigator import Cycle
+from zapp.navigator import Cycle, Navigator
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
 from zapp_core.scan import Scan
@@ -65,7 +65,10 @@ def run_episode(
         state, tracks = simulation.state, simulation.tracks()
         if (scan := simulation.scan()) is not None:
             driver.observe_scan(scan)
-        command = driver.step(state.stamp, state.pose, state.twist, tracks)
+        if isinstance(driver, Navigator) and not simulation.scene.tracker:
+            command = driver.step(state.stamp, state.pose, state.twist, None)
+        else:  # no baseline can find people in a scan
+            command = driver.step(state.stamp, state.pose, state.twist, tracks)
         if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
             cycle_times.append(cycle.duration)
         if on_frame:

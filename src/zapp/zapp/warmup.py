@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] = ()) -> None:
         install_messages()
     for configuration in CONFIGURATIONS:
         _drive(Navigator.from_config(configuration))
+    _drive(Navigator.from_config("diffdrive", {"people.from_scan": True}))
     simulator = importlib.util.find_spec("zapp_sim")
     if simulator and simulator.origin:  # a mere folder of that name, as pip leaves behind, does not count
         _simulate()

@@ -20,9 +20,6 @@ if TYPE_CHECKING:  # a robot need not have the simulator
     from zapp_sim.node_options import SceneOptions, SimulatorOptions
     from zapp_sim.scene import Scene
 
-_STACK = ("controller", "planner", "predictor")
-"""The controller comes first, and so is stopped first."""
-
 
 @dataclass(frozen=True)
 class SimGraph:
@@ -74,7 +71,9 @@ def sim_graph(
     settings, shared = _configure(config or scene.config, changed)
     own_clock = (("/clock", f"{namespace}/clock"),) if namespace else ()
     remappings = read_rules(remap, namespace, settings) + own_clock
-    stack = [NodeSpec(name, namespace, shared | {"use_sim_time": True}, remappings) for name in _STACK]
+    stack = [
+        NodeSpec(name, namespace, shared | {"use_sim_time": True}, remappings) for name in _stack(settings)
+    ]
     simulator = NodeSpec("simulator", namespace, shared | asdict(options), remappings)
     return SimGraph(scene, settings, (*stack, *_recorder(stack[0], record)), simulator)
 
@@ -91,6 +90,7 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     scene = rehearsal.load_scene() if rehearsal else None
     if scene:
         people = {name: value for name, value in scene.parameters.items() if name.startswith("people.")}
+        people.pop("people.from_scan", None)  # that is about the robot's own sensors
         changed = _scene_world(scene) | people | changed
     elif options.map:
         changed["map.file"] = _absolute(options.map)
@@ -107,7 +107,7 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     own_tf = ("/tf", "/tf_static") if namespace and settings.frames.namespaced_tf else ()
     remappings = read_rules(options.remap, namespace, settings)
     remappings += tuple((topic, namespace + topic) for topic in own_tf)
-    names = [*_STACK, *(["adapter"] if settings.adapter.type != "none" and not scene else [])]
+    names = [*_stack(settings), *(["adapter"] if settings.adapter.type != "none" and not scene else [])]
     nodes = [NodeSpec(name, namespace, shared, remappings, OnExit.RESTART) for name in names]
     if rehearsal:  # a restart would lay the scene out anew, and send the robot off again
         nodes.append(NodeSpec("rehearsal", namespace, shared | asdict(rehearsal), remappings))
@@ -118,6 +118,11 @@ def with_private_topics(nodes: Sequence[NodeSpec], settings: Settings) -> tuple[
     """The nodes of a graph in no namespace, with topic names that no other program can know."""
     rules = private_rules(nodes[0].remappings, settings)
     return tuple(replace(node, remappings=rules) for node in nodes)
+
+
+def _stack(settings: Settings) -> list[str]:
+    """The controller comes first, and so is stopped first."""
+    return ["controller", "planner", "predictor", *(["scan_tracker"] if settings.people.from_scan else [])]
 
 
 def _rehearsal(options: RobotOptions) -> "SceneOptions":

@@ -17,6 +17,7 @@ MODULES = {
     "controller": "zapp_planner.controller_node",
     "planner": "zapp_planner.planner_node",
     "predictor": "zapp_predictor.node",
+    "scan_tracker": "zapp_predictor.scan_tracker_node",
     "adapter": "zapp_ros.adapter_node",
     "recorder": "zapp_ros.recorder_node",
     "rehearsal": "zapp_sim.rehearsal_node",

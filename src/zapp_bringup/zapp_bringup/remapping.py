@@ -15,7 +15,7 @@ Remappings = tuple[tuple[str, str], ...]
 TOPICS = (
     *("odom", "tracks", "scan", "map", "obstacles", "goal_pose", "plan"),
     *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
-    *("hazards", "scan_obstacles", "/diagnostics", "/clock", "/tf", "/tf_static"),
+    *("hazards", "scan_obstacles", "tracked_people", "/diagnostics", "/clock", "/tf", "/tf_static"),
 )
 ACTION = "navigate"
 

@@ -8,6 +8,7 @@ OUR_NODES = (
     "controller",
     "simulator",
     "adapter",
+    "scan_tracker",
     "recorder",
     "rehearsal",
     "soak",

@@ -19,6 +19,9 @@ MAX_SIZE = 20.0
 REFUSAL = "the adapter refused "
 """A list that stands for an unusable message has one track, with no position and an id that begins so."""
 
+DOUBT = "the scan tracker is in doubt: "
+"""A list of that kind, with an id that begins so, gives the reason why nobody can be reported."""
+
 MAX_PEOPLE = 150
 """Only this many tracks, the nearest, are followed, predicted and watched."""
 

@@ -56,7 +56,7 @@ class ControllerNode(ZappNode):
         self.receive_odom(self._on_odom)
         self.receive(topics.HAZARDS, self._controller.observe_hazards)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
-        self.receive(topics.TRACKS, self._on_tracks)
+        self.receive(topics.people(self.settings), self._on_tracks)
         self._goals = Goals(self, self._on_goal)
         self._timer = self.create_timer(1 / self.settings.controller.rate, self._on_timer)
         self._clock_timer = self.create_steady_timer(1 / self.settings.controller.rate, self._check_clock)

@@ -2,13 +2,9 @@
 
 import math
 import sys
-from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
-from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
@@ -22,11 +18,11 @@ from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.convert.world import write_hazards, write_obstacles
 from zapp_ros.diagnostics import Health, Level
-from zapp_ros.frames.locator import Locator
 from zapp_ros.inbox import Anchor
 from zapp_ros.map_source import serve_map_file
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
+from zapp_ros.scan_source import ScanSource
 from zapp_ros.view import MarkerView
 
 _SCAN_OBSTACLES_PERIOD = 0.4
@@ -44,9 +40,6 @@ class PlannerNode(ZappNode):
         self._planner = Planner(self.settings, latency=1 / self.settings.controller.rate)
         self._world = self._planner.surroundings
         self._awaits_map = self.settings.map.required
-        scans = topics.scans(self.settings) if self.settings.scan.use != "ignored" else []
-        self._scan_source = ""
-        self._scans_heard = {topic.name: False for topic in scans}
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
@@ -54,10 +47,7 @@ class PlannerNode(ZappNode):
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
-        for topic in scans:
-            self.receive(
-                replace(topic, read=partial(self._read_scan, topic)), partial(self._on_scan, topic.name)
-            )
+        self._scans = ScanSource(self, self._world.observe_scan)
         self.keep(topics.OBSTACLES, self._on_obstacles)
         self.keep(topics.MAP, self._on_map)
         self.keep(topics.GOAL, self._on_goal)
@@ -83,14 +73,14 @@ class PlannerNode(ZappNode):
         missing = []
         if self._awaits_map:
             missing.append(Cause.WIRING.because("nothing has come on 'map', and map.required is set"))
-        if self.settings.needs_scan or any(self._scans_heard.values()):
-            silent = (name for name, heard in self._scans_heard.items() if not heard)
+        if self.settings.needs_scan or any(self._scans.heard.values()):
+            silent = (name for name, heard in self._scans.heard.items() if not heard)
             missing += [Cause.STALE_SCAN.because(f"nothing has come on '{name}'") for name in silent]
         return missing
 
     def on_fault(self, topic: str, reason: str) -> None:
-        if topic in self._scans_heard:
-            self._world.refuse_scan(self.now(), self._scan_source, reason)
+        if topic in self._scans.heard:
+            self._world.refuse_scan(self.now(), self._scans.sender, reason)
         self._publish(self._planner.halt(self.now(), reason), None)
 
     def on_reset(self) -> None:
@@ -117,17 +107,6 @@ class PlannerNode(ZappNode):
             self._planner.observe_odom(state)
             self._view.state = state
 
-    def _read_scan(
-        self, topic: topics.Input[Scan], message: Any, settings: Settings, frames: Locator
-    ) -> Scan:
-        """Notes the sender first, so that a refusal can name it too."""
-        self._scan_source = f"{message.header.frame_id.lstrip('/')} on {topic.name}"
-        return topic.read(message, settings, frames)
-
-    def _on_scan(self, topic: str, scan: Scan) -> None:
-        self._scans_heard[topic] = True
-        self._world.observe_scan(replace(scan, source=self._scan_source), self.now())
-
     def _on_prediction(self, prediction: Prediction) -> None:
         self.inbox.refresh()  # so that the goal and the map are placed with the same transform
         reason = next(iter([*self.inbox.faults.values(), *self.missing_inputs()]), "")
@@ -143,7 +122,7 @@ class PlannerNode(ZappNode):
         if (
             due
             and state
-            and any(self._scans_heard.values())
+            and any(self._scans.heard.values())
             and self._scan_obstacles.get_subscription_count()
         ):
             self._scans_shared = now

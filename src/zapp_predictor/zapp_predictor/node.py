@@ -14,7 +14,7 @@ from zapp_ros import topics
 from zapp_ros.convert.prediction import write_prediction
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.inbox import Anchor, Inbox
-from zapp_ros.map_source import keep_map_file
+from zapp_ros.map_source import listen_for_map
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 from zapp_ros.quiet_listener import QuietListener
@@ -38,7 +38,7 @@ class PredictorNode(ZappNode):
             self._listen_for_walls(stage.walls)
         self.receive_odom(self._on_odom)
         self.receive(topics.TRAJECTORY, stage.observe_plan)
-        self.receive(topics.TRACKS, self._on_tracks)
+        self.receive(topics.people(self.settings), self._on_tracks)
         self.listen(topics.REPLAN, self._on_replan)
         self.create_timer(0.5 / self.settings.planner.rate, self._predict_if_due)
 
@@ -71,12 +71,10 @@ class PredictorNode(ZappNode):
                 walls.set_scan_obstacles(*stamped)
 
         inbox = self._wall_inbox
-        self.listen(topics.MAP, lambda message: inbox.keep(topics.MAP, message, on_map))
+        listen_for_map(self, inbox, on_map)
         self.listen(
             topics.SCAN_OBSTACLES, lambda message: inbox.deliver(topics.SCAN_OBSTACLES, message, on_boxes)
         )
-        if self.settings.map.file:
-            keep_map_file(inbox, self.settings.map, on_map)
 
     def _on_odom(self, state: RobotState) -> None:
         if not stamp_fault(self.now(), state.stamp):

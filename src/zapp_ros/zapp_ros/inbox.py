@@ -10,6 +10,7 @@ from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, wrap
 from zapp_core.settings import Settings
 from zapp_ros.convert.fields import read_time
+from zapp_ros.convert.world import ReportedDoubt
 from zapp_ros.frames.locator import Locator
 from zapp_ros.frames.placement import FrameError
 from zapp_ros.topics import Input, Lasting, Value
@@ -86,7 +87,8 @@ class Inbox:
         except InputError as error:
             unplaced = isinstance(error, FrameError)
             cause = error.cause if isinstance(error, FrameError) else topic.cause
-            reason = self.faults[topic.name] = cause.because(f"cannot use '{topic.name}': {error}")
+            own = cause.because(f"cannot use '{topic.name}': {error}")
+            reason = self.faults[topic.name] = str(error) if isinstance(error, ReportedDoubt) else own
             if not unplaced:
                 self._kept.pop(topic.name, None)
             if topic.name not in self._logged and not (unplaced and self._locator.settling):

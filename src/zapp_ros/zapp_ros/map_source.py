@@ -34,10 +34,12 @@ def serve_map_file(node: ZappNode, use: Callable[[OccupancyMap, Anchor], None]) 
     node.advertise(topics.MAP).publish(message)
 
 
-def keep_map_file(inbox: Inbox, settings: MapSettings, use: Callable[[OccupancyMap, Anchor], None]) -> None:
-    """Hand the file over as if it had come on `map`. Its faults are left to the node that serves it."""
-    with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
-        inbox.keep(topics.MAP, _file_message(settings), use)
+def listen_for_map(node: ZappNode, inbox: Inbox, use: Callable[[OccupancyMap, Anchor], None]) -> None:
+    """Hand over the file, and what comes on `map`. The file's faults are left to the node that serves it."""
+    node.listen(topics.MAP, lambda message: inbox.keep(topics.MAP, message, use))
+    if node.settings.map.file:
+        with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+            inbox.keep(topics.MAP, _file_message(node.settings.map), use)
 
 
 def _file_message(settings: MapSettings) -> OccupancyGrid:

@@ -39,6 +39,7 @@ class RecorderNode(ZappNode):
         self._bag, self._count = BagWriter(self._folder), 0
         wanted: list[topics.Topic] = [
             *_WORLD,
+            topics.people(self.settings),
             *topics.scans(self.settings),
             *_STACK,
             topics.cmd_vel(self.settings),

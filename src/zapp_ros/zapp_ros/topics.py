@@ -110,6 +110,7 @@ TRACKS = Input("tracks", TrackArray, BEST_EFFORT, STREAM, _tracks, Cause.BAD_TRA
 SCAN = Input("scan", LaserScan, SHARED, STREAM, _scan, Cause.BAD_WORLD)
 SENSORS = (ODOM, TRACKS, SCAN)
 
+TRACKED_PEOPLE = replace(TRACKS, name="tracked_people")
 ESTIMATE = Input("base_estimate", BaseEstimate, RELIABLE, STREAM, _in_odom(read_estimate), Cause.BAD_ODOM)
 PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
@@ -135,6 +136,11 @@ CMD_VEL = Topic("cmd_vel", TwistStamped, BEST_EFFORT, STREAM)
 def scans(settings: Settings) -> list[Input[Scan]]:
     """The lidars' topics, as `scan.topics` names them."""
     return [SCAN if name == SCAN.name else replace(SCAN, name=name) for name in settings.scan.topic_names]
+
+
+def people(settings: Settings) -> Input[TrackSet]:
+    """Where the predictor and the controller learn of people."""
+    return TRACKED_PEOPLE if settings.people.from_scan else TRACKS
 
 
 def cmd_vel(settings: Settings) -> Topic:

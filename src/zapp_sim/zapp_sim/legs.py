@@ -47,7 +47,9 @@ class Legs:
             (phase, heading), speed = self._gaits[name], math.hypot(*velocity)
             swing = _SHIN * _STEP * math.sqrt(speed) / 2 * math.sin(phase - ago * _pace(speed))
             offset = heading * complex(swing, _HALF_TRACK)
-            centers += [position - ago * velocity + side * np.array([offset.real, offset.imag]) for side in (1, -1)]
+            centers += [
+                position - ago * velocity + side * np.array([offset.real, offset.imag]) for side in (1, -1)
+            ]
             radii += [np.interp(_trait(name[::-1] + "leg"), (0, 1), _RADII)] * 2
         return np.reshape(centers, (-1, 2)), np.array(radii)
 

@@ -38,7 +38,9 @@ class SimulatedLidar:
         bearings = angles + np.interp(moments, np.arange(len(self._poses)), np.unwrap(self._poses[:, 2]))
         rays, nearest = np.stack([np.cos(bearings), np.sin(bearings)], axis=1), np.rint(moments)
         self._legs.walk(time, crowd.people())
-        ranges = np.concatenate([self._cast(int(at), rays[nearest == at], crowd) for at in np.unique(nearest)])
+        ranges = np.concatenate(
+            [self._cast(int(at), rays[nearest == at], crowd) for at in np.unique(nearest)]
+        )
         pose, increment = tuple(self._poses[0]), duration / lidar.beams
         return Scan(
             time - duration, pose, angles, self._read(ranges, rng), _RANGE_MIN, lidar.range, increment

@@ -63,11 +63,11 @@ class SimulatorNode(ZappNode):
         outputs = [
             topics.CLOCK,
             topics.ODOM,
-            topics.TRACKS,
             topics.OBSTACLES,
             topics.GOAL_POSE,
             topics.MARKERS,
         ]
+        outputs += [topics.TRACKS] if self._scene.tracker else []
         outputs += [topics.SCAN] if self._scene.lidar else []
         self._outputs = {topic.name: self.advertise(topic) for topic in outputs}
         if simulation.map:
@@ -157,13 +157,13 @@ class SimulatorNode(ZappNode):
         state = replace(self._simulation.state, stamp=self.now())
         # A lidar sees the people even before they move, and would take untracked ones for obstacles.
         self._people = self._simulation.tracks() if self._begun or self._scene.lidar else []
-        tracks = write_tracks(self._people, header)
         self._outputs["odom"].publish(write_odometry(state, self.settings.frames))
         if scan := self._simulation.scan():
             began = self.now() + scan.stamp - self._simulation.time
             self._outputs["scan"].publish(write_scan(scan, write_header(began, self.settings.frames.base)))
         self._traffic.sent_tracks(self.now())
-        self._outputs["tracks"].publish(tracks)
+        if self._scene.tracker:
+            self._outputs["tracks"].publish(write_tracks(self._people, header))
         self._outputs["/clock"].publish(ClockMessage(clock=header.stamp))
         self._outputs["obstacles"].publish(self._walls)
 

@@ -5,14 +5,14 @@ from collections import deque
 from collections.abc import Iterator
 
 from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.lidar.beams import BeamReader, deskew
+from zapp_core.lidar.blind_sectors import BlindSectors
 from zapp_core.odometry import OdometryLog
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
-from zapp_core.lidar.beams import BeamReader, deskew
-from zapp_core.lidar.blind_sectors import BlindSectors
 
 _LEAST_WORKING = 0.05
 """A lidar is blind when a smaller share of its beams has a reading."""

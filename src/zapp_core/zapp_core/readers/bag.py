@@ -14,7 +14,7 @@ from zapp_core.readers.bag_frames import Frames
 from zapp_core.readers.bag_site import ZONOTOPE_ARRAY, SiteReader
 from zapp_core.readers.bag_tf import seconds
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, Samples
-from zapp_core.tracks import REFUSAL
+from zapp_core.tracks import DOUBT, REFUSAL
 
 TRACK_ARRAY = "zapp_msgs/msg/TrackArray"
 
@@ -60,7 +60,7 @@ def _read(path: Path, reader: Reader) -> Samples:
         message: Any = store.deserialize_cdr(raw, TRACK_ARRAY)
         stamp, frame = seconds(message.header.stamp), message.header.frame_id.lstrip("/")
         for track in message.tracks:
-            if track.id.startswith(REFUSAL):
+            if track.id.startswith((REFUSAL, DOUBT)):
                 refused += 1
                 continue
             ids.append(track.id)
@@ -92,7 +92,11 @@ def _track_connections(path: Path, reader: Reader) -> list[Connection]:
     if not topics:
         held = ", ".join(sorted({each.topic for each in reader.connections if each.msgcount})) or "nothing"
         raise InputError(f"{path}: no message of type {TRACK_ARRAY}; the bag holds {held}")
-    plain = topics if len(topics) == 1 else [topic for topic in topics if topic.split("/")[-1] == "tracks"]
+    # The scan tracker's topic has everybody who is on `tracks` too.
+    named = (
+        [topic for topic in topics if topic.split("/")[-1] == name] for name in ("tracked_people", "tracks")
+    )
+    plain = next(filter(None, named), topics)
     if len(plain) != 1:
         raise InputError(
             f"{path}: several topics hold tracks: {', '.join(topics)}. Keep one, with ros2 bag convert"

@@ -19,7 +19,7 @@ class Inputs:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings.controller
+        self._settings, self._from_scan = settings.controller, settings.people.from_scan
         self._near = settings.robot.max_speed * settings.horizon + 1.0
         self.state: RobotState | None = None
         self.tracks: TrackSet | None = None
@@ -80,10 +80,12 @@ class Inputs:
         timeout = self._settings.tracks_timeout
         if self._tracks_fault:
             return self._tracks_fault
-        if self.tracks is None:
-            return Cause.STALE_TRACKS.because(
-                "nothing has come on tracks; an empty list means that nobody is there"
-            )
-        if now - min(self._tracks_arrived, self.tracks.stamp + CLOCK_SLACK) > timeout:
-            return Cause.STALE_TRACKS.because(f"no fresh list has come on tracks for over {timeout:g} s")
-        return self.on_board.doubt
+        if self.tracks and now - min(self._tracks_arrived, self.tracks.stamp + CLOCK_SLACK) <= timeout:
+            return self.on_board.doubt
+        if self._from_scan:
+            detail = "no fresh list has come from the scan tracker; is it up, and does it get scans?"
+        elif self.tracks is None:
+            detail = "nothing has come on tracks; an empty list means that nobody is there"
+        else:
+            detail = f"no fresh list has come on tracks for over {timeout:g} s"
+        return Cause.STALE_TRACKS.because(detail)

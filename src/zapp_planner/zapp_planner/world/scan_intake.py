@@ -7,15 +7,15 @@ import numpy as np
 from zapp_core.arrays import Array, Mask
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, invert, place, wrap
+from zapp_core.lidar.blind_sectors import BlindSectors, has_blind_side, sight_distance
+from zapp_core.lidar.scanners import Scanners
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.lidar.blind_sectors import BlindSectors, has_blind_side, sight_distance
 from zapp_planner.world.scan_memory import ScanMemory
-from zapp_core.lidar.scanners import Scanners
 from zapp_planner.world.seen_floor import SeenFloor
 
 _PERSON_SLACK = 0.2

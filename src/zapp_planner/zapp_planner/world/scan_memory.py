@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array, Indices, Mask
 from zapp_core.geometry import invert, place
+from zapp_core.lidar.beams import points_of
 from zapp_core.scan import Scan
 from zapp_core.settings import ScanSettings
 from zapp_core.zonotope import Zonotope
-from zapp_core.lidar.beams import points_of
 
 _VOXEL = 0.04
 _CLUSTER, _THICK = 0.25, 0.08

@@ -44,7 +44,7 @@ def find_bodies(
 ) -> tuple[int, Indices]:
     """Fills `bodies`, and returns their number, and each segment's body.
 
-    The likeliest match of a track with one or two segments is taken first. What remains is paired by distance.
+    The likeliest match of a track with one or two segments is taken first. The rest are paired by distance.
     """
     owners, matched, count = np.full(len(segments), -1), np.zeros(len(tracks), np.bool_), 0
     for _, track, one, other in _matches(segments, tracks, now, bodies[0]):

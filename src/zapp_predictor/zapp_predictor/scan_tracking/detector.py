@@ -67,7 +67,9 @@ class Detector:
         self._beams = add_image(self._images, sweep)
         self._kinds, changed = classify(self._images, sweep)
         unknown = np.flatnonzero(self._kinds == UNKNOWN)
-        self._kinds[unknown[walls.hold(sweep.places[unknown], compose(scan.pose, invert(self._pose)))]] = STATIC
+        self._kinds[unknown[walls.hold(sweep.places[unknown], compose(scan.pose, invert(self._pose)))]] = (
+            STATIC
+        )
         segments = np.empty(len(scan.ranges) + 1, SEGMENT)
         count, self._owners = find_segments(sweep, self._kinds, changed, expected, segments)
         return segments[:count]

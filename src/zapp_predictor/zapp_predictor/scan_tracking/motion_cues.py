@@ -58,9 +58,11 @@ def _by_occupancy(images: RangeImages, place: complex, distance: float) -> int:
     newest, unowned, owned = images.newest[0], 0, 0
     for back in range(IMAGES - 1, 0, -1):
         image = (newest - back) % IMAGES
-        if (age := images.stamps[newest] - images.stamps[image]) > _MEMORY:
+        age = images.stamps[newest] - images.stamps[image]
+        if age > _MEMORY:
             continue
-        if (at := nearest_return(images, image, place, _ALONG + _PER_METRE * distance)) >= 0:
+        at = nearest_return(images, image, place, _ALONG + _PER_METRE * distance)
+        if at >= 0:
             owned += images.roles[image, at] == OWNED
             unowned += images.roles[image, at] != OWNED and age > _STANCE
             if unowned >= _ENOUGH_SIGHTINGS + owned:
@@ -78,7 +80,8 @@ def _contradiction(images: RangeImages, place: complex, distance: float) -> tupl
     newest, changed = images.newest[0], -math.inf
     for back in range(1, IMAGES):
         image = (newest - back) % IMAGES
-        if (age := images.stamps[newest] - images.stamps[image]) > _MEMORY:
+        age = images.stamps[newest] - images.stamps[image]
+        if age > _MEMORY:
             break
         slack = _PER_METRE * distance + _DRIFT * age
         if sees_through(images, image, place, _ACROSS + slack, _ALONG + slack, distance):

@@ -61,7 +61,7 @@ class Movers:
         self.tracks, self.stamp, self._count = np.zeros(0, TRACK), -math.inf, 0
 
     def advance(self, stamp: float) -> Places:
-        """Predict up to a time, and return where the confirmed tracks are then. An earlier time is ignored."""
+        """Predict up to a time, unless it is past, and return where the confirmed tracks are then."""
         if stamp > self.stamp:
             _predict(self.tracks, stamp - self.stamp)
             self.stamp = stamp
@@ -133,7 +133,7 @@ def _correct(track: np.record, body: np.record, now: float) -> None:
 
 @kernel
 def _note_motion(track: np.record, body: np.record, now: float) -> None:
-    """Something that moved once contradicts the same scans ever after. Only a mover contradicts newer ones."""
+    """Count new motion. What jumped once contradicts the same scans ever after, and a mover newer ones."""
     track.hits, track.seen, track.last_place = track.hits + 1, now, track.position
     if body.changed > track.changed:
         track.changed, track.moved, track.moved_place = body.changed, now, track.position
@@ -165,15 +165,21 @@ def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float, count: int) -
     """Give a track the id of a lost one near it, or else the next. Returns the number of ids given out."""
     track, heir, least = tracks[row], -1, _SAME_PERSON
     for index in np.flatnonzero(kept):
-        if (other := tracks[index]).id < 0:
+        other = tracks[index]
+        if other.id < 0:
             continue
         apart = abs(other.position - track.position)
         if other.seen == now and apart < _PERSONAL_SPACE:
             return count
-        if other.seen <= track.born and (apart := min(apart, abs(other.last_place - track.birthplace))) < least:
+        apart = min(apart, abs(other.last_place - track.birthplace))
+        if other.seen <= track.born and apart < least:
             heir, least = index, apart
     if heir < 0:
         track.id = count
         return count + 1
-    track.id, track.travelled, kept[heir] = tracks[heir].id, max(track.travelled, tracks[heir].travelled), False
+    track.id, track.travelled, kept[heir] = (
+        tracks[heir].id,
+        max(track.travelled, tracks[heir].travelled),
+        False,
+    )
     return count

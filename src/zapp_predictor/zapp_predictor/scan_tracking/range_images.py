@@ -93,9 +93,9 @@ def add_image(images: RangeImages, sweep: Sweep) -> Indices:
                 images.parts[image, at] = part
         images.live[part] |= math.isfinite(sweep.ranges[beam])
         at = bin_of(sweep.angles[beam])
-        if not cmath.isnan(sweep.places[beam]):
-            if beams[at] < 0 or sweep.ranges[beam] < sweep.ranges[beams[at]]:
-                beams[at] = beam
+        nearer = beams[at] < 0 or sweep.ranges[beam] < sweep.ranges[beams[at]]
+        if nearer and not cmath.isnan(sweep.places[beam]):
+            beams[at] = beam
     for at in range(BINS):
         images.free[image, at] = 0.0 if free[at] < 0 else free[at]
         images.returns[image, at] = sweep.places[beams[at]] if beams[at] >= 0 else complex(math.nan, math.nan)
@@ -143,10 +143,11 @@ def nearest_return(images: RangeImages, image: int, place: complex, radius: floa
     center, distance = look_up(images, image, place)
     found, least = -1, radius**2
     for step in range(_half_window(radius, distance) + 1):
-        if step > 1 and ((step - 1) * BIN * distance) ** 2 > least:
-            break
         for at in ((center - step) % BINS, (center + step) % BINS):
             offset = images.returns[image, at] - place
-            if (squared := offset.real**2 + offset.imag**2) < least:
+            squared = offset.real**2 + offset.imag**2
+            if squared < least:
                 found, least = at, squared
+        if (step * BIN * distance) ** 2 > least:
+            break
     return found

@@ -37,7 +37,8 @@ def wall_normals(images: RangeImages) -> Places:
             for step in range(1, _MOST_ARM_BINS):
                 other = (at + way * step) % BINS
                 arm = returns[other] - returns[at]
-                if (squared := arm.real**2 + arm.imag**2) > _SHORTEST_ARM**2:
+                squared = arm.real**2 + arm.imag**2
+                if squared > _SHORTEST_ARM**2:
                     if squared < _LONGEST_ARM**2 and roles[other] == BACKGROUND:
                         left, right = (arm, right) if way > 0 else (left, arm)
                     break
@@ -63,11 +64,13 @@ def match(
         information, pull, inliers = np.diag(spreads**-2.0), -shift / spreads**2, 0
         center, heading = origin + complex(shift[0], shift[1]), cmath.exp(1j * (yaw + shift[2]))
         for point in seen[:: math.ceil(len(seen) / _MOST_POINTS)]:
-            if cmath.isnan(arm := point * heading):
+            arm = point * heading
+            if cmath.isnan(arm):
                 continue
             at = nearest_return(images, image, center + arm, _PARTNER)
-            if at < 0 or (normal := normals[at]) == 0:
+            if at < 0 or normals[at] == 0:
                 continue
+            normal = normals[at]
             residual = ((center + arm - images.returns[image, at]) * normal.conjugate()).real
             slope = (normal.real, normal.imag, (1j * arm * normal.conjugate()).real)
             weight = (_RESIDUAL * (1 + (residual / scale) ** 2)) ** -2

@@ -84,7 +84,8 @@ def _surfaces(sweep: Sweep, spacing: float) -> tuple[Indices, Indices]:
     beams, starts, taken = np.empty(count, np.int64), [0], np.isnan(sweep.places.real)
     for offset in range(count):
         end, at = starts[-1], offset
-        while not taken[beam := (first + at) % count]:
+        while not taken[(first + at) % count]:
+            beam = (first + at) % count
             beams[end], taken[beam], end = beam, True, end + 1
             for ahead in range(at + 1, min(at + _MOST_SKIPPED + 2, count)):
                 other = (first + ahead) % count

@@ -12,7 +12,7 @@ from zapp_core.hazards import Hazards
 from zapp_core.obstacles import check_obstacle_count
 from zapp_core.settings import PeopleSettings
 from zapp_core.state import MAX_COORDINATE
-from zapp_core.tracks import REFUSAL, Track, TrackSet, check_track_count
+from zapp_core.tracks import DOUBT, REFUSAL, Track, TrackSet, check_track_count
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import Hazards as HazardsMessage
 from zapp_msgs.msg import Track as TrackMessage
@@ -22,15 +22,21 @@ from zapp_ros.convert.fields import read_block, read_time, write_block, write_he
 from zapp_ros.frames.placement import SAME_FRAME, Placement
 
 
+class ReportedDoubt(InputError):
+    """Another node's reason to brake. The message is that whole reason, with its cause."""
+
+
 def read_tracks(message: TrackArray, people: PeopleSettings, frame: Placement = SAME_FRAME) -> TrackSet:
     """The tracks in the odometry frame, in which `frame` is the place of the message's frame.
 
     Raises:
-        InputError: the list is too long, holds an absurd size, or is one that `write_refusal` made.
+        InputError: the list is too long, holds an absurd size, or is one that carries a reason.
     """
     check_track_count(len(message.tracks))
     if len(message.tracks) == 1 and message.tracks[0].id.startswith(REFUSAL):
         raise InputError(message.tracks[0].id)
+    if len(message.tracks) == 1 and message.tracks[0].id.startswith(DOUBT):
+        raise ReportedDoubt(message.tracks[0].id.removeprefix(DOUBT))
     rows = [
         [(v.x, v.y, v.z) for v in (track.position, track.velocity, track.size)] for track in message.tracks
     ]
@@ -62,6 +68,11 @@ def write_refusal(topic: str, cause: str, stamp: float) -> TrackArray:
     """A list that carries the reason why a tracker's message is unusable. No reader takes it for nobody."""
     nowhere = Track(f"{REFUSAL}'{topic}': {cause}", (math.nan, math.nan))
     return write_tracks([nowhere], write_header(stamp, ""))
+
+
+def write_doubt(reason: str, stamp: float) -> TrackArray:
+    """A list that carries the reason why the scan tracker cannot tell who is there."""
+    return write_tracks([Track(DOUBT + reason, (math.nan, math.nan))], write_header(stamp, ""))
 
 
 def write_tracks(tracks: Sequence[Track], header: Header) -> TrackArray:
