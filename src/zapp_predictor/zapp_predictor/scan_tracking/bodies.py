@@ -5,25 +5,39 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Indices, kernel
-from zapp_predictor.scan_tracking.segments import WIDEST_PERSON
+from zapp_predictor.scan_tracking.kalman import innovation
+from zapp_predictor.scan_tracking.segments import WIDEST_LEG, WIDEST_PERSON
 
 BODY = np.dtype(
     [
         ("track", int),
         ("center", complex),
-        ("variance", float),
+        ("ray", complex),
+        ("along", float),
+        ("across", float),
         ("width", float),
         ("count", int),
         ("time", float),
         ("changed", float),
     ]
 )
-"""A measurement: `track` is its row, or -1 for a newcomer, and `width` is that of its widest segment."""
+"""A measurement, for the row `track`, or -1 for a newcomer. `along` and `across` are the standard deviations
+that hidden parts add to `center`, about the unit `ray` from the sensor,
+and `width` is that of its widest segment."""
 
-_WIDEST_LEG, _WIDEST_PAIRED, _LONGEST_STEP, _USUAL_STEP = 0.2, 0.3, 0.8, 0.35
+_SINGLE, _ECLIPSE, _PAIR = range(3)
+"""A body is one segment, or a leg that hides the other, or two legs."""
 
-_WHOLE, _PARTIAL = 0.035, 0.14
-"""Standard deviation of the centre of a body that is all in view, and of one that shows a part, m."""
+_WIDEST_PAIRED, _LONGEST_STEP, _USUAL_STEP = 0.3, 0.8, 0.35
+
+_PARTIAL = 0.22
+"""Standard deviation of the centre of a body that shows only a part, m."""
+
+_ECLIPSE_DEPTH, _ECLIPSE_ALONG, _ECLIPSE_ACROSS = 0.17, 0.13, 0.06
+"""Where one leg hides the other, the centre is this far behind it, with these standard deviations, m."""
+
+_LIMP = 0.08
+"""A match allows this standard deviation besides, m, since a real gait now and then throws the midpoint off."""
 
 _GATE, _FURTHEST = 14.0, 1.0
 """No track takes a body beyond this squared Mahalanobis distance, or this distance, m."""
@@ -47,9 +61,9 @@ def find_bodies(
     The likeliest match of a track with one or two segments is taken first. The rest are paired by distance.
     """
     owners, matched, count = np.full(len(segments), -1), np.zeros(len(tracks), np.bool_), 0
-    for _, track, one, other in _matches(segments, tracks, now, bodies[0]):
+    for _, track, one, other, shape in _matches(segments, tracks, now, bodies[0]):
         if not matched[track] and owners[one] < 0 and owners[other] < 0:
-            _combine(segments[one], segments[other], one != other, bodies[count])
+            _combine(segments[one], segments[other], shape, bodies[count])
             bodies[count].track, matched[track], owners[one], owners[other] = track, True, count, count
             count += 1
     pairs = [(0.0, 0, 0) for _ in range(0)]
@@ -62,7 +76,7 @@ def find_bodies(
     pairs = [pair for pair in pairs if pair[0] < _LONGEST_STEP or pair[1] == pair[2]]
     for _, one, other in sorted(pairs):
         if owners[one] < 0 and owners[other] < 0:
-            _combine(segments[one], segments[other], one != other, bodies[count])
+            _combine(segments[one], segments[other], _PAIR if one != other else _SINGLE, bodies[count])
             bodies[count].track, owners[one], owners[other], count = -1, count, count, count + 1
     return count, owners
 
@@ -74,41 +88,58 @@ def _step(one: np.record, other: np.record) -> float:
 
 
 @kernel
-def _combine(one: np.record, other: np.record, paired: bool, body: np.record) -> None:
-    body.center, body.time = (one.center + other.center) / 2, (one.time + other.time) / 2
+def _combine(one: np.record, other: np.record, shape: int, body: np.record) -> None:
+    body.center, body.time, body.ray = (one.center + other.center) / 2, (one.time + other.time) / 2, one.ray
     body.width, body.changed = max(one.width, other.width), max(one.changed, other.changed)
-    body.count = one.count + paired * other.count
-    whole = paired or (_WIDEST_LEG < one.width < WIDEST_PERSON and not one.cut)
-    body.variance = (_WHOLE if whole else _PARTIAL) ** 2
+    body.count = one.count + other.count if shape == _PAIR else one.count
+    whole = shape == _PAIR or (WIDEST_LEG < one.width < WIDEST_PERSON and not one.cut)
+    body.along = body.across = 0.0 if whole else _PARTIAL
+    if shape == _ECLIPSE:
+        body.center += _ECLIPSE_DEPTH * one.ray
+        body.along, body.across = _ECLIPSE_ALONG, _ECLIPSE_ACROSS
+
+
+@kernel
+def _can_be(one: np.record, other: np.record, shape: int) -> bool:
+    if shape == _PAIR:
+        return _step(one, other) < _LONGEST_STEP
+    return shape == _SINGLE or (one.width <= WIDEST_LEG and not one.cut)
 
 
 @kernel
 def _matches(
     segments: np.ndarray, tracks: np.ndarray, now: float, body: np.record
-) -> list[tuple[float, int, int, int]]:
-    """Each possible (cost, track, segment, segment), cheapest first. `body` is scratch space."""
-    found = [(0.0, 0, 0, 0) for _ in range(0)]
+) -> list[tuple[float, int, int, int, int]]:
+    """Each possible (cost, track, segment, segment, shape), cheapest first. `body` is scratch space."""
+    found = [(0.0, 0, 0, 0, 0) for _ in range(0)]
     for row, track in enumerate(tracks):
         reach = _FURTHEST + _LONGEST_STEP / 2
         near = [at for at in range(len(segments)) if abs(segments[at].center - track.position) < reach]
         for index, one in enumerate(near):
             for other in near[index:]:
-                paired, step = one != other, _step(segments[one], segments[other])
-                if paired and step > _LONGEST_STEP:
-                    continue
-                _combine(segments[one], segments[other], paired, body)
-                error = abs(body.center - track.position - (body.time - now) * track.velocity)
-                spread = track.pp + body.variance
-                if error > _FURTHEST or error**2 > _GATE * spread:
-                    continue
-                still = _is_still(segments[one]) + paired * _is_still(segments[other])
-                lost = now - track.seen > LOST_TIME
-                if lost and still > paired and abs(body.center - track.last_place) > _BODY_RADIUS:
-                    continue
-                cost = error**2 / spread + 2 * math.log(spread) + _STILL_COST * still
-                cost += (step / _USUAL_STEP) ** 2 - _PAIR_CREDIT if paired else 0.0
-                found.append((cost + _UNCONFIRMED_COST * (track.id < 0), row, one, other))
+                for shape in range(_PAIR) if one == other else range(_PAIR, _PAIR + 1):
+                    if _can_be(segments[one], segments[other], shape):
+                        _combine(segments[one], segments[other], shape, body)
+                        cost = _cost(track, body, segments[one], segments[other], shape == _PAIR, now)
+                        if cost < math.inf:
+                            found.append((cost, row, one, other, shape))
     return sorted(found)
+
+
+@kernel
+def _cost(track: np.record, body: np.record, one: np.record, other: np.record, pair: bool, now: float) -> float:
+    """Twice the negative log-likelihood that a body of one or two segments is a track's; infinity if it is not."""
+    surprise = spread = 0.0
+    for direction, noise in ((body.ray, body.along), (1j * body.ray, body.across)):
+        error, variance = innovation(track, body.center, now - body.time, direction)
+        variance += noise**2 + _LIMP**2
+        surprise, spread = surprise + error**2 / variance, spread + math.log(variance)
+    still = _is_still(one) + pair * _is_still(other)
+    strayed = now - track.seen > LOST_TIME and abs(body.center - track.last_place) > _BODY_RADIUS
+    if surprise > _GATE or abs(body.center - track.position) > _FURTHEST or (strayed and still > pair):
+        return math.inf
+    prior = (_step(one, other) / _USUAL_STEP) ** 2 - _PAIR_CREDIT if pair else 0.0
+    return surprise + spread + prior + _STILL_COST * still + _UNCONFIRMED_COST * (track.id < 0)
 
 
 @kernel

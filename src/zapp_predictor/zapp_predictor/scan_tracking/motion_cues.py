@@ -44,18 +44,20 @@ def classify(images: RangeImages, sweep: Sweep) -> tuple[Indices, Array]:
     for beam, place in enumerate(sweep.places):
         if cmath.isnan(place):
             continue
-        kinds[beam] = _by_occupancy(images, place, sweep.ranges[beam])
+        kinds[beam], first = _by_occupancy(images, place, sweep.ranges[beam])
         if kinds[beam] != STATIC:
             changed[beam], entered = _contradiction(images, place, sweep.ranges[beam])
             if entered and kinds[beam] == UNKNOWN:
                 kinds[beam] = ENTERED
+            if changed[beam] > first:  # it was there before it was missed, as happens to a thin pole
+                changed[beam] = -math.inf
     return kinds, changed
 
 
 @kernel
-def _by_occupancy(images: RangeImages, place: complex, distance: float) -> int:
-    """`STATIC` or `TRACKED`, by a vote of the earlier returns at a place; `UNKNOWN` if there are none."""
-    newest, unowned, owned = images.newest[0], 0, 0
+def _by_occupancy(images: RangeImages, place: complex, distance: float) -> tuple[int, float]:
+    """A kind, by a vote of the earlier returns at a place, and the first stamp of one that no track owns."""
+    newest, unowned, owned, first = images.newest[0], 0, 0, math.inf
     for back in range(IMAGES - 1, 0, -1):
         image = (newest - back) % IMAGES
         age = images.stamps[newest] - images.stamps[image]
@@ -63,11 +65,13 @@ def _by_occupancy(images: RangeImages, place: complex, distance: float) -> int:
             continue
         at = nearest_return(images, image, place, _ALONG + _PER_METRE * distance)
         if at >= 0:
-            owned += images.roles[image, at] == OWNED
-            unowned += images.roles[image, at] != OWNED and age > _STANCE
+            if images.roles[image, at] == OWNED:
+                owned += 1
+            else:
+                unowned, first = unowned + (age > _STANCE), min(first, images.stamps[image])
             if unowned >= _ENOUGH_SIGHTINGS + owned:
                 break
-    return STATIC if unowned > owned else TRACKED if owned else UNKNOWN
+    return STATIC if unowned > owned else TRACKED if owned else UNKNOWN, first
 
 
 @kernel

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Mask, Places, kernel
+from zapp_core.arrays import Array, Mask, Places, kernel
 from zapp_predictor.scan_tracking.bodies import BODY, LOST_TIME, find_bodies
+from zapp_predictor.scan_tracking.kalman import begin, correct, predict
 from zapp_predictor.scan_tracking.segments import WIDEST_PERSON
 
 TRACK = np.dtype(
@@ -13,7 +14,7 @@ TRACK = np.dtype(
         ("id", int),  # negative until it is confirmed
         ("lidar", int),  # the one that saw it last
         *((name, complex) for name in ("position", "velocity")),
-        *((name, float) for name in ("pp", "pv", "vv")),  # the covariance, which both axes share
+        ("covariance", float, (4, 4)),
         ("width", float),  # the mean, while it moves
         ("born", float),
         ("birthplace", complex),
@@ -28,16 +29,11 @@ TRACK = np.dtype(
     ]
 )
 
-_AGILITY = 0.6
-"""Spectral density of a body's acceleration, m^2/s^3."""
-
-_NEW_VELOCITY_STD = 1.2
-
 _LEAST_HITS, _LEAST_EVIDENCE, _LEAST_TRAVEL, _LEAST_SPEED = 3, 2.0, 0.15, 0.2
 """To be confirmed, a track needs this many scans, with motion in this many, and this travel and speed."""
 
-_LONE_EVIDENCE = 0.25
-"""What motion counts for when it is seen in a single return."""
+_CLEAR_RETURNS = 3
+"""Motion in fewer returns counts for less, by the square: chairs' legs flicker, and stray returns jump."""
 
 _REST_TIME = 1.0
 """A track that has shown no motion for this long is at rest, s."""
@@ -53,17 +49,25 @@ _PERSONAL_SPACE, _SAME_PERSON = 0.4, 1.0
 
 _WIDTH_GAIN = 0.2
 
+_FIRST_WOBBLE, _WOBBLE_RANGE, _WOBBLE_STEP = 0.035, (0.01, 0.1), 1.02
+"""The standard deviation of the legs' midpoint about the body's centre, m, and the factor by which it adapts."""
+
+_MEDIAN_SURPRISE = 0.18
+"""It adapts until half the squared, normalised innovations exceed this. That is less than white noise would
+give, since the midpoint surges with each step, by more the nearer the lidar is to the floor."""
+
 
 class Movers:
     """`tracks` has the layout `TRACK`, and holds at the time `stamp`."""
 
     def __init__(self) -> None:
         self.tracks, self.stamp, self._count = np.zeros(0, TRACK), -math.inf, 0
+        self._wobble = np.array([_FIRST_WOBBLE])
 
     def advance(self, stamp: float) -> Places:
         """Predict up to a time, unless it is past, and return where the confirmed tracks are then."""
         if stamp > self.stamp:
-            _predict(self.tracks, stamp - self.stamp)
+            predict(self.tracks, stamp - self.stamp)
             self.stamp = stamp
         return self.tracks["position"][self.tracks["id"] >= 0]
 
@@ -73,23 +77,14 @@ class Movers:
         count, owners = find_bodies(segments, self.tracks, self.stamp, bodies)
         tracks = np.zeros(known + count, TRACK)
         tracks[:known] = self.tracks
-        kept, self._count = _update(tracks, known, bodies[:count], self.stamp, lidar, self._count)
+        kept, self._count = _update(tracks, known, bodies[:count], self.stamp, lidar, self._count, self._wobble)
         self.tracks = tracks[kept]
         return (kept & (tracks["id"] >= 0))[bodies["track"][owners]]
 
 
 @kernel
-def _predict(tracks: np.ndarray, t: float) -> None:
-    for track in tracks:
-        track.position += t * track.velocity
-        track.pp += 2 * t * track.pv + t * t * track.vv + _AGILITY * t**3 / 3
-        track.pv += t * track.vv + _AGILITY * t**2 / 2
-        track.vv += _AGILITY * t
-
-
-@kernel
 def _update(
-    tracks: np.ndarray, known: int, bodies: np.ndarray, now: float, lidar: int, count: int
+    tracks: np.ndarray, known: int, bodies: np.ndarray, now: float, lidar: int, count: int, wobble: Array
 ) -> tuple[Mask, int]:
     """Corrects the `known` tracks and adds others. Returns which to keep, and the number of ids given out."""
     kept, hit = np.arange(len(tracks)) < known, np.zeros(len(tracks), np.bool_)
@@ -97,8 +92,7 @@ def _update(
         if body.track < 0:
             body.track, kept[known + index] = known + index, True
             _begin(tracks[body.track], body, now)
-        else:
-            _correct(tracks[body.track], body, now)
+        _measure(tracks[body.track], body, now, wobble)
         hit[body.track], tracks[body.track].lidar = True, lidar
         _note_motion(tracks[body.track], body, now)
     for row in range(known):
@@ -111,24 +105,19 @@ def _update(
 
 @kernel
 def _begin(track: np.record, body: np.record, now: float) -> None:
+    begin(track, body.center)
     track.id, track.born, track.changed, track.moved = -1, now, -math.inf, now
-    track.position, track.birthplace, track.width = body.center, body.center, body.width
-    lead, track.vv = now - body.time, _NEW_VELOCITY_STD**2
-    track.pp, track.pv = body.variance + lead**2 * track.vv, lead * track.vv
+    track.birthplace, track.width = body.center, body.width
 
 
 @kernel
-def _correct(track: np.record, body: np.record, now: float) -> None:
-    """The Kalman update for a position that was measured at `body.time`."""
-    lag = now - body.time
-    error = body.center - track.position + lag * track.velocity
-    with_position, with_velocity = track.pp - lag * track.pv, track.pv - lag * track.vv
-    total = with_position - lag * with_velocity + body.variance
-    track.position += with_position / total * error
-    track.velocity += with_velocity / total * error
-    track.pp -= with_position**2 / total
-    track.pv -= with_position * with_velocity / total
-    track.vv -= with_velocity**2 / total
+def _measure(track: np.record, body: np.record, now: float, wobble: Array) -> None:
+    """Correct a track by a body, and adapt `wobble` (1) to a walker who is all in view."""
+    for direction, hidden in ((body.ray, body.along), (1j * body.ray, body.across)):
+        surprise = correct(track, body.center, now - body.time, direction, math.hypot(hidden, wobble[0]))
+        if not hidden and track.id >= 0 and abs(track.velocity) > _LEAST_SPEED:
+            step = _WOBBLE_STEP if surprise > _MEDIAN_SURPRISE else 1 / _WOBBLE_STEP
+            wobble[0] = min(max(wobble[0] * step, _WOBBLE_RANGE[0]), _WOBBLE_RANGE[1])
 
 
 @kernel
@@ -137,7 +126,7 @@ def _note_motion(track: np.record, body: np.record, now: float) -> None:
     track.hits, track.seen, track.last_place = track.hits + 1, now, track.position
     if body.changed > track.changed:
         track.changed, track.moved, track.moved_place = body.changed, now, track.position
-        track.evidence += 1.0 if body.count > 1 else _LONE_EVIDENCE
+        track.evidence += min(body.count / _CLEAR_RETURNS, 1.0) ** 2
         track.travelled = max(track.travelled, abs(track.position - track.birthplace))
         track.width += _WIDTH_GAIN * (body.width - track.width)
 

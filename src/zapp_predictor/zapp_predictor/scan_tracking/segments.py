@@ -12,6 +12,7 @@ from zapp_predictor.scan_tracking.range_images import Sweep
 SEGMENT = np.dtype(
     [
         ("center", complex),
+        ("ray", complex),
         ("width", float),
         ("count", int),
         ("time", float),
@@ -23,7 +24,10 @@ SEGMENT = np.dtype(
 """`width` is between the end returns, `changed` as in `classify`, and `cut` says that an end is hidden."""
 
 WIDEST_PERSON, _WIDEST_MOVER = 0.65, 2.5
-_THINNEST_LEG = 0.05
+_THINNEST_LEG, _LEG_RADIUS, WIDEST_LEG = 0.05, 0.06, 0.17
+
+_BULGE = 0.05
+"""A body's returns lie on average at least this far before the line between its ends, m. Two legs' do not."""
 
 _ROUGHNESS, _SPACINGS = 0.08, 2.0
 """Neighbouring returns of one surface are at most this far apart, m, plus this many beam spacings."""
@@ -128,8 +132,14 @@ def _describe(sweep: Sweep, beams: Indices, spacing: float, segment: np.record) 
     width, mean = abs(places[0] - places[-1]), places.mean()
     ray = cmath.exp(1j * cmath.phase(mean - sweep.origin))
     radius = (abs(((places[0] - places[-1]) / ray).imag) + spacing * distance) / 2
-    round_center = mean + math.pi / 4 * radius * ray
-    segment.center = (places[0] + places[-1]) / 2 if width > WIDEST_PERSON else round_center
+    middle = (places[0] + places[-1]) / 2
+    if width > WIDEST_PERSON:
+        segment.center = middle
+    elif width > WIDEST_LEG and ((middle - mean) / ray).real < _BULGE:
+        segment.center = complex((mean / ray).real + math.pi / 4 * _LEG_RADIUS, (middle / ray).imag) * ray
+    else:
+        segment.center = mean + math.pi / 4 * radius * ray
+    segment.ray = ray
     segment.width, segment.count, segment.time = width, len(beams), sweep.times[beams].mean()
     segment.cut = False
     for end, beside in ((beams[0], beams[0] - 1), (beams[-1], (beams[-1] + 1) % len(sweep.ranges))):
