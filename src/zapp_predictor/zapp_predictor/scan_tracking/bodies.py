@@ -39,6 +39,9 @@ _ECLIPSE_DEPTH, _ECLIPSE_ALONG, _ECLIPSE_ACROSS = 0.17, 0.13, 0.06
 _LIMP = 0.08
 """A match allows this standard deviation besides, m, since a real gait now and then throws the midpoint off."""
 
+_SWERVE = 0.6
+"""It also allows this much for each second since the last match, m/s, for somebody who turns on their heel."""
+
 _GATE, _FURTHEST = 14.0, 1.0
 """No track takes a body beyond this squared Mahalanobis distance, or this distance, m."""
 
@@ -132,7 +135,7 @@ def _cost(track: np.record, body: np.record, one: np.record, other: np.record, p
     surprise = spread = 0.0
     for direction, noise in ((body.ray, body.along), (1j * body.ray, body.across)):
         error, variance = innovation(track, body.center, now - body.time, direction)
-        variance += noise**2 + _LIMP**2
+        variance += noise**2 + _LIMP**2 + (_SWERVE * (now - track.seen)) ** 2
         surprise, spread = surprise + error**2 / variance, spread + math.log(variance)
     still = _is_still(one) + pair * _is_still(other)
     strayed = now - track.seen > LOST_TIME and abs(body.center - track.last_place) > _BODY_RADIUS
