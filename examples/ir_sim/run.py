@@ -1,6 +1,7 @@
 """Let `zapp robot` drive in ir-sim: ./zapp exec python examples/ir_sim/run.py --runs 20"""
 
 import argparse
+import cmath
 import math
 import os
 import statistics
@@ -22,13 +23,14 @@ from zapp_core.config import load_settings
 from zapp_core.errors import SetupError, ZappError
 
 HERE = Path(__file__).resolve().parent
-TIMEOUT = 60.0
+TIMEOUT, AT_FAULT_SPEED = 60.0, 0.1
 START_TICKS, GOAL_TICKS = 1800, 10
 
 
 @dataclass(frozen=True)
 class Run:
-    """`gap` is the least distance between the robot's outline and a person's, m."""
+    """`gap` is the least distance between the robot's outline and a person's, m. The outcome is `at fault`
+    for a contact toward which the robot moved."""
 
     seed: int
     outcome: str
@@ -74,17 +76,27 @@ def run_once(seed: int, args: argparse.Namespace) -> Run:
         zapp_robot(args.config, remap, args.verbose) as stack,
     ):
         await_first_move(bridge, stack)
-        robot = env.robot
+        robot, approach = env.robot, 0.0
         while not (robot.arrive or robot.collision) and steps * env.step_time < TIMEOUT:
             env.step(list(bridge.command))
             steps += 1
-            for body in bridge.people:
-                gap = min(gap, math.dist(body.state[:2, 0], robot.state[:2, 0]) - body.radius - robot.radius)
+            apart, approach = nearest_person(robot, bridge.people)
+            gap = min(gap, apart)
             if args.show:
                 env.render(0.001)
             bridge.tick()
-        outcome = "contact" if robot.collision else "arrived" if robot.arrive else "timeout"
+        contact = "at fault" if approach > AT_FAULT_SPEED else "contact"
+        outcome = contact if robot.collision else "arrived" if robot.arrive else "timeout"
         return Run(seed, outcome, steps * env.step_time, gap)
+
+
+def nearest_person(robot: Any, people: list[Any]) -> tuple[float, float]:
+    """The gap to them, m, and the robot's speed toward them, m/s; or, if it touches none, its whole speed."""
+    (x, y, yaw), speed = robot.state[:3, 0], float(robot.velocity[0, 0])
+    offsets = [(complex(body.state[0, 0] - x, body.state[1, 0] - y), body.radius) for body in people]
+    gaps = [(abs(offset) - radius - robot.radius, cmath.phase(offset)) for offset, radius in offsets]
+    gap, bearing = min(gaps, default=(math.inf, 0.0))
+    return gap, speed * math.cos(bearing - yaw) if gap <= 0 else abs(speed)
 
 
 def make_world(path: Path, seed: int, show: bool) -> Any:

@@ -19,6 +19,7 @@ BODY = np.dtype(
         ("count", int),
         ("time", float),
         ("changed", float),
+        ("object", bool),
     ]
 )
 """A measurement, for the row `track`, or -1 for a newcomer. `along` and `across` are the standard deviations
@@ -37,10 +38,10 @@ _ECLIPSE_DEPTH, _ECLIPSE_ALONG, _ECLIPSE_ACROSS = 0.17, 0.13, 0.06
 """Where one leg hides the other, the centre is this far behind it, with these standard deviations, m."""
 
 _LIMP = 0.08
-"""A match allows this standard deviation besides, m, since a real gait now and then throws the midpoint off."""
+"""A match allows this standard deviation besides, m: a real gait now and then throws the midpoint off."""
 
 _SWERVE = 0.6
-"""It also allows this much for each second since the last match, m/s, for somebody who turns on their heel."""
+"""It also allows this much for each second since the last match, m/s, for somebody who turns sharply."""
 
 _GATE, _FURTHEST = 14.0, 1.0
 """No track takes a body beyond this squared Mahalanobis distance, or this distance, m."""
@@ -70,7 +71,7 @@ def find_bodies(
             bodies[count].track, matched[track], owners[one], owners[other] = track, True, count, count
             count += 1
     pairs = [(0.0, 0, 0) for _ in range(0)]
-    for one in np.flatnonzero(owners < 0):
+    for one in [at for at in range(len(segments)) if owners[at] < 0]:
         for body in range(count):
             if abs(segments[one].center - bodies[body].center) < max(_BODY_RADIUS, bodies[body].width / 2):
                 owners[one] = body
@@ -94,7 +95,7 @@ def _step(one: np.record, other: np.record) -> float:
 def _combine(one: np.record, other: np.record, shape: int, body: np.record) -> None:
     body.center, body.time, body.ray = (one.center + other.center) / 2, (one.time + other.time) / 2, one.ray
     body.width, body.changed = max(one.width, other.width), max(one.changed, other.changed)
-    body.count = one.count + other.count if shape == _PAIR else one.count
+    body.count, body.object = one.count + other.count if shape == _PAIR else one.count, one.object
     whole = shape == _PAIR or (WIDEST_LEG < one.width < WIDEST_PERSON and not one.cut)
     body.along = body.across = 0.0 if whole else _PARTIAL
     if shape == _ECLIPSE:
@@ -130,8 +131,10 @@ def _matches(
 
 
 @kernel
-def _cost(track: np.record, body: np.record, one: np.record, other: np.record, pair: bool, now: float) -> float:
-    """Twice the negative log-likelihood that a body of one or two segments is a track's; infinity if it is not."""
+def _cost(
+    track: np.record, body: np.record, one: np.record, other: np.record, pair: bool, now: float
+) -> float:
+    """Twice the negative log-likelihood that a body of one or two segments is a track's, or infinity."""
     surprise = spread = 0.0
     for direction, noise in ((body.ray, body.along), (1j * body.ray, body.across)):
         error, variance = innovation(track, body.center, now - body.time, direction)

@@ -40,7 +40,7 @@ def predict(tracks: np.ndarray, duration: float) -> None:
 
 @kernel
 def innovation(track: np.record, place: complex, lag: float, direction: complex) -> tuple[float, float]:
-    """How far along a unit direction a place is from the track's of `lag` seconds ago, and that one's variance."""
+    """A place less the track's of `lag` seconds ago, along a unit direction, and the latter's variance."""
     slope, variance = _slope(lag, direction), 0.0
     for row in range(4):
         for column in range(4):
@@ -50,7 +50,7 @@ def innovation(track: np.record, place: complex, lag: float, direction: complex)
 
 @kernel
 def correct(track: np.record, place: complex, lag: float, direction: complex, noise: float) -> float:
-    """Take in that component of a place, of standard deviation `noise`. Returns its squared, normalised error."""
+    """Take in that component, of standard deviation `noise`. Returns the squared, normalised innovation."""
     error, variance = innovation(track, place, lag, direction)
     slope, shared, total = _slope(lag, direction), np.zeros(4), variance + noise**2
     for row in range(4):

@@ -7,7 +7,6 @@ import numpy as np
 from zapp_core.arrays import Array, Mask, Places, kernel
 from zapp_predictor.scan_tracking.bodies import BODY, LOST_TIME, find_bodies
 from zapp_predictor.scan_tracking.kalman import begin, correct, predict
-from zapp_predictor.scan_tracking.segments import WIDEST_PERSON
 
 TRACK = np.dtype(
     [
@@ -16,6 +15,7 @@ TRACK = np.dtype(
         *((name, complex) for name in ("position", "velocity")),
         ("covariance", float, (4, 4)),
         ("width", float),  # the mean, while it moves
+        ("object", float),  # the share of the time in which it looked like no person
         ("born", float),
         ("birthplace", complex),
         ("travelled", float),  # the furthest from there
@@ -23,13 +23,13 @@ TRACK = np.dtype(
         ("seen", float),
         ("last_place", complex),
         ("changed", float),  # the newest scan that it has contradicted
-        ("evidence", float),  # how often that has advanced, weighted
+        ("evidence", float),  # how often that has advanced, weighted, and fading
         ("moved", float),  # when it last did,
         ("moved_place", complex),  # and where
     ]
 )
 
-_LEAST_HITS, _LEAST_EVIDENCE, _LEAST_TRAVEL, _LEAST_SPEED = 3, 2.0, 0.15, 0.2
+_LEAST_HITS, _LEAST_EVIDENCE, _LEAST_TRAVEL, _LEAST_SPEED = 3, 1.8, 0.15, 0.2
 """To be confirmed, a track needs this many scans, with motion in this many, and this travel and speed."""
 
 _CLEAR_RETURNS = 3
@@ -47,10 +47,11 @@ _MOVING_MEMORY, _RESTING_MEMORY = 2.0, 10.0
 _PERSONAL_SPACE, _SAME_PERSON = 0.4, 1.0
 """No track is confirmed this near to one in view, and one this near to a lost one is that one, m."""
 
-_WIDTH_GAIN = 0.2
+_SHAPE_GAIN, _OBJECT_SHARE = 0.15, 0.2
+"""A track's shape follows each scan by this share. One that looks like an object more often is no person."""
 
 _FIRST_WOBBLE, _WOBBLE_RANGE, _WOBBLE_STEP = 0.035, (0.01, 0.1), 1.02
-"""The standard deviation of the legs' midpoint about the body's centre, m, and the factor by which it adapts."""
+"""The standard deviation of the legs' midpoint about the centre, m, and the factor by which it adapts."""
 
 _MEDIAN_SURPRISE = 0.18
 """It adapts until half the squared, normalised innovations exceed this. That is less than white noise would
@@ -77,7 +78,9 @@ class Movers:
         count, owners = find_bodies(segments, self.tracks, self.stamp, bodies)
         tracks = np.zeros(known + count, TRACK)
         tracks[:known] = self.tracks
-        kept, self._count = _update(tracks, known, bodies[:count], self.stamp, lidar, self._count, self._wobble)
+        kept, self._count = _update(
+            tracks, known, bodies[:count], self.stamp, lidar, self._count, self._wobble
+        )
         self.tracks = tracks[kept]
         return (kept & (tracks["id"] >= 0))[bodies["track"][owners]]
 
@@ -97,8 +100,8 @@ def _update(
         _note_motion(tracks[body.track], body, now)
     for row in range(known):
         kept[row] = _lasts(tracks[row], now, not hit[row] and tracks[row].lidar == lidar)
-    for row in np.flatnonzero(kept & hit):
-        if tracks[row].id < 0 and _is_moving(tracks[row]):
+    for row in range(known):
+        if kept[row] and hit[row] and tracks[row].id < 0 and _is_moving(tracks[row]):
             count = _confirm(tracks, kept, row, now, count)
     return kept, count
 
@@ -125,10 +128,12 @@ def _note_motion(track: np.record, body: np.record, now: float) -> None:
     """Count new motion. What jumped once contradicts the same scans ever after, and a mover newer ones."""
     track.hits, track.seen, track.last_place = track.hits + 1, now, track.position
     if body.changed > track.changed:
+        track.evidence *= math.exp((track.moved - now) / _REST_TIME)
         track.changed, track.moved, track.moved_place = body.changed, now, track.position
         track.evidence += min(body.count / _CLEAR_RETURNS, 1.0) ** 2
         track.travelled = max(track.travelled, abs(track.position - track.birthplace))
-        track.width += _WIDTH_GAIN * (body.width - track.width)
+        track.width += _SHAPE_GAIN * (body.width - track.width)
+        track.object += _SHAPE_GAIN * (body.object - track.object)
 
 
 @kernel
@@ -146,16 +151,15 @@ def _lasts(track: np.record, now: float, missed: bool) -> bool:
     if not resting:
         return unseen < _MOVING_MEMORY
     walked_here = track.travelled > _WALK and abs(track.last_place - track.moved_place) < _SWAY
-    return walked_here and track.width < WIDEST_PERSON and unseen < _RESTING_MEMORY
+    return walked_here and track.object < _OBJECT_SHARE and unseen < _RESTING_MEMORY
 
 
 @kernel
 def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float, count: int) -> int:
     """Give a track the id of a lost one near it, or else the next. Returns the number of ids given out."""
     track, heir, least = tracks[row], -1, _SAME_PERSON
-    for index in np.flatnonzero(kept):
-        other = tracks[index]
-        if other.id < 0:
+    for index, other in enumerate(tracks):
+        if other.id < 0 or not kept[index]:
             continue
         apart = abs(other.position - track.position)
         if other.seen == now and apart < _PERSONAL_SPACE:

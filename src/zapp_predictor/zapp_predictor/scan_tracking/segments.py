@@ -19,15 +19,20 @@ SEGMENT = np.dtype(
         ("changed", float),
         ("tracked", bool),
         ("cut", bool),
+        ("object", bool),
     ]
 )
-"""`width` is between the end returns, `changed` as in `classify`, and `cut` says that an end is hidden."""
+"""`width` is between the end returns, and `changed` is as in `classify`. `cut` says that an end is hidden,
+and `object` that it is too wide or too flat for a person."""
 
 WIDEST_PERSON, _WIDEST_MOVER = 0.65, 2.5
 _THINNEST_LEG, _LEG_RADIUS, WIDEST_LEG = 0.05, 0.06, 0.17
 
 _BULGE = 0.05
 """A body's returns lie on average at least this far before the line between its ends, m. Two legs' do not."""
+
+_PANEL, _FLATNESS = 0.45, 0.04
+"""No person shows a longer line that is straight within this distance, m."""
 
 _ROUGHNESS, _SPACINGS = 0.08, 2.0
 """Neighbouring returns of one surface are at most this far apart, m, plus this many beam spacings."""
@@ -139,7 +144,11 @@ def _describe(sweep: Sweep, beams: Indices, spacing: float, segment: np.record) 
         segment.center = complex((mean / ray).real + math.pi / 4 * _LEG_RADIUS, (middle / ray).imag) * ray
     else:
         segment.center = mean + math.pi / 4 * radius * ray
-    segment.ray = ray
+    flat = (
+        width > _PANEL
+        and np.abs(((places - middle) / (places[0] - middle)).imag).max() * width / 2 < _FLATNESS
+    )
+    segment.ray, segment.object = ray, flat or width > WIDEST_PERSON
     segment.width, segment.count, segment.time = width, len(beams), sweep.times[beams].mean()
     segment.cut = False
     for end, beside in ((beams[0], beams[0] - 1), (beams[-1], (beams[-1] + 1) % len(sweep.ranges))):

@@ -1,0 +1,92 @@
+"""Whatever moves gets one track."""
+
+import math
+
+import numpy as np
+import pytest
+
+from scan_tracking.stage import ROOM, Stage, through
+from zapp_planner.world.bystanders import STANDING_SPEED
+
+WALKS = {
+    "across": through((0, 3, -4), (7, 3, 4)),
+    "toward": through((0, 7, 0), (6, 1, 0)),
+    "away": through((0, 1, 0), (7, 8, 0)),
+    "along a wall": through((0, -3, 5.6), (7, 4, 5.6)),
+    "behind, where the sweep begins": through((0, -3, -4), (7, -3, 4)),
+}
+
+
+@pytest.mark.parametrize("legs", [True, False], ids=["legs", "body"])
+@pytest.mark.parametrize("rate", [5, 10])
+@pytest.mark.parametrize("walk", WALKS)
+def test_a_walker_is_one_track_at_their_centre_with_their_velocity_and_size(walk, rate, legs):
+    stage = Stage(WALKS[walk], rate=rate, legs=legs).run(5)
+    name = stage.follower(0, since=1.0, within=0.25)
+    assert stage.ids == {name}
+    late = [(*tracks[name], stage.people(t)) for t, tracks in stage.seen.items() if t >= 1]
+    assert np.median([math.dist(at, true.positions[0]) for at, _, true in late]) < 0.1
+    assert np.median([math.dist(velocity, true.velocities[0]) for _, velocity, true in late]) < 0.15
+    assert stage.nav.people[0].size == pytest.approx((0.5, 0.5), abs=0.05)
+
+
+def test_a_walker_is_found_within_half_a_second_while_the_robot_drives_and_turns():
+    robot = lambda t: (2 * math.sin(t / 2), 2 - 2 * math.cos(t / 2), t / 2)  # noqa: E731
+    stage = Stage(through((0, 4, 4), (7, 4, -4)), robot=robot).run(6)
+    assert stage.ids == {stage.follower(0, since=0.5, within=0.25)}
+
+
+@pytest.mark.parametrize("legs", [True, False], ids=["legs", "body"])
+@pytest.mark.parametrize("end", [(3, 0), (5, -3), (3, -5.65)], ids=["across", "away", "by a wall"])
+def test_somebody_who_stops_stays_a_person(end, legs):
+    stage = Stage(through((0, 2.5, -1.5), (1, 2.5, -1.5), (4.5, *end)), legs=legs).run(20)
+    assert stage.ids == {stage.follower(0, since=6)}
+    assert math.hypot(*stage.nav.people[0].velocity) < STANDING_SPEED
+
+
+def test_somebody_behind_a_pillar_is_coasted_and_keeps_their_id():
+    stage = Stage(WALKS["across"], boxes=lambda t: [*ROOM, ((2, 0), (0.3, 0.6), 0)]).run(6.5)
+    assert stage.ids == {stage.follower(0, since=1, within=0.5)}
+
+
+def test_somebody_who_stays_hidden_is_dropped_after_the_coast_time():
+    stage = Stage(WALKS["across"], boxes=lambda t: [*ROOM, ((2, 2), (0.2, 4), 0)]).run(6)
+    assert stage.seen[4.0]
+    assert not stage.seen[5.0]
+
+
+@pytest.mark.parametrize("legs", [True, False], ids=["legs", "body"])
+@pytest.mark.parametrize(
+    "other", [((0, 3.6, 4), (7, 3.6, -4)), ((0, 3.6, -4), (7, 3.6, 4))], ids=["pass", "abreast"]
+)
+def test_two_people_stay_two(other, legs):
+    stage = Stage(WALKS["across"], through(*other), legs=legs).run(6.5)
+    assert stage.ids == {stage.follower(walker, since=1.5, until=2, within=0.3) for walker in (0, 1)}
+    for walker in (0, 1):
+        assert stage.follower(walker, 1.5, 2, within=0.3) == stage.follower(walker, 5.5, within=0.3)
+
+
+def test_a_trolley_is_a_track_of_its_own_size_until_it_stops():
+    center = through((0, 3, -4), (6, 3, 2))
+    stage = Stage(boxes=lambda t: [*ROOM, (center(t), (0.6, 1.0), 0)]).run(5.5)
+    ((at, velocity),) = stage.seen[5.4].values()
+    assert math.dist(at, center(5.4)) < 0.4
+    assert velocity == pytest.approx((0, 1), abs=0.4)
+    assert stage.nav.people[0].size[0] > 0.9
+    assert not stage.run(4).nav.people
+
+
+def test_one_track_passes_from_a_front_lidar_to_a_rear_one():
+    lidars = [((0.25, 0, 0), 3.8), ((-0.25, 0, math.pi), 3.8)]
+    stage = Stage(through((0, 4, 2), (8, -4, 2)), lidars=lidars).run(8)
+    assert stage.ids == {stage.follower(0, since=1, within=0.25)}
+
+
+def test_a_driver_that_writes_zero_for_no_return_still_shows_walkers_in_the_open():
+    stage = Stage(WALKS["across"], boxes=lambda t: ROOM[3:], edit=lambda r: np.nan_to_num(r, posinf=0.0))
+    assert stage.run(5).ids == {stage.follower(0, since=1, within=0.25)}
+
+
+def test_a_walker_keeps_their_track_through_a_localisers_jump():
+    stage = Stage(WALKS["across"], odometry=lambda t: (0.6, -0.5, 0.15) if t > 3 else (0, 0, 0)).run(6)
+    assert stage.ids == {stage.follower(0, since=1, within=0.25)}
