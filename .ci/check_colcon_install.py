@@ -13,6 +13,7 @@ EXECUTABLES = {
     "zapp_planner/lib/zapp_planner/controller": "zapp_planner.controller_node",
     "zapp_planner/lib/zapp_planner/planner": "zapp_planner.planner_node",
     "zapp_predictor/lib/zapp_predictor/predictor": "zapp_predictor.node",
+    "zapp_predictor/lib/zapp_predictor/scan_tracker": "zapp_predictor.scan_tracker_node",
     "zapp_ros/lib/zapp_ros/adapter": "zapp_ros.adapter_node",
     "zapp_ros/lib/zapp_ros/recorder": "zapp_ros.recorder_node",
     "zapp_sim/lib/zapp_sim/rehearsal": "zapp_sim.rehearsal_node",

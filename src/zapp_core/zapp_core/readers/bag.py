@@ -78,7 +78,7 @@ def _read(path: Path, reader: Reader) -> Samples:
     if dropped := len(ids) - len(kept):
         source += f", {dropped} positions left out for lack of odometry"
     if refused:
-        source += f", {refused} lists left out that the adapter refused"
+        source += f", {refused} lists left out that the adapter or scan tracker refused"
     times, positions = times[kept], positions[kept]
     site = SiteReader(reader, store, frames, topic, times, positions).read()
     return Samples(

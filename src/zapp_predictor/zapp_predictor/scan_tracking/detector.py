@@ -12,14 +12,18 @@ from zapp_predictor.scan_tracking.mapped_walls import MappedWalls
 from zapp_predictor.scan_tracking.motion_cues import STATIC, UNKNOWN, classify
 from zapp_predictor.scan_tracking.range_images import (
     BACKGROUND,
+    BINS,
+    IMAGE,
     LOOSE,
     OWNED,
-    RangeImages,
     Sweep,
-    add_image,
+    fill_image,
 )
 from zapp_predictor.scan_tracking.scan_matching import match, wall_normals
 from zapp_predictor.scan_tracking.segments import SEGMENT, find_segments
+
+_IMAGES, _MEMORY = 32, 3.3
+"""A scan is compared with this many at most, and with none that is older, s, so that drift stays small."""
 
 _LEAST_ERROR, _SLIP, _TURN_SLIP = 0.003, 0.1, 0.2
 """Odometry errs by this between two scans, m and rad, plus these shares of the distance and the turn."""
@@ -39,7 +43,9 @@ class Detector:
     """
 
     def __init__(self, reach: float) -> None:
-        self._reach, self._images, self.stamp = reach, RangeImages.empty(), -math.inf
+        self._reach, self.stamp = reach, -math.inf
+        self._images, self._newest, self._live = np.zeros(_IMAGES, IMAGE), 0, np.zeros(BINS, bool)
+        self._images["stamp"] = -math.inf
         self._pose: Pose | None = None
         self._motion: Pose = (0.0, 0.0, 0.0)
 
@@ -47,7 +53,7 @@ class Detector:
         """The place of the odometry's frame at which a de-skewed scan fits the last, given its last place."""
         pose = compose(odometry_frame, scan.pose)
         if (last := self._pose) is not None:
-            normals, seen, reported = wall_normals(self._images), self._returns(scan), pose
+            normals, seen, reported = wall_normals(self._images[self._newest]), self._returns(scan), pose
             pose, inliers = self._matched(normals, seen, last, reported)
             coasted = compose(last, self._motion)
             if max(math.dist(coasted[:2], reported[:2]), abs(wrap(coasted[2] - reported[2]))) > _JUMP:
@@ -64,8 +70,12 @@ class Detector:
         delays = scan.time_increment * np.arange(len(scan.ranges))
         beams = scan.angles, scan.ranges, stamp + delays - delays.max()
         sweep = Sweep(stamp, origin, heading, scan.range_max, *beams, origin + heading * self._returns(scan))
-        self._beams = add_image(self._images, sweep)
-        self._kinds, changed = classify(self._images, sweep)
+        self._newest = (self._newest + 1) % _IMAGES
+        self._beams = fill_image(self._images[self._newest], sweep, self._live)
+        order = (self._newest - np.arange(_IMAGES)) % _IMAGES
+        self._kinds, changed = classify(
+            self._images, order[stamp - self._images["stamp"][order] <= _MEMORY], sweep
+        )
         unknown = np.flatnonzero(self._kinds == UNKNOWN)
         self._kinds[unknown[walls.hold(sweep.places[unknown], compose(scan.pose, invert(self._pose)))]] = (
             STATIC
@@ -78,7 +88,7 @@ class Detector:
         """Note which of those segments belong to confirmed tracks, and so never become static."""
         roles = np.where(self._kinds == STATIC, BACKGROUND, LOOSE)
         roles[np.append(owned, False)[self._owners]] = OWNED
-        self._images.roles[self._images.newest[0]] = np.append(roles, LOOSE)[self._beams]
+        self._images["roles"][self._newest] = np.append(roles, LOOSE)[self._beams]
 
     def _returns(self, scan: Scan) -> Places:
         """In the sensor's frame; NaN for a beam that has none within reach."""
@@ -88,5 +98,7 @@ class Detector:
         distance, turn = math.dist(last[:2], prior[:2]), abs(wrap(prior[2] - last[2]))
         turn = max(turn, abs(self._motion[2]))  # a scan that is stamped late lags when a turn ends, too
         spreads = _LEAST_ERROR + _SLIP * distance + np.array([0.0, 0.0, _TURN_SLIP * turn])
-        origin, yaw, inliers = match(self._images, normals, seen, complex(*prior[:2]), prior[2], spreads)
+        origin, yaw, inliers = match(
+            self._images[self._newest], normals, seen, complex(*prior[:2]), prior[2], spreads
+        )
         return (origin.real, origin.imag, yaw), inliers

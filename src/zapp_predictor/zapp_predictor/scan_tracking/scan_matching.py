@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Places, kernel
-from zapp_predictor.scan_tracking.range_images import BACKGROUND, BINS, RangeImages, nearest_return
+from zapp_predictor.scan_tracking.range_images import BACKGROUND, BINS, nearest_return
 
 _MOST_POINTS = 180
 _RESIDUAL = 0.03
@@ -25,9 +25,9 @@ _MOST_ARM_BINS = 40
 
 
 @kernel
-def wall_normals(images: RangeImages) -> Places:
-    """(BINS) the unit normal at each static return of the newest image that is on a line; elsewhere 0."""
-    returns, roles = images.returns[images.newest[0]], images.roles[images.newest[0]]
+def wall_normals(image: np.record) -> Places:
+    """(BINS) the unit normal at each static return of an image that is on a line; elsewhere 0."""
+    returns, roles = image.returns, image.roles
     normals = np.zeros(BINS, np.complex128)
     for at in range(BINS):
         if roles[at] != BACKGROUND:
@@ -51,7 +51,7 @@ def wall_normals(images: RangeImages) -> Places:
 
 @kernel
 def match(
-    images: RangeImages, normals: Places, seen: Places, origin: complex, yaw: float, spreads: Array
+    image: np.record, normals: Places, seen: Places, origin: complex, yaw: float, spreads: Array
 ) -> tuple[complex, float, int]:
     """The sensor's likeliest place and heading, and the number of returns that then lie on walls.
 
@@ -59,7 +59,7 @@ def match(
         seen: the returns in the sensor's frame; NaN for none.
         origin, yaw, spreads: the prior, with standard deviations (3) of x, y and the heading.
     """
-    image, shift, inliers = images.newest[0], np.zeros(3), 0
+    shift, inliers = np.zeros(3), 0
     for scale in _SCALES:
         information, pull, inliers = np.diag(spreads**-2.0), -shift / spreads**2, 0
         center, heading = origin + complex(shift[0], shift[1]), cmath.exp(1j * (yaw + shift[2]))
@@ -67,11 +67,11 @@ def match(
             arm = point * heading
             if cmath.isnan(arm):
                 continue
-            at = nearest_return(images, image, center + arm, _PARTNER)
+            at = nearest_return(image, center + arm, _PARTNER)
             if at < 0 or normals[at] == 0:
                 continue
             normal = normals[at]
-            residual = ((center + arm - images.returns[image, at]) * normal.conjugate()).real
+            residual = ((center + arm - image.returns[at]) * normal.conjugate()).real
             slope = (normal.real, normal.imag, (1j * arm * normal.conjugate()).real)
             weight = (_RESIDUAL * (1 + (residual / scale) ** 2)) ** -2
             inliers += abs(residual) < scale
