@@ -17,6 +17,10 @@ WALKS = {
 }
 
 
+def circling(t):
+    return 2 * math.sin(t / 2), 2 - 2 * math.cos(t / 2), t / 2
+
+
 @pytest.mark.parametrize("legs", [True, False], ids=["legs", "body"])
 @pytest.mark.parametrize("rate", [5, 10])
 @pytest.mark.parametrize("walk", WALKS)
@@ -31,8 +35,7 @@ def test_a_walker_is_one_track_at_their_centre_with_their_velocity_and_size(walk
 
 
 def test_a_walker_is_found_within_half_a_second_while_the_robot_drives_and_turns():
-    robot = lambda t: (2 * math.sin(t / 2), 2 - 2 * math.cos(t / 2), t / 2)  # noqa: E731
-    stage = Stage(through((0, 4, 4), (7, 4, -4)), robot=robot).run(6)
+    stage = Stage(through((0, 4, 4), (7, 4, -4)), robot=circling).run(6)
     assert stage.ids == {stage.follower(0, since=0.5, within=0.25)}
 
 
@@ -42,6 +45,11 @@ def test_somebody_who_stops_stays_a_person(end, legs):
     stage = Stage(through((0, 2.5, -1.5), (1, 2.5, -1.5), (4.5, *end)), legs=legs).run(20)
     assert stage.ids == {stage.follower(0, since=6)}
     assert math.hypot(*stage.nav.people[0].velocity) < STANDING_SPEED
+
+
+def test_somebody_who_stands_stays_a_person_while_the_robot_circles_them_and_one_leg_hides_the_other():
+    stage = Stage(through((0, 0, -1), (3, 0, 2)), robot=circling).run(20)
+    assert stage.ids == {stage.follower(0, since=4, within=0.25)}
 
 
 def test_somebody_behind_a_pillar_is_coasted_and_keeps_their_id():

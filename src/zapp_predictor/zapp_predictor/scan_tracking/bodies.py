@@ -29,7 +29,7 @@ and `width` is that of its widest segment."""
 _SINGLE, _ECLIPSE, _PAIR = range(3)
 """A body is one segment, or a leg that hides the other, or two legs."""
 
-_WIDEST_PAIRED, _LONGEST_STEP, _USUAL_STEP = 0.3, 0.8, 0.35
+_WIDEST_PAIRED, _LONGEST_STEP, _USUAL_STEP = 0.3, 0.85, 0.42
 
 _PARTIAL = 0.22
 """Standard deviation of the centre of a body that shows only a part, m."""
@@ -46,10 +46,10 @@ _SWERVE = 0.6
 _GATE, _FURTHEST = 14.0, 1.0
 """No track takes a body beyond this squared Mahalanobis distance, or this distance, m."""
 
-_PAIR_CREDIT, _STILL_COST, _UNCONFIRMED_COST = 4.0, 3.0, 100.0
+_PAIR_CREDIT, _STILL_COST, _UNCONFIRMED_COST = 6.0, 3.0, 100.0
 """In the same unit: for explaining two segments, for each that shows no motion, and for choosing last."""
 
-_BODY_RADIUS = 0.3
+BODY_RADIUS = 0.3
 """A further segment this near a body's centre is part of it, m."""
 
 LOST_TIME = 0.45
@@ -73,7 +73,7 @@ def find_bodies(
     pairs = [(0.0, 0, 0) for _ in range(0)]
     for one in [at for at in range(len(segments)) if owners[at] < 0]:
         for body in range(count):
-            if abs(segments[one].center - bodies[body].center) < max(_BODY_RADIUS, bodies[body].width / 2):
+            if abs(segments[one].center - bodies[body].center) < max(BODY_RADIUS, bodies[body].width / 2):
                 owners[one] = body
         pairs.append((math.inf, one, one))
         pairs.extend([(_step(segments[one], segments[other]), one, other) for other in range(one)])
@@ -141,7 +141,7 @@ def _cost(
         variance += noise**2 + _LIMP**2 + (_SWERVE * (now - track.seen)) ** 2
         surprise, spread = surprise + error**2 / variance, spread + math.log(variance)
     still = _is_still(one) + pair * _is_still(other)
-    strayed = now - track.seen > LOST_TIME and abs(body.center - track.last_place) > _BODY_RADIUS
+    strayed = now - track.seen > LOST_TIME and abs(body.center - track.last_place) > BODY_RADIUS
     if surprise > _GATE or abs(body.center - track.position) > _FURTHEST or (strayed and still > pair):
         return math.inf
     prior = (_step(one, other) / _USUAL_STEP) ** 2 - _PAIR_CREDIT if pair else 0.0

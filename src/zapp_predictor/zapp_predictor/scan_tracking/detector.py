@@ -8,6 +8,7 @@ import numpy as np
 from zapp_core.arrays import Mask, Places
 from zapp_core.geometry import Pose, compose, invert, wrap
 from zapp_core.scan import Scan
+from zapp_predictor.scan_tracking.bodies import BODY_RADIUS
 from zapp_predictor.scan_tracking.mapped_walls import MappedWalls
 from zapp_predictor.scan_tracking.motion_cues import STATIC, UNKNOWN, classify
 from zapp_predictor.scan_tracking.range_images import (
@@ -70,7 +71,7 @@ class Detector:
         delays = scan.time_increment * np.arange(len(scan.ranges))
         beams = scan.angles, scan.ranges, stamp + delays - delays.max()
         sweep = Sweep(stamp, origin, heading, scan.range_max, *beams, origin + heading * self._returns(scan))
-        self._newest = (self._newest + 1) % _IMAGES
+        self._newest, self._places = (self._newest + 1) % _IMAGES, sweep.places
         self._beams = fill_image(self._images[self._newest], sweep, self._live)
         order = (self._newest - np.arange(_IMAGES)) % _IMAGES
         self._kinds, changed = classify(
@@ -84,9 +85,14 @@ class Detector:
         count, self._owners = find_segments(sweep, self._kinds, changed, expected, segments)
         return segments[:count]
 
-    def claim(self, owned: Mask) -> None:
-        """Note which of those segments belong to confirmed tracks, and so never become static."""
+    def claim(self, owned: Mask, people: Places) -> None:
+        """Note the returns of confirmed tracks, which so never become static.
+
+        Those are the `owned` segments, and slivers too thin for one within the bodies of `people`.
+        """
         roles = np.where(self._kinds == STATIC, BACKGROUND, LOOSE)
+        loose = np.flatnonzero(roles == LOOSE)
+        roles[loose[(np.abs(self._places[loose, None] - people) < BODY_RADIUS).any(axis=1)]] = OWNED
         roles[np.append(owned, False)[self._owners]] = OWNED
         self._images["roles"][self._newest] = np.append(roles, LOOSE)[self._beams]
 

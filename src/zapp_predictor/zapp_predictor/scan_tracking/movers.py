@@ -72,6 +72,11 @@ class Movers:
             self.stamp = stamp
         return self.tracks["position"][self.tracks["id"] >= 0]
 
+    def in_view(self) -> Places:
+        """Where the confirmed tracks are that are not lost."""
+        tracks = self.tracks
+        return tracks["position"][(tracks["id"] >= 0) & (self.stamp - tracks["seen"] <= LOST_TIME)]
+
     def correct(self, segments: np.ndarray, lidar: int) -> Mask:
         """Take in one scan's segments, and return which of them belong to confirmed tracks."""
         known, bodies = len(self.tracks), np.zeros(len(segments) + 1, BODY)

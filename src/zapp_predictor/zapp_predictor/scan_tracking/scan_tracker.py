@@ -82,7 +82,7 @@ class ScanTracker:
             return False
         self._odometry_frame = detector.locate(scan, self._odometry_frame)
         segments = detector.segments(scan, stamp, self.walls, self._movers.advance(stamp))
-        detector.claim(self._movers.correct(segments, lidar))
+        detector.claim(self._movers.correct(segments, lidar), self._movers.in_view())
         return True
 
     def _found(self) -> TrackSet:
