@@ -29,12 +29,15 @@ and `width` is that of its widest segment."""
 _SINGLE, _ECLIPSE, _PAIR = range(3)
 """A body is one segment, or a leg that hides the other, or two legs."""
 
-_WIDEST_PAIRED, _LONGEST_STEP, _USUAL_STEP = 0.3, 0.85, 0.42
+_WIDEST_PAIRED, _LONGEST_STEP = 0.3, 0.85
 
-_PARTIAL = 0.22
+_STANCE_WIDTH, _STEP_TIME = 0.2, 0.14
+"""Two legs are usually this far apart, m, plus the way that their owner walks in this time, s."""
+
+_PARTIAL = 0.3
 """Standard deviation of the centre of a body that shows only a part, m."""
 
-_ECLIPSE_DEPTH, _ECLIPSE_ALONG, _ECLIPSE_ACROSS = 0.17, 0.13, 0.06
+_ECLIPSE_DEPTH, _ECLIPSE_ALONG, _ECLIPSE_ACROSS = 0.15, 0.2, 0.1
 """Where one leg hides the other, the centre is this far behind it, with these standard deviations, m."""
 
 _LIMP = 0.08
@@ -46,7 +49,7 @@ _SWERVE = 0.6
 _GATE, _FURTHEST = 14.0, 1.0
 """No track takes a body beyond this squared Mahalanobis distance, or this distance, m."""
 
-_PAIR_CREDIT, _STILL_COST, _UNCONFIRMED_COST = 6.0, 3.0, 100.0
+_PAIR_CREDIT, _STILL_COST, _UNCONFIRMED_COST = 4.0, 3.0, 100.0
 """In the same unit: for explaining two segments, for each that shows no motion, and for choosing last."""
 
 BODY_RADIUS = 0.3
@@ -144,7 +147,8 @@ def _cost(
     strayed = now - track.seen > LOST_TIME and abs(body.center - track.last_place) > BODY_RADIUS
     if surprise > _GATE or abs(body.center - track.position) > _FURTHEST or (strayed and still > pair):
         return math.inf
-    prior = (_step(one, other) / _USUAL_STEP) ** 2 - _PAIR_CREDIT if pair else 0.0
+    usual = _STANCE_WIDTH + _STEP_TIME * math.sqrt(abs(track.velocity) ** 2 + track.covariance[2, 2])
+    prior = (_step(one, other) / usual) ** 2 - _PAIR_CREDIT if pair else 0.0
     return surprise + spread + prior + _STILL_COST * still + _UNCONFIRMED_COST * (track.id < 0)
 
 
