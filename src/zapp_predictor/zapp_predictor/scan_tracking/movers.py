@@ -20,6 +20,7 @@ TRACK = np.dtype(
         ("birthplace", complex),
         ("travelled", float),  # the furthest from there
         ("hits", int),
+        ("whole", float),  # when it last showed all of its body
         ("seen", float),
         ("last_place", complex),
         ("changed", float),  # the newest scan that it has contradicted
@@ -115,6 +116,7 @@ def _update(
 def _begin(track: np.record, body: np.record, now: float) -> None:
     begin(track, body.center)
     track.id, track.born, track.changed, track.moved = -1, now, -math.inf, now
+    track.whole = -math.inf
     track.birthplace, track.width = body.center, body.width
 
 
@@ -132,6 +134,8 @@ def _measure(track: np.record, body: np.record, now: float, wobble: Array) -> No
 def _note_motion(track: np.record, body: np.record, now: float) -> None:
     """Count new motion. What jumped once contradicts the same scans ever after, and a mover newer ones."""
     track.hits, track.seen, track.last_place = track.hits + 1, now, track.position
+    if not body.along:
+        track.whole = now
     if body.changed > track.changed:
         track.evidence *= math.exp((track.moved - now) / _REST_TIME)
         track.changed, track.moved, track.moved_place = body.changed, now, track.position
@@ -167,10 +171,11 @@ def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float, count: int) -
         if other.id < 0 or not kept[index]:
             continue
         apart = abs(other.position - track.position)
-        if other.seen == now and apart < _PERSONAL_SPACE:
+        halves = other.whole < track.born  # each may have followed one leg of the same person
+        if other.seen == now and apart < (_SAME_PERSON if halves and track.whole < now else _PERSONAL_SPACE):
             return count
         apart = min(apart, abs(other.last_place - track.birthplace))
-        if other.seen <= track.born and apart < least:
+        if (other.seen <= track.born or (halves and other.seen < now)) and apart < least:
             heir, least = index, apart
     if heir < 0:
         track.id = count
