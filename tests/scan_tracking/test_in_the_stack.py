@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from scan_tracking.stage import ROOM, Stage, through
-from zapp import InputError, Navigator, Status, Track
+from zapp import InputError, Navigator, Scan, Status, Track
 from zapp.episode import run_episode
 from zapp_core.config import load_settings
 from zapp_sim.scene import load_scene
@@ -33,6 +33,33 @@ def test_somebody_whom_the_camera_loses_leaves_no_double_when_they_turn_back(aft
     walker = through((0, 3, -4), (3, 3, 0), (3.3, 3, 0), (6, 3, -3.5))
     stage = Stage(walker, tracks=lambda t: [Track("anna", walker(t))] if t < 3 else afterwards).run(6)
     assert {len(tracks) for tracks in stage.seen.values()} == {1}
+
+
+def test_a_slow_cameras_person_stays_between_its_lists_even_without_coasting():
+    camera = lambda t: None if round(10 * t) % 3 else [Track("seated", (5, 1))]  # noqa: E731
+    stage = Stage(tracks=camera, overrides={"people.coast_time": 0.0}).run(2)
+    assert all(set(tracks) == {"seated"} for tracks in stage.seen.values())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_scan_breaks_the_tracker(seed):
+    rng, nav = np.random.default_rng(seed), Navigator.from_config("diffdrive", {"people.from_scan": True})
+    for tick in range(40):
+        beams, t = int(rng.choice([1, 2, 5, 360, 3000])), tick / 10 - 3 * (tick > 30)
+        sweeps = [
+            np.linspace(-3, 3, beams),
+            np.linspace(6, 0, beams),
+            np.zeros(beams),
+            rng.normal(0, 9, beams),
+        ]
+        ranges = rng.choice([0, np.nan, np.inf, -np.inf, -1, 1e300, *rng.uniform(0, 9, 30)], beams)
+        pose = tuple(rng.normal(0, 10.0 ** rng.integers(-2, 7), 3))
+        increment = rng.choice([0, 0.1, -0.1]) / beams
+        nav.observe_scan(
+            Scan(t, pose, sweeps[rng.integers(4)], ranges, 0.0, rng.choice([5, np.inf]), increment)
+        )
+        nav.step(t, pose if tick % 7 else (math.nan, 0, 0), REST, None)
+        assert all(np.isfinite([*each.position, *each.velocity]).all() for each in nav.people)
 
 
 def test_without_from_scan_people_are_the_trackers_with_velocities():

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from zapp_core.settings import PeopleSettings
+from zapp_core.settings import Settings
+from zapp_core.tracking.history import SETTLED_VELOCITY_STD
 from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import TrackSet
 
@@ -14,8 +15,10 @@ _DISAGREEMENT = 0.25
 class Fusion:
     """Where both know a person, the lidar's track stands, since it measures range better than a camera."""
 
-    def __init__(self, settings: PeopleSettings) -> None:
-        self._settings, self._tracker = settings, Tracker(settings, 0.0)
+    def __init__(self, settings: Settings) -> None:
+        self._timeout = settings.controller.tracks_timeout
+        self._coast_time = max(settings.people.coast_time, self._timeout)
+        self._tracker = Tracker(settings.people, self._timeout)
         self._shared = np.zeros(0, int)
 
     def observe(self, tracks: TrackSet) -> None:
@@ -26,21 +29,23 @@ class Fusion:
 
         Somebody whom both knew is left to the lidar once the outside tracker stops reporting them.
         """
-        heard, settings = self._tracker.stamp, self._settings
+        heard = self._tracker.stamp
         if heard is None:
             return found
         others = self._tracker.history(heard, 1.0, 1)
         velocities, last_seen = others.velocities[:, 0], self._tracker.last_seen
         positions = others.positions[:, 0] + (found.stamp - heard) * velocities
-        coasted = (last_seen < heard) | (found.stamp - heard > settings.coast_time / 2)
+        coasted = (last_seen < heard) | (found.stamp - heard > self._timeout)
         left = coasted & np.isin(others.keys, self._shared)
-        current = np.flatnonzero(~left & (found.stamp - last_seen <= max(settings.coast_time, 0.0) + 1e-9))
+        current = np.flatnonzero(~left & (found.stamp - last_seen <= self._coast_time + 1e-9))
         apart = np.linalg.norm(positions[current, None] - found.positions, axis=-1)
         gate = np.maximum(others.sizes[current].max(axis=1)[:, None], found.sizes[:, 0]) + _DISAGREEMENT
         rows, columns = linear_sum_assignment(np.minimum(apart / gate, 1.0))
         same = current[rows[(apart < gate)[rows, columns]]]
         self._shared = np.concatenate([others.keys[left], others.keys[same]])
         added = np.setdiff1d(current, same)
+        # A newcomer's velocity is passed on as unknown, so that the checked stop allows for any.
+        velocities[~coasted & (others.velocity_std > SETTLED_VELOCITY_STD)] = np.nan
         names = (others.ids[row] or f"outside-{others.keys[row]}" for row in added)
         return TrackSet(
             found.stamp,

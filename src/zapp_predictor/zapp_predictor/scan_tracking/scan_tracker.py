@@ -40,7 +40,7 @@ class ScanTracker:
         self.scanners.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._detectors: dict[int, Detector] = {}
-        self._movers, self._fusion = Movers(), Fusion(self._settings.people)
+        self._movers, self._fusion = Movers(), Fusion(self._settings)
         self._odometry_frame: Pose = (0.0, 0.0, 0.0)
         self._outside_fault = ""
 
