@@ -52,6 +52,12 @@ def test_somebody_who_stands_stays_a_person_while_the_robot_circles_them_and_one
     assert stage.ids == {stage.follower(0, since=4, within=0.25)}
 
 
+def test_somebody_who_steps_out_nearby_is_reported_from_the_first_scans_that_show_them():
+    walker = through((0, 2, -2.5), (5, 2, 2.5))
+    stage = Stage(walker, boxes=lambda t: [*ROOM, ((1.5, -2), (0.2, 4), 0)]).run(4)
+    assert stage.ids == {stage.follower(0, since=2.6, within=0.35)}
+
+
 def test_somebody_behind_a_pillar_is_coasted_and_keeps_their_id():
     stage = Stage(WALKS["across"], boxes=lambda t: [*ROOM, ((2, 0), (0.3, 0.6), 0)]).run(6.5)
     assert stage.ids == {stage.follower(0, since=1, within=0.5)}

@@ -48,9 +48,9 @@ def test_an_opened_door_leaves_no_track(hinge, swing):
     assert not any(tracks for t, tracks in stage.seen.items() if t > 4.5)
 
 
-def test_something_that_is_put_down_is_no_track():
-    stage = Stage(boxes=lambda t: [*ROOM, *([((2, 1), (0.4, 0.4), 0)] if t > 2 else [])])
-    assert stage.run(6).ids == set()
+def test_something_that_is_put_down_has_a_track_for_a_second_at_most():
+    stage = Stage(boxes=lambda t: [*ROOM, *([((2, 1), (0.4, 0.4), 0)] if t > 2 else [])]).run(6)
+    assert all(2 < t <= 3.1 for t, tracks in stage.seen.items() if tracks)
 
 
 def test_a_walker_leaves_no_track_behind_on_the_chairs():

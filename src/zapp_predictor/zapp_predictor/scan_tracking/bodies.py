@@ -13,6 +13,7 @@ BODY = np.dtype(
         ("track", int),
         ("center", complex),
         ("ray", complex),
+        ("range", float),
         ("along", float),
         ("across", float),
         ("width", float),
@@ -20,6 +21,7 @@ BODY = np.dtype(
         ("time", float),
         ("changed", float),
         ("object", bool),
+        ("entered", bool),
     ]
 )
 """A measurement, for the row `track`, or -1 for a newcomer. `along` and `across` are the standard deviations
@@ -97,6 +99,7 @@ def _step(one: np.record, other: np.record) -> float:
 @kernel
 def _combine(one: np.record, other: np.record, shape: int, body: np.record) -> None:
     body.center, body.time, body.ray = (one.center + other.center) / 2, (one.time + other.time) / 2, one.ray
+    body.range, body.entered = min(one.range, other.range), one.entered or other.entered
     body.width, body.changed = max(one.width, other.width), max(one.changed, other.changed)
     body.count, body.object = one.count + other.count if shape == _PAIR else one.count, one.object
     whole = shape == _PAIR or (WIDEST_LEG < one.width < WIDEST_PERSON and not one.cut)
@@ -149,7 +152,7 @@ def _cost(
         return math.inf
     usual = _STANCE_WIDTH + _STEP_TIME * math.sqrt(abs(track.velocity) ** 2 + track.covariance[2, 2])
     prior = (_step(one, other) / usual) ** 2 - _PAIR_CREDIT if pair else 0.0
-    return surprise + spread + prior + _STILL_COST * still + _UNCONFIRMED_COST * (track.id < 0)
+    return surprise + spread + prior + _STILL_COST * still + _UNCONFIRMED_COST * (not track.confirmed)
 
 
 @kernel

@@ -10,7 +10,8 @@ from zapp_predictor.scan_tracking.kalman import begin, correct, predict
 
 TRACK = np.dtype(
     [
-        ("id", int),  # negative until it is confirmed
+        ("id", int),  # negative until it is reported
+        ("confirmed", bool),
         ("lidar", int),  # the one that saw it last
         *((name, complex) for name in ("position", "velocity")),
         ("covariance", float, (4, 4)),
@@ -35,6 +36,10 @@ _LEAST_HITS, _LEAST_EVIDENCE, _LEAST_TRAVEL, _LEAST_SPEED = 3, 1.8, 0.15, 0.2
 
 _CLEAR_RETURNS = 3
 """Motion in fewer returns counts for less, by the square: chairs' legs flicker, and stray returns jump."""
+
+_URGENT_RANGE, _URGENT_WIDTH, _URGENT_AGE = 4.0, 0.06, 0.5
+"""A body this near and this wide, m, in space that was free this long ago, s, is reported before it is
+confirmed. Somebody who steps round a corner leaves no time for more scans."""
 
 _REST_TIME = 1.0
 """A track that has shown no motion for this long is at rest, s."""
@@ -71,12 +76,12 @@ class Movers:
         if stamp > self.stamp:
             predict(self.tracks, stamp - self.stamp)
             self.stamp = stamp
-        return self.tracks["position"][self.tracks["id"] >= 0]
+        return self.tracks["position"][self.tracks["confirmed"]]
 
     def in_view(self) -> Places:
         """Where the confirmed tracks are that are not lost."""
         tracks = self.tracks
-        return tracks["position"][(tracks["id"] >= 0) & (self.stamp - tracks["seen"] <= LOST_TIME)]
+        return tracks["position"][tracks["confirmed"] & (self.stamp - tracks["seen"] <= LOST_TIME)]
 
     def correct(self, segments: np.ndarray, lidar: int) -> Mask:
         """Take in one scan's segments, and return which of them belong to confirmed tracks."""
@@ -88,7 +93,7 @@ class Movers:
             tracks, known, bodies[:count], self.stamp, lidar, self._count, self._wobble
         )
         self.tracks = tracks[kept]
-        return (kept & (tracks["id"] >= 0))[bodies["track"][owners]]
+        return (kept & tracks["confirmed"])[bodies["track"][owners]]
 
 
 @kernel
@@ -106,9 +111,13 @@ def _update(
         _note_motion(tracks[body.track], body, now)
     for row in range(known):
         kept[row] = _lasts(tracks[row], now, not hit[row] and tracks[row].lidar == lidar)
-    for row in range(known):
-        if kept[row] and hit[row] and tracks[row].id < 0 and _is_moving(tracks[row]):
-            count = _confirm(tracks, kept, row, now, count)
+    for body in bodies:
+        track = tracks[body.track]
+        if kept[body.track] and not track.confirmed and _stands_apart(tracks, kept, body.track, now):
+            if _is_moving(track):
+                _confirm(tracks, kept, body.track, now)
+            if track.id < 0 and (track.confirmed or _is_urgent(body, tracks, now)):
+                track.id, count = count, count + 1
     return kept, count
 
 
@@ -125,7 +134,7 @@ def _measure(track: np.record, body: np.record, now: float, wobble: Array) -> No
     """Correct a track by a body, and adapt `wobble` (1) to a walker who is all in view."""
     for direction, hidden in ((body.ray, body.along), (1j * body.ray, body.across)):
         surprise = correct(track, body.center, now - body.time, direction, math.hypot(hidden, wobble[0]))
-        if not hidden and track.id >= 0 and abs(track.velocity) > _LEAST_SPEED:
+        if not hidden and track.confirmed and abs(track.velocity) > _LEAST_SPEED:
             step = _WOBBLE_STEP if surprise > _MEDIAN_SURPRISE else 1 / _WOBBLE_STEP
             wobble[0] = min(max(wobble[0] * step, _WOBBLE_RANGE[0]), _WOBBLE_RANGE[1])
 
@@ -152,10 +161,20 @@ def _is_moving(track: np.record) -> bool:
 
 
 @kernel
+def _is_urgent(body: np.record, tracks: np.ndarray, now: float) -> bool:
+    """Whether a body must be reported at once: it is near and plainly new, and no track stands for it."""
+    for other in tracks:
+        if other.id >= 0 and abs(other.position - body.center) < _SAME_PERSON:
+            return False
+    new = body.entered and now - body.changed < _URGENT_AGE
+    return new and body.range < _URGENT_RANGE and body.width > _URGENT_WIDTH
+
+
+@kernel
 def _lasts(track: np.record, now: float, missed: bool) -> bool:
     """Whether a track goes on. At rest only a person's does; a door or a trolley is an obstacle again."""
     resting, unseen = track.seen - track.moved > _REST_TIME, now - track.seen
-    if track.id < 0:
+    if not track.confirmed:
         return not (missed or resting or unseen > LOST_TIME)
     if not resting:
         return unseen < _MOVING_MEMORY
@@ -164,25 +183,34 @@ def _lasts(track: np.record, now: float, missed: bool) -> bool:
 
 
 @kernel
-def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float, count: int) -> int:
-    """Give a track the id of a lost one near it, or else the next. Returns the number of ids given out."""
-    track, heir, least = tracks[row], -1, _SAME_PERSON
+def _halves(old: np.record, new: np.record) -> bool:
+    """Whether two tracks may each have followed one leg of the same person."""
+    return bool(old.whole < new.born)
+
+
+@kernel
+def _stands_apart(tracks: np.ndarray, kept: Mask, row: int, now: float) -> bool:
+    """Whether a track is no part of a reported one that is in view."""
+    track = tracks[row]
     for index, other in enumerate(tracks):
-        if other.id < 0 or not kept[index]:
-            continue
-        apart = abs(other.position - track.position)
-        halves = other.whole < track.born  # each may have followed one leg of the same person
-        if other.seen == now and apart < (_SAME_PERSON if halves and track.whole < now else _PERSONAL_SPACE):
-            return count
-        apart = min(apart, abs(other.last_place - track.birthplace))
-        if (other.seen <= track.born or (halves and other.seen < now)) and apart < least:
-            heir, least = index, apart
-    if heir < 0:
-        track.id = count
-        return count + 1
-    track.id, track.travelled, kept[heir] = (
-        tracks[heir].id,
-        max(track.travelled, tracks[heir].travelled),
-        False,
-    )
-    return count
+        older = other.confirmed or (other.id >= 0 and (track.id < 0 or other.id < track.id))
+        if kept[index] and older and other.seen == now:
+            room = _SAME_PERSON if _halves(other, track) and track.whole < now else _PERSONAL_SPACE
+            if abs(other.position - track.position) < room:
+                return False
+    return True
+
+
+@kernel
+def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float) -> None:
+    """Confirm a track, in the place of the nearest lost one if there is one."""
+    track, lost, least = tracks[row], -1, _SAME_PERSON
+    for index, other in enumerate(tracks):
+        apart = min(abs(other.position - track.position), abs(other.last_place - track.birthplace))
+        gone = other.seen <= track.born or (_halves(other, track) and other.seen < now)
+        if kept[index] and other.confirmed and gone and apart < least:
+            lost, least = index, apart
+    track.confirmed = True
+    if lost >= 0:
+        track.id, kept[lost] = tracks[lost].id, False
+        track.travelled = max(track.travelled, tracks[lost].travelled)

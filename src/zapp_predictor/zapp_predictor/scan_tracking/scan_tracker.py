@@ -86,7 +86,7 @@ class ScanTracker:
         return True
 
     def _found(self) -> TrackSet:
-        """The confirmed tracks that are in view or coasting, in the odometry frame."""
+        """The reported tracks, in view or coasting, in the odometry frame. One scan gives no velocity."""
         tracks, stamp, people = self._movers.tracks, self._movers.stamp, self._settings.people
         coasting = max(people.coast_time, self._settings.scan.timeout)
         tracks = tracks[(tracks["id"] >= 0) & (stamp - tracks["seen"] <= coasting + 1e-9)]
@@ -96,7 +96,7 @@ class ScanTracker:
             stamp,
             tuple(f"scan-{number}" for number in tracks["id"].tolist()),
             _pairs(tracks["position"] * turn + complex(x, y)),
-            _pairs(tracks["velocity"] * turn),
+            _pairs(np.where(tracks["hits"] > 1, tracks["velocity"] * turn, complex(np.nan, np.nan))),
             np.maximum(tracks["width"], people.size)[:, None].repeat(2, axis=1),
         )
 

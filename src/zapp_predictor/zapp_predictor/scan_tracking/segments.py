@@ -6,18 +6,20 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Places, kernel
-from zapp_predictor.scan_tracking.motion_cues import STATIC, TRACKED, UNKNOWN
+from zapp_predictor.scan_tracking.motion_cues import ENTERED, STATIC, TRACKED, UNKNOWN
 from zapp_predictor.scan_tracking.range_images import Sweep
 
 SEGMENT = np.dtype(
     [
         ("center", complex),
         ("ray", complex),
+        ("range", float),
         ("width", float),
         ("count", int),
         ("time", float),
         ("changed", float),
         ("tracked", bool),
+        ("entered", bool),
         ("cut", bool),
         ("object", bool),
     ]
@@ -67,6 +69,7 @@ def find_segments(
             if _describe(sweep, part, spacing, segments[count]):
                 segments[count].changed = changed[part].max()
                 segments[count].tracked = (kinds[part] == TRACKED).any()
+                segments[count].entered = (kinds[part] == ENTERED).any()
                 owners[part], count = count, count + 1
     return count, owners
 
@@ -150,7 +153,7 @@ def _describe(sweep: Sweep, beams: Indices, spacing: float, segment: np.record) 
     )
     segment.ray, segment.object = ray, flat or width > WIDEST_PERSON
     segment.width, segment.count, segment.time = width, len(beams), sweep.times[beams].mean()
-    segment.cut = False
+    segment.range, segment.cut = distance, False
     for end, beside in ((beams[0], beams[0] - 1), (beams[-1], (beams[-1] + 1) % len(sweep.ranges))):
         segment.cut |= sweep.ranges[beside] < sweep.ranges[end] + _ROUGHNESS
     return 2 * radius >= _THINNEST_LEG and width < _WIDEST_MOVER
