@@ -34,10 +34,14 @@ def test_a_remapped_robot_in_a_namespace_drives_and_its_recording_is_read(graph,
     )
     graph.until(lambda: robot.publisher(topics.TRACKS).get_subscription_count() == 4, "the recorder")
     assert robot.outcome(robot.navigate(robot.ahead(1)))[1].outcome == "arrived"
+    # The trip is short, and a node that missed another's announcement finds it only by the next, 3 s later.
+    sent = len(robot.commands)
+    graph.until(lambda: len(robot.commands) > sent + 50, "the recorder to have found the controller too")
     stack.popen.terminate()
     graph.exit_status(stack)
     with Reader(tmp_path / "bag") as bag:
-        assert all(bag.topics[name].msgcount for name in ("/drive/cmd_vel", "/drive/odom", "/r1/status"))
+        heard = {name for name, topic in bag.topics.items() if topic.msgcount}
+    assert heard >= {"/drive/cmd_vel", "/drive/odom", "/r1/status"}
     (walk,) = read_recording(tmp_path / "bag").walks
     assert walk.positions[-1] == pytest.approx((0, 8), abs=0.5)
 
