@@ -61,7 +61,12 @@ class BaseObserver:
             return
         state, moved = self._speedometer.observe(reading)
         self.measured, velocity = state, model.velocity(state.twist, state.pose[2])
-        if before is None or self._is_disturbed(before, state):
+        # Where pose and twist disagree, as on a base that is held, the commands say nothing of the motion.
+        if (
+            before is None
+            or (moved is None and state.stamp > before.stamp)
+            or self._is_disturbed(before, state)
+        ):
             self._velocity = self._input = velocity
             response.restart(velocity)
         elif (elapsed := state.stamp - before.stamp) > 0:
