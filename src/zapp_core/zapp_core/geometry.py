@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Places
 
 Pose = tuple[float, float, float]
 """(x, y, yaw) in metres and radians."""
@@ -35,6 +35,11 @@ def place(points: ArrayLike, frame: Pose) -> Array:
     """Points (..., 2) given in a frame, expressed in the frame's parent."""
     cos, sin = (math.cos(frame[2]), math.sin(frame[2])) if math.isfinite(frame[2]) else (math.nan, math.nan)
     return np.asarray(points, dtype=float) @ np.array([[cos, sin], [-sin, cos]]) + frame[:2]
+
+
+def pairs(places: Places) -> Array:
+    """Points (...) that are given as x + iy, as (..., 2)."""
+    return np.stack([places.real, places.imag], axis=-1)
 
 
 def compose(outer: Pose, inner: Pose) -> Pose:

@@ -80,8 +80,7 @@ class PredictorStage:
 
     def people(self, now: float) -> list[Track]:
         """Everybody who is followed, as they are estimated to be now; nobody while the tracks are stale."""
-        seen = self._tracker.stamp
-        if seen is None or now - seen > self._settings.controller.tracks_timeout + CLOCK_SLACK:
+        if (seen := self._fresh_stamp(now)) is None:
             return []
         state = self._tracker.history(max(now, seen), 1.0, 1)
         blocks = (state.positions[:, 0], state.velocities[:, 0], state.sizes)
@@ -100,12 +99,8 @@ class PredictorStage:
 
     def predict(self, now: float) -> Prediction | None:
         """Everybody in range, from the newest tracks on. None without odometry or fresh tracks."""
-        seen, state, predictor = self._tracker.stamp, self._state, self.predictor
-        if (
-            seen is None
-            or state is None
-            or now - seen > self._settings.controller.tracks_timeout + CLOCK_SLACK
-        ):
+        seen, state, predictor = self._fresh_stamp(now), self._state, self.predictor
+        if seen is None or state is None:
             return None
         stamp = seen if self._news else max(seen, now)
         self._predicted, self._requested, self._news = max(now, stamp), False, False
@@ -123,6 +118,13 @@ class PredictorStage:
             return prediction
         self.coverage.settle(seen, self._tracker.witnessed)
         return self.coverage.publish(prediction, np.where(history.established, history.keys, NOBODY)[wanted])
+
+    def _fresh_stamp(self, now: float) -> float | None:
+        """The stamp of the newest tracks; None if there are none, or they are stale."""
+        seen = self._tracker.stamp
+        if seen is None or now - seen > self._settings.controller.tracks_timeout + CLOCK_SLACK:
+            return None
+        return seen
 
     def _ego_path(self, times: Array, state: RobotState) -> Array:
         """The last plan's nominal path where it is current, and otherwise the present velocity kept up."""

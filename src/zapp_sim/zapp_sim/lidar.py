@@ -37,7 +37,8 @@ class SimulatedLidar:
         moments = np.linspace(0, self._substeps, lidar.beams, endpoint=False)
         bearings = angles + np.interp(moments, np.arange(len(self._poses)), np.unwrap(self._poses[:, 2]))
         rays, nearest = np.stack([np.cos(bearings), np.sin(bearings)], axis=1), np.rint(moments)
-        self._legs.walk(time, crowd.people())
+        if lidar.legs:
+            self._legs.walk(time, crowd.people())
         ranges = np.concatenate(
             [self._cast(int(at), rays[nearest == at], crowd) for at in np.unique(nearest)]
         )

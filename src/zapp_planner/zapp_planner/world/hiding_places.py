@@ -3,6 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.geometry import pairs
 from zapp_core.maps.walls import Walls
 
 _RAYS = np.exp(2j * np.pi * np.arange(120) / 120)
@@ -19,7 +20,7 @@ def hiding_places(walls: Walls, viewpoints: Array, radius: float, reach: float) 
     """
     if not walls.layers:
         return np.zeros((0, len(viewpoints), 2))
-    rays = np.broadcast_to(_pairs(_RAYS), (len(viewpoints), len(_RAYS), 2))
+    rays = np.broadcast_to(pairs(_RAYS), (len(viewpoints), len(_RAYS), 2))
     ranges = walls.ranges(viewpoints, rays, reach + _DEPTHS[-1] + 2 * radius)
     following = np.roll(ranges, -1, axis=1)
     near, far = np.minimum(ranges, following), np.maximum(ranges, following)
@@ -29,8 +30,8 @@ def hiding_places(walls: Walls, viewpoints: Array, radius: float, reach: float) 
     inward = along * np.where(opens_left, -1j, 1j)[:, None]
     distances = near[view, ray, None] + radius + _DEPTHS
     border, origins = along * distances, (viewpoints @ np.array([1, 1j]))[view, None]
-    sideways = _pairs(np.broadcast_to(inward, border.shape)).reshape(-1, 1, 2)
-    room = walls.ranges(_pairs(origins + border).reshape(-1, 2), sideways, 2 * radius).reshape(border.shape)
+    sideways = pairs(np.broadcast_to(inward, border.shape)).reshape(-1, 1, 2)
+    room = walls.ranges(pairs(origins + border).reshape(-1, 2), sideways, 2 * radius).reshape(border.shape)
     hides = (room >= 2 * radius) & (distances + radius <= far[view, ray, None])
     for flank in (border + radius * inward, border + 2 * radius * inward):
         bearing = np.round(np.angle(flank) * len(_RAYS) / (2 * np.pi)).astype(int) % len(_RAYS)
@@ -40,9 +41,5 @@ def hiding_places(walls: Walls, viewpoints: Array, radius: float, reach: float) 
     view = view[found]
     slots = np.arange(len(view)) - np.searchsorted(view, view)
     result = np.full((slots.max(initial=-1) + 1, len(viewpoints), 2), np.nan)
-    result[slots, view] = _pairs(places)
+    result[slots, view] = pairs(places)
     return result
-
-
-def _pairs(numbers: np.ndarray) -> Array:
-    return np.stack([numbers.real, numbers.imag], axis=-1)

@@ -53,8 +53,9 @@ class Detector:
     def locate(self, scan: Scan, odometry_frame: Pose) -> Pose:
         """The place of the odometry's frame at which a de-skewed scan fits the last, given its last place."""
         pose = compose(odometry_frame, scan.pose)
+        seen = self._seen = self._returns(scan)
         if (last := self._pose) is not None:
-            normals, seen, reported = wall_normals(self._images[self._newest]), self._returns(scan), pose
+            normals, reported = wall_normals(self._images[self._newest]), pose
             pose, inliers = self._matched(normals, seen, last, reported)
             coasted = compose(last, self._motion)
             if max(math.dist(coasted[:2], reported[:2]), abs(wrap(coasted[2] - reported[2]))) > _JUMP:
@@ -70,7 +71,7 @@ class Detector:
         origin, heading, self.stamp = complex(*self._pose[:2]), cmath.exp(1j * self._pose[2]), stamp
         delays = scan.time_increment * np.arange(len(scan.ranges))
         beams = scan.angles, scan.ranges, stamp + delays - delays.max()
-        sweep = Sweep(stamp, origin, heading, scan.range_max, *beams, origin + heading * self._returns(scan))
+        sweep = Sweep(stamp, origin, heading, scan.range_max, *beams, origin + heading * self._seen)
         self._newest, self._places = (self._newest + 1) % _IMAGES, sweep.places
         self._beams = fill_image(self._images[self._newest], sweep, self._live)
         order = (self._newest - np.arange(_IMAGES)) % _IMAGES

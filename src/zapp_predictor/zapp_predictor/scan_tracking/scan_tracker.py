@@ -4,8 +4,7 @@ import cmath
 
 import numpy as np
 
-from zapp_core.arrays import Array, Places
-from zapp_core.geometry import Pose, invert
+from zapp_core.geometry import Pose, invert, pairs
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.odometry import OdometryLog
 from zapp_core.scan import Scan
@@ -95,11 +94,7 @@ class ScanTracker:
         return TrackSet(
             stamp,
             tuple(f"scan-{number}" for number in tracks["id"].tolist()),
-            _pairs(tracks["position"] * turn + complex(x, y)),
-            _pairs(np.where(tracks["hits"] > 1, tracks["velocity"] * turn, complex(np.nan, np.nan))),
+            pairs(tracks["position"] * turn + complex(x, y)),
+            pairs(np.where(tracks["hits"] > 1, tracks["velocity"] * turn, complex(np.nan, np.nan))),
             np.maximum(tracks["width"], people.size)[:, None].repeat(2, axis=1),
         )
-
-
-def _pairs(places: Places) -> Array:
-    return places.view(float).reshape(-1, 2)
