@@ -36,7 +36,7 @@ def follow(world, start, goal, metres=150):
     """The points passed in following the route, 2 m at a time, to the goal or for that many metres."""
     trail = np.array([start], float)
     for _ in range(metres // 2):
-        ahead = resample(world.route(0.0, (*trail[-1], 0.0), Goal(tuple(goal))), 0.05)
+        ahead = resample(world.disc_route(0.0, (*trail[-1], 0.0), Goal(tuple(goal))), 0.05)
         trail = np.concatenate([trail, ahead[1:41]])
         if math.dist(trail[-1], goal) < 1e-6:
             break

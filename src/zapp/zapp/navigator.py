@@ -118,11 +118,29 @@ class Navigator:
         Raises:
             InputError: it is not two or three finite numbers. The previous goal stands.
         """
-        self._goals += 1
-        target = None if goal is None else Goal.from_sequence(goal, self._goals)
-        self._planner.set_goal(target)
-        self._controller.set_goal(target)
-        self._predictor.request_replan()
+        self._begin(None if goal is None else Goal.from_sequence(goal, self._goals + 1), None)
+
+    def set_waypoints(self, waypoints: Sequence[Sequence[float]]) -> None:
+        """Drive through each (x, y) in turn without stopping, and stop at the last, which becomes the goal.
+
+        Any may have a yaw, and only the last one's counts. They replace a given path.
+
+        Raises:
+            InputError: there are none, or one is not two or three finite numbers. The previous goal stands.
+        """
+        try:
+            goals = [Goal.from_sequence(each, self._goals + 1) for each in waypoints]
+        except (InputError, TypeError) as error:
+            raise InputError(f"waypoints: {str(error).removeprefix('goal: ')}") from error
+        if not goals:
+            raise InputError("waypoints: expected at least one (x, y)")
+        self._begin(goals[-1], [each.position for each in goals[:-1]] or None)
+        self.set_path(None)
+
+    @property
+    def waypoints_remaining(self) -> int:
+        """How many of the last `set_waypoints` have not been reached, the last included; 1 for a plain goal."""
+        return self._planner.surroundings.global_planner.waypoints_left + self._controller.has_task
 
     def step(
         self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None = ()
@@ -156,6 +174,13 @@ class Navigator:
         if self._predictor.due(t) or self._controller.needs_replan(t):
             self._replan(t, state)
         return self._controller.command(t)
+
+    def _begin(self, goal: Goal | None, waypoints: Sequence[Sequence[float]] | None) -> None:
+        self._planner.surroundings.global_planner.set_waypoints(waypoints)
+        self._goals += 1
+        self._planner.set_goal(goal)
+        self._controller.set_goal(goal)
+        self._predictor.request_replan()
 
     def _observe_tracks(self, now: float, tracks: Sequence[Track]) -> None:
         try:

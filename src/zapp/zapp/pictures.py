@@ -158,7 +158,7 @@ def _draw_plan(axes: Axes, frame: Frame, settings: Settings) -> None:
 
 def _draw_robot(axes: Axes, simulation: Simulation, frames: Sequence[Frame]) -> None:
     frame, model = frames[-1], simulation.model
-    x, y, yaw = frame.state.pose
+    x, y, yaw = model.centered(np.array(frame.state.pose)).tolist()
     axes.plot(
         *np.array([past.state.pose[:2] for past in frames]).T, color=drawing.ROBOT, linewidth=1, zorder=4
     )

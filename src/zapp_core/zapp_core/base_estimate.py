@@ -36,7 +36,8 @@ class BaseEstimate:
     def limits(self, robot: RobotSettings) -> RobotSettings:
         """What the base achieves with commands that keep within the robot's limits."""
         linear, angular = (min(gain, 1.0) for gain in self.gains)
-        if (linear, angular, self.lag) == (1, 1, 0):
+        understeer = max(self.gains[0] / self.gains[1], 1.0)
+        if (linear, angular, understeer, self.lag) == (1, 1, 1, 0):
             return robot
         followed = _SIDEWAYS_ERROR / max(self.lag**2 * robot.max_speed, 1e-9)
         return replace(
@@ -46,4 +47,5 @@ class BaseEstimate:
             max_acceleration=linear * robot.max_acceleration,
             max_turn_rate=angular * robot.max_turn_rate,
             max_turn_acceleration=min(angular * robot.max_turn_acceleration, followed),
+            min_turning_radius=understeer * robot.min_turning_radius,
         )

@@ -37,6 +37,11 @@ def place(points: ArrayLike, frame: Pose) -> Array:
     return np.asarray(points, dtype=float) @ np.array([[cos, sin], [-sin, cos]]) + frame[:2]
 
 
+def place_poses(poses: Array, frame: Pose) -> Array:
+    """Poses (..., 3) given in a frame, expressed in the frame's parent. Yaws are not wrapped."""
+    return np.concatenate([place(poses[..., :2], frame), poses[..., 2:] + frame[2]], axis=-1)
+
+
 def pairs(places: Places) -> Array:
     """Points (...) that are given as x + iy, as (..., 2)."""
     return np.stack([places.real, places.imag], axis=-1)

@@ -11,17 +11,20 @@ from zapp_core.schema import option
 
 @dataclass(frozen=True)
 class RobotSettings:
-    model: Literal["holonomic", "diffdrive"] = option("holonomic", "How the base moves.")
-    footprint: Literal["disc", "rectangle"] = option("disc", "The outline, centred on the base frame.")
+    model: Literal["holonomic", "diffdrive", "ackermann"] = option("holonomic", "How the base moves.")
+    footprint: Literal["disc", "rectangle"] = option("disc", "The outline, round `center`.")
     radius: float = option(0.3, "Radius of a disc footprint, m.", 0, 5)
     size: tuple[float, float] = option((0.6, 0.5), "Length and width of a rectangle footprint, m.", 0.01, 10)
     max_speed: float = option(1.5, "Speed limit, m/s.", 0.01, 20)
-    max_reverse_speed: float = option(0.5, "Limit on backing up, m/s, for `diffdrive`.", 0, 20)
+    max_reverse_speed: float = option(0.5, "Limit on backing up, m/s, unless `holonomic`.", 0, 20)
     max_acceleration: float = option(1.5, "Limit on speeding up and braking, m/s^2.", 0.01, 50)
     max_turn_rate: float = option(1.5, "Limit on turning, rad/s.", 0.01, 20)
     max_turn_acceleration: float = option(3.0, "Limit on changing the turn rate, rad/s^2.", 0.01, 100)
     limits_per_axis: bool = option(False, "`holonomic` limits hold on x and y separately, not on the norm.")
     delay: float = option(0.0, "Time from sending a command to the base acting on it, s.", 0, 1)
+    center: tuple[float, float] = option((0.0, 0.0), "The footprint's centre in the base frame, m.", -5, 5)
+    min_turning_radius: float = option(1.0, "Of the middle of the rear axle, m, for `ackermann`.", 0.05, 20)
+    faces_travel: bool = option(True, "A `holonomic` base turns to face where it goes.")
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,10 @@ class PlannerSettings:
     yield_weight: float = option(30.0, "Cost of being where somebody is about to walk, per m^2.", 0, 1e6)
     reverse_weight: float = option(30.0, "Cost of backing up, per (m/s)^2.", 0, 1e6)
     keep_side: Literal["right", "left", "none"] = option("right", "The side of a corridor to drive on.")
+    max_path_deviation: float = option(
+        2.0, "How far a way round an obstacle may lead from a given path, m; 0 waits.", 0, 20
+    )
+    waypoint_tolerance: float = option(0.5, "A waypoint is passed within this distance, m.", 0.05, 10)
 
 
 @dataclass(frozen=True)
@@ -234,6 +241,8 @@ class Settings:
                 "planner.solver: 'ipopt' is the paper's program, for a holonomic robot with limits_per_axis; "
                 "the nearest valid choice is 'qp'"
             )
+        if planner.solver == "ipopt" and any(self.robot.center):
+            raise InputError("robot.center: 'ipopt' takes a centred footprint; set planner.solver to 'qp'")
 
     @property
     def horizon(self) -> float:

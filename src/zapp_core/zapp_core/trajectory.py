@@ -39,6 +39,8 @@ class Trajectory:
         solve_time: wall time of the solve and the check, s.
         nominal: (L, 2) positions from `start` on, which the next prediction should assume.
         agent_paths: (A, K, 2) where the first branch expects each person to be.
+        pending: (W, 2) the waypoints that are left, and then the goal. Empty once being at the goal's
+            position ends the trip, but for a turn on the spot.
     """
 
     stamp: float
@@ -55,6 +57,7 @@ class Trajectory:
     solve_time: float = 0.0
     nominal: Array = field(default_factory=lambda: np.zeros((0, 2)))
     agent_paths: Array = field(default_factory=lambda: np.zeros((0, 0, 2)))
+    pending: Array = field(default_factory=lambda: np.zeros((0, 2)))
 
     @property
     def drivable(self) -> bool:

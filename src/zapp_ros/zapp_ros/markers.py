@@ -70,7 +70,7 @@ def robot(state: RobotState, model: RobotModel, header: Header) -> Marker:
     is_disc = model.half_size[0] == 0
     outline = _CIRCLE * max(model.radius, SMALLEST_RADIUS) if is_disc else _SQUARE * model.half_size
     front = (outline[:, 0].max(), 0.0)
-    stroke = np.vstack([(0.0, 0.0), front, outline, front])
+    stroke = np.vstack([(0.0, 0.0), front, outline, front]) + model.center
     return _lines("robot", place(stroke, state.pose)[None], ROBOT, 0.07, header)
 
 

@@ -20,8 +20,9 @@ def people_clearance(model: RobotModel, poses: Array, people: Array, size: float
 
 def people_gaps(model: RobotModel, poses: Array, people: Array, size: float, squares: bool) -> Array:
     """The distance (N, S) from the robot at poses (S, 3) to each of the people (N, S, 2). NaN is far away."""
+    poses = model.centered(poses)
     offsets = np.nan_to_num(people - poses[:, :2], nan=1e9)
-    if model.radius < model.outer_radius:
+    if model.half_size[0]:
         side = size if squares else 0.0
         bodies = Zonotope.box(offsets, (side, side)) + _footprints(model, poses)
         distances = bodies.distance((0.0, 0.0)) - (size - side) / 2
@@ -35,12 +36,13 @@ def people_gaps(model: RobotModel, poses: Array, people: Array, size: float, squ
 
 def obstacle_clearance(model: RobotModel, poses: Array, obstacles: Zonotope) -> Array:
     """The distance (S) from the robot at poses (S, 3) to the nearest of a batch of obstacles."""
+    poses = model.centered(poses)
     beyond = np.abs(obstacles.center - poses[0, :2]) - np.abs(obstacles.generators).sum(-1)
     near = beyond.max(-1) < _FAR + model.outer_radius
     if not near.any():
         return np.full(len(poses), np.inf)
     bodies = Zonotope(obstacles.center[near, None], obstacles.generators[near, None])
-    if model.radius < model.outer_radius:
+    if model.half_size[0]:
         bodies = bodies + _footprints(model, poses)
     return bodies.distance(poses[:, :2]).min(axis=0) - model.radius
 

@@ -156,6 +156,7 @@ class Scene:
     report_size: bool = option(True, "Tracks carry each person's true size.")
     crowdnav: CrowdNav | None = None
     tracker: bool = option(True, "People are reported as tracks. Without that, only the lidar shows them.")
+    random_heading: bool = option(False, "A goal without a heading gets a random one.")
 
     def __post_init__(self) -> None:
         crowds = [name for name in _CROWDS if getattr(self, name)]

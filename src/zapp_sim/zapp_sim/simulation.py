@@ -55,6 +55,8 @@ class Simulation:
             self.start, self._goal = self.floor.random_trip(self.model.outer_radius, crowd_rng)
         self.crowd = self._populate(crowd_rng)
         self.goal = Goal.from_sequence(self._goal or ())
+        if scene.random_heading and self.goal.yaw is None:
+            self.goal = Goal(self.goal.position, plan_rng.uniform(-math.pi, math.pi))
         speed = min(scene.start_speed, settings.robot.max_speed)
         base, judge = (InstantBase, CrowdNavJudge) if scene.crowdnav else (Base, Judge)
         self._base = base(self.model, self.start, (speed, 0.0, 0.0), scene.base, base_rng)
@@ -138,7 +140,7 @@ class Simulation:
         return set(compress(self.crowd.people().ids, self._in_view()))
 
     def _tick(self, poses: Array, in_view: set[str]) -> None:
-        people = self.crowd.advance(poses[:, :2])
+        people = self.crowd.advance(self.model.centered(poses)[:, :2])
         if self._lidar:
             self._lidar.carry(poses[1:])
         if self.outcome is None:
@@ -149,7 +151,8 @@ class Simulation:
         scene = self.scene
         if scene.forces:
             return ForceCrowd(scene.forces, scene.walls, rng)
-        start, radius = np.array(self.start[:2]), self.model.outer_radius
+        start = self.model.centered(np.array(self.start, float))[:2]
+        radius = self.model.radius + math.hypot(*self.model.half_size)
         if scene.crowdnav:
             crowd = CrowdNavCrowd(scene.crowdnav, radius, self.seed)
             (x, y), (goal_x, goal_y) = crowd.robot.position.tolist(), crowd.robot.goal.tolist()

@@ -104,7 +104,7 @@ class Baseline(ABC):
 
     def steer(self, state: RobotState, vx: float, vy: float) -> Velocity:
         """The model's velocity that pursues a velocity in the world."""
-        if self.settings.robot.model == "holonomic":
+        if self.model.omnidirectional:
             return vx, vy, 0.0
         error = wrap(math.atan2(vy, vx) - state.pose[2])
         return math.hypot(vx, vy) * math.cos(error), 0.0, _HEADING_GAIN * error

@@ -55,7 +55,7 @@ class Mppi(Baseline):
         torch.manual_seed(seed)
         robot, self._squares = settings.robot, settings.people.shape == "box"
         self._tuning = tuning = tuning or (AMONG_SQUARES if self._squares else AMONG_PEOPLE)
-        self._wheels = robot.model == "diffdrive"
+        self._wheels = not self.model.omnidirectional
         second = robot.max_turn_acceleration if self._wheels else robot.max_acceleration
         self._change = self.period * torch.tensor([robot.max_acceleration, second])
         self._high = torch.tensor([robot.max_speed, robot.max_turn_rate if self._wheels else robot.max_speed])

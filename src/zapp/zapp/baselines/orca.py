@@ -75,7 +75,7 @@ class Orca(Baseline):
             chosen = world.get_agent_velocity(me)
             velocity = (chosen.x, chosen.y)
         target = self.steer(state, *velocity)
-        if self.route is None or robot.model == "holonomic":
+        if self.route is None or self.model.omnidirectional:
             return target
         speed = min(abs(target[0]), self._stopping_speed(state, math.copysign(1.0, target[0])))
         return math.copysign(speed, target[0]), 0.0, target[2]

@@ -38,7 +38,7 @@ class StaticWorld:
         Where the robot is too near a wall for a route to start, the last one stands.
         """
         with suppress(Trapped):
-            self._route = resample(self.surroundings.route(state.stamp, state.pose, goal), ROUTE_SPACING)
+            self._route = resample(self.surroundings.disc_route(state.stamp, state.pose, goal), ROUTE_SPACING)
         return np.array([state.pose[:2], goal.position]) if self._route is None else self._route
 
     def obstacles(self, state: RobotState, reach: float) -> Zonotope:

@@ -72,7 +72,7 @@ def sight_distance(
     travel = np.arange(0.0, reach + _SAMPLING, _SAMPLING)
     across = np.linspace(-side, side, 2 * math.ceil(side / _SAMPLING) + 1)
     strip = np.stack(np.meshgrid(front + travel, across, indexing="ij"), axis=-1).reshape(-1, 2)
-    strip = place(strip, (0.0, 0.0, direction))
+    strip = place(strip, (*model.center, direction))
     in_view, hidden = np.array([each.classify(strip) for each in sectors]).swapaxes(0, 1)
     unseen = (hidden.any(axis=0) & (hidden == in_view).all(axis=0)).reshape(len(travel), -1).any(axis=1)
     centre = slice(len(across) // 2, None, len(across))

@@ -76,6 +76,18 @@ class ClearanceField:
         x, y = place(low * self.resolution, self.origin).tolist()
         return ClearanceField(distances, self.resolution, (x, y, self.origin[2]))
 
+    def window(self, points: ArrayLike, margin: float, outside: float) -> "ClearanceField":
+        """The part within `margin` metres of the box round points (N, 2). Beyond the edges it is `outside`."""
+        cells, reach = self.to_grid(points) / self.resolution, math.ceil(margin / self.resolution)
+        low, high = np.floor(cells.min(0)).astype(int) - reach, np.floor(cells.max(0)).astype(int) + 1 + reach
+        distances = np.full((high - low)[::-1], min(outside, _cap(self.resolution)), np.float16)
+        (left, bottom), (right, top) = (np.clip(end, 0, self.distances.shape[::-1]) for end in (low, high))
+        if right > left and top > bottom:
+            part = np.s_[bottom - low[1] : top - low[1], left - low[0] : right - low[0]]
+            distances[part] = self.distances[bottom:top, left:right]
+        x, y = place(low * self.resolution, self.origin).tolist()
+        return ClearanceField(distances, self.resolution, (x, y, self.origin[2]))
+
     def holds(self, obstacles: Zonotope, margin: float) -> bool:
         """Whether a batch of obstacles lies on the field, at least `margin` metres from its edges."""
         local = obstacles.placed(invert(self.origin))

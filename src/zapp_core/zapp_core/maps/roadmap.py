@@ -14,7 +14,7 @@ from zapp_core.maps.smoothing import pull_taut, round_corners
 
 _SPACING = 0.1
 _MOST_NODES = 250_000
-_TIGHT_COST = 5.0
+TIGHT_COST = 5.0
 """A metre with no clearance to spare costs this many metres more."""
 
 
@@ -24,24 +24,28 @@ class Roadmap:
     A node sits on its block's clearest cell, so a door stays open however large the blocks are. Neighbours
     are joined only where their free discs overlap, so no edge crosses a wall however thin, and only where the
     robot fits on the border between their blocks, so none passes a slit.
+
+    Attributes:
+        numbers: (rows, columns) the node of each block of side `block`, m, or -1.
+        points: (N, 2) the nodes, in the field's own frame.
     """
 
     def __init__(self, field: ClearanceField, needed: float, liked: float) -> None:
-        self.field, self.needed, self._liked = field, needed, liked
+        self.field, self.needed, self.liked = field, needed, liked
         distances, resolution = field.distances, field.resolution
         side = max(round(_SPACING / resolution), math.ceil(math.sqrt(distances.size / _MOST_NODES)), 1)
-        self._block = side * resolution
+        self.block = side * resolution
         rows, columns = np.indices([math.ceil(size / side) for size in distances.shape])
         best, cell = np.full(rows.shape, -1.0, np.float32), np.zeros((*rows.shape, 2), np.int32)
         for x, y in sorted(
             np.ndindex(side, side), key=lambda offset: math.dist(offset, [(side - 1) / 2] * 2)
         ):
-            score = _filled(np.minimum(distances[y::side, x::side], max(liked, self._block)), rows.shape)
+            score = _filled(np.minimum(distances[y::side, x::side], max(liked, self.block)), rows.shape)
             cell[score > best], best = (x, y), np.maximum(score, best)
         cell += side * np.stack([columns, rows], axis=-1)
         clearance = np.nan_to_num(field.at_grid((cell + 0.5) * resolution))
         free = clearance >= max(needed, 1e-6)
-        self._numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1).astype(np.int32)
+        self.numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1).astype(np.int32)
         self.points, self.clearance = (cell[free] + 0.5) * resolution, clearance[free]
         fits = _filled(distances >= max(needed - resolution, 1e-6), side * np.array(rows.shape))
         self._graph = self._join(_open_borders(fits, side)[free])
@@ -52,14 +56,14 @@ class Roadmap:
 
     def entries(self, point: ArrayLike) -> Indices:
         """The few nodes around a point that can be seen from it, nearest first."""
-        here, reach = self.field.to_grid(point), math.ceil((self.needed + 0.2) / self._block) + 1
-        column, row = np.floor(here / self._block).astype(int)
-        around = self._numbers[
+        here, reach = self.field.to_grid(point), math.ceil((self.needed + 0.2) / self.block) + 1
+        column, row = np.floor(here / self.block).astype(int)
+        around = self.numbers[
             max(row - reach, 0) : max(row + reach + 1, 0), max(column - reach, 0) : max(column + reach + 1, 0)
         ]
         nodes = around[around >= 0]
         nodes = nodes[np.argsort(np.hypot(*(self.points[nodes] - here).T))[:8]]
-        samples = math.ceil(3 * (reach + 1) * self._block / self.field.resolution)
+        samples = math.ceil(3 * (reach + 1) * self.block / self.field.resolution)
         lines = here + np.linspace(0, 1, samples)[:, None, None] * (self.points[nodes] - here)
         # A slanted wall's cells touch only at their corners, so each move along a line is made axis by axis.
         corners = [np.where(first, lines[1:], lines[:-1]) for first in ([True, False], [False, True])]
@@ -68,21 +72,25 @@ class Roadmap:
 
     def toward(self, goal: ArrayLike) -> Indices:
         """For each node, the next on the way to a goal: itself at the end, and -1 where there is no way."""
+        return self.tree(goal)[0]
+
+    def tree(self, goal: ArrayLike) -> tuple[Indices, Array]:
+        """`toward`, and each node's cost to the goal, in metres of open floor."""
         ends = self.entries(goal)[:3]
         if not len(ends):
-            return np.full(len(self.points), -1)
-        _, onward, _ = dijkstra(
+            return np.full(len(self.points), -1), np.full(len(self.points), np.inf)
+        costs, onward, _ = dijkstra(
             self._graph, directed=False, indices=ends, min_only=True, return_predecessors=True
         )
         onward[ends] = ends
-        return np.maximum(onward, -1)
+        return np.maximum(onward, -1), costs
 
     def route(self, onward: Indices, start: ArrayLike, goal: ArrayLike, length: float) -> Array | None:
         """Waypoints (P, 2) from `start`, to the goal or for at least `length` metres; None without a way."""
         nodes = [node for node in self.entries(start).tolist() if onward[node] >= 0][:1]
         if not nodes:
             return None
-        most = 1.3 * length / self._block + 3
+        most = 1.3 * length / self.block + 3
         while (following := int(onward[nodes[-1]])) != nodes[-1] and len(nodes) < most:
             nodes.append(following)
         ends = self.field.to_grid(np.array([start, goal]))
@@ -92,11 +100,11 @@ class Roadmap:
         low, high = (np.maximum(end // resolution, 0).astype(int) for end in (points.min(0), points.max(0)))
         low = np.minimum(low, np.array(self.field.distances.shape[::-1]) - 1)
         around = self.field.distances[low[1] : high[1] + 1, low[0] : high[0] + 1].astype(np.float32)
-        taut = pull_taut(points - low * resolution, around, resolution, self._liked)
+        taut = pull_taut(points - low * resolution, around, resolution, self.liked)
         return place(round_corners(points[taut], self.needed), self.field.origin)
 
     def _join(self, borders: Mask) -> csr_array:
-        numbers = np.pad(self._numbers, 1, constant_values=-1)
+        numbers = np.pad(self.numbers, 1, constant_values=-1)
         here = np.flatnonzero(numbers >= 0)
         others = numbers.ravel()[here[:, None] + np.array([1, *(numbers.shape[1] + np.arange(-1, 2))])]
         lengths = np.hypot(*(self.points[others, axis] - self.points[:, axis, None] for axis in (0, 1)))
@@ -105,8 +113,8 @@ class Roadmap:
             & (others >= 0)
             & (self.clearance[:, None] + self.clearance[others] > lengths - self.field.resolution / 2)
         )
-        tight = np.clip((self._liked - self.clearance) / (self._liked - self.needed), 0, 1) ** 2
-        costs = lengths * (1 + _TIGHT_COST * (tight[:, None] + tight[others]) / 2)
+        tight = np.clip((self.liked - self.clearance) / (self.liked - self.needed), 0, 1) ** 2
+        costs = lengths * (1 + TIGHT_COST * (tight[:, None] + tight[others]) / 2)
         first = np.concatenate([[0], np.cumsum(joined.sum(axis=1))]).astype(np.int32)
         return csr_array((costs[joined], others[joined], first), shape=(len(here), len(here)))
 

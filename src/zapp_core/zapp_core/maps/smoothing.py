@@ -36,9 +36,14 @@ def pull_taut(points: Array, distances: Array, resolution: float, liked: float) 
     return kept
 
 
+def arc_lengths(points: Array) -> Array:
+    """(P) the distance along a polyline (P, 2) to each of its points."""
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+
+
 def resample(points: Array, spacing: float = _SPACING) -> Array:
     """Evenly spaced points along a polyline (P, 2), with both of its ends."""
-    arc = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    arc = arc_lengths(points)
     even = np.linspace(0.0, arc[-1], int(arc[-1] / spacing) + 2)
     return np.stack([np.interp(even, arc, points[:, axis]) for axis in (0, 1)], axis=1)
 

@@ -2,8 +2,11 @@
 
 import math
 
-from zapp_core.geometry import Pose, Twist
+from zapp_core.geometry import Pose, Twist, rotate
 from zapp_core.robots.model import RobotModel, Velocity, clamp
+
+_HEADING_GAIN = 1.5
+"""The feedback on the heading, relative to that on the position."""
 
 
 class DiffDrive(RobotModel):
@@ -14,7 +17,7 @@ class DiffDrive(RobotModel):
         limits = self.settings
         centre = math.hypot(limits.max_acceleration, limits.max_speed * limits.max_turn_rate)
         spin = math.hypot(limits.max_turn_acceleration, limits.max_turn_rate**2)
-        return centre + spin * math.hypot(*self.half_size)
+        return centre + spin * self.swing
 
     def velocity(self, twist: Twist, yaw: float) -> Velocity:
         return twist[0], 0.0, twist[2]
@@ -30,6 +33,10 @@ class DiffDrive(RobotModel):
     def limit_change(self, change: Velocity, duration: float) -> Velocity:
         linear, angular = self.settings.max_acceleration, self.settings.max_turn_acceleration
         return clamp(change[0], linear * duration), 0.0, clamp(change[2], angular * duration)
+
+    def corrected(self, planned: Velocity, error: Pose, yaw: float, gain: float) -> Velocity:
+        (speed, _, turn), (ahead, left) = planned, rotate(error[0], error[1], -yaw)
+        return speed + gain * ahead, 0.0, turn + gain * (_HEADING_GAIN * error[2] + gain * speed * left)
 
     def move(self, pose: Pose, first: Velocity, last: Velocity, duration: float) -> Pose:
         heading = pose[2] + (3 * first[2] + last[2]) * duration / 8

@@ -9,6 +9,8 @@ from zapp_core.robots.model import RobotModel, Velocity, clamp
 class Holonomic(RobotModel):
     """A double integrator. Its velocity is (vx, vy) in the odometry frame, and the turn rate."""
 
+    omnidirectional = True
+
     @property
     def peak_acceleration(self) -> float:
         return self.settings.max_acceleration * (math.sqrt(2) if self.settings.limits_per_axis else 1.0)

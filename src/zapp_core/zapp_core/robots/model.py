@@ -21,16 +21,32 @@ def clamp(value: float, limit: float) -> float:
 class RobotModel(ABC):
     """A base that follows velocity commands within its limits.
 
-    Its footprint is a rectangle with half-sides `half_size`, grown by `radius`. One of the two is zero.
+    Its footprint is a rectangle with half-sides `half_size`, grown by `radius`, round the point `center` of
+    the base frame. One of `half_size` and `radius` is zero. The planner knows a model only by the attributes
+    below and its limits, so a new one needs a subclass and its name in `robot_model`.
+
+    Attributes:
+        omnidirectional: it can move sideways, whatever its heading. Otherwise it rolls along its heading.
+        inner_radius: of the largest disc in the footprint, m.
+        outer_radius: how far the footprint reaches from the base frame's origin, m.
+        swing: the speed at which turning on the spot at 1 rad/s moves the outline; 0 for a centred disc.
     """
 
+    omnidirectional = False
+
     def __init__(self, settings: RobotSettings) -> None:
-        self.settings = settings
+        self.settings, self.center = settings, settings.center
         is_disc = settings.footprint == "disc"
         self.radius = settings.radius if is_disc else 0.0
         self.half_size = (0.0, 0.0) if is_disc else (settings.size[0] / 2, settings.size[1] / 2)
+        self.swing = math.hypot(*(abs(self.center[axis]) + self.half_size[axis] for axis in (0, 1)))
         self.inner_radius = self.radius + min(self.half_size)
-        self.outer_radius = self.radius + math.hypot(*self.half_size)
+        self.outer_radius = self.radius + self.swing
+
+    @property
+    def turning_radius(self) -> float:
+        """The radius of its tightest turn, m; 0 if it turns on the spot."""
+        return 0.0
 
     @property
     @abstractmethod
@@ -57,9 +73,20 @@ class RobotModel(ABC):
     def move(self, pose: Pose, first: Velocity, last: Velocity, duration: float) -> Pose:
         """The pose after a short time in which the velocity changes linearly."""
 
+    def corrected(self, planned: Velocity, error: Pose, yaw: float, gain: float) -> Velocity:
+        """A planned velocity with feedback, of `gain` 1/s, on the way from the pose to the planned one."""
+        return planned[0] + gain * error[0], planned[1] + gain * error[1], planned[2] + gain * error[2]
+
+    def centered(self, poses: Array) -> Array:
+        """The poses (..., 3) of the footprint's centre, for those of the base frame."""
+        if not any(self.center):
+            return poses
+        offsets = complex(*self.center) * np.exp(1j * poses[..., 2])
+        return poses + np.stack([offsets.real, offsets.imag, np.zeros_like(offsets.real)], axis=-1)
+
     def distance_to(self, points: Array, pose: Pose) -> Array:
         """How far points (N, 2) are outside the footprint at `pose`, m; at most 0 for those inside."""
-        beyond = np.maximum(np.abs(place(points, invert(pose))) - self.half_size, 0.0)
+        beyond = np.maximum(np.abs(place(points, invert(pose)) - self.center) - self.half_size, 0.0)
         return np.hypot(beyond[:, 0], beyond[:, 1]) - self.radius
 
     def approach(self, velocity: Velocity, target: Velocity, duration: float) -> Velocity:

@@ -1,5 +1,6 @@
 """The stop that stands behind each command, and the choice of a command that has a safe one."""
 
+import itertools
 from collections import deque
 
 import numpy as np
@@ -46,9 +47,11 @@ class Braking:
             (0.0, 0.0) if plan is None else (start.stamp + self._period - plan.start, plan.end - plan.start)
         )
         objection = ""
-        for share in _CONCESSIONS:
+        # A base that moves sideways can also leave its turn for later.
+        turns = dict.fromkeys([wanted[2], slowest[2] if self._model.omnidirectional else wanted[2]])
+        for share, turn in itertools.product(_CONCESSIONS, turns):
             x, y = (wanted[axis] + share * (slowest[axis] - wanted[axis]) for axis in (0, 1))
-            command = (float(x), float(y), float(wanted[2]))
+            command = (float(x), float(y), float(self._model.limit((x, y, turn))[2]))
             commands, reached = stop_commands(self._robot, self._period, command, course, float(begin))
             if self.checker and reached > end and (x or y):
                 objection = Cause.BLOCKED.because("a stop would overrun the part of the plan that is clear")
@@ -71,10 +74,5 @@ class Braking:
 
     def _velocities(self, plan: Trajectory) -> Array:
         """(K, 3) the first branch's twists as the model's velocities."""
-        velocities = np.array(plan.twists[0], dtype=float)
-        if self._robot.diffdrive:
-            velocities[:, 1] = 0.0
-        else:
-            world = (velocities[:, 0] + 1j * velocities[:, 1]) * np.exp(1j * plan.poses[0, :, 2])
-            velocities[:, 0], velocities[:, 1] = world.real, world.imag
-        return velocities
+        knots = zip(plan.twists[0].tolist(), plan.poses[0, :, 2].tolist(), strict=True)
+        return np.array([self._model.velocity(twist, yaw) for twist, yaw in knots], dtype=float)

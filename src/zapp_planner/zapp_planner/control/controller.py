@@ -136,7 +136,7 @@ class Controller:
         if plan is not None and plan.goal is not None and plan.goal.id == goal.id:
             if plan.status == PlanStatus.REFUSED:
                 return self.brake(plan.reason, Status.REFUSED, now)
-            if self._settled(plan.goal):
+            if self._settled(plan.goal, plan):
                 return self._finish(now, plan.goal)
         if doubt := self._plan_doubt(now, plan):
             return self.brake(doubt, now=now)
@@ -204,15 +204,15 @@ class Controller:
             return Cause.SURPRISE.because("the running plan no longer clears the newest tracks")
         return ""
 
-    def _settled(self, goal: Goal) -> bool:
-        """Whether the robot has come to rest at the goal's position, and is still there."""
+    def _settled(self, goal: Goal, plan: Trajectory) -> bool:
+        """Whether the robot has come to rest at the goal's position, with none of its way left to drive."""
         state = self.base.measured
         assert state is not None
         near = math.dist(state.pose[:2], goal.position) <= self._settings.controller.goal_tolerance
         slow = min(
             _AT_REST, self._settings.robot.max_acceleration * self._period, self._settings.robot.max_speed / 4
         )
-        self._there = near and (self._there or math.hypot(*state.twist[:2]) <= slow)
+        self._there = near and not len(plan.pending) and (self._there or math.hypot(*state.twist[:2]) <= slow)
         return self._there
 
     def _finish(self, now: float, goal: Goal) -> Command:

@@ -2,7 +2,7 @@
 
 import math
 
-from zapp_core.geometry import rotate, wrap
+from zapp_core.geometry import wrap
 from zapp_core.robots import RobotModel, Velocity
 from zapp_core.state import RobotState
 from zapp_core.trajectory import Trajectory
@@ -16,11 +16,7 @@ def follow_plan(
     velocity, planned = model.velocity(state.twist, state.pose[2]), model.velocity((vx, vy, turn), yaw)
     reached = model.move(state.pose, velocity, model.approach(velocity, planned, period), period)
     dx, dy, dyaw = x - reached[0], y - reached[1], wrap(yaw - reached[2])
-    if model.settings.model == "diffdrive":
-        ahead, left = rotate(dx, dy, -reached[2])
-        target = (vx + gain * ahead, 0.0, turn + gain * (1.5 * dyaw + gain * vx * left))
-    else:
-        target = (planned[0] + gain * dx, planned[1] + gain * dy, gain * dyaw)
+    target = model.corrected(planned, (dx, dy, dyaw), reached[2], gain)
     return model.approach(velocity, target, period), math.hypot(dx, dy)
 
 

@@ -27,22 +27,21 @@ class Judged:
     reason: str = ""
     steps: int | None = None
     """The leading steps that may be driven; None for all."""
-    turn: float = 0.0
-    """How far a holonomic robot is to turn meanwhile, rad."""
+    yaws: Array | None = None
+    """Those of the problem that was solved."""
 
 
 def single_course(problem: Problem, controls: Array, status: str) -> Solution:
     """The solution in which every branch has the same controls (T, 2)."""
     repeated = np.repeat(controls[None], len(problem.weights), axis=0)
-    return Solution(repeated, rollout(problem.robot, problem.start, repeated), status)
+    return Solution(repeated, problem.turned(rollout(problem.robot, problem.start, repeated)), status)
 
 
 def judge(problem: Problem, solution: Solution) -> Judged:
     """The status of a plan, and how many of its steps may be driven."""
     verdict = check_plan(problem, solution.states)
-    if problem.reach is None or problem.settings.drive_unchecked:
-        return _judge_whole(problem, solution, verdict)
-    return _judge_start(problem, solution, verdict)
+    rule = _judge_whole if problem.reach is None or problem.settings.drive_unchecked else _judge_start
+    return replace(rule(problem, solution, verdict), yaws=problem.yaws)
 
 
 def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:

@@ -10,7 +10,6 @@ from zapp_core.arrays import Array
 from zapp_core.base_estimate import BaseEstimate
 from zapp_core.errors import InputError
 from zapp_core.hazards import Hazards
-from zapp_core.maps.smoothing import pull_taut
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
@@ -22,6 +21,7 @@ from zapp_core.timing import CLOCK_SLACK
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.planning.comfort import scheduled
+from zapp_planner.planning.facing import schedule_yaws, wanted_yaws
 from zapp_planner.planning.goal_margins import with_room_at_goal
 from zapp_planner.planning.judge import Judged, judge, single_course
 from zapp_planner.planning.miss_rate import MissRate
@@ -29,13 +29,15 @@ from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.reference import make_reference
 from zapp_planner.planning.sight import solve_in_sight
 from zapp_planner.planning.solvers import make_solver
-from zapp_planner.planning.states import shifted_controls, to_state, to_twists
+from zapp_planner.planning.states import shifted_controls
 from zapp_planner.planning.stop_reach import stop_reach
 from zapp_planner.planning.tubes import clip_people, ends_at_walls, people_tubes
 from zapp_planner.safety.robot import Robot
-from zapp_planner.world.boxes import split_into_boxes
+from zapp_planner.safety.tubes import Tubes
+from zapp_planner.world.route import Route
 from zapp_planner.world.router import Trapped, Unreachable
 from zapp_planner.world.surroundings import Surroundings
+from zapp_planner.world.warm_up import warm_up_world
 
 
 class Planner:
@@ -47,7 +49,7 @@ class Planner:
 
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._lead = settings, latency + settings.robot.delay
-        self._model, self._limits = robot_model(settings.robot), settings.robot
+        self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
         self._solver = make_solver(settings.planner)
         self._forecast = Forecast(self._model, 1 / settings.controller.rate)
@@ -81,8 +83,10 @@ class Planner:
     def observe_estimate(self, estimate: BaseEstimate) -> None:
         """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
         if estimate.is_valid:
-            self._estimate, self._limits = estimate, estimate.limits(self._settings.robot)
-            self._forecast.model = robot_model(self._limits)
+            self._estimate, self._forecast.model = (
+                estimate,
+                robot_model(estimate.limits(self._settings.robot)),
+            )
             self._robot = Robot.of(self._forecast.model, self._robot.step)
 
     def plan(self, now: float, prediction: Prediction) -> Trajectory:
@@ -103,24 +107,33 @@ class Planner:
             if self._robot.radius + self._robot.half_width
             else NO_WALLS
         )
+        near = self.surroundings.near(start.pose)
         try:
-            route = self.surroundings.route(now, start.pose, self._goal, walls, prediction)
+            route = self.surroundings.route(now, start, self._goal, near, walls, prediction)
         except Unreachable as error:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
         self._misses.observe(prediction)
-        problem = self._describe(start, route, prediction, walls)
-        judged = solve_in_sight(problem, self.surroundings.scans, partial(self._solve, start=start.stamp))
+        problem = self._describe(start, route, prediction, near, walls)
+        judged = solve_in_sight(
+            problem, start, self.surroundings.scans, partial(self._solve, start=start.stamp)
+        )
         if isinstance(judged, str):
             return self.halt(now, judged)
+        judged = replace(judged, reason=judged.reason or route.reason)
         trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
         return replace(trajectory, solve_time=time.perf_counter() - started)
 
     def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
         """A trajectory that tells the controller to brake."""
         self._expect(now + self._lead, None)
-        return Trajectory(now, now + self._lead, self._robot.step, status, reason, self._goal)
+        return Trajectory(
+            now, now + self._lead, self._robot.step, status, reason, self._goal, pending=self._pending()
+        )
+
+    def _pending(self) -> Array:
+        return self.surroundings.global_planner.pending(self._goal) if self._goal else np.zeros((0, 2))
 
     def _input_fault(self, now: float, prediction: Prediction) -> str:
         timeouts = self._settings.controller
@@ -140,8 +153,10 @@ class Planner:
         estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
         return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
 
-    def _describe(self, start: RobotState, route: Array, prediction: Prediction, walls: Walls) -> Problem:
-        settings, state = self._settings, to_state(self._robot, start)
+    def _describe(
+        self, start: RobotState, route: Route, prediction: Prediction, near: Tubes, walls: Walls
+    ) -> Problem:
+        settings, state = self._settings, self._robot.state(start)
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
         cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
         clipped, off_mean = clip_people(people, prediction.sizes, cutting)
@@ -150,23 +165,29 @@ class Planner:
             scheduled(settings.planner, width, self._misses.erratic),
             self._robot,
             state,
-            (route[-1, 0], route[-1, 1]),
-            make_reference(route, start.pose[2], replace(settings, robot=self._limits)),
+            (route.points[-1, 0], route.points[-1, 1]),
+            make_reference(route, start.pose[2], self._robot, settings.planner.horizon_steps),
             clipped,
             reaction,
-            self.surroundings.near(start.pose),
+            near,
             weights,
             off_mean,
         )
+        guess = self._guess(state, start.stamp)
+        controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
+        expected = single_course(problem, controls, "").states[0, :-1]
+        if self._robot.omnidirectional and settings.planner.solver == "qp":
+            front = self.surroundings.scans.front
+            wanted = wanted_yaws(self._model, route, expected[:, :2], start.pose[2], front)
+            problem = replace(
+                problem, yaws=schedule_yaws(self._robot, start, wanted, np.hypot(*expected[:, 3:].T))
+            )
         if not settings.checks_stop:
             return problem
         if self._goal is not None:
             problem = with_room_at_goal(problem, self._goal, settings)
-        guess = self._guess(state, start.stamp)
-        controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
-        path = single_course(problem, controls, "").states[0, :-1, :2]
         reaction_time = self._lead + 1 / settings.controller.rate
-        reach, self.hazards = stop_reach(problem, path, walls, reaction_time, settings)
+        reach, self.hazards = stop_reach(problem, expected[:, :2], walls, reaction_time, settings)
         return replace(problem, reach=reach, reaction_time=reaction_time)
 
     def _guess(self, state: Array, start: float) -> Array | None:
@@ -192,7 +213,8 @@ class Planner:
     def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
         whole = judged.solution.states[:, :-1]
         knots = slice(None if judged.steps is None else judged.steps + 1)
-        states = whole[:, knots] + (0.0, 0.0, judged.turn, 0.0, 0.0)
+        states = whole[:, knots]
+        turn_rates = 0.0 if judged.yaws is None else judged.yaws[knots, 1]
         trajectory = Trajectory(
             stamp,
             start,
@@ -201,12 +223,13 @@ class Planner:
             judged.reason,
             self._goal,
             states[..., :3],
-            to_twists(self._robot, states),
+            self._robot.twists(states, turn_rates),
             problem.settings.consensus_steps,
             judged.verdict.clearance,
             judged.solution.status,
             nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
             agent_paths=judged.verdict.expected[:, knots],
+            pending=self._pending(),
         )
         self._previous = (start, whole[0])
         self._expect(start, trajectory if trajectory.drivable else None)
@@ -228,12 +251,10 @@ class Planner:
         prediction = Prediction(
             0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), near, spread
         )
-        problem = self._describe(
-            RobotState(0.0, (0, 0, 0), (0, 0, 0)), np.array([[0.0, 0.0], [9.0, 0.0]]), prediction, NO_WALLS
-        )
+        route, near = Route(np.array([[0.0, 0.0], [9.0, 0.0]])), self.surroundings.near((0, 0, 0))
+        problem = self._describe(RobotState(0.0, (0, 0, 0), (0, 0, 0)), route, prediction, near, NO_WALLS)
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
         clip_people(problem.people, prediction.sizes, Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),)))
-        pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
-        split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
+        warm_up_world(self._settings)
         single_course(problem, np.zeros((problem.settings.horizon_steps, 2)), "")

@@ -30,6 +30,7 @@ class Problem:
             are not checked.
         reaction_time: seconds from a reading of the tracker to the start of a stop.
         margin_cuts: (N) by how much less than `agent_margin` each person may be passed, m.
+        yaws: (K, 2) the scheduled yaw and turn rate of an omnidirectional base; None keeps the start's yaw.
     """
 
     settings: PlannerSettings
@@ -45,6 +46,13 @@ class Problem:
     reach: Array | None = None
     reaction_time: float = 0.0
     margin_cuts: Array | float = 0.0
+    yaws: Array | None = None
+
+    def turned(self, states: Array) -> Array:
+        """Write the scheduled yaws, if there are any, into states (B, T + 2, 5), and return those."""
+        if self.yaws is not None:
+            states[:, :-1, 2], states[:, -1, 2] = self.yaws[:, 0], self.yaws[-1, 0]
+        return states
 
     @cached_property
     def bodies(self) -> Tubes:
@@ -69,15 +77,8 @@ class Problem:
             return np.argsort(np.hypot(*(self.people.centers[:, 0, 0] - self.start[:2]).T))[:count]
         robot = self.robot
         times = robot.step * np.arange(self.settings.horizon_steps + 1)[:, None]
-        if robot.diffdrive:
-            top = max(robot.speed, abs(self.start[3]))
-            high = np.minimum(abs(self.start[3]) * times + robot.acceleration * times**2 / 2, top * times)
-            low = -high
-        else:
-            top, coasting = max(robot.speed, *np.abs(self.start[3:])), self.start[3:] * times
-            high = np.minimum(coasting + robot.acceleration * times**2 / 2, top * times)
-            low = np.maximum(coasting - robot.acceleration * times**2 / 2, -top * times)
-        body = robot.radius + robot.half_length + robot.half_width + self.settings.agent_margin
+        low, high, top = robot.reachable_box(self.start, times)
+        body = robot.size + self.settings.agent_margin
         sweep = (top + 4.0) * robot.step
         beyond = np.abs(self.people.centers - (self.start[:2] + (high + low) / 2)) - self.people.extents
         near = beyond < self.people.radii[:, None, None, None] + ((high - low) / 2 + body + sweep)

@@ -34,7 +34,7 @@ def stop_reach(
         tracked[parted.reshape(means.shape[:2]), X] = np.nan
 
     radius, duration = settings.people.size / 2, robot.speed / robot.acceleration + reaction_time
-    size = robot.radius + robot.half_length + robot.half_width
+    size = robot.size
     distance = (robot.speed / 2 + bounds.hidden_speed) * duration + size + radius
     places = hiding_places(walls, path[:_VIEWPOINTS], radius, distance)
     if not bounds.hidden_speed:

@@ -10,7 +10,7 @@ from zapp_core.state import Cause, RobotState
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.reach import hidden_reach, steady_reach
 from zapp_planner.safety.robot import Robot
-from zapp_planner.safety.stop import SUBSTEPS, motion
+from zapp_planner.safety.stop import SUBSTEPS, motion, of_center
 from zapp_planner.safety.stop_check import first_in_reach
 from zapp_planner.safety.tracked_people import TrackedPeople
 from zapp_planner.safety.tubes import Tubes
@@ -64,4 +64,5 @@ class StopChecker:
 
     def _first_in_reach(self, samples: Array, age: float, people: Array) -> int:
         top_speed, dt = float(self._settings.people.max_speed), self._period / SUBSTEPS
-        return first_in_reach(self._robot, samples, dt, float(age), people, top_speed, self._obstacles)
+        centers = of_center(self._robot, samples)
+        return first_in_reach(self._robot, centers, dt, float(age), people, top_speed, self._obstacles)

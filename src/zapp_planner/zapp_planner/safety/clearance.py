@@ -21,9 +21,20 @@ def clearances(robot: Robot, poses: Array, tubes: Tubes) -> Array:
     """(N, B, K - 1) the least distance from the robot on poses (B, K, 3) to each tube, in each step."""
     if not np.isfinite(poses).all():
         return np.full((max(len(tubes.radii), 1), len(poses), poses.shape[1] - 1), -np.inf)
+    if robot.center_x or robot.center_y:
+        offsets = complex(robot.center_x, robot.center_y) * np.exp(1j * poses[..., 2])
+        poses = poses + np.stack([offsets.real, offsets.imag, 0 * offsets.real], axis=-1)
     half_size = (robot.half_length, robot.half_width)
     radii = tubes.radii + (robot.radius + robot.bend)
     return _clearances(np.ascontiguousarray(poses), half_size, tubes.centers, tubes.generators, radii)
+
+
+def point_clearances(points: Array, tubes: Tubes) -> Array:
+    """(P - 1) the least distance from each piece of a polyline (P, 2) to any of the tubes."""
+    poses = np.column_stack([points, np.zeros(len(points))])[None]
+    return _clearances(poses, (0.0, 0.0), tubes.centers, tubes.generators, tubes.radii).min(
+        axis=0, initial=FAR
+    )[0]
 
 
 def warm_up(robot: Robot) -> None:

@@ -57,7 +57,7 @@ def reach_radius(person: Array, time: float) -> float:
 
 @kernel
 def body_distance(robot: Robot, yaw: float, x: float, y: float) -> float:
-    """The signed distance from the footprint to a point (x, y) that is measured from the robot's centre."""
+    """The signed distance from the footprint to a point (x, y) that is measured from its centre."""
     if robot.half_length == 0:
         return math.sqrt(x * x + y * y) - robot.radius
     cos, sin = math.cos(yaw), math.sin(yaw)
@@ -76,7 +76,7 @@ def leading_distance(
 
     Args:
         velocity: along x and y of the world, and the turn rate.
-        x, y: the person's centre, from the robot's.
+        x, y: the person's centre, from the footprint's.
         person: their row of a reach table.
     """
     (vx, vy, turn), body = velocity, person[BODY]
@@ -98,5 +98,5 @@ def leading_distance(
 
 @kernel
 def lever(robot: Robot) -> float:
-    """The speed of the outline's fastest point when the robot turns at 1 rad/s; 0 for a disc."""
+    """The speed of the outline's fastest point when it turns about its centre at 1 rad/s; 0 for a disc."""
     return math.sqrt(robot.half_length**2 + robot.half_width**2)

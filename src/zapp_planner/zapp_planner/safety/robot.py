@@ -1,28 +1,39 @@
-"""The robot's shape and limits, in the form that compiled kernels take."""
+"""The robot's shape and limits as plain numbers, and what its state means for each kind of base."""
 
+import math
 from typing import NamedTuple
 
+import numpy as np
+
+from zapp_core.arrays import Array, kernel
+from zapp_core.geometry import rotate
 from zapp_core.robots import RobotModel
+from zapp_core.state import RobotState
 from zapp_core.sweep import path_bend
 
 
 class Robot(NamedTuple):
-    """The robot as plain numbers.
+    """The robot in the form that compiled kernels take. `RobotModel` explains the fields that it shares.
 
     Its state is (x, y, yaw, v1, v2) and its controls are the accelerations of v1 and v2. These are the
-    velocities along x and y for a holonomic robot, which keeps its yaw, and else the speed and the turn rate.
+    velocities along x and y for an omnidirectional base, whose yaw is scheduled apart, and else the speed and
+    the turn rate.
     """
 
-    diffdrive: bool
+    omnidirectional: bool
     per_axis: bool
     speed: float
     reverse_speed: float
     acceleration: float
     turn_rate: float
     turn_acceleration: float
+    turning_radius: float
     half_length: float
     half_width: float
     radius: float
+    center_x: float
+    center_y: float
+    swing: float
     step: float
     bend: float
     """How far the footprint can stray from its chord within a step, m."""
@@ -31,15 +42,93 @@ class Robot(NamedTuple):
     def of(cls, model: RobotModel, step: float) -> "Robot":
         limits = model.settings
         return cls(
-            limits.model == "diffdrive",
-            limits.limits_per_axis,
+            model.omnidirectional,
+            limits.limits_per_axis and model.omnidirectional,
             limits.max_speed,
-            min(limits.max_reverse_speed, limits.max_speed),
+            limits.max_speed if model.omnidirectional else min(limits.max_reverse_speed, limits.max_speed),
             limits.max_acceleration,
             limits.max_turn_rate,
             limits.max_turn_acceleration,
+            model.turning_radius,
             *model.half_size,
             model.radius,
+            float(model.center[0]),
+            float(model.center[1]),
+            model.swing,
             step,
             path_bend(model.peak_acceleration, step),
         )
+
+    @property
+    def size(self) -> float:
+        """A bound on how far the footprint reaches from the base frame's origin along x or y, m."""
+        return self.radius + self.half_length + self.half_width + math.hypot(self.center_x, self.center_y)
+
+    def state(self, measured: RobotState) -> Array:
+        """The state (5) for a pose and a twist."""
+        vx, vy, turn = measured.twist
+        velocity = rotate(vx, vy, measured.pose[2]) if self.omnidirectional else (vx, turn)
+        return np.array([*measured.pose, *velocity], dtype=float)
+
+    def twists(self, states: Array, turn_rates: Array | float = 0.0) -> Array:
+        """Body-frame twists (..., 3) of states (..., 5). `turn_rates` are those of a scheduled yaw."""
+        twists = np.zeros((*states.shape[:-1], 3))
+        if self.omnidirectional:
+            body = (states[..., 3] + 1j * states[..., 4]) * np.exp(-1j * states[..., 2])
+            twists[..., 0], twists[..., 1], twists[..., 2] = body.real, body.imag, turn_rates
+        else:
+            twists[..., ::2] = states[..., 3:]
+        return twists
+
+    def braking_time(self, state: Array) -> float:
+        """The least time in which a state (5) comes to rest without leaving its line, or its arc, s."""
+        if self.omnidirectional:
+            return float(np.linalg.norm(state[3:], np.inf if self.per_axis else 2)) / self.acceleration
+        return float(max(abs(state[3]) / self.acceleration, abs(state[4]) / self.turn_acceleration))
+
+    def reachable_box(self, state: Array, times: Array) -> tuple[Array, Array, float]:
+        """Bounds (K, 2) on the displacement from a state (5) after `times` (K, 1), and on the speed."""
+        gained = self.acceleration * times**2 / 2
+        if self.omnidirectional:
+            top, coasting = max(self.speed, *np.abs(state[3:])), state[3:] * times
+            low = np.maximum(coasting - gained, -top * times)
+            return low, np.minimum(coasting + gained, top * times), top
+        top = max(self.speed, abs(state[3]))
+        high = np.minimum(abs(state[3]) * times + gained, top * times)
+        return -high, high, top
+
+
+@kernel
+def travel(robot: Robot, state: Array, toward_x: float, toward_y: float) -> tuple[float, float, float]:
+    """The speed, the direction of travel and the turn rate of a state (5).
+
+    At rest, an omnidirectional base is taken to set off along the vector `toward`.
+    """
+    if robot.omnidirectional:
+        speed = math.hypot(state[3], state[4])
+        return speed, math.atan2(state[4], state[3]) if speed > 0 else math.atan2(toward_y, toward_x), 0.0
+    return abs(state[3]), state[2] + (math.pi if state[3] < 0 else 0.0), state[4]
+
+
+@kernel
+def outline_speed(robot: Robot, state: Array, toward_x: float, toward_y: float) -> tuple[float, float, float]:
+    """A bound on the speed of the outline at a state (5), and its derivatives by v1 and v2."""
+    speed, heading, turn = travel(robot, state, toward_x, toward_y)
+    if robot.omnidirectional:
+        return speed, math.cos(heading), math.sin(heading)
+    return speed + abs(turn) * robot.swing, -1.0 if state[3] < 0 else 1.0, np.sign(turn) * robot.swing
+
+
+@kernel
+def world_velocity(robot: Robot, x: float, y: float, yaw: float) -> tuple[float, float]:
+    """The linear part of a `Velocity`, along x and y of the world."""
+    return (x, y) if robot.omnidirectional else (x * math.cos(yaw), x * math.sin(yaw))
+
+
+@kernel
+def center_offset(robot: Robot, yaw: float) -> tuple[float, float]:
+    """From the base frame's origin to the footprint's centre, along x and y of the world."""
+    if robot.center_x == 0 and robot.center_y == 0:
+        return 0.0, 0.0
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return cos * robot.center_x - sin * robot.center_y, sin * robot.center_x + cos * robot.center_y

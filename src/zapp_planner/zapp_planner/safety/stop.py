@@ -1,8 +1,9 @@
 """The stop that follows a command: braking as hard as the limits allow, without leaving the plan's path.
 
 Scaling a velocity keeps the path, so the plan is played ever more slowly. Without a plan, or where no scale
-is within the limits, the robot brakes in a straight line. The commands themselves ramp down, so a stop needs
-no odometry, and a wrong estimate of the base's gains cannot weaken it.
+is within the limits, the robot brakes in a straight line. An omnidirectional base's turn has no part in its
+path, and ends at once. The commands themselves ramp down, so a stop needs no odometry, and a wrong estimate
+of the base's gains cannot weaken it.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, kernel
 from zapp_core.robots import Velocity
-from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.robot import Robot, center_offset, world_velocity
 
 SUBSTEPS = 4
 """A control period's motion is sampled this many times."""
@@ -47,6 +48,7 @@ def _limited(robot: Robot, period: float, x: float, y: float, turn: float) -> Ve
 @kernel
 def _reachable(robot: Robot, period: float, velocity: Velocity, aim: Velocity, pace: float) -> bool:
     x, y, turn = pace * aim[0] - velocity[0], pace * aim[1] - velocity[1], pace * aim[2] - velocity[2]
+    turn = 0.0 if robot.omnidirectional else turn
     done = _limited(robot, period, x, y, turn)
     return abs(done[0] - x) + abs(done[1] - y) + abs(done[2] - turn) < 1e-9
 
@@ -109,9 +111,14 @@ def stop_commands(
             aim = _aim(course, time + pace * period)
             least = _least_pace(robot, period, velocity, aim)
             if least >= 0:
-                slower = (least * aim[0], least * aim[1], least * aim[2])
+                slower = (
+                    least * aim[0],
+                    least * aim[1],
+                    slower[2] if robot.omnidirectional else least * aim[2],
+                )
                 time, pace = time + (pace + least) / 2 * period, least
-        velocity = slower
+        sharpest = abs(slower[0]) / robot.turning_radius if robot.turning_radius else math.inf
+        velocity = (slower[0], slower[1], min(max(slower[2], -sharpest), sharpest))
     return commands[: count + 1], time
 
 
@@ -129,10 +136,20 @@ def motion(robot: Robot, period: float, pose: Array, velocity: Array, commands: 
         turn = before[2] + late * (commands[step, 2] - before[2])
         if index:
             yaw += (samples[index - 1, 5] + turn) * dt / 2
-        if robot.diffdrive:
-            vx, vy = vx * math.cos(yaw), vx * math.sin(yaw)
+        vx, vy = world_velocity(robot, vx, vy, yaw)
         if index:
             x, y = x + (samples[index - 1, 3] + vx) * dt / 2, y + (samples[index - 1, 4] + vy) * dt / 2
         samples[index, 0], samples[index, 1], samples[index, 2] = x, y, yaw
         samples[index, 3], samples[index, 4], samples[index, 5] = vx, vy, turn
     return samples
+
+
+@kernel
+def of_center(robot: Robot, samples: Array) -> Array:
+    """The samples (S, 6) of the footprint's centre, for those of the base frame."""
+    moved = samples.copy()
+    for row in range(len(moved)):
+        x, y = center_offset(robot, moved[row, 2])
+        moved[row, 0], moved[row, 1] = moved[row, 0] + x, moved[row, 1] + y
+        moved[row, 3], moved[row, 4] = moved[row, 3] - moved[row, 5] * y, moved[row, 4] + moved[row, 5] * x
+    return moved

@@ -98,7 +98,7 @@ def first_in_reach(
     """The first row of a reach table whom the robot could touch while it closes on them; -1 for nobody.
 
     Args:
-        samples: (S, 6) the robot's x, y, yaw and their rates, `dt` seconds apart.
+        samples: (S, 6) x, y, yaw and their rates at the footprint's centre, `dt` seconds apart.
         age: seconds from the table's time to the first sample.
         top_speed: of people, m/s.
     """

@@ -20,10 +20,9 @@ from zapp_planner.safety.reach import (
     X,
     Y,
     leading_distance,
-    lever,
     reach_radius,
 )
-from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.robot import Robot, center_offset, outline_speed, travel
 
 _SAMPLES = 4
 """Intervals into which a stop is cut."""
@@ -43,18 +42,12 @@ def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
 
     The stop may begin up to half a step earlier or later, so that no plan slips through between two knots.
     """
-    turn = state[4] if robot.diffdrive else 0.0
-    if robot.diffdrive:
-        speed, heading = abs(state[3]), state[2] + (math.pi if state[3] < 0 else 0.0)
-    else:
-        speed = math.hypot(state[3], state[4])
-        way = (state[3], state[4]) if speed > 0 else (person[X] - state[0], person[Y] - state[1])
-        heading = math.atan2(way[1], way[0])
+    speed, heading, turn = travel(robot, state, person[X] - state[0], person[Y] - state[1])
     duration = max(
-        speed / robot.acceleration, abs(turn) / robot.turn_acceleration if lever(robot) else 0.0, 1e-6
+        speed / robot.acceleration, abs(turn) / robot.turn_acceleration if robot.swing else 0.0, 1e-6
     )
     checked, least = (
-        max(1 - person[CONTACT_SPEED] / max(speed + abs(turn) * lever(robot), 1e-6), 0.0),
+        max(1 - person[CONTACT_SPEED] / max(speed + abs(turn) * robot.swing, 1e-6), 0.0),
         math.inf,
     )
     direction = complex(math.cos(heading), math.sin(heading))
@@ -66,10 +59,13 @@ def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
         half = complex(
             1 - turned**2 / 8, turned / 2 - turned**3 / 48
         )  # exp(i turned / 2), without trigonometry
-        travel = speed * coasted * direction * half
-        course = max(speed * (1 if lever(robot) else 1 - time / duration), 1e-6) * direction * half * half
-        x = person[X] + person[VX] * time - state[0] - travel.real
-        y = person[Y] + person[VY] * time - state[1] - travel.imag
+        center_x, center_y = center_offset(robot, state[2] + turned)
+        center = complex(center_x, center_y)
+        moved = speed * coasted * direction * half + center
+        left = 1 if robot.half_length else 1 - time / duration
+        course = max(speed * left, 1e-6) * direction * half * half + 1j * turn * left * center
+        x = person[X] + person[VX] * time - state[0] - moved.real
+        y = person[Y] + person[VY] * time - state[1] - moved.imag
         late = -(x * drift.real + y * drift.imag) / max(drift.real**2 + drift.imag**2, 1e-9)
         late = min(max(late, -robot.step / 2), robot.step / 2)
         velocity = (course.real, course.imag, turn)
@@ -84,16 +80,9 @@ def _gap(robot: Robot, state: Array, person: Array, reaction: float) -> float:
 @kernel
 def _rest_margin(robot: Robot, state: Array, person: Array, gradient: Array) -> float:
     """How much slower the robot is than it may meet a person at, as metres. Fills in `gradient` (5)."""
+    speed, by_v1, by_v2 = outline_speed(robot, state, person[X] - state[0], person[Y] - state[1])
     gradient[:] = 0.0
-    if robot.diffdrive:
-        speed = abs(state[3]) + abs(state[4]) * lever(robot)
-        gradient[3], gradient[4] = (1.0 if state[3] < 0 else -1.0), -np.sign(state[4]) * lever(robot)
-    else:
-        speed = math.hypot(state[3], state[4])
-        x, y = (state[3], state[4]) if speed > 0 else (person[X] - state[0], person[Y] - state[1])
-        length = max(math.hypot(x, y), 1e-12)
-        gradient[3], gradient[4] = -x / length, -y / length
-    gradient *= _SPEED_SCALE
+    gradient[3], gradient[4] = -_SPEED_SCALE * by_v1, -_SPEED_SCALE * by_v2
     return _SPEED_SCALE * (person[CONTACT_SPEED] - speed)
 
 
@@ -111,12 +100,12 @@ def stop_margins(robot: Robot, states: Array, people: Array, reaction: float, wi
         reaction: seconds from a reading of the tracker to the start of a stop.
     """
     rows, count = np.empty((people.shape[1] * _NEAREST, 7)), 0
-    gaps, nudged, size = np.empty(len(people)), np.empty(5), robot.radius + lever(robot)
+    gaps, nudged, size = np.empty(len(people)), np.empty(5), robot.radius + robot.swing
     for knot in range(1, people.shape[1]):
         state = states[knot]
-        speed = abs(state[3]) if robot.diffdrive else math.hypot(state[3], state[4])
+        speed, _, turn = travel(robot, state, 1.0, 0.0)
         duration = max(
-            speed / robot.acceleration, abs(state[4]) / robot.turn_acceleration if lever(robot) else 0.0
+            speed / robot.acceleration, abs(turn) / robot.turn_acceleration if robot.swing else 0.0
         )
         for index in range(len(people)):
             vx, vy, time = people[index, knot, VX], people[index, knot, VY], reaction + duration

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import grey_opening, minimum_filter1d, uniform_filter1d
 
 from zapp_core.arrays import Array
-from zapp_core.maps.smoothing import resample
+from zapp_core.maps.smoothing import arc_lengths, resample
 from zapp_core.maps.walls import Walls
 
 SPACING = 0.1
@@ -41,7 +41,7 @@ class Corridor:
     @classmethod
     def along(cls, route: Array, walls: Walls, length: float) -> "Corridor":
         """Over the first `length` metres of a route (R, 2)."""
-        arc = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(route, axis=0).T))])
+        arc = arc_lengths(route)
         length = min(length, arc[-1])
         even = np.linspace(0.0, length, int(length / SPACING) + 2)
         points = np.stack([np.interp(even, arc, route[:, axis]) for axis in (0, 1)], axis=1)

@@ -7,60 +7,105 @@ from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.maps.smoothing import resample, round_corners
+from zapp_core.maps.smoothing import arc_lengths, resample, round_corners
 from zapp_core.state import MAX_COORDINATE
 
 MAX_POINTS = 1_000_000
 
-_SPACING = 0.2
+SPACING = 0.2
+"""The most between two points of a path, m."""
+
 _LONGEST = 50_000.0
-_SEARCH = 15
-"""The robot is sought this many points past its last place, so a path that doubles back is not cut short."""
 
 _GOAL_SLACK, _ROBOT_SLACK = 0.5, 2.0
 """A path applies while it ends this near the goal, and passes this near the robot, m."""
 
+_PASSED = 0.3
+"""A point this near the robot has been passed, m, so that it gets round a corner however sharp."""
+
+_START_BONUS = 1.0
+"""A path is joined at its start unless some other point is nearer by this much, m."""
+
+
+def read_points(points: ArrayLike, what: str) -> Array:
+    """Points (P, 2). Raises InputError, which names `what`, unless they are finite numbers, and not too many."""
+    try:
+        given = np.array(points, dtype=float) if np.size(points) <= 2 * MAX_POINTS else np.asarray(points)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} needs points (x, y): {error}") from error
+    if given.ndim != 2 or given.shape[1] != 2 or not 0 < len(given) <= MAX_POINTS:
+        raise InputError(f"{what} needs 1 to {MAX_POINTS} points (x, y), got shape {given.shape}")
+    if not np.abs(given).max() < MAX_COORDINATE:
+        raise InputError(f"the points of {what} must be finite")
+    return given
+
 
 class GivenPath:
-    """Remembers how far along the robot has got.
+    """Measures progress along the path, point by point, so that no part of it is skipped.
 
     Raises:
         InputError: the points are not (P, 2) finite numbers, or are too many.
     """
 
     def __init__(self, points: ArrayLike, previous: "GivenPath | None") -> None:
-        try:
-            given = np.asarray(points, dtype=float)
-        except (TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"a path needs points (x, y): {error}") from error
-        if given.ndim != 2 or given.shape[1] != 2 or not 0 < len(given) <= MAX_POINTS:
-            raise InputError(f"a path needs 1 to {MAX_POINTS} points (x, y), got shape {given.shape}")
-        if not np.abs(given).max() < MAX_COORDINATE or np.hypot(*np.diff(given, axis=0).T).sum() > _LONGEST:
-            raise InputError(f"a path's points must be finite, and its length at most {_LONGEST:g} m")
-        self.points = resample(given, _SPACING)
-        self._place: int | None = None
-        if previous and previous.points.shape == self.points.shape:
-            self._place = previous._place if np.abs(previous.points - self.points).max() < 1 else None
+        given = read_points(points, "a path")
+        if arc_lengths(given)[-1] > _LONGEST:
+            raise InputError(f"a path's length must be at most {_LONGEST:g} m")
+        self.points = resample(given, SPACING)
+        self.last = len(self.points) - 1
+        self.restart()
+        if previous and previous.last == self.last and np.abs(previous.points - self.points).max() < 1:
+            self.place, self.is_joined = previous.place, previous.is_joined
 
-    def toward(self, goal: Array, position: Array, length: float) -> Array | None:
-        """The next `length` metres of waypoints, at most to the goal; None if the path does not apply."""
+    def restart(self) -> None:
+        self.place: int = 0
+        self.is_joined: bool = False
+
+    def skip_to(self, point: int) -> None:
+        self.place = max(self.place, point)
+
+    def is_near_end(self, tolerance: float) -> bool:
+        """Whether the robot has got so far that being within `tolerance` of the end counts as arriving."""
+        return self.is_joined and (self.last - self.place) * SPACING <= tolerance + _GOAL_SLACK
+
+    def ahead(self, length: float) -> Array:
+        """The points of the next `length` metres."""
+        return self.points[self.place : self.place + int(length / SPACING) + 2]
+
+    def toward(self, goal: Array, position: Array, length: float, aside: bool = False) -> Array | None:
+        """The next `length` metres of waypoints, at most to the goal; None if the path does not apply.
+
+        Args:
+            aside: the robot has left the path on purpose.
+        """
         if math.dist(self.points[-1], goal) >= _GOAL_SLACK:
-            self._place = None
+            self.restart()
             return None
-        self._place = self._locate(position)
-        if self._place is None:
+        if not self._locate(position, aside):
             return None
-        end = self._place + int(length / _SPACING) + 2
-        rest = self.points[self._place : end].copy()
-        if end >= len(self.points):
+        rest = self.ahead(length).copy()
+        if self.place + len(rest) > self.last:
             rest[-1] = goal
         return np.array([position, rest[-1]]) if len(rest) < 3 else round_corners(rest)
 
-    def _locate(self, position: Array) -> int | None:
-        if self._place is not None:
-            distances = np.hypot(*(self.points[self._place : self._place + _SEARCH] - position).T)
-            if distances.min() <= _ROBOT_SLACK:
-                return self._place + int(distances.argmin())
-        distances = np.hypot(*(self.points - position).T)
-        earlier_pass = int(np.argmax(distances <= distances.min() + _SPACING))
-        return earlier_pass if distances.min() <= _ROBOT_SLACK else None
+    def _locate(self, position: Array, aside: bool) -> bool:
+        """Move `place` on to the robot. Returns whether the robot is near enough to follow the path."""
+        if self.is_joined:
+            self._advance(position)
+            if aside or math.dist(self.points[self.place], position) <= _ROBOT_SLACK:
+                return True
+        distances = np.hypot(*(self.points[self.place :] - position).T)
+        if distances.min() > _ROBOT_SLACK:
+            return False
+        if distances[0] > min(distances.min() + _START_BONUS, _ROBOT_SLACK):
+            self.place += int(np.argmax(distances <= distances.min() + SPACING))
+        self.is_joined = True
+        self._advance(position)
+        return True
+
+    def _advance(self, position: Array) -> None:
+        while self.place < self.last:
+            now, following = np.hypot(*(self.points[self.place : self.place + 2] - position).T)
+            if following > max(now, _PASSED):
+                return
+            self.place += 1

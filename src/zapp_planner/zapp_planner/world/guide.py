@@ -1,10 +1,9 @@
-"""Which way to the goal: a given path, the straight line, or a search, and when to search again."""
+"""The disc's way to a place: the straight line, or a search, and when to search again."""
 
 import copy
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array
@@ -19,9 +18,8 @@ from zapp_planner.safety.clearance import FAR, clearances
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.bystanders import Bystanders
-from zapp_planner.world.given_path import GivenPath
 from zapp_planner.world.passages import waiting_route
-from zapp_planner.world.router import Router, Trapped, Unreachable
+from zapp_planner.world.router import DiscSearch, Router, Trapped, Unreachable
 from zapp_planner.world.scan_memory import ScanMemory
 
 _SEARCH_PERIOD, _DETOUR_PERIOD = 1.0, 5.0
@@ -36,14 +34,19 @@ class Guide:
 
     Bystanders, and what only the lidar has seen, may go away. So they never make a goal unreachable: the
     robot waits.
+
+    Attributes:
+        waits: the last route ends at a place to wait, before lidar returns with no way round.
     """
 
     def __init__(self, settings: Settings, length: float, seen: ScanMemory) -> None:
         self._settings, self._length, self._seen = settings, length, seen
-        robot = Robot.of(robot_model(settings.robot), 0.0)
-        self._point = robot._replace(half_length=0.0, half_width=0.0, radius=0.0)
-        self._path: GivenPath | None = None
-        self.follows_path = False
+        self._robot = Robot.of(robot_model(settings.robot), 0.0)
+        self._point = self._robot._replace(
+            half_length=0.0, half_width=0.0, radius=0.0, center_x=0.0, center_y=0.0
+        )
+        self._watched = np.zeros((0, 3))
+        self.waits = False
         self._bystanders = Bystanders(settings)
         self.set_map(None)
         self.set_obstacles(Zonotope.stack([]))
@@ -74,21 +77,51 @@ class Guide:
         self._router.forget()
 
     def set_map(self, field: ClearanceField | None) -> None:
-        self._router, self._mapped = Router(self._settings, self._length, field), field is not None
+        self._router, self._field = Router(self._settings, self._length, field), field
 
-    def set_path(self, points: ArrayLike | None) -> None:
-        self._path = None if points is None else GivenPath(points, self._path)
-
-    def route(self, now: float, here: Array, there: Array, map_frame: Pose) -> Array:
-        """Waypoints (P, 2). Raises Unreachable or Trapped."""
-        route = None if self._path is None else self._path.toward(there, here, self._length)
-        self.follows_path = route is not None
-        if route is not None:
-            return route
-        if not self._mapped and self._line_is_free(here, there):
+    def route(self, now: float, here: Array, there: Array, frame: Pose) -> Array:
+        """Waypoints (P, 2), for a map that is at `frame`. Raises Unreachable or Trapped."""
+        self.waits, self._is_straight = False, self._field is None and self._line_is_free(here, there)
+        if self._is_straight:
             return np.array([here, there])
-        route = self._searched_route(now, here, there, map_frame if self._mapped else (0.0, 0.0, 0.0))
+        route = self._searched_route(now, here, there, frame)
         return self._up_to_closure(route) if self._detour and not self._router.goes_round_extras else route
+
+    def search(self, now: float, here: Array, there: Array, frame: Pose, needed: bool) -> DiscSearch | None:
+        """The search behind the last route. A straight line has none, unless one is `needed`."""
+        if self._is_straight and needed:
+            self._searched_route(now, here, there, frame)
+        return self._router.last if needed or not self._is_straight else None
+
+    def watch(self, poses: Array) -> None:
+        """Search again, too, if a lidar return is in the way of these poses (N, 3) at the next route."""
+        self._watched = poses
+
+    def between(self, frame: Pose, here: Array, there: Array) -> Array:
+        """The whole way between two places, by a search of its own. Raises Unreachable or Trapped."""
+        if self._field is None and self._line_is_free(here, there):
+            return np.array([here, there])
+        router, back = copy.copy(self._router), invert(frame)
+        start, goal = place([here, there], back)
+        router.search(start, goal, self._obstacles.placed(back), self._extras(here).placed(back))
+        return place(router.route(start, goal, math.inf), frame)
+
+    def everything(self, here: Array) -> Zonotope:
+        """All that a search goes round, but for the map."""
+        return Zonotope.stack([self._obstacles, self._extras(here)])
+
+    def with_bystanders(self, near: Tubes) -> Tubes:
+        """Static obstacles, and the people who have stood in the way for too long."""
+        if not len(self._bystanders.shapes.center):
+            return near
+        shapes = Zonotope(near.centers[:, 0, 0], near.generators[:, 0, 0].mT)
+        return Tubes.still(Zonotope.stack([shapes, self._bystanders.shapes]))
+
+    def floor_round(self, points: Array, margin: float) -> ClearanceField:
+        """The map's field within `margin` metres of points (N, 2) in its frame; without a map, open floor."""
+        if self._field is None:
+            return ClearanceField.open(points.min(axis=0) - margin, points.max(axis=0) + margin)
+        return self._field.window(points, margin, math.inf if self._settings.map.unknown_is_free else 0.0)
 
     def _up_to_closure(self, route: Array) -> Array:
         """The route as far as a place to wait before the lidar returns that it runs through."""
@@ -98,7 +131,7 @@ class Guide:
         closed = KDTree(self._seen.points).query(points)[0] < self._router.needed / 2
         if not closed.any():
             return route
-        closure = points[closed.argmax()]
+        closure, self.waits = points[closed.argmax()], True
         short = int((np.hypot(*(points - closure).T) < self.liked).argmax())
         return waiting_route(points[: short + 1], closure)
 
@@ -106,11 +139,12 @@ class Guide:
         """Whether the straight line passes nothing closer than the robot likes, or than its ends do."""
         tubes = self._tubes
         if len(self._seen.points) or len(self._bystanders.shapes.center):
-            tubes = Tubes.still(Zonotope.stack([self._obstacles, self._extras(here)]))
+            tubes = Tubes.still(self.everything(here))
         poses = np.array([[(*here, 0.0), (*here, 0.0), (*there, 0.0), (*there, 0.0)]])
         first, line, last = clearances(self._point, poses, tubes)[:, 0].T
         enough = np.minimum(np.minimum(first, last) - 1e-3, min(self._router.liked, FAR - 0.1))
-        return bool(((line >= enough) & (last >= min(self._router.needed, FAR))).all())
+        turning = self._robot.radius + self._robot.swing + self._settings.planner.obstacle_margin
+        return bool(((line >= enough) & (last >= min(max(self._router.needed, turning), FAR))).all())
 
     def _searched_route(self, now: float, here: Array, there: Array, frame: Pose) -> Array:
         start, goal = place([here, there], invert(frame))
@@ -152,5 +186,14 @@ class Guide:
         return Zonotope.stack([self._seen.boxes(here, math.inf, _BARE), self._bystanders.shapes])
 
     def _scan_blocks(self, route: Array) -> bool:
-        points = self._seen.points
-        return bool(len(points) and KDTree(resample(route)).query(points)[0].min() < self._router.needed)
+        points, poses, self._watched = self._seen.points, self._watched, np.zeros((0, 3))
+        if not len(points):
+            return False
+        if len(poses):
+            returns = Tubes.still(self._seen.boxes(poses[0, :2], self._length))
+            if (
+                clearances(self._robot, poses[None], returns).min(initial=FAR)
+                < self._settings.planner.obstacle_margin / 2
+            ):
+                return True
+        return bool(KDTree(resample(route)).query(points)[0].min() < self._router.needed)

@@ -1,8 +1,10 @@
 """The search for a way to the goal, and the reason where there is none."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from zapp_planner.world.lookahead import LOOKAHEAD, lookahead_point, reachable_n
 
 _PADS = (4.0, 15.0, 60.0)
 """Where no map's edges bound it, a search reaches each of these distances, m, beyond the robot, the goal
-and the map in turn.
+and the map in turn, and a turning circle further.
 """
 
 _ROUGHNESS = 0.015
@@ -35,13 +37,20 @@ class Trapped(ZappError):
 
 
 @dataclass(frozen=True)
-class _Search:
-    """`via` is where the search ends in place of a goal that is far beyond the map."""
+class DiscSearch:
+    """The result of `Roadmap.tree` for a goal.
+
+    Attributes:
+        via: where the search ends in place of a goal that is far beyond the map.
+        lasting: gives the roadmap's field without what may go away; None if it holds no such thing.
+    """
 
     roadmap: Roadmap
     goal: Array
     onward: Indices
-    via: Array | None
+    costs: Array
+    via: Array | None = None
+    lasting: Callable[[], ClearanceField] | None = None
 
 
 class Router:
@@ -55,23 +64,27 @@ class Router:
         self.needed = model.inner_radius + margin + _ROUGHNESS
         self.liked = model.outer_radius + margin + 0.3
         self._tolerance, self._length = 0.8 * settings.controller.goal_tolerance, length
+        self._offset, self._pads = (
+            math.hypot(*model.center),
+            [pad + 2 * model.turning_radius for pad in _PADS],
+        )
         self._field, self._fenced = field, field is not None and not settings.map.unknown_is_free
         if field is not None and not self._fenced:
-            field = field.around([field.origin[:2]], _PADS[0])
+            field = field.around([field.origin[:2]], self._pads[0])
         self._map = None if field is None else Roadmap(field, self.needed, self.liked)
-        self._search: _Search | None = None
+        self.last: DiscSearch | None = None
         self.goes_round_extras = False
 
     def forget(self) -> None:
-        self._search = None
+        self.last = None
 
     def has_searched(self, start: Array, goal: Array) -> bool:
         """Whether `route` can answer for this start and goal without a new search."""
-        if self._search is None or math.dist(self._search.goal, goal) > _SAME_GOAL:
+        if self.last is None or math.dist(self.last.goal, goal) > _SAME_GOAL:
             return False
-        if self._search.via is not None and math.dist(start, self._search.via) < LOOKAHEAD / 2:
+        if self.last.via is not None and math.dist(start, self.last.via) < LOOKAHEAD / 2:
             return False
-        return self._fenced or not np.isnan(self._search.roadmap.field.at(start))
+        return self._fenced or not np.isnan(self.last.roadmap.field.at(start))
 
     def search(self, start: Array, goal: Array, obstacles: Zonotope, extras: Zonotope) -> None:
         """Search around the map and a batch of obstacles, and around `extras` too if that leaves a way."""
@@ -79,6 +92,8 @@ class Router:
         self.goes_round_extras = len(extras.center) > 0 and self._search_round(start, goal, everything)
         if not self.goes_round_extras:
             self._search_round(start, goal, obstacles)
+        elif self.last is not None:
+            self.last = replace(self.last, lasting=partial(self._floor.with_obstacles, obstacles))
 
     def distance(self, start: Array, goal: Array) -> float:
         """The length of the whole way, m, or to where the search ends. Raises Unreachable or Trapped."""
@@ -86,13 +101,13 @@ class Router:
 
     def route(self, start: Array, goal: Array, length: float | None = None) -> Array:
         """Waypoints from the last search, for at least `length` metres. Raises Unreachable or Trapped."""
-        assert self._search is not None
-        roadmap, via = self._search.roadmap, self._search.via
+        assert self.last is not None
+        roadmap, via = self.last.roadmap, self.last.via
         end = self._standing_place(roadmap.field, goal) if via is None else via
         if via is not None and self._is_on_map(goal):
             assert self._map is not None
             self._standing_place(self._map.field, goal)
-        if (route := roadmap.route(self._search.onward, start, end, length or self._length)) is not None:
+        if (route := roadmap.route(self.last.onward, start, end, length or self._length)) is not None:
             if via is None or math.dist(route[-1], via) > _SAME_GOAL:
                 return route
             return np.vstack(
@@ -108,13 +123,12 @@ class Router:
 
     def _search_round(self, start: Array, goal: Array, obstacles: Zonotope) -> bool:
         """Returns whether there is a way."""
-        self._search, ahead = None, None
+        self.last, ahead = None, None
         if self._field is not None and not self._fenced:
-            ahead = lookahead_point(self._field, start, goal, _PADS[0])
-        for pad in _PADS:
-            field = self._area(np.array([start, goal if ahead is None else ahead]), pad).with_obstacles(
-                obstacles
-            )
+            ahead = lookahead_point(self._field, start, goal, self._pads[0])
+        for pad in self._pads:
+            self._floor = self._area(np.array([start, goal if ahead is None else ahead]), pad)
+            field = self._floor.with_obstacles(obstacles)
             prepared = self._map if self._map is not None and field is self._map.field else None
             if self._search_in(prepared or Roadmap(field, self.needed, self.liked), start, goal, ahead):
                 return True
@@ -126,7 +140,7 @@ class Router:
         """The floor on which to search for a way between two points (2, 2), as yet without obstacles."""
         if self._field is None or self._map is None:
             return ClearanceField.open(ends.min(axis=0) - pad, ends.max(axis=0) + pad)
-        if self._fenced or (pad == _PADS[0] and self._is_on_map(ends)):
+        if self._fenced or (pad == self._pads[0] and self._is_on_map(ends)):
             return self._map.field
         return self._field.around(ends, pad)
 
@@ -135,17 +149,17 @@ class Router:
 
     def _search_in(self, roadmap: Roadmap, start: Array, goal: Array, ahead: Array | None) -> bool:
         """Search from the goal, or from near a lookahead point. Returns whether there is a way."""
-        onward, via = np.full(len(roadmap.points), -1), ahead
+        tree, via = (np.full(len(roadmap.points), -1), np.full(len(roadmap.points), np.inf)), ahead
         if ahead is None or self._field is None:
             with suppress(Unreachable):
-                onward = roadmap.toward(self._standing_place(roadmap.field, goal))
+                tree = roadmap.tree(self._standing_place(roadmap.field, goal))
         elif (reachable := reachable_near(roadmap, self._field, start, ahead)) is not None:
-            onward, via = roadmap.toward(reachable), reachable
-        self._search = _Search(roadmap, goal, onward, via)
-        return bool((onward[roadmap.entries(start)] >= 0).any())
+            tree, via = roadmap.tree(reachable), reachable
+        self.last = DiscSearch(roadmap, goal, *tree, via)
+        return bool((tree[0][roadmap.entries(start)] >= 0).any())
 
     def _standing_place(self, field: ClearanceField, goal: Array) -> Array:
-        """The goal, or else the nearest place within the tolerance where the robot fits."""
+        """The goal, or else the nearest place where the footprint's centre fits with the robot at the goal."""
         clearance, where = field.at(goal), f"({goal[0]:.2f}, {goal[1]:.2f})"
         if clearance >= self.needed:
             return goal
@@ -153,7 +167,7 @@ class Router:
             raise Unreachable(f"{where} is off the map")
         if clearance <= 0:
             raise Unreachable(f"{where} is inside an obstacle or in unknown space")
-        cells, clearances = field.cells_near(goal, min(self._tolerance, 2 * self.needed))
+        cells, clearances = field.cells_near(goal, min(self._tolerance, 2 * self.needed) + self._offset)
         if not (clearances >= self.needed).any():
             raise Unreachable(
                 f"{where} is {clearance:.2f} m from an obstacle, and the robot needs {self.needed:.2f} m"

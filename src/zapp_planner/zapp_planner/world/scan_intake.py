@@ -89,6 +89,12 @@ class ScanIntake:
         return min((wrap(direction - each.facing) for each in self._sectors), key=abs)
 
     @property
+    def front(self) -> float:
+        """The direction, in the robot's frame, that should lead: straight ahead, if a lidar looks there."""
+        ahead = np.array([(self._settings.scan.range, 0.0)])
+        return 0.0 if any(each.classify(ahead)[0][0] for each in self._sectors) else -self.turn_to_see(0.0)
+
+    @property
     def _sectors(self) -> list[BlindSectors]:
         return [each for lidar in self.scanners.known for each in lidar.sectors]
 

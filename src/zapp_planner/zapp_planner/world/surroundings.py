@@ -1,31 +1,32 @@
 """The static world as the planner asks about it: what is near the robot, and the way to the goal."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place, wrap
+from zapp_core.geometry import Pose, invert, place
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.maps.walls import NO_WALLS, Layer, Walls
+from zapp_core.maps.smoothing import arc_lengths
+from zapp_core.maps.walls import Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Goal
+from zapp_core.state import Goal, RobotState
 from zapp_core.zonotope import Zonotope
-from zapp_planner.safety.clearance import clearances
-from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.corridor import Corridor
 from zapp_planner.world.cover import Cover
+from zapp_planner.world.global_planner import GlobalPlanner
 from zapp_planner.world.guide import Guide
 from zapp_planner.world.passages import route_to_waiting_place
-from zapp_planner.world.router import Unreachable
+from zapp_planner.world.route import Route
 from zapp_planner.world.scan_intake import ScanIntake
 
 _WALL_RANGE = 20.0
@@ -48,6 +49,7 @@ class Surroundings:
         self.scans = ScanIntake(settings)
         self._length = 1.5 * travel + 1.0
         self._guide = Guide(settings, self._length, self.scans.memory)
+        self.global_planner = GlobalPlanner(settings, self._length, self._guide)
         self._obstacles = Zonotope.stack([])
         self._tubes = Tubes.still(self._obstacles)
         self._grid: OccupancyMap | None = None
@@ -62,12 +64,14 @@ class Surroundings:
         """Forget everything that has a time."""
         self.scans.reset()
         self._guide.reset()
+        self.global_planner.reset()
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
         same_centers = np.array_equal(self._obstacles.center, obstacles.center)
         if not (same_centers and np.array_equal(self._obstacles.generators, obstacles.generators)):
             self._obstacles, self._tubes = obstacles, Tubes.still(obstacles)
             self._guide.set_obstacles(obstacles)
+            self.global_planner.reconsider()
 
     def set_map(self, grid: OccupancyMap | None) -> None:
         """None removes the map. Raises InputError for what is no map."""
@@ -76,6 +80,7 @@ class Surroundings:
         if grid is self._grid or (grid and self._grid and grid.same_as(self._grid)):
             return
         self._grid, self._cover, self._field, self._layer = grid, None, None, None
+        self.global_planner.reconsider()
         self._guide.set_map(None)  # frees the old map before the new one is prepared
         if grid is not None:
             self._cover = Cover(grid, self._settings.map, self._guide.passage + 0.25)
@@ -89,7 +94,7 @@ class Surroundings:
 
     def set_path(self, points: ArrayLike | None) -> None:
         """Follow these waypoints to any goal at their end. Raises InputError for unusable ones."""
-        self._guide.set_path(points)
+        self.global_planner.set_path(points)
 
     def observe_scan(self, scan: Scan, arrived: float | None = None) -> None:
         """Queue a scan for `digest_scans`. Without `arrived`, it counts as having come just before that."""
@@ -137,45 +142,43 @@ class Surroundings:
         near = np.hypot(*beyond.T) < self._reach
         return Tubes(*(block[near] for block in tubes))
 
+    def disc_route(self, now: float, pose: Pose, goal: Goal) -> Array:
+        """Waypoints (P, 2) toward the goal, with no regard to the heading. Raises Unreachable or Trapped."""
+        return self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._route_frame)
+
     def route(
-        self,
-        now: float,
-        pose: Pose,
-        goal: Goal,
-        walls: Walls = NO_WALLS,
-        prediction: Prediction | None = None,
-    ) -> Array:
-        """Waypoints (P, 2) toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
+        self, now: float, state: RobotState, goal: Goal, near: Tubes, walls: Walls, prediction: Prediction
+    ) -> Route:
+        """The route toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
         self.last_route, self.width = np.zeros((0, 2)), math.inf
-        self._check_room_to_turn(pose, goal)
-        route = self._guide.route(now, np.array(pose[:2]), np.array(goal.position), self._frame)
-        self.last_route = (
-            self._with_manners(route, pose[2], goal, walls, prediction)
-            if walls.layers and prediction
-            else route
-        )
-        return self.last_route
+        route = self.global_planner.route(now, state, goal, near, self._route_frame)
+        if walls.layers:
+            route = self._with_manners(route, state.pose[2], goal, walls, prediction)
+        route = route.joined()
+        self.last_route = route.points
+        return route
+
+    @property
+    def _route_frame(self) -> Pose:
+        return (0.0, 0.0, 0.0) if self._grid is None else self._frame
 
     def _with_manners(
-        self, route: Array, yaw: float, goal: Goal, walls: Walls, prediction: Prediction
-    ) -> Array:
+        self, route: Route, yaw: float, goal: Goal, walls: Walls, prediction: Prediction
+    ) -> Route:
         """The route, cut short before a passage that is in use, or else moved to one side of the corridor."""
-        settings, corridor = self._settings, Corridor.along(route, walls, self._length)
+        settings, corridor = self._settings, Corridor.along(route.points, walls, self._length)
         self.width = corridor.width
-        shaped = route_to_waiting_place(corridor, yaw, prediction, settings)
-        if shaped is None and settings.planner.keep_side != "none" and not self._guide.follows_path:
-            to_goal = math.dist(corridor.points[-1], goal.position) < self._guide.liked
-            shaped = corridor.lane(
-                settings.planner.keep_side, self._model.inner_radius, self._guide.liked, to_goal
-            )
-        return route if shaped is None else shaped
-
-    def _check_room_to_turn(self, pose: Pose, goal: Goal) -> None:
-        """A rectangle turns to the goal's heading on the spot, which takes more room than standing there."""
-        there = math.dist(pose[:2], goal.position) <= self._settings.controller.goal_tolerance
-        if goal.yaw is None or not (there and self._model.half_size[0]):
-            return
-        turn = pose[2] + wrap(goal.yaw - pose[2]) * np.linspace(0, 1, 33)
-        poses = np.column_stack([np.tile(pose[:2], (len(turn), 1)), turn])[None]
-        if clearances(Robot.of(self._model, 0.0), poses, self.near(pose)).min(initial=1.0) < 0.01:
-            raise Unreachable("there is no room at the goal to turn to its heading")
+        waiting = route_to_waiting_place(corridor, yaw, prediction, settings)
+        if waiting is not None:
+            stays_on_route = route.headings is not None or self._model.turning_radius
+            return route.cut(arc_lengths(waiting)[-1]) if stays_on_route else Route(waiting)
+        if (
+            settings.planner.keep_side == "none"
+            or self.global_planner.follows_path
+            or route.headings is not None
+        ):
+            return route
+        end = route.onward[0] if len(route.onward) else goal.position
+        to_goal = math.dist(corridor.points[-1], end) < self._guide.liked
+        lane = corridor.lane(settings.planner.keep_side, self._model.inner_radius, self._guide.liked, to_goal)
+        return route if lane is None else replace(route, points=lane)

@@ -1,19 +1,12 @@
 """The dense QP for a change of the controls, from the tables of costs and contacts."""
 
-import math
-
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, kernel
-from zapp_planner.planning.solvers.qp.table import BRANCH, GRADIENT, KNOT, PERSON, VALUE, WEIGHT
-from zapp_planner.planning.solvers.qp.tracking import effort_scale
+from zapp_planner.planning.solvers.qp.dynamics import damping, effort_scale, put_limits
+from zapp_planner.planning.solvers.qp.table import BRANCH, GRADIENT, KNOT, PERSON, UNBOUNDED, VALUE, WEIGHT
 from zapp_planner.planning.tubes import Reaction
 from zapp_planner.safety.robot import Robot
-
-UNBOUNDED = 1e30
-
-_TURN_DAMPING = 0.05
-"""Keeps a differential drive's change of heading within what the linearisation can vouch for."""
 
 
 @kernel
@@ -51,9 +44,7 @@ def quadratic_cost(
     for branch in range(branches):
         for i in range(size):
             effort = efforts[branch] * effort_scale(robot, i % 2)
-            own[branch, i, i] += effort + (
-                _TURN_DAMPING * robot.step / branches if robot.diffdrive and i % 2 else 0.0
-            )
+            own[branch, i, i] += effort + damping(robot, i % 2) / branches
             gradient[variables[branch, i]] += effort * controls[branch, i // 2, i % 2]
             for j in range(size):
                 hessian[variables[branch, i], variables[branch, j]] += own[branch, i, j]
@@ -61,63 +52,23 @@ def quadratic_cost(
 
 
 @kernel
-def _bound(bounds: Array, row: int, value: float, low: float, high: float) -> None:
-    """Bounds on a change from `value`.
-
-    One that is out of range already may stay, so no change is feasible.
-    """
-    bounds[0, row], bounds[1, row] = min(low - value, 0.0), max(high - value, 0.0)
-
-
-@kernel
 def _add_limits(
-    robot: Robot, states: Array, controls: Array, variables: Indices, rows: Array, bounds: Array
+    robot: Robot, gear: float, states: Array, controls: Array, variables: Indices, rows: Array, bounds: Array
 ) -> int:
-    """Limits on acceleration and velocity.
-
-    A limit on a norm becomes tangents around the present direction.
-    """
-    size, row, is_round = rows.shape[1], 0, not (robot.diffdrive or robot.per_axis)
+    """Limits on acceleration and velocity, once for each variable. Returns the next free row."""
+    row = len(rows) - len(rows)  # a literal would make numba compile the callee a second time
     for branch in range(len(controls)):
         for step in range(controls.shape[1]):
-            first = variables[branch, 2 * step]
-            if branch > 0 and first == variables[0, 2 * step]:
-                continue
-            u1, u2, v1, v2 = (
-                controls[branch, step, 0],
-                controls[branch, step, 1],
-                states[branch, step + 1, 3],
-                states[branch, step + 1, 4],
-            )
-            second_limit = robot.turn_acceleration if robot.diffdrive else robot.acceleration
-            _bound(bounds, first, u1, -robot.acceleration, robot.acceleration)
-            _bound(bounds, first + 1, u2, -second_limit, second_limit)
-            for turn in range(4 if is_round else 2):
-                x, y, low, high = 1.0 - turn, 1.0 * turn, -robot.speed, robot.speed
-                if is_round:
-                    angle = math.atan2(v2, v1) + (0.0, 0.45, -0.45, math.pi / 2)[turn]
-                    x, y = math.cos(angle), math.sin(angle)
-                elif robot.diffdrive:
-                    low, high = (
-                        (-robot.turn_rate, robot.turn_rate) if turn else (-robot.reverse_speed, robot.speed)
-                    )
-                for earlier in range(step + 1):
-                    column = variables[branch, 2 * earlier]
-                    rows[row, column], rows[row, column + 1] = x * robot.step, y * robot.step
-                _bound(bounds, size + row, x * v1 + y * v2, low, high)
-                row += 1
-            for turn in range(3 if is_round else 0):
-                angle = (math.atan2(u2, u1), math.pi / 4, -math.pi / 4)[turn]
-                x, y = math.cos(angle), math.sin(angle)
-                rows[row, first], rows[row, first + 1] = x, y
-                _bound(bounds, size + row, x * u1 + y * u2, -robot.acceleration, robot.acceleration)
-                row += 1
+            if branch == 0 or variables[branch, 2 * step] != variables[0, 2 * step]:
+                state, columns = states[branch, step + 1], variables[branch, : 2 * step + 2]
+                row = put_limits(robot, state, controls[branch, step], gear, columns, rows, bounds, row)
     return row
 
 
 @kernel
 def linear_constraints(
     robot: Robot,
+    gear: float,
     contacts: Array,
     reaction: Reaction,
     states: Array,
@@ -128,7 +79,7 @@ def linear_constraints(
     """The rows, and (3, variables + rows) their lower bounds, upper bounds and softness, 0 where hard."""
     size, most = variables[-1, -1] + 1, 7 * controls.shape[0] * controls.shape[1] + len(contacts)
     rows, bounds, chained = np.zeros((most, size)), np.zeros((3, size + most)), np.empty(variables.shape[1])
-    row = _add_limits(robot, states, controls, variables, rows, bounds)
+    row = _add_limits(robot, gear, states, controls, variables, rows, bounds)
     jacobians, nominal = reaction.jacobians, reaction.nominal
     for contact in range(len(contacts)):
         branch, knot, person = (

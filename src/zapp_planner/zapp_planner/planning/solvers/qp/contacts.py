@@ -36,6 +36,16 @@ class Avoidance(NamedTuple):
 
 
 @kernel
+def _center(robot: Robot, states: Array, knot: int) -> tuple[float, float]:
+    """Where the footprint's centre is at a knot."""
+    x, y = states[knot, 0], states[knot, 1]
+    if robot.center_x == 0 and robot.center_y == 0:
+        return x, y
+    cos, sin = math.cos(states[knot, 2]), math.sin(states[knot, 2])
+    return x + cos * robot.center_x - sin * robot.center_y, y + sin * robot.center_x + cos * robot.center_y
+
+
+@kernel
 def _load_end(ends: Array, end: int, robot: Robot, x: float, y: float, yaw: float, order: int) -> None:
     """Put the relative position, and the footprint's generators after the tube's."""
     ends[end, 0, 0], ends[end, 0, 1] = x, y
@@ -79,14 +89,14 @@ def _put_contact(
     branch, knot, person = where
     nx, ny, gap, weight = contact
     lever = other_lever = other_gap = 0.0
-    if robot.half_length > 0:
+    if robot.swing > 0:
         ahead, left = nx * math.cos(yaw) + ny * math.sin(yaw), ny * math.cos(yaw) - nx * math.sin(yaw)
         cx, cy = -math.copysign(robot.half_length, ahead), -math.copysign(robot.half_width, left)
-        lever = cx * left - cy * ahead
+        lever = (robot.center_x + cx) * left - (robot.center_y + cy) * ahead
         cx, cy, other_gap = (
             (-cx, cy, -2 * cx * ahead) if cx * ahead > cy * left else (cx, -cy, -2 * cy * left)
         )
-        other_lever = cx * left - cy * ahead
+        other_lever = (robot.center_x + cx) * left - (robot.center_y + cy) * ahead
     for corner in range(2 if robot.half_length > 0 else 1):
         value, turn = (gap, lever) if corner == 0 else (gap + other_gap, other_lever)
         merged = False
@@ -134,10 +144,11 @@ def find_contacts(
         at_a, at_b, size = min(a, last_knot), min(b, last_knot), 0
         within = min(reach, 2 * robot.acceleration * (b * robot.step) ** 2)
         margin = avoid.margin + (step_bend(robot, states, step) if avoid.bends else 0.0)
+        (x_a, y_a), (x_b, y_b) = _center(robot, states, a), _center(robot, states, b)
         for tube in considered:
             keep = radii[tube] + margin
-            ax, ay = states[a, 0] - centers[tube, mode, at_a, 0], states[a, 1] - centers[tube, mode, at_a, 1]
-            bx, by = states[b, 0] - centers[tube, mode, at_b, 0], states[b, 1] - centers[tube, mode, at_b, 1]
+            ax, ay = x_a - centers[tube, mode, at_a, 0], y_a - centers[tube, mode, at_a, 1]
+            bx, by = x_b - centers[tube, mode, at_b, 0], y_b - centers[tube, mode, at_b, 1]
             wide = max(extents[tube, mode, at_a, 0], extents[tube, mode, at_b, 0])
             tall = max(extents[tube, mode, at_a, 1], extents[tube, mode, at_b, 1])
             if (

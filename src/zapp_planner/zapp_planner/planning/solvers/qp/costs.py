@@ -165,7 +165,7 @@ class StopCost(Term):
 
 
 class ReverseCost(Term):
-    """Makes a differential drive back up only where much is gained."""
+    """Makes a base that rolls back up only where much is gained."""
 
     def __init__(self, problem: Problem) -> None:
         self._weights = problem.settings.reverse_weight * problem.robot.step * problem.weights
@@ -217,7 +217,12 @@ def cost_terms(problem: Problem) -> list[Term]:
             terms.append(BerthCost(problem))
     if settings.stop_weight and problem.reach is not None and len(problem.reach):
         terms.append(StopCost(problem, problem.reach))
-    if settings.reverse_weight and robot.diffdrive and robot.reverse_speed:
+    if (
+        settings.reverse_weight
+        and robot.reverse_speed
+        and not robot.omnidirectional
+        and problem.reference.gear > 0
+    ):
         terms.append(ReverseCost(problem))
     if len(problem.obstacles.radii):
         terms.append(ObstacleCost(problem))

@@ -1,19 +1,21 @@
-"""The robot's motion under piecewise constant accelerations, and its derivatives."""
+"""The robot's motion under piecewise constant accelerations, and its derivatives.
+
+This is the one file of the solver that tells the kinds of base apart.
+"""
 
 import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel
+from zapp_core.arrays import Array, Indices, kernel
+from zapp_planner.planning.solvers.qp import double_integrator, unicycle
 from zapp_planner.safety.robot import Robot
 
+RESIDUALS_PER_STEP = 5
+"""The most rows that tracking writes for a step."""
 
-@kernel
-def _within(x: float, y: float, limit: float, per_axis: bool) -> tuple[float, float]:
-    if per_axis:
-        return min(max(x, -limit), limit), min(max(y, -limit), limit)
-    scale = limit / max(math.sqrt(x * x + y * y), limit)
-    return x * scale, y * scale
+_TURN_DAMPING = 0.05
+"""Keeps a change of heading within what the linearisation can vouch for."""
 
 
 @kernel
@@ -21,34 +23,79 @@ def advance(robot: Robot, states: Array, controls: Array, step: int) -> None:
     """Cut `controls[step]` down to what the limits allow, and fill in `states[step + 1]`."""
     dt, yaw, v1, v2 = robot.step, states[step, 2], states[step, 3], states[step, 4]
     w1, w2 = v1 + controls[step, 0] * dt, v2 + controls[step, 1] * dt
-    if robot.diffdrive:
-        w1, w2 = (
-            min(max(w1, -robot.reverse_speed), robot.speed),
-            min(max(w2, -robot.turn_rate), robot.turn_rate),
-        )
-        u1 = min(max((w1 - v1) / dt, -robot.acceleration), robot.acceleration)
-        u2 = min(max((w2 - v2) / dt, -robot.turn_acceleration), robot.turn_acceleration)
-        heading, distance = yaw + (v2 / 2 + u2 * dt / 8) * dt, (v1 + u1 * dt / 2) * dt
-        dx, dy, turn = distance * math.cos(heading), distance * math.sin(heading), (v2 + u2 * dt / 2) * dt
+    if robot.omnidirectional:
+        u1, u2, dx, dy, turn = double_integrator.step(robot, v1, v2, w1, w2)
     else:
-        w1, w2 = _within(w1, w2, robot.speed, robot.per_axis)
-        u1, u2 = _within((w1 - v1) / dt, (w2 - v2) / dt, robot.acceleration, robot.per_axis)
-        dx, dy, turn = (v1 + u1 * dt / 2) * dt, (v2 + u2 * dt / 2) * dt, 0.0
+        u1, u2, dx, dy, turn = unicycle.step(robot, yaw, v1, v2, w1, w2)
     controls[step, 0], controls[step, 1] = u1, u2
     states[step + 1, 0], states[step + 1, 1] = states[step, 0] + dx, states[step, 1] + dy
     states[step + 1, 2], states[step + 1, 3], states[step + 1, 4] = yaw + turn, v1 + u1 * dt, v2 + u2 * dt
 
 
 @kernel
+def chase(robot: Robot, yaw: float, aim: tuple[float, float, float], backward: bool) -> tuple[float, float]:
+    """The v1 and v2, whatever the limits, that pursue a velocity in the world, which turns at `aim[2]`."""
+    return (aim[0], aim[1]) if robot.omnidirectional else unicycle.chase(robot, yaw, aim, backward)
+
+
+@kernel
+def effort_scale(robot: Robot, axis: int) -> float:
+    """The weight of one control's square. Turning at its limit costs as much as accelerating at its limit."""
+    return 1.0 if robot.omnidirectional or axis == 0 else (robot.acceleration / robot.turn_acceleration) ** 2
+
+
+@kernel
+def damping(robot: Robot, axis: int) -> float:
+    """What one control's change costs a QP, beyond its effort."""
+    return 0.0 if robot.omnidirectional or axis == 0 else _TURN_DAMPING * robot.step
+
+
+@kernel
+def put_velocity_errors(
+    robot: Robot, table: Array, row: int, branch: int, knot: int, state: Array, aim: tuple[float, ...]
+) -> int:
+    """Write three rows of residuals, for the velocity and the heading at a state. Returns the next free row.
+
+    Args:
+        aim: the route's tangent x and y; the speed and its weight; the heading, its change by metre and its
+            weight; the weight of detours; and that of drifting across the route.
+    """
+    if robot.omnidirectional:
+        drift = (aim[0], aim[1], aim[2], aim[3], aim[7] + aim[8])
+        row = double_integrator.put_velocity_errors(table, row, branch, knot, state, drift)
+        table[row, :] = 0.0
+        return row + 1
+    return unicycle.put_velocity_errors(table, row, branch, knot, state, aim[:8])
+
+
+@kernel
+def put_limits(
+    robot: Robot,
+    state: Array,
+    control: Array,
+    gear: float,
+    columns: Indices,
+    rows: Array,
+    bounds: Array,
+    row: int,
+) -> int:
+    """Write the QP's limits on a control and on the state after it. Returns the next free row.
+
+    Args:
+        gear: 1 or -1, the direction in which a car may set off.
+        columns: the variables of the controls up to this one.
+    """
+    if robot.omnidirectional:
+        return double_integrator.put_limits(robot, state, control, columns, rows, bounds, row)
+    return unicycle.put_limits(robot, state, control, gear, columns, rows, bounds, row)
+
+
+@kernel
 def _stopping_reach(robot: Robot, v1: float, v2: float) -> tuple[float, float, float]:
     """The time that covers the braking distance at this velocity, and its derivatives by v1 and v2."""
-    half = 1 / (2 * robot.acceleration)
-    if robot.diffdrive or (robot.per_axis and abs(v1) >= abs(v2)):
-        return abs(v1) * half, math.copysign(half, v1), 0.0
-    if robot.per_axis:
-        return abs(v2) * half, 0.0, math.copysign(half, v2)
-    speed = math.sqrt(v1 * v1 + v2 * v2) + 1e-12
-    return speed * half, half * v1 / speed, half * v2 / speed
+    if robot.omnidirectional:
+        return double_integrator.stopping_reach(robot, v1, v2)
+    return abs(v1) / (2 * robot.acceleration), math.copysign(1 / (2 * robot.acceleration), v1), 0.0
 
 
 @kernel
@@ -56,7 +103,7 @@ def add_stop(robot: Robot, states: Array) -> None:
     """Fill in the last state: at rest, after braking in a straight line from the one before."""
     yaw, v1, v2 = states[-2, 2], states[-2, 3], states[-2, 4]
     time = _stopping_reach(robot, v1, v2)[0]
-    vx, vy = (v1 * math.cos(yaw), v1 * math.sin(yaw)) if robot.diffdrive else (v1, v2)
+    vx, vy = (v1, v2) if robot.omnidirectional else (v1 * math.cos(yaw), v1 * math.sin(yaw))
     states[-1, 0], states[-1, 1], states[-1, 2] = states[-2, 0] + vx * time, states[-2, 1] + vy * time, yaw
     states[-1, 3] = states[-1, 4] = 0.0
 
@@ -80,13 +127,9 @@ def step_bend(robot: Robot, states: Array, step: int) -> float:
     """How far the footprint can stray from its chord in one step of a branch, m. The last is straight."""
     if step == len(states) - 2:
         return 0.0
-    a, b = states[step], states[step + 1]
-    first, second = (b[3] - a[3]) / robot.step, (b[4] - a[4]) / robot.step
-    if not robot.diffdrive:
-        return math.hypot(first, second) * robot.step**2 / 8
-    speed, turn = max(abs(a[3]), abs(b[3])), max(abs(a[4]), abs(b[4]))
-    spin = math.hypot(second, turn**2) * math.hypot(robot.half_length, robot.half_width)
-    return (math.hypot(first, speed * turn) + spin) * robot.step**2 / 8
+    if robot.omnidirectional:
+        return double_integrator.peak_acceleration(robot, states, step) * robot.step**2 / 8
+    return unicycle.peak_acceleration(robot, states, step) * robot.step**2 / 8
 
 
 @kernel
@@ -112,7 +155,7 @@ def sensitivities(robot: Robot, states: Array) -> Array:
             for u in range(2 * k + 2):
                 v1, v2 = (dt, 0.0) if u % 2 == 0 else (0.0, dt)
                 dx, dy, turn = (slope[k, 3, u] + v1) * dt / 2, (slope[k, 4, u] + v2) * dt / 2, 0.0
-                if robot.diffdrive:
+                if not robot.omnidirectional:
                     aside = distance * (slope[k, 2, u] + (3 * slope[k, 4, u] + v2) * dt / 8)
                     dx, dy, turn = cos * dx - sin * aside, sin * dx + cos * aside, dy
                 slope[k + 1, 0, u], slope[k + 1, 1, u] = slope[k, 0, u] + dx, slope[k, 1, u] + dy
@@ -122,7 +165,7 @@ def sensitivities(robot: Robot, states: Array) -> Array:
         for u in range(2 * steps):
             longer = by_v1 * slope[steps, 3, u] + by_v2 * slope[steps, 4, u]
             dx, dy = time * slope[steps, 3, u] + v1 * longer, time * slope[steps, 4, u] + v2 * longer
-            if robot.diffdrive:
+            if not robot.omnidirectional:
                 aside = v1 * time * slope[steps, 2, u]
                 dx, dy = cos * dx - sin * aside, sin * dx + cos * aside
             slope[-1, 0, u], slope[-1, 1, u] = slope[steps, 0, u] + dx, slope[steps, 1, u] + dy

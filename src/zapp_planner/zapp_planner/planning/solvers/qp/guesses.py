@@ -6,9 +6,9 @@ import numpy as np
 
 from zapp_core.arrays import Array, kernel
 from zapp_planner.planning.reference import Reference
-from zapp_planner.planning.solvers.qp.dynamics import add_stop, advance
+from zapp_planner.planning.solvers.qp.dynamics import RESIDUALS_PER_STEP, add_stop, advance, chase
 from zapp_planner.planning.solvers.qp.table import COLUMNS
-from zapp_planner.planning.solvers.qp.tracking import locate, rows_per_step, track
+from zapp_planner.planning.solvers.qp.tracking import locate, track
 from zapp_planner.safety.robot import Robot
 
 _ALONG = (1.0, 0.7, 0.35, 0.0, -0.5)
@@ -32,23 +32,6 @@ turn in time.
 
 
 @kernel
-def _steer(
-    robot: Robot, states: Array, controls: Array, step: int, vx: float, vy: float, backward: bool
-) -> None:
-    """Controls that chase a velocity. `advance` cuts them down to the limits."""
-    if robot.diffdrive:
-        speed, sign = math.sqrt(vx * vx + vy * vy), -1.0 if backward else 1.0
-        cos, sin = sign * math.cos(states[step, 2]), sign * math.sin(states[step, 2])
-        error = math.atan2(cos * vy - sin * vx, cos * vx + sin * vy) if speed > 1e-3 else 0.0
-        turn = min(math.sqrt(robot.turn_acceleration * abs(error)), abs(error) / (2 * robot.step))
-        vx, vy = sign * speed * max(math.cos(error), 0.0) ** 3, math.copysign(turn, error)
-    controls[step, 0], controls[step, 1] = (
-        (vx - states[step, 3]) / robot.step,
-        (vy - states[step, 4]) / robot.step,
-    )
-
-
-@kernel
 def _drive(
     robot: Robot, reference: Reference, manoeuvre: Array, homing: float, states: Array, controls: Array
 ) -> None:
@@ -58,13 +41,19 @@ def _drive(
         piece, along, aside = locate(origins, tangents, arc, states[step, 0], states[step, 1], piece)
         left = arc[-1] - along
         allowed = min(top, math.sqrt(2 * reference.braking * abs(left)), abs(left) / (2 * robot.step))
+        allowed = min(allowed, reference.speed_limits[piece])
         held = step < manoeuvre[2] * len(controls)
         forward = min(manoeuvre[0] * top, max(allowed, 0.35 * top)) if held else math.copysign(allowed, left)
         across = manoeuvre[1] * manoeuvre[3] * robot.speed if held else -homing * aside
         tx, ty = tangents[piece, 0], tangents[piece, 1]
-        _steer(
-            robot, states, controls, step, forward * tx - across * ty, forward * ty + across * tx, forward < 0
+        vx, vy, turn = (
+            forward * tx - across * ty,
+            forward * ty + across * tx,
+            forward * reference.curvatures[piece],
         )
+        v1, v2 = chase(robot, states[step, 2], (vx, vy, turn), (forward < 0) != (reference.gear < 0))
+        controls[step, 0] = (v1 - states[step, 3]) / robot.step
+        controls[step, 1] = (v2 - states[step, 4]) / robot.step
         advance(robot, states, controls, step)
     add_stop(robot, states)
 
@@ -80,7 +69,7 @@ def try_manoeuvres(
     """Each manoeuvre's controls (C, T, 2), states (C, T + 2, 5) and tracking cost."""
     count, steps = len(manoeuvres), len(reference.progress) - 1
     controls, states, costs = np.empty((count, steps, 2)), np.empty((count, steps + 2, 5)), np.empty(count)
-    table = np.empty((steps * rows_per_step(robot), COLUMNS))
+    table = np.empty((steps * RESIDUALS_PER_STEP, COLUMNS))
     zero = count - count  # a literal would make numba compile each callee a second time
     for index in range(count):
         path, own = states[index], controls[index]

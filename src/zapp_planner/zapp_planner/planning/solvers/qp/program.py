@@ -11,7 +11,7 @@ from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.solvers.qp import contacts, tracking
 from zapp_planner.planning.solvers.qp.assemble import linear_constraints, quadratic_cost
 from zapp_planner.planning.solvers.qp.costs import ObstacleCost, cost_terms
-from zapp_planner.planning.solvers.qp.dynamics import rollout, sensitivities
+from zapp_planner.planning.solvers.qp.dynamics import RESIDUALS_PER_STEP, rollout, sensitivities
 from zapp_planner.planning.solvers.qp.guesses import MANOEUVRES, try_manoeuvres
 from zapp_planner.planning.solvers.qp.table import Rows
 
@@ -65,7 +65,7 @@ class Program:
         controls, states, costs = try_manoeuvres(
             problem.robot, problem.start, problem.reference, weights, MANOEUVRES
         )
-        kept = np.flatnonzero(costs < limit)
+        states, kept = problem.turned(states), np.flatnonzero(costs < limit)
         for term in self._terms:
             kept = kept if term.screens else kept[np.argsort(costs[kept], kind="stable")[:count]]
             if len(kept):
@@ -77,9 +77,9 @@ class Program:
     def evaluate(self, controls: Array) -> Iterate:
         """Cut the controls (B, T, 2) down to the limits, in place, and price them."""
         problem, robot = self._problem, self._problem.robot
-        states = rollout(robot, problem.start, controls)
+        states = problem.turned(rollout(robot, problem.start, controls))
         shift = problem.reaction.shift(states[:, :-1, :2])
-        tracked = self.branches * self._steps * tracking.rows_per_step(robot)
+        tracked = self.branches * self._steps * RESIDUALS_PER_STEP
         most = len(self._terms) * self.branches * (self._steps + 1) * contacts.ROWS_PER_STEP
         residuals, margins = Rows(tracked + most, tracked), Rows(most)
         cost = intrusion = scrape = 0.0
@@ -101,8 +101,9 @@ class Program:
         robot, controls, variables = self._problem.robot, iterate.controls, self._variables
         slopes = sensitivities(robot, iterate.states)
         hessian, gradient = quadratic_cost(robot, iterate.costs, slopes, controls, self._efforts, variables)
+        gear, reaction = self._problem.reference.gear, self._problem.reaction
         rows, (lower, upper, softness) = linear_constraints(
-            robot, iterate.contacts, self._problem.reaction, iterate.states, slopes, controls, variables
+            robot, gear, iterate.contacts, reaction, iterate.states, slopes, controls, variables
         )
         model = daqp.Model()
         if model.setup(hessian, gradient, rows, upper, lower, (softness > 0).astype(np.intc) * _SOFT)[0] < 0:

@@ -70,12 +70,12 @@ class SequentialQp(Solver):
 def _good_enough(problem: Problem, best: Iterate, starts: int) -> bool:
     """Whether a further guess is unlikely to beat the best result of `starts` guesses.
 
-    With nothing in the way a holonomic problem is convex. A differential drive's never is: standing across
+    With nothing in the way an omnidirectional base's problem is convex. Another's never is: standing across
     the route is a local optimum that intrudes on nothing, so its plan must also keep up.
     """
     if starts > 1:
         return best.intrusion < _BLOCKED
-    if not problem.robot.diffdrive:
+    if problem.robot.omnidirectional:
         return best.intrusion < _UNHINDERED
     advance = math.dist(best.states[0, -2, :2], problem.start[:2])
     return best.intrusion < _GRAZING and advance > _KEEPING_UP * problem.reference.progress[-1]
@@ -101,7 +101,7 @@ def _polish(program: Program, problem: Problem, guess: Array, deadline: float) -
     """The cheapest iterate on the way from a guess; None when not one QP was solved."""
     start = current = program.evaluate(np.repeat(guess[None], program.branches, axis=0))
     best, overshoot = None, None
-    linear = problem.robot.per_axis and not problem.robot.diffdrive
+    linear = problem.robot.per_axis
     for iteration in range(problem.settings.iterations + _REPAIRS):
         if iteration >= problem.settings.iterations and current.scrape < _SCRAPE:
             break

@@ -5,10 +5,12 @@ Each row is one scalar function of one state of one branch: its value, its gradi
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel
+from zapp_core.arrays import Array, Indices, kernel
 
 BRANCH, KNOT, VALUE, WEIGHT, PERSON, GRADIENT = 0, 1, 2, 3, 4, 5
 COLUMNS = GRADIENT + 5
+
+UNBOUNDED = 1e30
 
 _SLOW = 0.5
 """One QP seldom takes a higher speed than this, m/s, into reverse."""
@@ -58,3 +60,26 @@ def put_reversing(states: Array, branch: int, weight: float, table: Array, row: 
             row = put(table, row, branch, knot, states[knot, 3], weight, (0.0, 0.0, 0.0, 1.0, 0.0))
         cost += weight * min(states[knot, 3], 0.0) ** 2 / 2
     return cost, row
+
+
+@kernel
+def put_bounds(bounds: Array, row: int, value: float, low: float, high: float) -> None:
+    """Write the bounds on a change from `value`. One that is out of range may stay, so no change is feasible."""
+    bounds[0, row], bounds[1, row] = min(low - value, 0.0), max(high - value, 0.0)
+
+
+@kernel
+def put_velocity_limit(
+    state: Array, limit: tuple[float, ...], dt: float, columns: Indices, rows: Array, bounds: Array, row: int
+) -> int:
+    """Write the QP's row for low <= x v1 + y v2 <= high at a state. Returns the next free row.
+
+    Args:
+        limit: x, y, low and high.
+        columns: the variables of all the controls before that state.
+    """
+    x, y, low, high = limit
+    for earlier in range(0, len(columns), 2):
+        rows[row, columns[earlier]], rows[row, columns[earlier + 1]] = x * dt, y * dt
+    put_bounds(bounds, rows.shape[1] + row, x * state[3] + y * state[4], low, high)
+    return row + 1

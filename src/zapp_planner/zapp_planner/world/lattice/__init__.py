@@ -1,0 +1,1 @@
+"""Hybrid A* over position and heading, with the true footprint and the base's own motions."""

@@ -1,0 +1,87 @@
+"""The footprint's clearance at a pose, read from a clearance field. Poses are in the field's own frame."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices, kernel
+from zapp_core.maps.clearance import ClearanceField
+from zapp_core.robots import RobotModel
+
+ROOMY = 0.45
+"""Larger clearances are reported as at least this, m."""
+
+_FLOAT16 = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(np.float32)
+"""The value of each bit pattern of a finite float16 that is not negative. numba cannot read that type."""
+
+
+class Grid(NamedTuple):
+    """A clearance field and a footprint, in the form that compiled kernels take."""
+
+    bits: Indices
+    values: Array
+    resolution: float
+    half_length: float
+    half_width: float
+    radius: float
+    center_x: float
+    center_y: float
+
+    @classmethod
+    def of(cls, field: ClearanceField, model: RobotModel) -> "Grid":
+        bits = np.ascontiguousarray(field.distances, np.float16).view(np.uint16)
+        shape = (*model.half_size, model.radius, *model.center)
+        return cls(bits, _FLOAT16, float(field.resolution), *map(float, shape))
+
+
+@kernel
+def point_clearance(bits: Indices, values: Array, resolution: float, x: float, y: float) -> float:
+    """The field between its cells' centres, m; 0 off the field."""
+    u, v = x / resolution - 0.5, y / resolution - 0.5
+    if not (0 <= u < bits.shape[1] - 1 and 0 <= v < bits.shape[0] - 1):
+        return 0.0
+    column, row = int(u), int(v)
+    u, v = u - column, v - row
+    low = (1 - u) * values[bits[row, column]] + u * values[bits[row, column + 1]]
+    high = (1 - u) * values[bits[row + 1, column]] + u * values[bits[row + 1, column + 1]]
+    return (1 - v) * low + v * high
+
+
+@kernel
+def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> float:
+    """The clearance of a footprint whose centre is at (x, y), m.
+
+    Each side is walked in strides over which the field cannot fall below the least so far.
+    """
+    bits, values, resolution, length, width, radius = grid[:6]
+    middle = point_clearance(bits, values, resolution, x, y) - radius
+    if length == 0 or middle - math.sqrt(length**2 + width**2) >= ROOMY:
+        return middle - math.sqrt(length**2 + width**2)
+    least, along = min(middle - min(length, width), ROOMY), complex(cos, sin)
+    for _ in range(4):
+        corner, walked = complex(x, y) - along * complex(length, width), 0.0
+        while walked < 2 * length and least > 0:
+            point = corner + walked * along
+            gap = point_clearance(bits, values, resolution, point.real, point.imag)
+            least = min(least, gap)
+            walked += max(gap - least, least / 2, resolution)
+        length, width, along = width, length, along * 1j
+    return least
+
+
+@kernel
+def center_of(grid: Grid, x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
+    """The footprint's centre for the base frame at (x, y)."""
+    return x + cos * grid.center_x - sin * grid.center_y, y + sin * grid.center_x + cos * grid.center_y
+
+
+@kernel
+def pose_clearances(grid: Grid, poses: Array) -> Array:
+    """(N) the footprint's clearance at each of the poses (N, 3), m."""
+    clearances = np.empty(len(poses))
+    for index in range(len(poses)):
+        cos, sin = math.cos(poses[index, 2]), math.sin(poses[index, 2])
+        x, y = center_of(grid, poses[index, 0], poses[index, 1], cos, sin)
+        clearances[index] = clearance_round(grid, x, y, cos, sin)
+    return clearances

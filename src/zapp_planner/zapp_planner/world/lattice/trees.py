@@ -1,0 +1,76 @@
+"""The nodes of two search trees, with a hash table of their lattice cells and a priority queue each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices, kernel
+
+FORWARD, BACKWARD = 0, 1
+"""The tree from the start, and the one from the goal."""
+
+X, Y, YAW, COST, ESTIMATE, CLEARANCE = range(6)
+"""The columns of `Trees.nodes`. `COST` is from the root, and `ESTIMATE` to the goal."""
+
+PARENT, MOTION, LEVEL, CLOSED = range(4)
+"""The columns of `Trees.links`. A root has no parent and no motion: -1."""
+
+NODES, EXPANDED = 2, 3
+"""Entries of `Trees.counts`, after the length of each queue."""
+
+
+class Trees(NamedTuple):
+    """At most one node of each tree stands for a lattice cell. Untouched memory costs nothing."""
+
+    nodes: Array
+    links: Indices
+    keys: Indices
+    slots: Indices
+    """Open addressing: a node's number plus one, or 0."""
+    priorities: Array
+    queues: Indices
+    counts: Indices
+
+    @classmethod
+    def empty(cls, capacity: int) -> "Trees":
+        return cls(
+            np.empty((capacity, 6)),
+            np.empty((capacity, 4), np.int32),
+            np.empty(capacity, np.int64),
+            np.zeros(2 * capacity + 1, np.int32),
+            np.empty((2, capacity)),
+            np.empty((2, capacity), np.int32),
+            np.zeros(4, np.int64),
+        )
+
+
+@kernel
+def find_slot(keys: Indices, slots: Indices, key: int) -> int:
+    """The slot that holds a key's node, or else the free one that would."""
+    slot = key % len(slots)
+    while slots[slot] and keys[slots[slot] - 1] != key:
+        slot = (slot + 1009) % len(slots)
+    return slot
+
+
+@kernel
+def push(priorities: Array, queue: Indices, size: int, priority: float, node: int) -> None:
+    """Add to a binary heap of `size` entries."""
+    while size and priorities[(size - 1) // 2] > priority:
+        priorities[size], queue[size] = priorities[(size - 1) // 2], queue[(size - 1) // 2]
+        size = (size - 1) // 2
+    priorities[size], queue[size] = priority, node
+
+
+@kernel
+def pop(priorities: Array, queue: Indices, size: int) -> int:
+    """Take the first node from a binary heap of `size` entries."""
+    first, last, hole = queue[0], size - 1, 0
+    while 2 * hole + 1 < last:
+        child = 2 * hole + 1
+        child += child + 1 < last and priorities[child + 1] < priorities[child]
+        if priorities[child] >= priorities[last]:
+            break
+        priorities[hole], queue[hole], hole = priorities[child], queue[child], child
+    priorities[hole], queue[hole] = priorities[last], queue[last]
+    return first

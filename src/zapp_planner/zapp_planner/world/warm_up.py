@@ -1,0 +1,25 @@
+"""Loading the kernels of maps and routes, so that none is compiled while the robot moves."""
+
+import numpy as np
+
+from zapp_core.maps.clearance import ClearanceField
+from zapp_core.maps.roadmap import Roadmap
+from zapp_core.maps.smoothing import pull_taut
+from zapp_core.robots import robot_model
+from zapp_core.settings import Settings
+from zapp_core.state import Goal
+from zapp_planner.world.boxes import split_into_boxes
+from zapp_planner.world.lattice.search import PoseSearch
+
+
+def warm_up_world(settings: Settings) -> None:
+    """Run each kernel once. A round robot that turns on the spot needs none of the lattice's."""
+    pull_taut(np.zeros((2, 2)), np.ones((1, 1), np.float32), 1.0, 1.0)
+    split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
+    model = robot_model(settings.robot)
+    if model.swing or model.turning_radius:
+        roadmap = Roadmap(ClearanceField.open(np.zeros(2), np.ones(2)), 0.1, 0.2)
+        goal = Goal((0.5, 0.5), 0.0)
+        PoseSearch(
+            settings, roadmap.field, roadmap, roadmap.tree(goal.position)[1], np.zeros(3), goal
+        ).advance()
