@@ -139,7 +139,7 @@ class Navigator:
 
     @property
     def waypoints_remaining(self) -> int:
-        """How many of the last `set_waypoints` have not been reached, the last included; 1 for a plain goal."""
+        """How many waypoints have not been reached, the goal included."""
         return self._planner.surroundings.global_planner.waypoints_left + self._controller.has_task
 
     def step(

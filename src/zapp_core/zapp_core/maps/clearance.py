@@ -77,7 +77,7 @@ class ClearanceField:
         return ClearanceField(distances, self.resolution, (x, y, self.origin[2]))
 
     def window(self, points: ArrayLike, margin: float, outside: float) -> "ClearanceField":
-        """The part within `margin` metres of the box round points (N, 2). Beyond the edges it is `outside`."""
+        """The part within `margin` metres of the box round points (N, 2), with `outside` off the field."""
         cells, reach = self.to_grid(points) / self.resolution, math.ceil(margin / self.resolution)
         low, high = np.floor(cells.min(0)).astype(int) - reach, np.floor(cells.max(0)).astype(int) + 1 + reach
         distances = np.full((high - low)[::-1], min(outside, _cap(self.resolution)), np.float16)

@@ -16,7 +16,7 @@ _BRAKING_SHARE = 0.7
 """The share of the acceleration limit with which the reference stops, which leaves the rest for corrections.
 """
 
-_TIGHT_SPEED = ((0.3, 1.0), 0.5)
+_TIGHT_SPEED = ((0.5, 1.0), 0.5)
 """Over this range of a route's tightness, its speed falls from the limit to this, m/s."""
 
 _TURNING_SHARE, _SLOWEST_BEND = 0.8, 0.25

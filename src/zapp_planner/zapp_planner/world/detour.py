@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,9 +10,7 @@ from scipy.spatial import KDTree
 from zapp_core.arrays import Array
 from zapp_core.geometry import place
 from zapp_core.maps.clearance import ClearanceField
-from zapp_core.maps.roadmap import Roadmap
 from zapp_core.maps.smoothing import resample
-from zapp_core.zonotope import Zonotope
 from zapp_planner.world.router import DiscSearch
 
 _TRACKING_ERROR = 0.05
@@ -21,12 +20,19 @@ _WAY_BACK = 0.3
 """A robot that is beyond that distance may return along a strip this wide on each side, m."""
 
 
-@dataclass(frozen=True)
-class Detour:
-    """The path is left at its point number `leave`, and rejoined at `rejoin`."""
+class Span(NamedTuple):
+    """The path is left at its point number `leave` and rejoined at `rejoin`, within `limit` metres of it."""
 
     leave: int
     rejoin: int
+    limit: float
+
+
+@dataclass(frozen=True)
+class Detour:
+    """A span, and the disc's search to its end."""
+
+    span: Span
     search: DiscSearch
 
     def route(self, start: Array) -> Array | None:
@@ -34,28 +40,12 @@ class Detour:
         return self.search.roadmap.route(self.search.onward, start, self.search.goal, math.inf)
 
 
-def search_beside(
-    floor: ClearanceField,
-    obstacles: Zonotope,
-    stretch: Array,
-    here: Array,
-    limit: float,
-    radii: tuple[float, float, float],
-) -> DiscSearch:
-    """The disc's search to the end of a stretch (P, 2) of a path, within `limit` metres of it.
-
-    Args:
-        floor: the map round the stretch.
-        radii: the robot's inner one, and the clearances that it needs and likes, m.
-    """
-    field = floor.with_obstacles(obstacles)
-    if limit < math.inf:
-        cells = np.stack(np.indices(field.distances.shape)[::-1], axis=-1)
-        places, path = place((cells + 0.5) * field.resolution, field.origin), KDTree(resample(stretch, 0.05))
-        way_back = KDTree(resample(np.array([here, path.data[path.query(here)[1]]])))
-        beyond = path.query(places, distance_upper_bound=max(limit - _TRACKING_ERROR, 1e-3))[0] == math.inf
-        beyond &= way_back.query(places, distance_upper_bound=_WAY_BACK)[0] == math.inf
-        closed = np.where(beyond, np.minimum(field.distances, np.float16(radii[0])), field.distances)
-        field = replace(field, distances=closed)
-    roadmap = Roadmap(field, *radii[1:])
-    return DiscSearch(roadmap, stretch[-1], *roadmap.tree(stretch[-1]))
+def fenced(field: ClearanceField, stretch: Array, here: Array, limit: float, radius: float) -> ClearanceField:
+    """The field in which a disc of `radius` has no room beyond `limit` metres from a stretch (P, 2)."""
+    cells = np.stack(np.indices(field.distances.shape)[::-1], axis=-1)
+    places, path = place((cells + 0.5) * field.resolution, field.origin), KDTree(resample(stretch))
+    way_back = KDTree(resample(np.array([here, path.data[path.query(here)[1]]])))
+    beyond = path.query(places, distance_upper_bound=max(limit - _TRACKING_ERROR, 1e-3))[0] == math.inf
+    beyond &= way_back.query(places, distance_upper_bound=_WAY_BACK)[0] == math.inf
+    closed = np.minimum(field.distances, np.float16(radius))
+    return replace(field, distances=np.where(beyond, closed, field.distances))

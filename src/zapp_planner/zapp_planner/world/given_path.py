@@ -9,6 +9,7 @@ from zapp_core.arrays import Array
 from zapp_core.errors import InputError
 from zapp_core.maps.smoothing import arc_lengths, resample, round_corners
 from zapp_core.state import MAX_COORDINATE
+from zapp_planner.world.route import up_to_cusp
 
 MAX_POINTS = 1_000_000
 
@@ -28,9 +29,9 @@ _START_BONUS = 1.0
 
 
 def read_points(points: ArrayLike, what: str) -> Array:
-    """Points (P, 2). Raises InputError, which names `what`, unless they are finite numbers, and not too many."""
+    """Points (P, 2). Raises InputError, which names `what`, for too many, or what is no finite number."""
     try:
-        given = np.array(points, dtype=float) if np.size(points) <= 2 * MAX_POINTS else np.asarray(points)
+        given = np.asarray(points, dtype=float)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} needs points (x, y): {error}") from error
     if given.ndim != 2 or given.shape[1] != 2 or not 0 < len(given) <= MAX_POINTS:
@@ -72,18 +73,20 @@ class GivenPath:
         """The points of the next `length` metres."""
         return self.points[self.place : self.place + int(length / SPACING) + 2]
 
-    def toward(self, goal: Array, position: Array, length: float, aside: bool = False) -> Array | None:
-        """The next `length` metres of waypoints, at most to the goal; None if the path does not apply.
+    def applies(self, goal: Array, position: Array, aside: bool = False) -> bool:
+        """Move `place` on to the robot. Returns whether the path leads from near there to the goal.
 
         Args:
             aside: the robot has left the path on purpose.
         """
         if math.dist(self.points[-1], goal) >= _GOAL_SLACK:
             self.restart()
-            return None
-        if not self._locate(position, aside):
-            return None
-        rest = self.ahead(length).copy()
+            return False
+        return self._locate(position, aside)
+
+    def toward(self, goal: Array, position: Array, length: float, turning_radius: float = 0.0) -> Array:
+        """The next `length` metres of waypoints, at most to the goal or to a cusp."""
+        rest = up_to_cusp(self.ahead(length), turning_radius).copy()
         if self.place + len(rest) > self.last:
             rest[-1] = goal
         return np.array([position, rest[-1]]) if len(rest) < 3 else round_corners(rest)

@@ -118,6 +118,7 @@ class GlobalPlanner:
             return Route(points)
         search = partial(self._guide.search, now, here, there, frame)
         route = self._poses.route(Request(state, points, target, stops, near, search, frame))
+        route = replace(route, given=0.0) if self._waypoints else route
         self._under_way = self._poses.under_way
         if route.headings is not None:
             self._guide.watch(np.column_stack([route.points, route.headings]))

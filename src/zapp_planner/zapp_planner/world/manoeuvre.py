@@ -31,9 +31,6 @@ _SPIN_LEAD = 1.2
 _LOST = ((0.0, 1.0), (1.8, 0.2))
 """By tightness, how far from its leg a robot has left it, m."""
 
-_ASTRAY = 0.06
-"""A robot that stands this far from its leg, m, does better with a new way."""
-
 
 class Manoeuvre:
     """A leg runs from one stop to the next: forward, in reverse, or turning on the spot.
@@ -64,9 +61,10 @@ class Manoeuvre:
     def on_last_leg(self) -> bool:
         return len(self._legs) == 1
 
-    def is_lost(self, at_rest: bool) -> bool:
+    @property
+    def is_lost(self) -> bool:
         """Whether the robot is too far from its leg to go on with it."""
-        return bool(self.error > (_ASTRAY if at_rest else np.interp(self._tightness[self._place], *_LOST)))
+        return bool(self.error > np.interp(self._tightness[self._place], *_LOST))
 
     def follow(self, pose: Pose, at_rest: bool) -> Route:
         """What is left of the leg that the robot is on, in the frame of the way."""

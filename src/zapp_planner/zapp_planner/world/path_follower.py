@@ -5,26 +5,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Indices
 from zapp_core.geometry import Pose, invert, place
+from zapp_core.maps.roadmap import Roadmap
 from zapp_core.maps.smoothing import arc_lengths
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, Goal, RobotState
-from zapp_planner.safety.clearance import FAR, point_clearances
+from zapp_planner.safety.clearance import point_clearances
 from zapp_planner.safety.tubes import Tubes
-from zapp_planner.world.detour import Detour, search_beside
+from zapp_planner.world.detour import Detour, Span, fenced
 from zapp_planner.world.given_path import SPACING, GivenPath
 from zapp_planner.world.guide import Guide
 from zapp_planner.world.pose_router import PoseRouter, Request
-from zapp_planner.world.route import Route, kept_at_bends
-from zapp_planner.world.router import Unreachable
+from zapp_planner.world.route import Route, up_to_cusp
+from zapp_planner.world.router import DiscSearch, Unreachable
 
 _SEARCH_PERIOD = 1.0
 """The least time between two searches for a detour, s."""
 
 _REJOINED = 0.35
 """The robot is back on the path this near the place to rejoin at, m."""
+
+_TIGHTNESS = 0.2
+"""How closely a detour is kept to, as in `Route`."""
+
+_STRAIGHT = 0.9
+"""A stretch is straight if its chord is this share of its length."""
 
 _MANOEUVRE_ROOM = 2.0
 """A manoeuvre is sought this far round the path, m, and two turning radii more."""
@@ -46,7 +53,7 @@ class PathFollower:
 
     def reset(self) -> None:
         self._detour: Detour | None = None
-        self._searched, self._limit = -math.inf, math.inf
+        self._searched = -math.inf
         self._poses.reset()
 
     def route(
@@ -54,80 +61,72 @@ class PathFollower:
     ) -> Route | None:
         """The route, or None if the path does not apply. Raises Unreachable for the goal's pose."""
         here, there = np.array(state.pose[:2]), np.array(goal.position)
-        if (old := self._detour) and old.rejoin < path.last:
-            if math.dist(here, path.points[old.rejoin]) < _REJOINED or path.place >= old.rejoin:
-                path.skip_to(old.rejoin)
-                self.reset()
-        ahead = path.toward(there, here, self._length, self._detour is not None)
-        if ahead is None:
+        if self._detour and self._has_rejoined(self._detour, path, state):
+            path.skip_to(self._detour.span.rejoin)
+            self.reset()
+        if not path.applies(there, here, aside=self._detour is not None):
             self.reset()
             return None
         self.under_way = not path.is_near_end(self._settings.controller.goal_tolerance)
+        ahead = path.toward(there, here, self._length, self._model.turning_radius)
         solid = self._guide.with_bystanders(near)
-        blocked = point_clearances(path.ahead(self._length), solid) < self._model.inner_radius
+        blocked = np.flatnonzero(point_clearances(path.ahead(self._length), solid) < self._model.inner_radius)
         route = self._along_detour(state, path, goal, near, frame)
-        if now - self._searched >= _SEARCH_PERIOD or now < self._searched:
-            if route is None or self._runs_into(route, solid):
-                if self._search(state, path, goal, ahead, blocked, near, frame):
-                    self._searched, route = now, self._along_detour(state, path, goal, near, frame)
-        if route is not None:
-            return route
-        if not blocked.any():
-            return kept_at_bends(ahead)
-        x, y = path.points[path.place + int(blocked.argmax())]
-        reason = Cause.BLOCKED.because(
-            f"something stands on the path at ({x:.2f}, {y:.2f}), and no way round it keeps within "
-            f"planner.max_path_deviation, {self._settings.planner.max_path_deviation:g} m"
-        )
-        return replace(kept_at_bends(ahead).cut(SPACING * blocked.argmax()), reason=reason)
+        if now - self._searched >= _SEARCH_PERIOD and (route is None or self._runs_into(route, solid)):
+            span = self._span_round(path, blocked) or self._span_to_manoeuvre(state, path, goal, ahead, near)
+            if span:
+                self._searched, self._detour = now, self._search(span, path, here, frame)
+                route = self._along_detour(state, path, goal, near, frame)
+        if route is None and len(blocked):
+            return self._up_to(ahead, path.points[path.place + blocked[0]], SPACING * blocked[0])
+        return route or Route(ahead, given=0.0)
+
+    def _has_rejoined(self, detour: Detour, path: GivenPath, state: RobotState) -> bool:
+        rejoin = detour.span.rejoin
+        there = math.dist(state.pose[:2], path.points[rejoin]) < _REJOINED and path.place >= detour.span.leave
+        return rejoin < path.last and (there or (path.place >= rejoin and not self._poses.under_way))
 
     def _runs_into(self, route: Route, solid: Tubes) -> bool:
-        return bool(
-            point_clearances(route.joined().points, solid).min(initial=FAR) < self._model.inner_radius
-        )
+        return bool(point_clearances(route.joined().points, solid).min() < self._model.inner_radius)
 
-    def _search(
-        self,
-        state: RobotState,
-        path: GivenPath,
-        goal: Goal,
-        ahead: Array,
-        blocked: Array,
-        near: Tubes,
-        frame: Pose,
-    ) -> bool:
-        """Seek a detour round the first blocked stretch, or a manoeuvre that is due. Returns whether it did."""
-        run_up, place_now, robot = self._run_up, path.place, self._settings.robot
-        if blocked.any():
-            hits = np.flatnonzero(blocked)
-            first, last = hits[0], hits[np.append(np.diff(hits) > 2 * run_up, True).argmax()]
-            leave, rejoin = place_now + max(first - 2 * run_up, 0), place_now + last + 1 + run_up
-            self._limit = self._settings.planner.max_path_deviation
-        elif self._detour:
-            leave, rejoin = self._detour.leave, self._detour.rejoin
-        else:
-            ends = place_now + 2 * run_up >= path.last
-            points = np.vstack([state.pose[:2], ahead[min(2, len(ahead) - 1) :]])
-            trouble = self._poses.trouble(state.pose, points, goal if ends else None, near)
-            braking = math.hypot(*state.twist[:2]) ** 2 / robot.max_acceleration
-            if trouble > (2 * run_up * SPACING + 1 if ends else braking + 2 * SPACING):
-                return False
-            leave, rejoin, self._limit = place_now, place_now + round(trouble / SPACING) + run_up, math.inf
-        rejoin = path.last if rejoin + run_up >= path.last else int(rejoin)
-        back = invert(frame)
-        stretch, here = (
-            place(path.points[min(leave, max(place_now, leave)) : rejoin + 1], back),
-            place(state.pose[:2], back),
-        )
-        room = _MANOEUVRE_ROOM + 2 * self._model.turning_radius if self._limit == math.inf else self._limit
-        floor = self._guide.floor_round(np.vstack([stretch, here]), room + self._guide.liked)
-        obstacles = self._guide.everything(np.array(state.pose[:2])).placed(back)
-        radii = (self._model.inner_radius, self._guide.passage / 2, self._guide.liked)
-        self._detour = Detour(
-            int(leave), rejoin, search_beside(floor, obstacles, stretch, here, self._limit, radii)
-        )
+    def _span_round(self, path: GivenPath, blocked: Indices) -> Span | None:
+        """The stretch round the first of the `blocked` pieces ahead; if none is, that of the detour."""
+        if not len(blocked):
+            return self._detour.span if self._detour else None
+        last = int(blocked[np.append(np.diff(blocked) > 2 * self._run_up, True).argmax()])
+        leave = path.place + max(int(blocked[0]) - 2 * self._run_up, 0)
+        rejoin = min(path.place + last + 1 + self._run_up, path.last)
+        return Span(leave, rejoin, self._settings.planner.max_path_deviation)
+
+    def _span_to_manoeuvre(
+        self, state: RobotState, path: GivenPath, goal: Goal, ahead: Array, near: Tubes
+    ) -> Span | None:
+        """The stretch past a place that the base cannot simply drive, once that is near.
+
+        A straight run to the goal counts as near, since a car lines up from afar.
+        """
+        left = (path.last - path.place) * SPACING
+        straight = math.dist(path.points[path.place], path.points[-1]) >= _STRAIGHT * left - SPACING
+        ends = straight and left <= 2 * self._run_up * SPACING
+        points = np.vstack([state.pose[:2], ahead[min(2, len(ahead) - 1) :]])
+        trouble = self._poses.trouble(state.pose, points, goal if ends else None, near)
+        braking = math.hypot(*state.twist[:2]) ** 2 / self._settings.robot.max_acceleration
+        if trouble == math.inf or not (ends or trouble <= braking + 2 * SPACING):
+            return None
+        rejoin = path.last if ends else min(path.place + round(trouble / SPACING) + self._run_up, path.last)
+        return Span(path.place, rejoin, math.inf)
+
+    def _search(self, span: Span, path: GivenPath, here: Array, frame: Pose) -> Detour:
+        back, guide = invert(frame), self._guide
+        stretch, start = place(path.points[span.leave : span.rejoin + 1], back), place(here, back)
+        room = _MANOEUVRE_ROOM + 2 * self._model.turning_radius if span.limit == math.inf else span.limit
+        floor = guide.floor_round(np.vstack([stretch, start]), room + guide.liked)
+        field = floor.with_obstacles(guide.everything(here).placed(back))
+        if span.limit < math.inf:
+            field = fenced(field, stretch, start, span.limit, self._model.inner_radius)
+        roadmap = Roadmap(field, guide.passage / 2, guide.liked)
         self._poses.reconsider()
-        return True
+        return Detour(span, DiscSearch(roadmap, stretch[-1], *roadmap.tree(stretch[-1])))
 
     def _along_detour(
         self, state: RobotState, path: GivenPath, goal: Goal, near: Tubes, frame: Pose
@@ -135,25 +134,39 @@ class PathFollower:
         """The route by the detour; None if there is none, or it leads nowhere."""
         if (detour := self._detour) is None:
             return None
-        before, ends = path.points[path.place : detour.leave], detour.rejoin == path.last
-        start = path.points[detour.leave] if len(before) else np.array(state.pose[:2])
+        leave, rejoin, limit = detour.span
+        before, ends = path.points[path.place : leave], rejoin == path.last
+        start = path.points[leave] if len(before) else np.array(state.pose[:2])
         if (way := detour.route(place(start, invert(frame)))) is None:
             self._detour = None
             return None
-        points, onward = place(way, frame), path.points[detour.rejoin :][: round(self._length / SPACING)]
-        if ends:
-            points[-1] = goal.position
+        points, onward = place(way, frame), path.points[rejoin:][: round(self._length / SPACING)]
         if len(before):
-            return Route(np.vstack([before, points]), onward=onward)
+            whole = np.vstack([before, points])
+            leading = up_to_cusp(whole, self._model.turning_radius)
+            return Route(
+                leading, onward=onward if len(leading) == len(whole) else onward[:0], given=_TIGHTNESS
+            )
         (x, y), (dx, dy) = onward[0], onward[min(2, len(onward) - 1)] - onward[0]
         target = goal if ends else Goal((x, y), math.atan2(dy, dx))
+        points[-1] = target.position
         try:
             route = self._poses.route(
                 Request(state, points, target, ends, near, lambda _: detour.search, frame)
             )
         except Unreachable:
-            if ends and self._limit == math.inf:
+            if ends and limit == math.inf:
                 raise
             return None
-        self.under_way = self._poses.under_way or not ends or arc_lengths(points)[-1] > 1
-        return route if self._poses.under_way else replace(route, onward=onward)
+        short = arc_lengths(points)[-1] <= 2 * self._settings.controller.goal_tolerance
+        self.under_way = self._poses.under_way or not (ends and short)
+        route = replace(route, given=_TIGHTNESS)
+        return replace(route, onward=onward) if math.dist(route.points[-1], points[-1]) < _REJOINED else route
+
+    def _up_to(self, ahead: Array, obstacle: Array, distance: float) -> Route:
+        """The route that ends before an obstacle, with the reason."""
+        reason = Cause.BLOCKED.because(
+            f"something stands on the path at ({obstacle[0]:.2f}, {obstacle[1]:.2f}), and no way round it "
+            f"keeps within planner.max_path_deviation, {self._settings.planner.max_path_deviation:g} m"
+        )
+        return replace(Route(ahead, given=0.0).cut(distance), reason=reason)

@@ -33,6 +33,9 @@ _AT_REST = 0.02
 _SHORTEST_VIEW = 2.5
 """The disc's route is tested over a plan's length, and at least this, m."""
 
+_COASTING = 2.0
+"""During a search, the route is as long as the robot drives in this time, s."""
+
 _ALONGSIDE = 1.0
 """A leg that keeps this near the disc's route, m, goes the same way."""
 
@@ -126,12 +129,10 @@ class PoseRouter:
         if not self._manoeuvre:
             self._seek(pose, trouble < math.inf, request)
         self.under_way = self._search is not None
+        if self._search:  # the robot gathers no speed, so that it stays near where the search began
+            return Route(points).cut(min(trouble - 2 * self._lever, _COASTING * math.hypot(*state.twist[:2])))
         if not self._manoeuvre:
-            return (
-                Route(points).cut(trouble - 2 * self._lever)
-                if self._search and trouble < math.inf
-                else Route(points)
-            )
+            return Route(points)
         leg = self._manoeuvre.follow(pose, at_rest)
         assert leg.headings is not None
         leg = replace(leg, points=place(leg.points, frame), headings=leg.headings + frame[2])
@@ -154,10 +155,10 @@ class PoseRouter:
             self._target = target
 
     def _has_left(self, manoeuvre: Manoeuvre, pose: Pose, at_rest: bool, disc: DiscSearch | None) -> bool:
-        """Whether the robot is too far from the manoeuvre, or a newer field has an obstacle on it."""
+        """Whether the robot has strayed or come to a stand, or a newer field has an obstacle on the way."""
         assert disc is not None
         manoeuvre.follow(pose, at_rest)
-        if manoeuvre.is_lost(at_rest) and self._has_moved(pose):
+        if (manoeuvre.is_lost or (at_rest and self.under_way)) and self._has_moved(pose):
             return True
         known, self._disc = self._disc, disc
         return known is not disc and not self._fits(disc.roadmap.field, manoeuvre.rest, self._margin / 2)

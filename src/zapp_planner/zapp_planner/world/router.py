@@ -159,7 +159,7 @@ class Router:
         return bool((tree[0][roadmap.entries(start)] >= 0).any())
 
     def _standing_place(self, field: ClearanceField, goal: Array) -> Array:
-        """The goal, or else the nearest place where the footprint's centre fits with the robot at the goal."""
+        """The goal, or else the nearest place where the footprint's centre could be."""
         clearance, where = field.at(goal), f"({goal[0]:.2f}, {goal[1]:.2f})"
         if clearance >= self.needed:
             return goal

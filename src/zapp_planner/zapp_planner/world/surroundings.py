@@ -154,7 +154,8 @@ class Surroundings:
         route = self.global_planner.route(now, state, goal, near, self._route_frame)
         if walls.layers:
             route = self._with_manners(route, state.pose[2], goal, walls, prediction)
-        route = route.joined()
+        (vx, vy, _), yaw = state.twist, state.pose[2]
+        route = route.joined().tight_at_bends(yaw + math.atan2(vy, vx) * self._model.omnidirectional)
         self.last_route = route.points
         return route
 

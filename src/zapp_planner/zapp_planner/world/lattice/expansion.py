@@ -19,6 +19,7 @@ from zapp_planner.world.lattice.trees import (
     MOTION,
     NODES,
     PARENT,
+    WORK,
     YAW,
     Trees,
     X,
@@ -31,8 +32,8 @@ from zapp_planner.world.lattice.trees import (
 _GREED = 1.6
 """The weight of the estimate. Routes may be this much dearer than the best, and come far sooner."""
 
-_COMFORT, _GRAZING_COST = 0.2, 6.0
-"""With less than this to spare, m, a metre costs more: at the margin itself, this many metres more."""
+_GRAZING_COST, _BARRIER, _COMFORT = 0.3, 0.005, 0.2
+"""With s metres to spare, a metre costs 0.3 / (s + 0.005) more, less its value at 0.2, where it ends."""
 
 _PINCH = 0.12
 """A pose is between two obstacles if it has less than this to spare, m, and no shift so far gains much."""
@@ -41,6 +42,9 @@ _SEAM, _SEAM_COST = 0.03, 8.0
 """The trees meet where the footprints differ by less than this, m, plus the room to spare. A metre of that
 difference costs this many metres.
 """
+
+_WORK = (1, 2, 6)
+"""The time that one motion takes to try at each level, relative to the open."""
 
 
 class Guidance(NamedTuple):
@@ -126,8 +130,9 @@ def add_node(
         return
     room = point_clearance(grid.bits, grid.values, grid.resolution, center[0], center[1])
     tight = min(max((guide.liked - room) / (guide.liked - guide.needed), 0.0), 1.0)
-    grazing = min(max(1 - (gap - guide.margin) / _COMFORT, 0.0), 2.0)
-    cost = price[0] + price[1] * (1 + TIGHT_COST * tight**2 + _GRAZING_COST * grazing**2)
+    spare = min(max(gap - guide.margin, 0.0), _COMFORT)
+    grazing = _GRAZING_COST * (1 / (spare + _BARRIER) - 1 / (_COMFORT + _BARRIER))
+    cost = price[0] + price[1] * (1 + TIGHT_COST * tight**2 + grazing)
     estimate = _estimate(guide, center[0], center[1]) if tree == FORWARD else 0.0
     if estimate == math.inf:
         estimate = nodes[parent, ESTIMATE] if parent >= 0 else 1e6
@@ -168,16 +173,14 @@ def _meet(guide: Guidance, changes: Array, trees: Trees, node: int, best: Array)
 
 @kernel
 def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best: Array, until: int) -> None:
-    """Grow both trees in turn, until that many nodes are expanded, a tree is exhausted or there is no space.
+    """Grow both trees in turn, until that much work is done, a tree is exhausted or there is no space.
 
     Args:
         best: (3) the cost of the cheapest way so far, and its node in each tree.
     """
     nodes, links, counts, moves = trees.nodes, trees.links, trees.counts, motions.moves
     lattice, space = (motions.cells, motions.headings), len(nodes) - moves.shape[1]
-    while (
-        counts[EXPANDED] < until and counts[FORWARD] and counts[BACKWARD] and counts[:EXPANDED].max() < space
-    ):
+    while counts[WORK] < until and counts[FORWARD] and counts[BACKWARD] and counts[:EXPANDED].max() < space:
         tree = counts[EXPANDED] % 2
         node = pop(trees.priorities[tree], trees.queues[tree], counts[tree])
         counts[tree] -= 1
@@ -193,6 +196,7 @@ def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best:
             links[node, MOTION],
         )
         cos, sin = math.cos(yaw), math.sin(yaw)
+        counts[WORK] += moves.shape[1] * _WORK[level]
         # A robot that starts within the margin may leave it.
         least = min(guide.margin, max(nodes[node, CLEARANCE] - grid.resolution / 50, 1e-3))
         for motion in range(moves.shape[1]):

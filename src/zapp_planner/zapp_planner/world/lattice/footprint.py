@@ -12,6 +12,9 @@ from zapp_core.robots import RobotModel
 ROOMY = 0.45
 """Larger clearances are reported as at least this, m."""
 
+_STRIDE = 0.8
+"""Points this many clearances apart along a side overstate its clearance by at most 8%."""
+
 _FLOAT16 = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(np.float32)
 """The value of each bit pattern of a finite float16 that is not negative. numba cannot read that type."""
 
@@ -65,7 +68,7 @@ def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> f
             point = corner + walked * along
             gap = point_clearance(bits, values, resolution, point.real, point.imag)
             least = min(least, gap)
-            walked += max(gap - least, least / 2, resolution)
+            walked += max(gap - least, _STRIDE * least, resolution)
         length, width, along = width, length, along * 1j
     return least
 

@@ -22,13 +22,13 @@ _STEERING_RESERVE = 1.15
 _TIGHTEST_ARC, _GENTLE = 0.6, 0.3
 """Any other base's tightest arc, m, and the gentler arc's curvature as a share of the tightest's."""
 
-_REVERSE_COST, _SIDEWAYS_COST = 2.0, 1.6
+_REVERSE_COST, _SIDEWAYS_COST = 3.0, 1.6
 """A metre that the robot does not face costs this many metres."""
 
 _TURN_COST, _SPIN_COST = 0.3, 0.7
 """A radian on an arc, and on the spot, costs this many metres."""
 
-_STOP_COST, _STEERING_COST = 1.2, 0.05
+_STOP_COST, _STEERING_COST = 2.0, 0.05
 """A stop between two motions costs this many metres, and so does any change of motion."""
 
 
@@ -87,7 +87,9 @@ def _motions(model: RobotModel) -> list[tuple[float, float, float, float]]:
     motions = [(1.0, 0.0, turn, 1 + turn_cost * abs(turn)) for turn in turns]
     if model.omnidirectional:
         sideways, backward = (_SIDEWAYS_COST, _REVERSE_COST) if faces else (1.0, 1.0)
-        motions += [(0.0, 1.0, 0.0, sideways), (0.0, -1.0, 0.0, sideways), (-1.0, 0.0, 0.0, backward)]
+        ways = ((0.0, 1.0, sideways), (0.0, -1.0, sideways), (-1.0, 0.0, backward))
+        sharp = (0.0, sharpest, -sharpest)
+        motions += [(x, y, turn, cost + turn_cost * abs(turn)) for x, y, cost in ways for turn in sharp]
     elif model.settings.max_reverse_speed:
         motions += [(-1.0, 0.0, turn, _REVERSE_COST + turn_cost * abs(turn)) for turn in turns]
     if not model.turning_radius:

@@ -16,16 +16,16 @@ from zapp_planner.world.lattice import trees as columns
 from zapp_planner.world.lattice.expansion import Guidance, add_node, expand
 from zapp_planner.world.lattice.footprint import Grid, pose_clearances
 from zapp_planner.world.lattice.primitives import Primitives, displacements
-from zapp_planner.world.lattice.trees import BACKWARD, EXPANDED, FORWARD, NODES, Trees
+from zapp_planner.world.lattice.trees import BACKWARD, FORWARD, NODES, WORK, Trees
 
 _CAPACITY = 500_000
 """A search gives up at this many nodes, which take 50 MB."""
 
-_SLICE = 2000
-"""The nodes that one call expands. Counting them, and not the time, keeps a run repeatable."""
+_SLICE = 50_000
+"""The work of one call, in motions tried in the open. Counting them, and not the time, keeps a run repeatable."""
 
-_POLISH = 1500
-"""The search goes on for this many nodes after its first way, for a cheaper one."""
+_POLISH = 25_000
+"""The search does this much more work after its first way, for a cheaper one."""
 
 _GOAL_SHARE, _GOAL_SPARE, _OFFSET_COST = 0.6, 0.05, 10.0
 """A goal with less room to spare than the second, m, may be missed by the first share of its tolerance. A
@@ -85,16 +85,16 @@ class PoseSearch:
     def advance(self) -> bool:
         """Search for one slice. Returns whether the search is over."""
         counts = self._trees.counts
-        end = min(counts[EXPANDED] + _SLICE, self._limit)
-        while counts[EXPANDED] < end:
-            until = int(min(counts[EXPANDED] + _SLICE // 8, end))
+        end = min(counts[WORK] + _SLICE, self._limit)
+        while counts[WORK] < end:
+            until = int(min(counts[WORK] + _SLICE // 8, end))
             expand(self._grid, self._guide, self._motions, self._trees, self._best, until)
-            if counts[EXPANDED] < until:
+            if counts[WORK] < until:
                 return True
             if self._best[0] < math.inf:
                 self._limit = min(self._limit, until + _POLISH)
                 end = min(end, self._limit)
-        return bool(counts[EXPANDED] >= self._limit)
+        return bool(counts[WORK] >= self._limit)
 
     @property
     def gave_up(self) -> bool:

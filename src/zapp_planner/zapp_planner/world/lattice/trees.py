@@ -15,7 +15,7 @@ X, Y, YAW, COST, ESTIMATE, CLEARANCE = range(6)
 PARENT, MOTION, LEVEL, CLOSED = range(4)
 """The columns of `Trees.links`. A root has no parent and no motion: -1."""
 
-NODES, EXPANDED = 2, 3
+NODES, EXPANDED, WORK = 2, 3, 4
 """Entries of `Trees.counts`, after the length of each queue."""
 
 
@@ -40,7 +40,7 @@ class Trees(NamedTuple):
             np.zeros(2 * capacity + 1, np.int32),
             np.empty((2, capacity)),
             np.empty((2, capacity), np.int32),
-            np.zeros(4, np.int64),
+            np.zeros(5, np.int64),
         )
 
 

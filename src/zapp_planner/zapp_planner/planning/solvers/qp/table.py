@@ -64,7 +64,7 @@ def put_reversing(states: Array, branch: int, weight: float, table: Array, row: 
 
 @kernel
 def put_bounds(bounds: Array, row: int, value: float, low: float, high: float) -> None:
-    """Write the bounds on a change from `value`. One that is out of range may stay, so no change is feasible."""
+    """Write the bounds on a change from `value`. One that is out of range may stay, so 0 is feasible."""
     bounds[0, row], bounds[1, row] = min(low - value, 0.0), max(high - value, 0.0)
 
 
