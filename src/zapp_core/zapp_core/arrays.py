@@ -25,7 +25,16 @@ def kernel(function: _Function) -> _Function:
     function's own file changes, so the cache is named after all the kernels in the folder: a kernel may call
     any of those, and no others.
     """
+    return _compiled(function)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A `kernel` that makes no array, and so counts no references: in short calls that takes most of the time."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: _Function, **options: bool) -> _Function:
     relaxed = {"reassoc", "contract", "arcp", "nsz"}
-    compiled: Any = numba.njit(fastmath=relaxed, error_model="numpy")(function)
+    compiled: Any = numba.njit(fastmath=relaxed, error_model="numpy", **options)(function)
     compiled._cache = KernelCache(function)
     return cast(_Function, compiled)

@@ -132,7 +132,7 @@ def _as_safe_as(installed: Path, sources: Path) -> bool:
 @cache
 def _source_digest(folder: Path) -> str:
     sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-    return _hash(b"".join(source for source in sources if b"@kernel" in source))
+    return _hash(b"".join(source for source in sources if b"@kernel" in source or b"@lean_kernel" in source))
 
 
 def _hash(content: bytes) -> str:

@@ -193,7 +193,7 @@ class PoseRouter:
         assert self._target is not None
         target = self._target if disc.via is None else Goal((disc.via[0], disc.via[1]))
         self._root, self._verdict_only = np.array(pose), field is not disc.roadmap.field
-        self._search = PoseSearch(self._settings, field, disc.roadmap, disc.costs, self._root, target)
+        self._search = PoseSearch(self._settings, field, disc, self._root, target)
 
     def _is_enough(self, disc: DiscSearch, pose: Pose, request: Request) -> bool:
         """Whether the base can follow the whole of the disc's route."""

@@ -17,7 +17,7 @@ _SPACING = 0.1
 _FACING_CHORD, _SHORTEST_FACED = 1.0, 0.5
 """An omnidirectional base faces the route this far ahead, and keeps its yaw over this last stretch, m."""
 
-_WIDEST_BEARING = 1.7
+_WIDEST_BEARING = 1.1
 """A car does not simply steer to a route that lies further round than this, rad."""
 
 

@@ -155,7 +155,8 @@ class Surroundings:
         if walls.layers:
             route = self._with_manners(route, state.pose[2], goal, walls, prediction)
         (vx, vy, _), yaw = state.twist, state.pose[2]
-        route = route.joined().tight_at_bends(yaw + math.atan2(vy, vx) * self._model.omnidirectional)
+        course = yaw + math.atan2(vy, vx) * self._model.omnidirectional
+        route = route.joined().tight_at_bends(course, self._model.turning_radius)
         self.last_route = route.points
         return route
 

@@ -10,6 +10,7 @@ from zapp_core.settings import Settings
 from zapp_core.state import Goal
 from zapp_planner.world.boxes import split_into_boxes
 from zapp_planner.world.lattice.search import PoseSearch
+from zapp_planner.world.router import DiscSearch
 
 
 def warm_up_world(settings: Settings) -> None:
@@ -19,7 +20,5 @@ def warm_up_world(settings: Settings) -> None:
     model = robot_model(settings.robot)
     if model.swing or model.turning_radius:
         roadmap = Roadmap(ClearanceField.open(np.zeros(2), np.ones(2)), 0.1, 0.2)
-        goal = Goal((0.5, 0.5), 0.0)
-        PoseSearch(
-            settings, roadmap.field, roadmap, roadmap.tree(goal.position)[1], np.zeros(3), goal
-        ).advance()
+        disc = DiscSearch(roadmap, np.full(2, 0.5), *roadmap.tree((0.5, 0.5)))
+        PoseSearch(settings, roadmap.field, disc, np.zeros(3), Goal((0.5, 0.5), 0.0)).advance()

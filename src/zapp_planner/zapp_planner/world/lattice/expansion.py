@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from zapp_core.arrays import Array, Indices, kernel
+from zapp_core.arrays import Array, Indices, lean_kernel
 from zapp_core.maps.roadmap import TIGHT_COST
 from zapp_planner.world.lattice.footprint import ROOMY, Grid, center_of, clearance_round, point_clearance
 from zapp_planner.world.lattice.primitives import Primitives
@@ -15,10 +15,13 @@ from zapp_planner.world.lattice.trees import (
     ESTIMATE,
     EXPANDED,
     FORWARD,
+    KEPT,
     LEVEL,
     MOTION,
     NODES,
+    OPEN,
     PARENT,
+    STATE,
     WORK,
     YAW,
     Trees,
@@ -65,7 +68,7 @@ class Guidance(NamedTuple):
     lever: float
 
 
-@kernel
+@lean_kernel
 def _estimate(guide: Guidance, x: float, y: float) -> float:
     """The disc's cost from a point to the goal; infinity where it has no node near."""
     numbers, points, costs, least = guide.numbers, guide.points, guide.costs, math.inf
@@ -79,7 +82,7 @@ def _estimate(guide: Guidance, x: float, y: float) -> float:
     return least
 
 
-@kernel
+@lean_kernel
 def _level(grid: Grid, center: tuple[float, float], cos: float, sin: float, gap: float, margin: float) -> int:
     """0 in the open, 1 near an obstacle, and 2 between two."""
     if gap >= margin + _PINCH:
@@ -95,7 +98,7 @@ def _level(grid: Grid, center: tuple[float, float], cos: float, sin: float, gap:
     return 2
 
 
-@kernel
+@lean_kernel
 def add_node(
     grid: Grid,
     guide: Guidance,
@@ -126,7 +129,7 @@ def add_node(
     key = 2 * (3 * key + level) + tree
     slot = find_slot(trees.keys, trees.slots, key)
     node = trees.slots[slot] - 1
-    if node >= 0 and links[node, CLOSED]:
+    if node >= 0 and links[node, STATE] != OPEN:
         return
     room = point_clearance(grid.bits, grid.values, grid.resolution, center[0], center[1])
     tight = min(max((guide.liked - room) / (guide.liked - guide.needed), 0.0), 1.0)
@@ -143,22 +146,18 @@ def add_node(
         return
     nodes[node, X], nodes[node, Y], nodes[node, YAW] = pose
     nodes[node, COST], nodes[node, ESTIMATE], nodes[node, CLEARANCE] = cost, estimate, gap
-    links[node, PARENT], links[node, MOTION], links[node, LEVEL], links[node, CLOSED] = (
-        parent,
-        motion,
-        level,
-        0,
-    )
+    links[node, PARENT], links[node, MOTION] = parent, motion
+    links[node, LEVEL], links[node, STATE] = level, OPEN
     push(trees.priorities[tree], trees.queues[tree], trees.counts[tree], cost + _GREED * estimate, node)
     trees.counts[tree] += 1
 
 
-@kernel
+@lean_kernel
 def _meet(guide: Guidance, changes: Array, trees: Trees, node: int, best: Array) -> None:
     """Keep in `best` the cost and the two nodes of the way through a node's cell, if that is the cheapest."""
     nodes, links = trees.nodes, trees.links
     other = trees.slots[find_slot(trees.keys, trees.slots, trees.keys[node] ^ 1)] - 1
-    if other < 0 or not links[other, CLOSED]:
+    if other < 0:
         return
     turn = (nodes[node, YAW] - nodes[other, YAW] + math.pi) % math.tau - math.pi
     seam = math.hypot(nodes[node, X] - nodes[other, X], nodes[node, Y] - nodes[other, Y])
@@ -169,9 +168,10 @@ def _meet(guide: Guidance, changes: Array, trees: Trees, node: int, best: Array)
     if seam < _SEAM + max(nodes[node, CLEARANCE] - guide.margin, 0.0) and cost < best[0]:
         tree = trees.keys[node] & 1
         best[0], best[1 + tree], best[2 - tree] = cost, node, other
+        links[other, STATE] = max(links[other, STATE], KEPT)
 
 
-@kernel
+@lean_kernel
 def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best: Array, until: int) -> None:
     """Grow both trees in turn, until that much work is done, a tree is exhausted or there is no space.
 
@@ -180,13 +180,18 @@ def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best:
     """
     nodes, links, counts, moves = trees.nodes, trees.links, trees.counts, motions.moves
     lattice, space = (motions.cells, motions.headings), len(nodes) - moves.shape[1]
-    while counts[WORK] < until and counts[FORWARD] and counts[BACKWARD] and counts[:EXPANDED].max() < space:
+    while (
+        counts[WORK] < until
+        and counts[FORWARD]
+        and counts[BACKWARD]
+        and max(counts[FORWARD], counts[BACKWARD], counts[NODES]) < space
+    ):
         tree = counts[EXPANDED] % 2
         node = pop(trees.priorities[tree], trees.queues[tree], counts[tree])
         counts[tree] -= 1
-        if links[node, CLOSED]:
+        if links[node, STATE] == CLOSED:
             continue
-        links[node, CLOSED], counts[EXPANDED] = 1, counts[EXPANDED] + 1
+        links[node, STATE], counts[EXPANDED] = CLOSED, counts[EXPANDED] + 1
         _meet(guide, motions.changes, trees, node, best)
         x, y, yaw, level, last = (
             nodes[node, X],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, kernel
+from zapp_core.arrays import Array, Indices, kernel, lean_kernel
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.robots import RobotModel
 
@@ -38,7 +38,7 @@ class Grid(NamedTuple):
         return cls(bits, _FLOAT16, float(field.resolution), *map(float, shape))
 
 
-@kernel
+@lean_kernel
 def point_clearance(bits: Indices, values: Array, resolution: float, x: float, y: float) -> float:
     """The field between its cells' centres, m; 0 off the field."""
     u, v = x / resolution - 0.5, y / resolution - 0.5
@@ -51,7 +51,7 @@ def point_clearance(bits: Indices, values: Array, resolution: float, x: float, y
     return (1 - v) * low + v * high
 
 
-@kernel
+@lean_kernel
 def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> float:
     """The clearance of a footprint whose centre is at (x, y), m.
 
@@ -73,7 +73,7 @@ def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> f
     return least
 
 
-@kernel
+@lean_kernel
 def center_of(grid: Grid, x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
     """The footprint's centre for the base frame at (x, y)."""
     return x + cos * grid.center_x - sin * grid.center_y, y + sin * grid.center_x + cos * grid.center_y

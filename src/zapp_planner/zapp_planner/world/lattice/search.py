@@ -8,7 +8,6 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.geometry import invert, place_poses, wrap
 from zapp_core.maps.clearance import ClearanceField
-from zapp_core.maps.roadmap import Roadmap
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Goal
@@ -17,6 +16,7 @@ from zapp_planner.world.lattice.expansion import Guidance, add_node, expand
 from zapp_planner.world.lattice.footprint import Grid, pose_clearances
 from zapp_planner.world.lattice.primitives import Primitives, displacements
 from zapp_planner.world.lattice.trees import BACKWARD, FORWARD, NODES, WORK, Trees
+from zapp_planner.world.router import DiscSearch
 
 _CAPACITY = 500_000
 """A search gives up at this many nodes, which take 50 MB."""
@@ -63,17 +63,16 @@ class PoseSearch:
         self,
         settings: Settings,
         field: ClearanceField,
-        roadmap: Roadmap,
-        costs: Array,
+        disc: DiscSearch,
         start: Array,
         goal: Goal,
     ) -> None:
         model, margin = robot_model(settings.robot), max(settings.planner.obstacle_margin, 0.01)
         self._origin, self._grid = field.origin, Grid.of(field, model)
         self._motions, self._trees = Primitives.of(model, field.resolution), Trees.empty(_CAPACITY)
-        lever = max(model.swing, model.turning_radius)
+        roadmap, lever = disc.roadmap, max(model.swing, model.turning_radius)
         lengths = map(float, (roadmap.block, roadmap.needed, roadmap.liked, margin, lever))
-        self._guide = Guidance(roadmap.numbers, roadmap.points, costs, *lengths)
+        self._guide = Guidance(roadmap.numbers, roadmap.points, disc.costs, *lengths)
         self._best, self._limit = np.array([math.inf, 0.0, 0.0]), math.inf
         (root,) = roots = place_poses(start[None], invert(field.origin))
         self._plant(FORWARD, root, 0.0, -math.inf)

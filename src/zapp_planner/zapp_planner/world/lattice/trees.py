@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, kernel
+from zapp_core.arrays import Array, Indices, lean_kernel
 
 FORWARD, BACKWARD = 0, 1
 """The tree from the start, and the one from the goal."""
@@ -12,8 +12,11 @@ FORWARD, BACKWARD = 0, 1
 X, Y, YAW, COST, ESTIMATE, CLEARANCE = range(6)
 """The columns of `Trees.nodes`. `COST` is from the root, and `ESTIMATE` to the goal."""
 
-PARENT, MOTION, LEVEL, CLOSED = range(4)
+PARENT, MOTION, LEVEL, STATE = range(4)
 """The columns of `Trees.links`. A root has no parent and no motion: -1."""
+
+OPEN, KEPT, CLOSED = range(3)
+"""A node may yet give way to a better one; may not, since the trees meet there; or has been expanded."""
 
 NODES, EXPANDED, WORK = 2, 3, 4
 """Entries of `Trees.counts`, after the length of each queue."""
@@ -44,7 +47,7 @@ class Trees(NamedTuple):
         )
 
 
-@kernel
+@lean_kernel
 def find_slot(keys: Indices, slots: Indices, key: int) -> int:
     """The slot that holds a key's node, or else the free one that would."""
     slot = key % len(slots)
@@ -53,7 +56,7 @@ def find_slot(keys: Indices, slots: Indices, key: int) -> int:
     return slot
 
 
-@kernel
+@lean_kernel
 def push(priorities: Array, queue: Indices, size: int, priority: float, node: int) -> None:
     """Add to a binary heap of `size` entries."""
     while size and priorities[(size - 1) // 2] > priority:
@@ -62,7 +65,7 @@ def push(priorities: Array, queue: Indices, size: int, priority: float, node: in
     priorities[size], queue[size] = priority, node
 
 
-@kernel
+@lean_kernel
 def pop(priorities: Array, queue: Indices, size: int) -> int:
     """Take the first node from a binary heap of `size` entries."""
     first, last, hole = queue[0], size - 1, 0
