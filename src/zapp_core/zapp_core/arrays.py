@@ -29,7 +29,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def lean_kernel(function: _Function) -> _Function:
-    """A `kernel` that makes no array, and so counts no references: in short calls that takes most of the time."""
+    """A `kernel` that makes no array, and so is spared counting references, which slows short calls."""
     return _compiled(function, _nrt=False)
 
 

@@ -39,7 +39,10 @@ _COASTING = 2.0
 _ALONGSIDE = 1.0
 """A leg that keeps this near the disc's route, m, goes the same way."""
 
-_HYSTERESIS = 0.05
+_STEERING_ROOM = 0.1
+"""A car needs this much more room on the disc's route, m, since the MPC does not steer as the test does."""
+
+_HYSTERESIS = 0.15
 """A manoeuvre is given up for the disc's route only if that has this much more room than it needs, m."""
 
 _FACING_SHARE = 0.6
@@ -78,6 +81,7 @@ class PoseRouter:
         self._settings, self._model = settings, robot_model(settings.robot)
         self._robot = Robot.of(self._model, 0.0)
         self._margin = 0.9 * settings.planner.obstacle_margin
+        self._wanted = self._margin + _STEERING_ROOM * bool(self._model.turning_radius)
         self._view = max(settings.robot.max_speed * settings.horizon, _SHORTEST_VIEW)
         self._lever = max(self._model.swing, self._model.turning_radius)
         self.reset()
@@ -104,7 +108,7 @@ class PoseRouter:
             self._model, pose, Route(points).cut(self._view).points, goal if ends else None, tolerance
         )
         gaps = clearances(self._robot, np.vstack([poses[:1], poses])[None], near).min(axis=0, initial=FAR)[0]
-        hits = gaps < min(self._margin, gaps[0] - 1e-3) + spare
+        hits = gaps < (self._wanted + spare if spare else min(self._wanted, gaps[0] - 1e-3))
         return (
             math.inf
             if whole and not hits.any()
@@ -156,9 +160,10 @@ class PoseRouter:
 
     def _has_left(self, manoeuvre: Manoeuvre, pose: Pose, at_rest: bool, disc: DiscSearch | None) -> bool:
         """Whether the robot has strayed or come to a stand, or a newer field has an obstacle on the way."""
-        assert disc is not None
+        assert disc is not None and self._target is not None
         manoeuvre.follow(pose, at_rest)
-        if (manoeuvre.is_lost or (at_rest and self.under_way)) and self._has_moved(pose):
+        near = math.dist(pose[:2], self._target.position) <= self._settings.controller.goal_tolerance
+        if (manoeuvre.is_lost or (at_rest and (self.under_way or not near))) and self._has_moved(pose):
             return True
         known, self._disc = self._disc, disc
         return known is not disc and not self._fits(disc.roadmap.field, manoeuvre.rest, self._margin / 2)
@@ -205,7 +210,7 @@ class PoseRouter:
             return True
         tolerance = self._settings.controller.goal_tolerance
         poses, whole = pursue(self._model, pose, points, goal if disc.via is None else None, tolerance)
-        return whole and self._fits(disc.roadmap.field, poses, self._margin)
+        return whole and self._fits(disc.roadmap.field, poses, self._wanted)
 
     def _fits(self, field: ClearanceField, poses: Array, margin: float) -> bool:
         gaps = pose_clearances(Grid.of(field, self._model), place_poses(poses, invert(field.origin)))

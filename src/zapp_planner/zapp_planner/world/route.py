@@ -67,16 +67,17 @@ class Route:
         return Route(points, headings, tightness=np.pad(self.tightness, (0, len(more))))
 
     def tight_at_bends(self, course: float, turning_radius: float) -> "Route":
-        """A given route with its tightness: the more it bends from the direction `course` on, the tighter."""
+        """A given route with its tightness: the more it bends from the direction `course` on, the tighter.
+
+        A car must swing out, so it is held less tightly.
+        """
         if self.given is None or self.headings is not None or arc_lengths(self.points)[-1] < _BEND_SPACING:
             return self
         even = resample(self.points, _BEND_SPACING)
         steps, window = np.diff(even, axis=0), round(_BEND_LENGTH / _BEND_SPACING)
         turns = np.abs(np.diff(np.unwrap(np.append(course, np.arctan2(steps[:, 1], steps[:, 0])))))
         bends = window * uniform_filter1d(np.append(turns, 0.0), window, mode="constant") / (np.pi / 2)
-        most = max(
-            _BEND_TIGHTNESS / (1 + turning_radius / _CUSP_CHORD) ** 2, self.given
-        )  # a car must swing out
+        most = max(_BEND_TIGHTNESS / (1 + turning_radius / _CUSP_CHORD) ** 2, self.given)
         return replace(self, points=even, tightness=np.clip(most * bends**2, self.given, most))
 
 

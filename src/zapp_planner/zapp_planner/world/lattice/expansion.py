@@ -180,12 +180,9 @@ def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best:
     """
     nodes, links, counts, moves = trees.nodes, trees.links, trees.counts, motions.moves
     lattice, space = (motions.cells, motions.headings), len(nodes) - moves.shape[1]
-    while (
-        counts[WORK] < until
-        and counts[FORWARD]
-        and counts[BACKWARD]
-        and max(counts[FORWARD], counts[BACKWARD], counts[NODES]) < space
-    ):
+    while counts[WORK] < until and counts[FORWARD] and counts[BACKWARD]:
+        if max(counts[FORWARD], counts[BACKWARD], counts[NODES]) >= space:
+            return
         tree = counts[EXPANDED] % 2
         node = pop(trees.priorities[tree], trees.queues[tree], counts[tree])
         counts[tree] -= 1
@@ -211,7 +208,6 @@ def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best:
                 moves[level, motion, tree, 2],
             )
             pose = (x + cos * ahead - sin * left, y + sin * ahead + cos * left, yaw + turn)
-            cost = motions.costs[level, motion] + (motions.changes[last, motion] if last >= 0 else 0.0)
-            add_node(
-                grid, guide, lattice, trees, pose, (tree, node, motion), (nodes[node, COST], cost, least)
-            )
+            cost = nodes[node, COST] + (motions.changes[last, motion] if last >= 0 else 0.0)
+            price = (cost, motions.costs[level, motion], least)
+            add_node(grid, guide, lattice, trees, pose, (tree, node, motion), price)

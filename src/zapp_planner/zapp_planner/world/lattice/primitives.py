@@ -28,7 +28,7 @@ _REVERSE_COST, _SIDEWAYS_COST = 3.0, 1.6
 _TURN_COST, _SPIN_COST = 0.3, 0.7
 """A radian on an arc, and on the spot, costs this many metres."""
 
-_STOP_COST, _STEERING_COST = 2.0, 0.05
+_STOP_COST, _STEERING_COST = 3.5, 0.1
 """A stop between two motions costs this many metres, and so does any change of motion."""
 
 

@@ -22,7 +22,7 @@ _CAPACITY = 500_000
 """A search gives up at this many nodes, which take 50 MB."""
 
 _SLICE = 50_000
-"""The work of one call, in motions tried in the open. Counting them, and not the time, keeps a run repeatable."""
+"""The work of one call, in motions tried in the open. Counting that, not time, keeps a run repeatable."""
 
 _POLISH = 25_000
 """The search does this much more work after its first way, for a cheaper one."""
