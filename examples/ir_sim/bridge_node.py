@@ -49,6 +49,14 @@ class Bridge:
         return self._command if self._time - self._commanded < WATCHDOG else (0.0, 0.0)
 
     @property
+    def action(self) -> list[float]:
+        """The command as ir-sim takes it. A car takes a steering angle, and keeps it while it stands."""
+        (speed, turn), robot = self.command, self._env.robot
+        if robot.kinematics != "acker":
+            return [speed, turn]
+        return [speed, math.atan(robot.wheelbase * turn / speed) if speed else float(robot.state[3, 0])]
+
+    @property
     def people(self) -> list[Any]:
         return [body for body in self._env.obstacle_list if not body.static]
 
@@ -89,6 +97,10 @@ class Bridge:
         message.pose.pose = Pose(position=Point(x=x, y=y), orientation=turn)
         twist = message.twist.twist
         twist.linear.x, twist.angular.z = map(float, self._env.robot.velocity[:2, 0])
+        if self._env.robot.kinematics == "acker":
+            twist.angular.z = (
+                twist.linear.x * math.tan(self._env.robot.state[3, 0]) / self._env.robot.wheelbase
+            )
         return message
 
     def _laser_scan(self, stamp: Time) -> LaserScan:

@@ -78,7 +78,7 @@ def run_once(seed: int, args: argparse.Namespace) -> Run:
         await_first_move(bridge, stack)
         robot, approach = env.robot, 0.0
         while not (robot.arrive or robot.collision) and steps * env.step_time < TIMEOUT:
-            env.step(list(bridge.command))
+            env.step(bridge.action)
             steps += 1
             apart, approach = nearest_person(robot, bridge.people)
             gap = min(gap, apart)
@@ -92,9 +92,13 @@ def run_once(seed: int, args: argparse.Namespace) -> Run:
 
 def nearest_person(robot: Any, people: list[Any]) -> tuple[float, float]:
     """The gap to them, m, and the robot's speed toward them, m/s; or, if it touches none, its whole speed."""
-    (x, y, yaw), speed = robot.state[:3, 0], float(robot.velocity[0, 0])
-    offsets = [(complex(body.state[0, 0] - x, body.state[1, 0] - y), body.radius) for body in people]
-    gaps = [(abs(offset) - radius - robot.radius, cmath.phase(offset)) for offset, radius in offsets]
+    from shapely.ops import nearest_points  # comes with ir-sim
+
+    yaw, speed, gaps = robot.state[2, 0], float(robot.velocity[0, 0]), []
+    for body in people:
+        own, theirs = nearest_points(robot.geometry, body.geometry.centroid)
+        offset = complex(theirs.x - own.x, theirs.y - own.y)
+        gaps.append((abs(offset) - body.radius, cmath.phase(offset)))
     gap, bearing = min(gaps, default=(math.inf, 0.0))
     return gap, speed * math.cos(bearing - yaw) if gap <= 0 else abs(speed)
 

@@ -9,6 +9,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/Navigate.action
+  action/NavigateThrough.action
   msg/AgentPrediction.msg
   msg/BaseEstimate.msg
   msg/ControllerStatus.msg
@@ -18,6 +19,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Track.msg
   msg/TrackArray.msg
   msg/Trajectory.msg
+  msg/WaypointProgress.msg
   msg/Zonotope.msg
   msg/ZonotopeArray.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs

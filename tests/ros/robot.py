@@ -12,7 +12,7 @@ from rclpy.action import ActionClient
 from zapp_core.geometry import compose, rotate
 from zapp_core.settings import FrameSettings
 from zapp_core.state import RobotState
-from zapp_msgs.action import Navigate
+from zapp_msgs.action import Navigate, NavigateThrough
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import read_twist, write_odometry, write_pose
@@ -62,6 +62,7 @@ class Robot:
         self.commands, self.statuses = self.record(topics.CMD_VEL), self.record(topics.STATUS)
         self._publishers, self._ticked, self._twist = {}, time.time(), (0.0, 0.0, 0.0)
         self._client = ActionClient(graph.node, Navigate, f"{namespace}/navigate")
+        self._through = ActionClient(graph.node, NavigateThrough, f"{namespace}/navigate_through")
         graph.node.create_timer(0.05, self._tick)
 
     def record(self, topic):
@@ -86,11 +87,15 @@ class Robot:
         return PoseStamped(header=write_header(0.0, frame or self.frames.odom), pose=pose)
 
     def navigate(self, pose):
+        return self._request(self._client, Navigate.Goal(pose=pose))
+
+    def navigate_through(self, poses):
+        return self._request(self._through, NavigateThrough.Goal(poses=poses))
+
+    def _request(self, client, goal):
         mission = Mission()
-        self.graph.until(self._client.server_is_ready, "the action server")
-        sent = self._client.send_goal_async(
-            Navigate.Goal(pose=pose), lambda message: mission.feedback.append(message.feedback)
-        )
+        self.graph.until(client.server_is_ready, "the action server")
+        sent = client.send_goal_async(goal, lambda message: mission.feedback.append(message.feedback))
         self.graph.until(sent.done, "the goal to be accepted")
         mission.handle = sent.result()
         mission.answer = mission.handle.get_result_async()

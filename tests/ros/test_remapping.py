@@ -10,7 +10,7 @@ from rosbags.rosbag2 import Reader
 
 from ros.robot import Robot, parameter_file
 from zapp_bringup.graph import RobotOptions, robot_graph, with_private_topics
-from zapp_bringup.remapping import ACTION, TOPICS
+from zapp_bringup.remapping import ACTIONS, TOPICS
 from zapp_core.errors import InputError
 from zapp_core.readers import read_recording
 from zapp_core.tracks import Track
@@ -83,4 +83,5 @@ def test_two_private_graphs_share_no_topic_that_they_remap():
 
 def test_the_launchers_know_every_name():
     used = {topic.name for topic in vars(topics).values() if isinstance(topic, topics.Topic)}
-    assert ({*TOPICS}, ACTION) == (used | {"/tf", "/tf_static"}, navigate.NAME)
+    assert {*TOPICS} == used | {"/tf", "/tf_static"}
+    assert tuple(action.source.name for action in navigate.ACTIONS) == ACTIONS

@@ -53,6 +53,29 @@ def test_a_goal_in_the_robots_own_frame_stays_where_it_was_given(robot):
     assert math.dist(robot.pose[:2], expected) < 0.3
 
 
+def test_waypoints_that_end_where_they_begin_are_driven_through_in_order(robot):
+    poses = [robot.ahead(2.0), robot.ahead(2.0, 2.0), robot.ahead(0.0)]
+    robot.trail.clear()
+    mission = robot.navigate_through(poses)
+    assert robot.outcome(mission)[1].outcome == "arrived"
+    trail = np.array(robot.trail)[:, :2]
+    misses = [np.hypot(*(trail - (each.pose.position.x, each.pose.position.y)).T) for each in poses[:2]]
+    assert max(miss.min() for miss in misses) < 0.7 and misses[0].argmin() < misses[1].argmin()
+    assert list(dict.fromkeys(each.poses_remaining for each in mission.feedback)) == [3, 2, 1]
+    assert robot.distance_to(poses[-1]) < 0.3
+
+
+def test_unusable_waypoints_are_refused_with_the_cause(robot):
+    cases = {
+        "no poses": [],
+        "NaN": [robot.ahead(math.nan), robot.ahead(1.0)],
+        "'elsewhere'": [robot.ahead(1.0), robot.ahead(2.0, frame="elsewhere")],
+    }
+    for cause, poses in cases.items():
+        result = robot.outcome(robot.navigate_through(poses))[1]
+        assert result.outcome == "refused" and cause in result.reason
+
+
 def test_cancelling_stops_the_robot(robot):
     mission = robot.navigate(robot.ahead(90))
     robot.until_speed(lambda speed: speed > 0.5)

@@ -15,9 +15,19 @@ Remappings = tuple[tuple[str, str], ...]
 TOPICS = (
     *("odom", "tracks", "scan", "map", "obstacles", "goal_pose", "plan"),
     *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
-    *("hazards", "scan_obstacles", "tracked_people", "/diagnostics", "/clock", "/tf", "/tf_static"),
+    *(
+        "hazards",
+        "scan_obstacles",
+        "tracked_people",
+        "waypoint_progress",
+        "waypoints_passed",
+        "/diagnostics",
+        "/clock",
+        "/tf",
+        "/tf_static",
+    ),
 )
-ACTION = "navigate"
+ACTIONS = ("navigate", "navigate_through")
 
 _ACTION_PARTS = ("send_goal", "cancel_goal", "get_result", "feedback", "status")
 _FOR_VIEWERS = ("markers", "/diagnostics")
@@ -72,7 +82,7 @@ def _names(settings: Settings) -> Iterator[str]:
         unused = entry.name.startswith("adapter.") and settings.adapter.type == "none"
         if entry.name.endswith((".topic", ".topics")) and not unused:
             yield from entry.value.replace(",", " ").split()
-    yield from (*TOPICS, ACTION)
+    yield from (*TOPICS, *ACTIONS)
 
 
 def _split(rule: str, namespace: str) -> tuple[str, str]:
@@ -96,8 +106,8 @@ def _split(rule: str, namespace: str) -> tuple[str, str]:
 
 
 def _with_parts(name: str, target: str) -> Remappings:
-    """A rule, and for the action one for each of its services and topics, which ROS remaps one by one."""
-    parts = [f"/_action/{part}" for part in _ACTION_PARTS] if name == ACTION else []
+    """A rule, and for an action one for each of its services and topics, which ROS remaps one by one."""
+    parts = [f"/_action/{part}" for part in _ACTION_PARTS] if name in ACTIONS else []
     return tuple((name + part, target + part) for part in ("", *parts))
 
 

@@ -15,5 +15,6 @@ bool has_yaw
 float64 yaw
 
 # Shape (P, 2), flat: the waypoints that another planner gave, m. Empty leaves the route to ZAPP.
-# It is always empty inside a Trajectory.
+# Inside a Trajectory: the waypoints that are left and then the goal, or empty once being at the goal's
+# position ends the trip.
 float64[] path

@@ -10,6 +10,7 @@ from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_msgs.msg import WaypointProgress
 from zapp_planner.planning.planner import Planner
 from zapp_planner.planning.tubes import tube_zonotopes
 from zapp_ros import topics
@@ -50,6 +51,9 @@ class PlannerNode(ZappNode):
         self._scans = ScanSource(self, self._world.observe_scan)
         self.keep(topics.OBSTACLES, self._on_obstacles)
         self.keep(topics.MAP, self._on_map)
+        self._errand: Errand | None = None
+        self._progress, self._passed = WaypointProgress(), self.advertise(topics.WAYPOINTS_PASSED)
+        self.listen(topics.WAYPOINT_PROGRESS, self._on_progress)
         self.keep(topics.GOAL, self._on_goal)
         self.receive(topics.PREDICTION, self._on_prediction)
         self._view = MarkerView(self, self._tubes, self._near)
@@ -97,10 +101,24 @@ class PlannerNode(ZappNode):
         self._awaits_map = False
 
     def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
-        errand = given and given.placed(anchor.pose)
-        self._view.goal = errand.goal if errand else None
+        before, self._errand = self._errand, given and given.placed(anchor.pose)
+        self._view.goal = self._errand.goal if self._errand else None
         self._planner.set_goal(self._view.goal)
-        self._world.set_path(errand.path if errand and len(errand.path) else None)
+        self._set_way(resume=bool(before and given and before.goal.id == given.goal.id))
+
+    def _on_progress(self, progress: WaypointProgress) -> None:
+        self._progress = progress
+        with self.inbox.checking(topics.GOAL):
+            self._set_way(resume=True)
+
+    def _set_way(self, resume: bool) -> None:
+        """Take the goal's path as one to keep to, or as waypoints where `waypoint_progress` says so."""
+        errand, progress = self._errand, self._progress
+        points = errand.path if errand and len(errand.path) else None
+        through = errand is not None and errand.goal.id == progress.goal_id != 0
+        waypoints = points[:-1] if through and points is not None and len(points) > 1 else None
+        self._world.global_planner.set_waypoints(waypoints, progress.passed, resume)
+        self._world.set_path(None if through else points)
 
     def _on_odom(self, state: RobotState) -> None:
         if not stamp_fault(self.now(), state.stamp):  # the controller reports such a stamp
@@ -114,6 +132,8 @@ class PlannerNode(ZappNode):
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
         )
+        if (passed := self._world.global_planner.waypoints_passed) > self._progress.passed:
+            self._passed.publish(WaypointProgress(goal_id=self._progress.goal_id, passed=passed))
         self._share_scan_obstacles(now)
 
     def _share_scan_obstacles(self, now: float) -> None:

@@ -1,15 +1,17 @@
-"""The current goal, from whichever of `goal_pose`, `plan` and the `navigate` action spoke last."""
+"""The current goal, from whichever of `goal_pose`, `plan` and the actions spoke last."""
 
 import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
 from zapp_core.geometry import invert
 from zapp_core.state import Command, Goal, Status
 from zapp_msgs.action import Navigate
+from zapp_msgs.msg import WaypointProgress
 from zapp_ros import navigate, topics
 from zapp_ros.convert.errand import Errand, write_errand
 from zapp_ros.convert.fields import write_header
@@ -18,8 +20,8 @@ from zapp_ros.frames.placement import FrameError
 from zapp_ros.inbox import Anchor
 from zapp_ros.node import ZappNode
 
-_ACTION = replace(topics.GOAL_POSE, name=navigate.NAME)
-_SOURCES = (topics.GOAL_POSE, topics.PLAN, _ACTION)
+_ACTIONS = tuple(action.source for action in navigate.ACTIONS)
+_SOURCES: tuple[topics.Topic, ...] = (topics.GOAL_POSE, topics.PLAN, *_ACTIONS)
 
 
 class Goals:
@@ -36,7 +38,9 @@ class Goals:
         self._frame = ""
         self._placed: Goal | None = None
         self._publisher = node.advertise(topics.GOAL)
+        self._progress, self._passed = node.advertise(topics.WAYPOINT_PROGRESS), 0
         self._action = navigate.NavigateServer(node, self._on_action)
+        node.listen(topics.WAYPOINTS_PASSED, self._on_passed)
         node.keep(topics.GOAL_POSE, self._on_goal_pose)
         node.keep(topics.PLAN, self._on_plan)
         self._publish()
@@ -53,7 +57,8 @@ class Goals:
     def drop(self, outcome: str, reason: str = "") -> None:
         """Give up the goal, and tell the action's client if it has one."""
         self._action.end(outcome, reason)
-        self._node.inbox.forget(_ACTION.name)
+        for source in _ACTIONS:
+            self._node.inbox.forget(source.name)
         self._errand = self._placed = None
         self._publish()
         self._on_goal(None)
@@ -67,14 +72,14 @@ class Goals:
         elif command.status == Status.REFUSED:
             self.drop(Navigate.Result.REFUSED, command.reason)
         else:
-            self._action.report(self._feedback(command))
+            self._action.report(**self._feedback(command))
 
-    def _on_action(self, pose: PoseStamped) -> None:
+    def _on_action(self, source: topics.Lasting[Errand], message: Any) -> None:
         self._forget_sources()
         if self._errand is not None:  # the old goal is over, even if the new one cannot be placed yet
             self._errand = self._placed = None
             self._on_goal(None)
-        self._node.inbox.keep(_ACTION, pose, self._begin)
+        self._node.inbox.keep(source, message, self._begin)
         if self._errand is None:
             self._publish()
 
@@ -85,7 +90,8 @@ class Goals:
     def _on_plan(self, errand: Errand | None, anchor: Anchor) -> None:
         self._node.inbox.forget(topics.PLAN.name)
         if errand is None:
-            self._errand = self._errand and Errand(self._errand.goal)
+            if self._errand and not self._errand.through:
+                self._errand = Errand(self._errand.goal)
             self._publish()
             return
         end, current = errand.placed(anchor.pose).goal.position, self._current()
@@ -95,6 +101,11 @@ class Goals:
             self._action.end(Navigate.Result.PREEMPTED, "a path to another goal came on 'plan'")
             self._begin(errand, anchor)
 
+    def _on_passed(self, progress: WaypointProgress) -> None:
+        if self._errand and progress.goal_id == self._errand.goal.id and progress.passed > self._passed:
+            self._passed = min(progress.passed, max(len(self._errand.path) - 1, 0))
+            self._publish_progress()
+
     def _current(self) -> Errand | None:
         """The errand in the odometry frame, if it can be placed."""
         try:
@@ -103,6 +114,7 @@ class Goals:
             return None
 
     def _begin(self, errand: Errand, anchor: Anchor) -> None:
+        self._passed = 0
         self._hold(replace(errand, goal=replace(errand.goal, id=next(self._ids))), anchor)
         self._forget_sources()
         self._on_goal(self._placed)
@@ -121,13 +133,20 @@ class Goals:
 
     def _publish(self) -> None:
         frame = self._frame if self._errand else ""
+        self._publish_progress()
         self._publisher.publish(write_errand(self._errand, write_header(self._node.now(), frame)))
 
-    def _feedback(self, command: Command) -> Navigate.Feedback:
-        feedback = Navigate.Feedback(status=command.status.value, reason=command.reason, distance=math.nan)
+    def _publish_progress(self) -> None:
+        goal_id = self._errand.goal.id if self._errand and self._errand.through else 0
+        self._progress.publish(WaypointProgress(goal_id=goal_id, passed=self._passed))
+
+    def _feedback(self, command: Command) -> dict[str, Any]:
+        fields = {"status": command.status.value, "reason": command.reason, "distance": math.nan}
+        if self._errand and self._errand.through:
+            fields["poses_remaining"] = len(self._errand.path) - self._passed
         if state := self._node.frames.odometry.newest:
             header = write_header(state.stamp, self._node.frames.odom)
-            feedback.pose = PoseStamped(header=header, pose=write_pose(*state.pose))
+            fields["pose"] = PoseStamped(header=header, pose=write_pose(*state.pose))
             if self._placed:
-                feedback.distance = math.dist(state.pose[:2], self._placed.position)
-        return feedback
+                fields["distance"] = math.dist(state.pose[:2], self._placed.position)
+        return fields

@@ -26,6 +26,7 @@ from zapp_msgs.msg import (
     Prediction,
     TrackArray,
     Trajectory,
+    WaypointProgress,
     ZonotopeArray,
 )
 from zapp_ros.convert.errand import read_errand, read_plan, read_pose_errand
@@ -125,6 +126,8 @@ PLAN = Lasting("plan", Path, RELIABLE, LATCHED, read_plan, Cause.BAD_WORLD)
 GOAL_POSE = Lasting("goal_pose", PoseStamped, RELIABLE, LATCHED, read_pose_errand, Cause.GOAL)
 GOAL = Lasting("goal", Goal, LATCHED, LATCHED, read_errand, Cause.GOAL)
 
+WAYPOINT_PROGRESS = Topic("waypoint_progress", WaypointProgress, LATCHED, LATCHED)
+WAYPOINTS_PASSED = Topic("waypoints_passed", WaypointProgress, RELIABLE, STREAM)
 CLOCK = Topic("/clock", Clock, BEST_EFFORT, STREAM)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, STREAM, STREAM)
 REPLAN = Topic("replan", Empty, RELIABLE, STREAM)

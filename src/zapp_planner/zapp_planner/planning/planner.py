@@ -251,8 +251,8 @@ class Planner:
         prediction = Prediction(
             0.0, 1.0, np.zeros((2, 2)), ("",), np.ones((1, 2)), np.ones((1, 1)), near, spread
         )
-        route, near = Route(np.array([[0.0, 0.0], [9.0, 0.0]])), self.surroundings.near((0, 0, 0))
-        problem = self._describe(RobotState(0.0, (0, 0, 0), (0, 0, 0)), route, prediction, near, NO_WALLS)
+        route, nothing = Route(np.array([[0.0, 0.0], [9.0, 0.0]])), self.surroundings.near((0, 0, 0))
+        problem = self._describe(RobotState(0.0, (0, 0, 0), (0, 0, 0)), route, prediction, nothing, NO_WALLS)
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
         clip_people(problem.people, prediction.sizes, Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),)))

@@ -42,7 +42,7 @@ class Detour:
 
 def fenced(field: ClearanceField, stretch: Array, here: Array, limit: float, radius: float) -> ClearanceField:
     """The field in which a disc of `radius` has no room beyond `limit` metres from a stretch (P, 2)."""
-    cells = np.stack(np.indices(field.distances.shape)[::-1], axis=-1)
+    cells = np.indices(field.distances.shape[::-1]).T
     places, path = place((cells + 0.5) * field.resolution, field.origin), KDTree(resample(stretch))
     way_back = KDTree(resample(np.array([here, path.data[path.query(here)[1]]])))
     beyond = path.query(places, distance_upper_bound=max(limit - _TRACKING_ERROR, 1e-3))[0] == math.inf

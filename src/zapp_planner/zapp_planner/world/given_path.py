@@ -54,13 +54,13 @@ class GivenPath:
             raise InputError(f"a path's length must be at most {_LONGEST:g} m")
         self.points = resample(given, SPACING)
         self.last = len(self.points) - 1
-        self.restart()
+        self.place: int = 0
+        self.is_joined: bool = False
         if previous and previous.last == self.last and np.abs(previous.points - self.points).max() < 1:
             self.place, self.is_joined = previous.place, previous.is_joined
 
     def restart(self) -> None:
-        self.place: int = 0
-        self.is_joined: bool = False
+        self.place, self.is_joined = 0, False
 
     def skip_to(self, point: int) -> None:
         self.place = max(self.place, point)

@@ -55,18 +55,27 @@ class GlobalPlanner:
             self._follower.reset()
             self._routed = None
 
-    def set_waypoints(self, points: ArrayLike | None, resume: bool = False) -> None:
-        """`resume` says that they are the same as before, placed anew. Raises InputError."""
+    def set_waypoints(self, points: ArrayLike | None, passed: int = 0, resume: bool = False) -> None:
+        """At least `passed` are behind the robot. `resume` says that they are the same, placed anew.
+
+        Raises InputError for unusable points.
+        """
         tolerance, old = self._settings.planner.waypoint_tolerance, self._waypoints
         new = None if points is None else Waypoints(points, tolerance)
         if resume and old and new and old.points.shape == new.points.shape:
             old.points = new.points
         else:
             self._waypoints = new
+        if self._waypoints:
+            self._waypoints.passed = max(self._waypoints.passed, passed)
 
     @property
     def waypoints_left(self) -> int:
         return len(self._waypoints.left) if self._waypoints else 0
+
+    @property
+    def waypoints_passed(self) -> int:
+        return self._waypoints.passed if self._waypoints else 0
 
     def pending(self, goal: Goal) -> Array:
         """(W, 2) the waypoints that are left, and the goal; none once its position ends the trip."""
@@ -90,7 +99,7 @@ class GlobalPlanner:
             self._follower.reset()
         self._routed, self._under_way = goal.id, False
         here, there = np.array(state.pose[:2]), np.array(goal.position)
-        route = self._path and self._follower.route(now, state, self._path, goal, near, frame)
+        route = self._follower.route(now, state, self._path, goal, near, frame) if self._path else None
         self.follows_path = route is not None
         if route is not None:
             self._under_way = self._follower.under_way

@@ -45,7 +45,7 @@ class Guide:
         self._point = self._robot._replace(
             half_length=0.0, half_width=0.0, radius=0.0, center_x=0.0, center_y=0.0
         )
-        self._watched = np.zeros((0, 3))
+        self._watched: Array = np.zeros((0, 3))
         self.waits = False
         self._bystanders = Bystanders(settings)
         self.set_map(None)

@@ -20,10 +20,15 @@ MAX_WAYPOINTS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Errand:
-    """A goal and waypoints (P, 2) in one frame. Without waypoints, the planner finds its own route."""
+    """A goal and waypoints (P, 2) in one frame. Without waypoints, the planner finds its own route.
+
+    Attributes:
+        through: the waypoints are places to drive through, the goal last, and no path to keep to.
+    """
 
     goal: Goal
     path: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    through: bool = False
 
     def __post_init__(self) -> None:
         if not np.abs(self.path).max(initial=0.0) < MAX_COORDINATE:
@@ -33,7 +38,7 @@ class Errand:
         """This errand, given in `frame`, expressed in that frame's parent."""
         x, y, yaw = compose(frame, (*self.goal.position, self.goal.yaw or 0.0))
         goal = replace(self.goal, position=(x, y), yaw=None if self.goal.yaw is None else yaw)
-        return Errand(goal, place(self.path, frame))
+        return Errand(goal, place(self.path, frame), self.through)
 
 
 def read_pose_errand(message: PoseStamped) -> Errand:
@@ -52,6 +57,13 @@ def read_plan(message: Path) -> Errand | None:
         return None
     points = np.array([(pose.pose.position.x, pose.pose.position.y) for pose in poses])
     return Errand(read_goal_pose(poses[-1]), points)
+
+
+def read_waypoints(message: Path) -> Errand:
+    """The last pose is the goal."""
+    if (errand := read_plan(message)) is None:
+        raise InputError("there are no poses to drive through")
+    return replace(errand, through=True)
 
 
 def read_errand(message: GoalMessage) -> Errand | None:

@@ -29,19 +29,22 @@ def read_trajectory(message: TrajectoryMessage) -> Trajectory:
         solve_time=message.solve_time,
         nominal=read_block(message.nominal, (-1, 2), "nominal"),
         agent_paths=read_block(message.agent_paths, (-1, message.knots, 2), "agent_paths"),
+        pending=read_block(message.goal.path, (-1, 2), "goal.path"),
     )
 
 
 def write_trajectory(trajectory: Trajectory, frame: str) -> TrajectoryMessage:
     header = write_header(trajectory.stamp, frame)
     branches, knots = trajectory.poses.shape[:2]
+    goal = write_goal(trajectory.goal, header)
+    goal.path = write_block(trajectory.pending)
     return TrajectoryMessage(
         header=header,
         start=write_time(trajectory.start),
         step=float(trajectory.step),
         status=int(trajectory.status),
         reason=trajectory.reason,
-        goal=write_goal(trajectory.goal, header),
+        goal=goal,
         branches=branches,
         knots=knots,
         poses=write_block(trajectory.poses),
