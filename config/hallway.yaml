@@ -8,7 +8,6 @@
       max_speed: 4.0
       max_acceleration: 3.0
       limits_per_axis: true
-      faces_travel: false
     people:
       shape: box
       size: 1.0

@@ -72,15 +72,24 @@ def test_clearance_has_no_seams_between_its_tiles():
 def test_a_path_that_doubles_back_is_not_cut_short():
     path, goal = GivenPath([(0, 0), (5, 0), (5, 0.4), (0, 0.4)], None), np.array([0, 0.4])
     for x in (0.0, 1.0, 2.0):
-        assert path.toward(goal, np.array([x, 0.3]), 2.0)[-1, 0] > x + 1.5
+        assert path.applies(goal, here := np.array([x, 0.3]))
+        assert path.toward(goal, here, 2.0)[-1, 0] > x + 1.5
 
 
 def test_a_path_applies_only_near_the_robot_and_to_its_own_goal_and_can_be_driven_again():
     path, goal = GivenPath([(0, 0), (0, 5), (5, 5)], None), np.array([5.1, 5.0])
-    assert path.toward(goal, np.array([5.0, 5.0]), 3.0)[-1] == pytest.approx(goal)
-    assert path.toward(goal, np.zeros(2), 3.0)[-1] == pytest.approx((0, 3), abs=0.3)
-    assert path.toward(goal, np.array([5.0, 0.0]), 3.0) is None
-    assert path.toward(np.array([9.0, 9.0]), np.zeros(2), 3.0) is None
+    assert not path.applies(goal, np.array([5.0, 0.0]))
+    assert path.applies(goal, goal) and path.toward(goal, goal, 3.0)[-1] == pytest.approx(goal)
+    assert path.applies(goal, np.zeros(2))
+    assert path.toward(goal, np.zeros(2), 3.0)[-1] == pytest.approx((0, 3.2), abs=0.3)
+    assert not path.applies(np.array([9.0, 9.0]), np.zeros(2))
+
+
+def test_a_robot_that_strays_to_a_later_part_of_a_path_skips_nothing():
+    path, goal = GivenPath([(0, 0), (9, 0), (9, 3), (0, 3)], None), np.array([0.0, 3.0])
+    for y in (0.0, 1.5, 3.0):
+        assert path.applies(goal, np.array([3.0, y]))
+    assert path.points[path.place] == pytest.approx((3.0, 0.0), abs=0.4)
 
 
 @pytest.mark.parametrize("points", [[], [(0, 0, 0)], [(0, 0), (1,)], "ab", [(0, np.nan)], [(0, 0), (1e6, 0)]])

@@ -12,6 +12,7 @@ from zapp_sim.simulation import Simulation
 REST = (0.0, 0.0, 0.0)
 ROBOTS = {"holonomic": ("holonomic", 0.0), "diffdrive": ("diffdrive", 0.0), "delayed": ("diffdrive", 0.15)}
 RECTANGLE = {"robot.footprint": "rectangle", "robot.size": (0.8, 0.5)}
+OFF_CENTRE = {"robot.footprint": "rectangle", "robot.size": (0.9, 0.6), "robot.center": (0.25, 0.0)}
 DEAD_END = (3.0, -1.5, 3.1, 1.5), (0.5, -1.6, 3.1, -1.5), (0.5, 1.5, 3.1, 1.6)
 
 every_robot = pytest.mark.parametrize("robot", ROBOTS)

@@ -18,6 +18,8 @@ ROBOTS = {
     "disc": {},
     "diffdrive": {"model": "diffdrive"},
     "rectangle": {"model": "diffdrive", "footprint": "rectangle", "size": (0.9, 0.5)},
+    "off centre": {"model": "diffdrive", "footprint": "rectangle", "size": (0.9, 0.5), "center": (0.25, 0.0)},
+    "car": {"model": "ackermann", "min_turning_radius": 0.8},
 }
 
 

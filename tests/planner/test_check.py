@@ -55,7 +55,7 @@ def test_the_true_curved_motion_never_comes_closer_than_the_check_says(kind, see
     robot, rng = ROBOTS[kind], np.random.default_rng(seed)
     times = np.linspace(0, robot.step, 41)[:, None]
     push = rng.choice([-1.0, 1.0], 2) * robot.acceleration / (1 if robot.per_axis else np.sqrt(2))
-    turning = rng.choice([-1.0, 1.0]) * robot.turn_rate * robot.diffdrive
+    turning = rng.choice([-1.0, 1.0]) * robot.turn_rate * (not robot.omnidirectional)
     velocity = rng.uniform(-0.1, 0.1, 2)
     poses = np.hstack([velocity * times + push * times**2 / 2, rng.uniform(-3, 3) + turning * times])
     wall = Zonotope.box(rng.normal(0, 1, 2), (5.0, 0.1), rng.uniform(0, 3))

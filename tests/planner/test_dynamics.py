@@ -7,7 +7,7 @@ from zapp_core.robots import robot_model
 from zapp_planner.planning.solvers.qp.dynamics import rollout, sensitivities
 from zapp_planner.planning.states import braking_controls, shifted_controls
 
-pytestmark = pytest.mark.parametrize("kind", ["point", "disc", "diffdrive"])
+pytestmark = pytest.mark.parametrize("kind", ["point", "disc", "diffdrive", "car"])
 
 START = np.array([1.0, -2.0, 0.7, 0.6, -0.3])
 
@@ -18,6 +18,7 @@ def gentle_controls(steps, seed=0):
 
 @pytest.mark.parametrize("velocity", [(0.6, -0.3), (-0.2, 0.7)])
 def test_sensitivities_equal_finite_differences(kind, velocity):
+    velocity = (velocity[0], velocity[1] / 20) if kind == "car" else velocity  # within its tightest turn
     robot, controls, start = (
         make_robot(make_settings(kind)),
         gentle_controls(8),
@@ -35,7 +36,7 @@ def test_the_rollout_moves_as_the_robot_model_does_in_fine_steps(kind):
         robot_model(settings.robot),
         rollout(make_robot(settings), START, gentle_controls(20))[0, :-1],
     )
-    velocities = np.insert(states[:, 3:], 1 if kind == "diffdrive" else 2, 0.0, axis=1)
+    velocities = np.insert(states[:, 3:], 2 if model.omnidirectional else 1, 0.0, axis=1)
     pose = tuple(START[:3])
     for knot in range(20):
         fine = np.linspace(velocities[knot], velocities[knot + 1], 11)
@@ -49,7 +50,10 @@ def test_wild_controls_are_cut_down_to_the_limits(kind):
     controls = np.concatenate([40 * gentle_controls(40), np.full((1, 40, 2), 9.0), np.full((1, 40, 2), -9.0)])
     states, limits = rollout(make_robot(settings), START, controls)[:, :-1], settings.robot
     assert_allclose(np.diff(states[..., 3:], axis=1), 0.1 * controls, atol=1e-12)
-    if kind == "diffdrive":
+    if kind == "car":
+        assert (np.abs(states[..., 4]) <= np.abs(states[..., 3]) / limits.min_turning_radius + 1e-12).all()
+        assert np.abs(states[..., 4]).max() == pytest.approx(limits.max_turn_rate)
+    elif kind == "diffdrive":
         assert_allclose(
             np.abs(controls).max(axis=(0, 1)), (limits.max_acceleration, limits.max_turn_acceleration)
         )

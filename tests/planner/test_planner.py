@@ -40,10 +40,14 @@ def true_clearance(settings, plan, prediction, obstacles=()):
 
 
 def assert_within_limits(settings, plan):
-    limits, twists = settings.robot, plan.twists
-    if limits.model == "diffdrive":
+    limits, model, twists = settings.robot, robot_model(settings.robot), plan.twists.copy()
+    if model.omnidirectional:  # its limits hold in the odometry frame
+        velocities = (twists[..., 0] + 1j * twists[..., 1]) * np.exp(1j * plan.poses[..., 2])
+        twists[..., 0], twists[..., 1] = velocities.real, velocities.imag
+    else:
         assert not twists[..., 1].any()
         assert twists[..., 0].min() >= -limits.max_reverse_speed - 1e-9
+        assert (np.abs(twists[..., 2]) * model.turning_radius <= np.abs(twists[..., 0]) + 1e-9).all()
     norm, changes = np.inf if limits.limits_per_axis else 2, np.diff(twists, axis=1) / plan.step
     assert np.linalg.norm(twists[..., :2], norm, axis=-1).max() <= limits.max_speed + 1e-9
     assert np.linalg.norm(changes[..., :2], norm, axis=-1).max() <= limits.max_acceleration + 1e-9

@@ -12,7 +12,7 @@ from zapp_bringup.messages import install_messages
 from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
 
-CONFIGURATIONS = ("hallway", "diffdrive", "holonomic")
+CONFIGURATIONS = ("hallway", "diffdrive", "holonomic", "ackermann")
 
 _DRIVE_TIME = 1.0  # s
 _ROOM_SIDE, _RESOLUTION = 10.0, 0.1  # m

@@ -24,7 +24,7 @@ class RobotSettings:
     delay: float = option(0.0, "Time from sending a command to the base acting on it, s.", 0, 1)
     center: tuple[float, float] = option((0.0, 0.0), "The footprint's centre in the base frame, m.", -5, 5)
     min_turning_radius: float = option(1.0, "Of the middle of the rear axle, m, for `ackermann`.", 0.05, 20)
-    faces_travel: bool = option(True, "A `holonomic` base turns to face where it goes.")
+    faces_travel: bool = option(True, "A `holonomic` base without `limits_per_axis` faces where it goes.")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, Twist
+from zapp_core.geometry import Pose, Twist, compose
 
 MAX_COORDINATE = 1e8
 """Larger coordinates, in metres, are corrupt. UTM coordinates fit."""
@@ -39,6 +39,11 @@ class Goal:
     def __post_init__(self) -> None:
         if not all(abs(x) < MAX_COORDINATE for x in (*self.position, self.yaw or 0.0)):
             raise InputError(f"goal: position {self.position} and heading {self.yaw} must be finite")
+
+    def placed(self, frame: Pose) -> "Goal":
+        """This goal, given in `frame`, expressed in that frame's parent."""
+        x, y, yaw = compose(frame, (*self.position, self.yaw or 0.0))
+        return Goal((x, y), None if self.yaw is None else yaw, self.id)
 
     @classmethod
     def from_sequence(cls, goal: Sequence[float], id: int = 0) -> "Goal":

@@ -12,6 +12,11 @@ class Holonomic(RobotModel):
     omnidirectional = True
 
     @property
+    def faces_travel(self) -> bool:
+        """Limits on each axis hold in the odometry frame, so they suit only a base that keeps its yaw."""
+        return self.settings.faces_travel and not self.settings.limits_per_axis
+
+    @property
     def peak_acceleration(self) -> float:
         return self.settings.max_acceleration * (math.sqrt(2) if self.settings.limits_per_axis else 1.0)
 

@@ -49,6 +49,11 @@ class RobotModel(ABC):
         return 0.0
 
     @property
+    def faces_travel(self) -> bool:
+        """Whether it turns to face where it goes."""
+        return True
+
+    @property
     @abstractmethod
     def peak_acceleration(self) -> float:
         """A bound on the acceleration of any point of the footprint, m/s^2."""

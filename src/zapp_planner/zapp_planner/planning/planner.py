@@ -8,7 +8,6 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.base_estimate import BaseEstimate
-from zapp_core.errors import InputError
 from zapp_core.hazards import Hazards
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
@@ -17,12 +16,12 @@ from zapp_core.robots import robot_model
 from zapp_core.robots.forecast import Forecast
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, Goal, RobotState
-from zapp_core.timing import CLOCK_SLACK
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.planning.comfort import scheduled
-from zapp_planner.planning.facing import schedule_yaws, wanted_yaws
+from zapp_planner.planning.facing import yaws_along
 from zapp_planner.planning.goal_margins import with_room_at_goal
+from zapp_planner.planning.input_faults import input_fault
 from zapp_planner.planning.judge import Judged, judge, single_course
 from zapp_planner.planning.miss_rate import MissRate
 from zapp_planner.planning.problem import Problem
@@ -94,7 +93,7 @@ class Planner:
         started = time.perf_counter()
         if self._goal is None:
             return self.halt(now, "", PlanStatus.IDLE)
-        if fault := self._input_fault(now, prediction):
+        if fault := input_fault(now, self._state, prediction, self._settings.controller):
             return self.halt(now, fault)
         assert self._state is not None
         self.surroundings.digest_scans(now, self._odometry, prediction)
@@ -135,20 +134,6 @@ class Planner:
     def _pending(self) -> Array:
         return self.surroundings.global_planner.pending(self._goal) if self._goal else np.zeros((0, 2))
 
-    def _input_fault(self, now: float, prediction: Prediction) -> str:
-        timeouts = self._settings.controller
-        if self._state is None or now - self._state.stamp > timeouts.odom_timeout:
-            return Cause.STALE_ODOM.because("the planner has no recent odometry")
-        try:
-            prediction.validate()
-        except InputError as error:
-            return Cause.BAD_PREDICTION.because(str(error))
-        if not -CLOCK_SLACK <= now - prediction.stamp <= timeouts.tracks_timeout + 2 * CLOCK_SLACK:
-            return Cause.BAD_PREDICTION.because(
-                f"its stamp is {now - prediction.stamp:.2f} s behind the clock"
-            )
-        return ""
-
     def _newest(self, measured: RobotState) -> RobotState:
         estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
         return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
@@ -177,11 +162,8 @@ class Planner:
         controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
         expected = single_course(problem, controls, "").states[0, :-1]
         if self._robot.omnidirectional and settings.planner.solver == "qp":
-            front = self.surroundings.scans.front
-            wanted = wanted_yaws(self._model, route, expected[:, :2], start.pose[2], front)
-            problem = replace(
-                problem, yaws=schedule_yaws(self._robot, start, wanted, np.hypot(*expected[:, 3:].T))
-            )
+            yaws = yaws_along(self._model, self._robot, route, start, expected, self.surroundings.scans.front)
+            problem = replace(problem, yaws=yaws)
         if not settings.checks_stop:
             return problem
         if self._goal is not None:

@@ -19,7 +19,10 @@ SPACING = 0.2
 _LONGEST = 50_000.0
 
 _GOAL_SLACK, _ROBOT_SLACK = 0.5, 2.0
-"""A path applies while it ends this near the goal, and passes this near the robot, m."""
+"""A path applies while it ends this near the goal, once it has passed this near the robot, m."""
+
+_LOST = 10.0
+"""A robot that has strayed returns to where it left the path, unless that is further than this, m."""
 
 _PASSED = 0.3
 """A point this near the robot has been passed, m, so that it gets round a corner however sharp."""
@@ -69,6 +72,9 @@ class GivenPath:
         """Whether the robot has got so far that being within `tolerance` of the end counts as arriving."""
         return self.is_joined and (self.last - self.place) * SPACING <= tolerance + _GOAL_SLACK
 
+    def has_strayed(self, position: Array) -> bool:
+        return math.dist(self.points[self.place], position) > _ROBOT_SLACK
+
     def ahead(self, length: float) -> Array:
         """The points of the next `length` metres."""
         return self.points[self.place : self.place + int(length / SPACING) + 2]
@@ -92,16 +98,24 @@ class GivenPath:
         return np.array([position, rest[-1]]) if len(rest) < 3 else round_corners(rest)
 
     def _locate(self, position: Array, aside: bool) -> bool:
-        """Move `place` on to the robot. Returns whether the robot is near enough to follow the path."""
+        """Move `place` to the robot: along the path, or back along it. It skips ahead only for a lost one."""
         if self.is_joined:
             self._advance(position)
-            if aside or math.dist(self.points[self.place], position) <= _ROBOT_SLACK:
+            if aside or not self.has_strayed(position):
                 return True
-        distances = np.hypot(*(self.points[self.place :] - position).T)
+        distances = np.hypot(*(self.points - position).T)
         if distances.min() > _ROBOT_SLACK:
-            return False
-        if distances[0] > min(distances.min() + _START_BONUS, _ROBOT_SLACK):
-            self.place += int(np.argmax(distances <= distances.min() + SPACING))
+            return self.is_joined and distances[self.place] <= _LOST
+        if self.is_joined:
+            around = np.pad(distances, 1, constant_values=np.inf)
+            passes = np.flatnonzero(
+                distances <= np.minimum(np.minimum(around[:-2], around[2:]), _ROBOT_SLACK)
+            )
+            behind = passes[passes <= self.place]
+            if distances[self.place] > _LOST or (len(behind) and distances[behind[-1]] < _START_BONUS):
+                self.place = int(behind[-1] if len(behind) else passes[0])
+        elif distances[0] > min(distances.min() + _START_BONUS, _ROBOT_SLACK):
+            self.place = int(np.argmax(distances <= distances.min() + SPACING))
         self.is_joined = True
         self._advance(position)
         return True

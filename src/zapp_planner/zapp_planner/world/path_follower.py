@@ -101,15 +101,17 @@ class PathFollower:
     def _span_to_manoeuvre(
         self, state: RobotState, path: GivenPath, goal: Goal, ahead: Array, near: Tubes
     ) -> Span | None:
-        """The stretch past a place that the base cannot simply drive, once that is near.
+        """The stretch past a place that the base cannot simply drive, once that is near, or back to the path.
 
         A straight run to the goal counts as near, since a car lines up from afar.
         """
+        if path.has_strayed(np.array(state.pose[:2])):
+            return Span(path.place, min(path.place + self._run_up, path.last), math.inf)
         left = (path.last - path.place) * SPACING
         straight = math.dist(path.points[path.place], path.points[-1]) >= _STRAIGHT * left - SPACING
         ends = straight and left <= 2 * self._run_up * SPACING
         points = np.vstack([state.pose[:2], ahead[min(2, len(ahead) - 1) :]])
-        trouble = self._poses.trouble(state.pose, points, goal if ends else None, near)
+        trouble = self._poses.check.trouble(state.pose, points, goal if ends else None, near)
         braking = math.hypot(*state.twist[:2]) ** 2 / self._settings.robot.max_acceleration
         if trouble == math.inf or not (ends or trouble <= braking + 2 * SPACING):
             return None

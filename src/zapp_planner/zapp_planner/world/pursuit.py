@@ -51,7 +51,7 @@ def faced_yaws(model: RobotModel, points: Array, yaw: float) -> Array:
     """(P) the yaw that an omnidirectional base, now at `yaw`, wants at each of the points (P, 2)."""
     arc, places = arc_lengths(points), points @ np.array([1, 1j])
     faced = int(np.count_nonzero(arc[-1] - arc > _SHORTEST_FACED))
-    if not (faced and model.settings.faces_travel):
+    if not (faced and model.faces_travel):
         return np.full(len(points), yaw)
     chords = np.interp(arc[:faced] + _FACING_CHORD, arc, places) - places[:faced]
     return np.pad(np.unwrap(np.append(yaw, np.angle(chords)))[1:], (0, len(points) - faced), mode="edge")

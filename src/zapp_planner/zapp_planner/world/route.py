@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from zapp_core.arrays import Array
+from zapp_core.geometry import Pose, place
 from zapp_core.maps.smoothing import arc_lengths, resample
 
 _BEND_SPACING, _BEND_LENGTH = 0.1, 3.0
@@ -20,7 +21,7 @@ _CUSP_ANGLE, _CUSP_CHORD = 1.85, 0.4
 
 @dataclass(frozen=True)
 class Route:
-    """In the odometry frame. The robot stops at its end, unless it goes `onward`.
+    """The robot stops at its end, unless it goes `onward`.
 
     Attributes:
         points: (P, 2) from beside the robot on.
@@ -39,6 +40,13 @@ class Route:
     onward: Array = field(default_factory=lambda: np.zeros((0, 2)))
     reason: str = ""
     given: float | None = None
+
+    def placed(self, frame: Pose) -> "Route":
+        """This route, given in `frame`, expressed in that frame's parent."""
+        headings = None if self.headings is None else self.headings + frame[2]
+        return replace(
+            self, points=place(self.points, frame), headings=headings, onward=place(self.onward, frame)
+        )
 
     def cut(self, length: float) -> "Route":
         """The first `length` metres, at whose end the robot stops."""

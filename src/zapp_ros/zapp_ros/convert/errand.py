@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, compose, place
+from zapp_core.geometry import Pose, place
 from zapp_core.state import MAX_COORDINATE, Goal
 from zapp_msgs.msg import Goal as GoalMessage
 from zapp_ros.convert.fields import read_block, write_block
@@ -36,9 +36,7 @@ class Errand:
 
     def placed(self, frame: Pose) -> "Errand":
         """This errand, given in `frame`, expressed in that frame's parent."""
-        x, y, yaw = compose(frame, (*self.goal.position, self.goal.yaw or 0.0))
-        goal = replace(self.goal, position=(x, y), yaw=None if self.goal.yaw is None else yaw)
-        return Errand(goal, place(self.path, frame), self.through)
+        return Errand(self.goal.placed(frame), place(self.path, frame), self.through)
 
 
 def read_pose_errand(message: PoseStamped) -> Errand:

@@ -55,7 +55,8 @@ def point_clearance(bits: Indices, values: Array, resolution: float, x: float, y
 def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> float:
     """The clearance of a footprint whose centre is at (x, y), m.
 
-    Each side is walked in strides over which the field cannot fall below the least so far.
+    Each side is walked in strides over which the field cannot fall below the least so far. A speck
+    that lies wholly inside the outline may be missed, but no motion gets it there.
     """
     bits, values, resolution, length, width, radius = grid[:6]
     middle = point_clearance(bits, values, resolution, x, y) - radius

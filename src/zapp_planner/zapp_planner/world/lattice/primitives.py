@@ -82,7 +82,7 @@ def _motions(model: RobotModel) -> list[tuple[float, float, float, float]]:
     """Twists of unit speed, or unit turn rate on the spot, each with its cost."""
     sharpest = 1 / (_STEERING_RESERVE * model.turning_radius or _TIGHTEST_ARC)
     turns = [sharpest * share for share in (0.0, _GENTLE, -_GENTLE, 1.0, -1.0)]
-    faces = not model.omnidirectional or model.settings.faces_travel
+    faces = model.faces_travel
     turn_cost = _TURN_COST if faces else _SPIN_COST
     motions = [(1.0, 0.0, turn, 1 + turn_cost * abs(turn)) for turn in turns]
     if model.omnidirectional:

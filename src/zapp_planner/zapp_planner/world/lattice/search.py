@@ -97,8 +97,8 @@ class PoseSearch:
 
     @property
     def gave_up(self) -> bool:
-        """Whether a search without a way ended for want of space, and not of places to try."""
-        return bool(self._trees.counts[:NODES].all())
+        """Whether a finished search found no way for want of space, and not of places to try."""
+        return bool(self._best[0] == math.inf and self._trees.counts[:NODES].all())
 
     def path(self) -> PosePath | None:
         """The way that a finished search has found."""

@@ -22,6 +22,9 @@ _ARRIVAL = 0.6
 _TIGHT_ROUTE_WEIGHT, _TIGHT_HEADING_WEIGHT = 30.0, 10.0
 """The weights of straying and of the heading where the route is to be kept to exactly."""
 
+_STEERING_LENGTH = 0.8
+"""Along a shorter route, m, wheels can hardly move aside, so straying matters less than getting on."""
+
 
 @kernel
 def locate(
@@ -57,14 +60,14 @@ def track(
     origins, tangents, arc, progress, speeds = reference[:5]
     steps, share = len(controls), weights[0] * robot.step
     first = row = branch * steps * RESIDUALS_PER_STEP
-    piece, cost = 0, 0.0
+    piece, cost, steerable = 0, 0.0, min(arc[-1] / _STEERING_LENGTH, 1.0) ** 2
     for k in range(1, steps + 1):
         piece, along, aside = locate(origins, tangents, arc, states[k, 0], states[k, 1], piece)
         tx, ty, tightness = tangents[piece, 0], tangents[piece, 1], reference.tightness[piece]
         arrived = max(1 - (arc[-1] - progress[k]) / _ARRIVAL, 0.0)
         pull, straying = share * (1 + _ARRIVAL_PULL * arrived), max(weights[1], arrived)
         row = put(table, row, branch, k, along - progress[k], pull, (tx, ty, 0.0, 0.0, 0.0))
-        firmness = max(pull * straying, share * tightness * _TIGHT_ROUTE_WEIGHT)
+        firmness = max(pull * straying, share * tightness * _TIGHT_ROUTE_WEIGHT * steerable)
         row = put(table, row, branch, k, aside, firmness, (-ty, tx, 0.0, 0.0, 0.0))
         facing = _HEADING_WEIGHT * min(max((arc[-1] - along) / _ARRIVAL, 0.05), 1.0)
         facing = max(_HOLD_WEIGHT if arc[-1] < _NO_LENGTH else facing, tightness * _TIGHT_HEADING_WEIGHT)

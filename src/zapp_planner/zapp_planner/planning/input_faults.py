@@ -1,0 +1,22 @@
+"""Why the planner's inputs allow no plan."""
+
+from zapp_core.errors import InputError
+from zapp_core.prediction import Prediction
+from zapp_core.settings import ControllerSettings
+from zapp_core.state import Cause, RobotState
+from zapp_core.timing import CLOCK_SLACK
+
+
+def input_fault(
+    now: float, state: RobotState | None, prediction: Prediction, timeouts: ControllerSettings
+) -> str:
+    """The reason, if the odometry is stale or the prediction is stale or corrupt; else empty."""
+    if state is None or now - state.stamp > timeouts.odom_timeout:
+        return Cause.STALE_ODOM.because("the planner has no recent odometry")
+    try:
+        prediction.validate()
+    except InputError as error:
+        return Cause.BAD_PREDICTION.because(str(error))
+    if not -CLOCK_SLACK <= now - prediction.stamp <= timeouts.tracks_timeout + 2 * CLOCK_SLACK:
+        return Cause.BAD_PREDICTION.because(f"its stamp is {now - prediction.stamp:.2f} s behind the clock")
+    return ""
