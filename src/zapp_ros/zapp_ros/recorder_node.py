@@ -42,6 +42,7 @@ class RecorderNode(ZappNode):
             topics.people(self.settings),
             *topics.scans(self.settings),
             *_STACK,
+            topics.WAYPOINT_PROGRESS,
             topics.cmd_vel(self.settings),
         ]
         wanted += [topics.MARKERS] if self.settings.record.markers else []
