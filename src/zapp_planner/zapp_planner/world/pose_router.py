@@ -27,6 +27,9 @@ _SAME_PLACE, _SAME_YAW = 0.1, 0.03
 _AT_REST = 0.02
 """Below this, in m/s and rad/s, the robot stands."""
 
+_SLICES_AT_REST = 2
+"""A robot that stands can spare this many slices of a search in each cycle."""
+
 _COASTING = 2.0
 """During a search, the route is as long as the robot drives in this time, s."""
 
@@ -107,7 +110,7 @@ class PoseRouter:
         if self._manoeuvre and self._has_left(self._manoeuvre, pose, at_rest, target, request):
             self._manoeuvre = self._disc = None
         if not self._manoeuvre:
-            self._seek(pose, target, trouble < math.inf, request)
+            self._seek(pose, target, trouble < math.inf, at_rest, request)
         self.under_way = self._search is not None
         if self._search:  # the robot gathers no speed, so that it stays near where the search began
             return Route(points).cut(min(trouble - 2 * check.lever, _COASTING * math.hypot(*state.twist[:2])))
@@ -143,7 +146,7 @@ class PoseRouter:
             return False
         return not self.check.is_still_clear(self._disc, manoeuvre.rest)
 
-    def _seek(self, pose: Pose, target: Goal, in_trouble: bool, request: Request) -> None:
+    def _seek(self, pose: Pose, target: Goal, in_trouble: bool, at_rest: bool, request: Request) -> None:
         """Begin a search if one is called for, and go on with it for a slice."""
         if (disc := request.search(in_trouble or self._search is not None)) is None:
             return
@@ -154,7 +157,7 @@ class PoseRouter:
             if self._failed or not (in_trouble or (is_new and not self.check.is_enough(disc, pose, goal))):
                 return
             search = self._begin(disc, disc.roadmap.field, pose, target)
-        if not search.advance():
+        if not any(search.advance() for _ in range(_SLICES_AT_REST if at_rest else 1)):
             return
         path, self._search = search.path(), None
         if path and not self._verdict_only:

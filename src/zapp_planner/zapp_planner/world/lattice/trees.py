@@ -21,6 +21,9 @@ OPEN, KEPT, CLOSED = range(3)
 NODES, EXPANDED, WORK = 2, 3, 4
 """Entries of `Trees.counts`, after the length of each queue."""
 
+_SCRAMBLE = 0x61C8864680B583EB
+"""The multiplier of Fibonacci hashing, which spreads the keys of neighbouring cells. The product wraps."""
+
 
 class Trees(NamedTuple):
     """At most one node of each tree stands for a lattice cell. Untouched memory costs nothing."""
@@ -50,9 +53,9 @@ class Trees(NamedTuple):
 @lean_kernel
 def find_slot(keys: Indices, slots: Indices, key: int) -> int:
     """The slot that holds a key's node, or else the free one that would."""
-    slot = key % len(slots)
+    slot = ((key * _SCRAMBLE) >> 32) % len(slots)
     while slots[slot] and keys[slots[slot] - 1] != key:
-        slot = (slot + 1009) % len(slots)
+        slot = (slot + 1) % len(slots)
     return slot
 
 
