@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from zapp_core.resources import config_dir
 ROOT = Path(__file__).resolve().parent.parent
 EXECUTABLES = {
     "zapp/bin/zapp": "zapp.cli",
+    "zapp/lib/zapp/zapp": "zapp.cli",
     "zapp_planner/lib/zapp_planner/controller": "zapp_planner.controller_node",
     "zapp_planner/lib/zapp_planner/planner": "zapp_planner.planner_node",
     "zapp_predictor/lib/zapp_predictor/predictor": "zapp_predictor.node",
@@ -37,6 +39,7 @@ def main(install: Path) -> None:
     for executable, module in EXECUTABLES.items():
         assert os.access(install / executable, os.X_OK), f"{executable} is not installed"
         assert folder_of(module).is_relative_to(install), f"{module} comes from {folder_of(module)}"
+    subprocess.run([install / "zapp/lib/zapp/zapp", "--version"], check=True)
     assert folder_of("zapp_msgs.msg").is_relative_to(install), "zapp_msgs comes from elsewhere"
 
     copies = {ROOT / "config": share / "config", ROOT / "launch": share / "launch"}

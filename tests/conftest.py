@@ -24,10 +24,20 @@ settings.load_profile("quick")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that start ROS nodes, for `-m nodes` and `-m "not nodes"`."""
+    """Mark the tests that start ROS nodes, for `-m nodes` and `-m "not nodes"`.
+
+    Tests that share nodes or a module's fixtures go to one worker.
+    """
     for item in items:
-        if {"graph", "shared_graph", "folder_graph"} & set(getattr(item, "fixturenames", ())):
+        fixtures = set(getattr(item, "fixturenames", ()))
+        if {"graph", "shared_graph", "folder_graph"} & fixtures:
             item.add_marker(pytest.mark.nodes)
+        group = (
+            item.path.parent.name
+            if "folder_graph" in fixtures
+            else f"{item.path.parent.name}.{item.path.stem}"
+        )
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture(scope="session")

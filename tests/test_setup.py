@@ -7,15 +7,21 @@ import subprocess
 import sys
 import threading
 import time
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from zapp_bringup.nodes import MODULES
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tools"))
 
-from enter import may_need_torch  # noqa: E402
 from environment import Environment  # noqa: E402
+from needs import Needs, may_need_torch  # noqa: E402
+from packages import groups, name_of  # noqa: E402
 from steps import Runner, SetupFailed, Step  # noqa: E402
 
 
@@ -83,7 +89,17 @@ def test_ros_for_an_old_python_is_refused(tmp_path, monkeypatch):
         Environment.detect()
 
 
-@pytest.mark.parametrize("line", ["train", "test", "run --config paper", "sim --config=config/paper.yaml"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "train",
+        "test",
+        "run --config paper",
+        "sim --config=config/paper.yaml",
+        "run --method mppi",
+        "run --set planner.solver=ipopt",
+    ],
+)
 def test_commands_that_may_need_torch(line, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert may_need_torch(line.split())
@@ -95,6 +111,62 @@ def test_commands_that_may_need_torch(line, monkeypatch):
 def test_commands_that_never_fetch_cuda(line, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert not may_need_torch(line.split())
+
+
+@pytest.mark.parametrize(
+    ("line", "needs"),
+    [
+        ("sim --scene building", Needs(ros=True, kernels=True)),
+        ("run --picture run.gif", Needs(pictures=True, kernels=True)),
+        ("robot --help", Needs()),
+        ("exec python", Needs(ros=True, pictures=True, kernels=True, everything=True)),
+    ],
+)
+def test_a_command_gets_what_it_needs_and_no_more(line, needs):
+    assert Needs.of(line.split()) == needs
+
+
+@pytest.mark.parametrize("chosen", [["core"], ["core", "shared", "pictures"]])
+def test_the_groups_of_a_command_hold_all_that_they_depend_on(chosen):
+    pins = groups(ros_wheels=True)
+    assert sum(map(len, pins.values())) == len({pin for group in pins.values() for pin in group})
+    names = {name_of(pin) for group in chosen for pin in pins[group]}
+    for name in names & {canonicalize_name(each.name) for each in metadata.distributions()}:
+        needed = (Requirement(line) for line in metadata.requires(name) or ())
+        assert {
+            canonicalize_name(r.name) for r in needed if not r.marker or r.marker.evaluate({"extra": ""})
+        } - {"ir-sim"} <= names
+
+
+def test_the_simulation_imports_nothing_beyond_its_groups():
+    pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+    modules = "zapp.commands.sim, zapp.commands.run, zapp.commands.robot, " + ", ".join(MODULES.values())
+    script = f"import sys, {modules}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()
+    owners = metadata.packages_distributions()
+    used = {canonicalize_name(owner) for module in loaded for owner in owners.get(module, ())}
+    pins = groups(ros_wheels=True)
+    # numba takes up coverage where it finds it.
+    assert used & {name_of(pin) for pin in pins["others"] + pins["pictures"]} <= {"coverage"}
+    assert "numba" in used
+
+
+def test_steps_run_side_by_side_but_after_those_that_they_name(tmp_path):
+    both, order = threading.Barrier(2, timeout=30), []
+    steps = [Step(tmp_path / name, [], lambda name=name: (both.wait(), order.append(name))) for name in "ab"]
+    steps.append(Step(tmp_path / "c", [], lambda: order.append("c"), after=["a", "b"]))
+    Runner(tmp_path / "lock").complete(steps)
+    assert order[2] == "c"
+
+
+def test_a_failed_step_keeps_those_that_follow_it_from_running(tmp_path):
+    def fail():
+        raise SetupFailed("no network")
+
+    steps = [Step(tmp_path / "a", [], fail), Step(tmp_path / "b", [], lambda: None, after=["a"])]
+    with pytest.raises(SetupFailed, match="no network"):
+        Runner(tmp_path / "lock").complete(steps)
+    assert not steps[1].done
 
 
 def test_step_runs_again_only_when_its_inputs_change(tmp_path):

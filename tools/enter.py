@@ -2,16 +2,17 @@
 
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
-from itertools import pairwise
-from pathlib import Path
 from typing import NoReturn
 
-from environment import ROOT, Environment
+from environment import Environment
+from needs import Needs
+from packages import ROOT
 from steps import SetupFailed, say
+
+_MOST_WORKERS = 4
 
 _PRINT_ROS_ENVIRONMENT = """
 import json, sys
@@ -33,7 +34,7 @@ def main(arguments: list[str]) -> NoReturn:
         sys.exit(2)
 
     environment = Environment.detect()
-    environment.prepare(needs_torch=may_need_torch(arguments))
+    environment.prepare(Needs.of(arguments))
     variables = environment.variables()
     python = str(environment.python)
 
@@ -43,25 +44,13 @@ def main(arguments: list[str]) -> NoReturn:
         case ["test", *options]:
             paths = [] if names_a_path(options) else [str(ROOT / "tests")]
             pytest = [python, "-P", "-m", "pytest", "-c", str(ROOT / "pyproject.toml")]
-            become([*pytest, *paths, *options], with_messages(environment))
+            # pytest takes the last -n, so the caller's wins.
+            workers = (
+                ["-n", str(min(os.cpu_count() or 1, _MOST_WORKERS)), "--dist", "loadgroup"] if paths else []
+            )
+            become([*pytest, *workers, *paths, *options], with_messages(environment))
         case _:
             become([python, "-P", "-m", "zapp", *arguments], variables)
-
-
-def may_need_torch(arguments: list[str]) -> bool:
-    """Tell whether a command might train, run a torch baseline or use the `paper` solver."""
-    if not arguments or {"-h", "--help"} & set(arguments[:2]):
-        return False
-    if arguments[0] in ("bench", "test", "train"):
-        return True
-    words = [word for argument in arguments for word in argument.split("=", 1)]
-    return any(option == "--config" and may_select_ipopt(value) for option, value in pairwise(words))
-
-
-def may_select_ipopt(config: str) -> bool:
-    """Tell whether a configuration, given by name or path, names the paper's solver or extends `paper`."""
-    text = Path(config).read_bytes() if os.path.isfile(config) else os.fsencode(config)
-    return re.search(rb"^paper$|solver:.*ipopt|extends:.*paper", text) is not None
 
 
 def names_a_path(pytest_options: list[str]) -> bool:

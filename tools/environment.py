@@ -3,18 +3,23 @@
 import os
 import platform
 import shutil
+import subprocess
 import sys
-import tomllib
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
+from needs import Needs
+from packages import PYPROJECT, ROOT, TORCH, groups
 from steps import Runner, SetupFailed, Step, say
 
-ROOT = Path(__file__).resolve().parent.parent
+_PIPS_LOCK = threading.Lock()
+_running_pips: set[tuple[str, ...]] = set()
+"""The arguments of each pip that has begun and not succeeded."""
 
+_BUILD_MESSAGES = "from zapp_bringup.messages import ros_environment; ros_environment()"
 _ZAPP_COMMAND = '#!/bin/sh\nexec "$(dirname -- "$0")/python" -P -m zapp "$@"\n'
 
 
@@ -37,12 +42,6 @@ def sourced_ros_python() -> Path | None:
                 "Source Jazzy instead, or use a shell with no ROS 2 sourced to get Jazzy from wheels."
             )
     return None
-
-
-def read_lock(name: str) -> list[str]:
-    """Return the requirements in a file under requirements/."""
-    lines = (ROOT / "requirements" / name).read_text().splitlines()
-    return [line for line in lines if line and not line.startswith("#")]
 
 
 @dataclass(frozen=True)
@@ -83,27 +82,46 @@ class Environment:
         variables.pop("_ROS_WHEELS_BOOTSTRAP_COMPLETE", None)
         return variables
 
-    def prepare(self, needs_torch: bool) -> None:
-        """Do whatever part of set-up is missing or out of date."""
-        torch_index = os.environ.get("ZAPP_TORCH_INDEX", "")
+    def prepare(self, needs: Needs) -> None:
+        """Do whatever part of set-up a command needs, and is missing or out of date."""
+        pins, ros = groups(self.has_ros and not self.sourced_ros), needs.ros and self.has_ros
+        wanted = {"core": True, "ros": ros, "shared": ros or needs.pictures, "pictures": needs.pictures}
+        installed = [name for name in pins if wanted.get(name, needs.everything)]
+        every_pin = [pin for name in pins for pin in pins[name]]
         steps = [
-            self._step("created", [str(self.folder), str(self.base_python)], self._create),
-            self._step("packages", self._requirements, self._install_packages),
-            self._optional("torch-cpu", [self._torch, torch_index], lambda: self._try_cpu_torch(torch_index)),
-            self._step("linked", [*self._source_folders, _ZAPP_COMMAND], self._link_sources),
+            Step(self._stamp("created"), [str(self.folder), str(self.base_python)], self._create),
+            self._step("linked", [*self._source_folders, _ZAPP_COMMAND], self._link_sources, ["created"]),
+            *(
+                self._step(name, pins[name], partial(self._add, name, pins[name]), ["created"])
+                for name in installed
+            ),
         ]
-        if os.environ.get("PYTHONDONTWRITEBYTECODE"):
-            steps.append(self._optional("bytecode", self._requirements, self._compile_bytecode))
-        steps.append(self._optional("kernels", self._requirements, self._compile_kernels))
-        if needs_torch:
-            steps.append(self._optional("torch", [self._torch], self._install_any_torch))
+        kernels = "kernels" if needs.everything else "first-kernels"
+        if needs.everything or (needs.kernels and not self._stamp("kernels").exists()):
+            warm_up = partial(self._compile_kernels, needs.everything)
+            steps.append(self._optional(kernels, pins["core"], warm_up, ["linked", "core"]))
+        if ros:
+            steps.append(self._optional("messages", every_pin, self._build_messages, ["linked", *installed]))
+        if needs.everything:
+            index = os.environ.get("ZAPP_TORCH_INDEX", "")
+            steps.append(
+                self._optional("torch-cpu", [TORCH, index], partial(self._try_cpu_torch, index), ["others"])
+            )
+            if os.environ.get("PYTHONDONTWRITEBYTECODE"):
+                steps.append(
+                    self._optional("bytecode", every_pin, self._compile_bytecode, [*installed, "torch-cpu"])
+                )
+        if needs.torch:
+            steps.append(self._optional("torch", [TORCH], self._install_any_torch, [*installed, "torch-cpu"]))
         self._runner.complete(steps)
 
-    def _step(self, name: str, inputs: list[str], action: Callable[[], None]) -> Step:
-        return Step(self._stamp(name), inputs, action)
+    def _step(self, name: str, inputs: list[str], action: Callable[[], None], after: Sequence[str]) -> Step:
+        return Step(self._stamp(name), inputs, action, after=after)
 
-    def _optional(self, name: str, inputs: list[str], action: Callable[[], None]) -> Step:
-        return Step(self._stamp(name), inputs, action, essential=False)
+    def _optional(
+        self, name: str, inputs: list[str], action: Callable[[], None], after: Sequence[str]
+    ) -> Step:
+        return Step(self._stamp(name), inputs, action, essential=False, after=after)
 
     def _stamp(self, name: str) -> Path:
         return self.folder / "stamps" / name
@@ -112,25 +130,9 @@ class Environment:
     def _runner(self) -> Runner:
         return Runner(self.folder.with_name(self.folder.name + ".lock"))
 
-    @cached_property
-    def _pyproject(self) -> dict[str, Any]:
-        return tomllib.loads((ROOT / "pyproject.toml").read_text())
-
-    @property
-    def _requirements(self) -> list[str]:
-        requirements = read_lock("python.txt")
-        if self.has_ros and not self.sourced_ros:
-            extra = self._pyproject["project"]["optional-dependencies"]["ros"]
-            requirements += read_lock("ros-tools.txt") + [pin for pin in extra if pin.startswith("ros-")]
-        return requirements
-
-    @property
-    def _torch(self) -> str:
-        return next(pin for pin in self._pyproject["project"]["dependencies"] if pin.startswith("torch=="))
-
     @property
     def _source_folders(self) -> list[str]:
-        packages = self._pyproject["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+        packages = PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
         return [str((ROOT / package).parent) for package in packages]
 
     def _create(self) -> None:
@@ -142,13 +144,14 @@ class Environment:
             advice=f"If venv or ensurepip is missing, run: sudo apt install {self.base_python.name}-venv",
         )
 
-    def _install_packages(self) -> None:
-        say(f"installing {len(self._requirements)} pinned packages; the first time takes a minute or two")
-        self._install("--no-deps", *self._requirements)
+    def _add(self, group: str, pins: list[str]) -> None:
+        if pins:
+            say(f"installing {len(pins)} pinned packages ({group})")
+            self._install("--no-deps", *pins)
 
     def _try_cpu_torch(self, index: str) -> None:
         """Install the CPU build of torch if pip can see one. Linux's default build brings CUDA along."""
-        options = ["--no-deps", f"{self._torch}+cpu", *(["--index-url", index] if index else [])]
+        options = ["--no-deps", f"{TORCH}+cpu", *(["--index-url", index] if index else [])]
         if index or self._runner.attempt([*self._pip, "--dry-run", *options]).returncode == 0:
             say("installing the CPU build of torch")
             self._install(*options)
@@ -158,14 +161,14 @@ class Environment:
             )
 
     def _install_any_torch(self) -> None:
-        version = self._torch.removeprefix("torch==")
+        version = TORCH.removeprefix("torch==")
         if any(self.folder.glob(f"lib/python*/site-packages/torch-{version}+cpu.dist-info")):
             return
         say(
             "installing torch's default build, which on Linux brings gigabytes of CUDA. "
             "To avoid that, press Ctrl-C and set ZAPP_TORCH_INDEX (docs/install.md)"
         )
-        self._install(self._torch, "--constraint", str(ROOT / "requirements" / "python.txt"))
+        self._install(TORCH, "--constraint", str(ROOT / "requirements" / "python.txt"))
 
     @property
     def _pip(self) -> list[str | Path]:
@@ -173,16 +176,22 @@ class Environment:
         return [self.python, "-m", "pip", "install", *options]
 
     def _install(self, *arguments: str) -> None:
-        # pip takes a half-written package for an installed one. While it runs the environment does not
+        # pip takes a half-written package for an installed one. While any pip runs the environment does not
         # count as created, so the run after an interruption starts from an empty one.
         created, suspended = self._stamp("created"), self._stamp("created.suspended")
-        created.rename(suspended)
+        with _PIPS_LOCK:
+            if not _running_pips:
+                created.rename(suspended)
+            _running_pips.add(arguments)
         self._runner.require(
             [*self._pip, *arguments],
             advice="Check the network and the free disk space, then run the command again.",
             variables=self.variables(),
         )
-        suspended.rename(created)
+        with _PIPS_LOCK:
+            _running_pips.remove(arguments)
+            if not _running_pips:
+                suspended.rename(created)
 
     def _link_sources(self) -> None:
         (site_packages,) = self.folder.glob("lib/python*/site-packages")
@@ -199,10 +208,21 @@ class Environment:
             [self.python, "-m", "compileall", "-qq", "-j0", "-x", unused, self.folder / "lib"]
         )
 
-    def _compile_kernels(self) -> None:
+    def _compile_kernels(self, everything: bool) -> None:
         """Fill numba's cache. A failure must not stop set-up, or broken source could not be tested."""
         say("compiling the numerical kernels")
-        result = self._runner.attempt([self.python, "-P", "-m", "zapp.warmup"], self.variables())
+        result = self._run_python("-m", "zapp.warmup", *([] if everything else ["--quick"]))
         if result.returncode != 0:
             cause = result.stdout.strip().rpartition("\n")[2] or f"exit status {result.returncode}"
             say(f"python -m zapp.warmup failed ({cause}); the kernels will compile on first use")
+
+    def _build_messages(self) -> None:
+        """Do ahead what the command would. If this fails, the command tries again and reports the cause."""
+        say("building the ROS messages")
+        self._run_python("-c", _BUILD_MESSAGES)
+
+    def _run_python(self, *arguments: str) -> subprocess.CompletedProcess[str]:
+        """What it imports leaves its bytecode, which spares each later process from compiling that."""
+        variables = self.variables()
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)
+        return self._runner.attempt([self.python, "-P", *arguments], variables)

@@ -1,12 +1,14 @@
-"""Set-up steps that run once, one process at a time, and survive an interruption."""
+"""Set-up steps that run once, side by side, for one process at a time, and survive an interruption."""
 
 import fcntl
 import hashlib
 import os
 import shlex
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,20 +20,24 @@ class SetupFailed(Exception):
 
 def say(message: str) -> None:
     """Tell the user, leaving stdout to the command."""
-    print(f"zapp: {message}", file=sys.stderr, flush=True)
+    print(
+        f"zapp: {message}\n", end="", file=sys.stderr, flush=True
+    )  # one write, since steps share the stream
 
 
 @dataclass(frozen=True)
 class Step:
     """An action that is done once its stamp holds the digest of its inputs.
 
-    A step that is not `essential` is left out for a user who may not write the checkout.
+    A step that is not `essential` is left out for a user who may not write the checkout. A step
+    begins once the earlier steps whose stamps are named in `after` have ended, and runs beside all others.
     """
 
     stamp: Path
     inputs: Sequence[str]
     action: Callable[[], None]
     essential: bool = True
+    after: Sequence[str] = ()
 
     @property
     def done(self) -> bool:
@@ -60,9 +66,11 @@ class Runner:
     def __init__(self, lock: Path) -> None:
         self._lock = lock
         self._held: tuple[int, ...] = ()
+        self._children: list[subprocess.Popen[str]] = []
+        self._interrupted = False
 
     def complete(self, steps: Sequence[Step]) -> None:
-        """Run, in order, each step that is not done. Takes no lock when all are, or when it may not."""
+        """Run each step that is not done. Takes no lock when all are, or when it may not."""
         pending = [step for step in steps if not step.done]
         if not pending:
             return
@@ -74,16 +82,25 @@ class Runner:
                     "that this user may run too (ZAPP_PYTHON), or use a copy of your own."
                 )
             return
-        with self._locked():
-            for step in steps:
-                if not step.done:
-                    step.run()
+        with self._locked(), ThreadPoolExecutor(len(steps)) as pool:
+            begun: dict[str, Future[None]] = {}
+            try:
+                for step in steps:
+                    earlier = [begun[name] for name in step.after if name in begun]
+                    begun[step.stamp.name] = pool.submit(self._run_after, step, earlier)
+                for each in begun.values():
+                    each.result()
+            except KeyboardInterrupt:
+                self._interrupted = True
+                for child in list(self._children):
+                    child.terminate()
+                raise
 
     def attempt(
         self, command: Sequence[str | Path], variables: Mapping[str, str] | None = None
     ) -> subprocess.CompletedProcess[str]:
         """Run a command, collecting all that it prints as its `stdout`."""
-        return subprocess.run(
+        with subprocess.Popen(
             command,
             env=variables,
             stdin=subprocess.DEVNULL,
@@ -92,7 +109,14 @@ class Runner:
             text=True,
             errors="replace",
             pass_fds=self._held,
-        )
+        ) as child:
+            self._children.append(child)
+            if self._interrupted:
+                child.terminate()
+            output = child.communicate()[0]
+        if self._interrupted or child.returncode in (-signal.SIGINT, 128 + signal.SIGINT):
+            raise KeyboardInterrupt
+        return subprocess.CompletedProcess(command, child.returncode, output)
 
     def require(
         self, command: Sequence[str | Path], advice: str, variables: Mapping[str, str] | None = None
@@ -102,6 +126,13 @@ class Runner:
         if result.returncode != 0:
             tail = "\n".join(result.stdout.splitlines()[-25:])
             raise SetupFailed(f"{shlex.join(map(str, command[:4]))} failed:\n{tail}\n\n{advice}")
+
+    @staticmethod
+    def _run_after(step: Step, earlier: Sequence[Future[None]]) -> None:
+        for each in earlier:
+            each.result()
+        if not step.done:
+            step.run()
 
     @contextmanager
     def _locked(self) -> Iterator[None]:

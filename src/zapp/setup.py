@@ -7,6 +7,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/zapp"]),
         ("share/zapp", ["package.xml"]),
+        ("lib/zapp", ["scripts/zapp"]),
     ],
     entry_points={"console_scripts": ["zapp = zapp.cli:main"]},
 )

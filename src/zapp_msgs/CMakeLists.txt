@@ -7,6 +7,11 @@ find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
+option(ZAPP_PYTHON_ONLY "Leave out the C++ bindings, which take most of the build's time" OFF)
+if(ZAPP_PYTHON_ONLY)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
+endif()
+
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/Navigate.action
   action/NavigateThrough.action
@@ -24,6 +29,14 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/ZonotopeArray.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
+
+if(ZAPP_PYTHON_ONLY)
+  # Its files are short, and each would read the same long C++ headers.
+  set_target_properties(${PROJECT_NAME}__rosidl_typesupport_fastrtps_c PROPERTIES
+    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  # Only this library loops over the numbers in a message.
+  target_compile_options(${PROJECT_NAME}__rosidl_generator_py PRIVATE -O1)
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

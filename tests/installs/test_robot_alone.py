@@ -87,8 +87,7 @@ def test_the_warm_up_takes_a_bare_folder_for_no_simulator(tmp_path, monkeypatch)
     for name in [name for name in sys.modules if name.startswith("zapp_sim")]:
         monkeypatch.delitem(sys.modules, name)
     monkeypatch.setattr(sys, "path", [str(tmp_path)])
-    monkeypatch.setattr(warmup, "CONFIGURATIONS", ())
-    warmup.main()
+    warmup.main(["--quick"])
 
 
 def test_any_other_import_error_is_not_disguised():

@@ -72,6 +72,11 @@ def folder_graph(tmp_path_factory):
     yield from open_graph(tmp_path_factory.mktemp("graph"))
 
 
+def plain_id(item):
+    """A test's id without the group that pytest-xdist appends."""
+    return f"{item.nodeid.partition('::')[0]}::{item.name}"
+
+
 def pytest_collection_finish(session):
     """Outside the namespace, note which tests run together, and leave their fixtures to the inner pytest."""
     if INSIDE in os.environ:
@@ -83,7 +88,7 @@ def pytest_collection_finish(session):
             batches.setdefault(wanted[0], []).append(item)
     for items in batches.values():
         for item in items:
-            item.stash[BATCH], item.fixturenames = tuple(each.nodeid for each in items), []
+            item.stash[BATCH], item.fixturenames = tuple(plain_id(each) for each in items), []
 
 
 @pytest.hookimpl(tryfirst=True)

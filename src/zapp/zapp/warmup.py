@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import multiprocessing
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +12,9 @@ from zapp import Navigator, Scan, Track, ZappError, Zonotope
 from zapp_bringup.messages import install_messages
 from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
+from zapp_planner.control.controller import Controller
+from zapp_planner.planning.planner import Planner
+from zapp_predictor.stage import PredictorStage
 
 CONFIGURATIONS = ("hallway", "diffdrive", "holonomic", "ackermann")
 
@@ -28,11 +32,30 @@ def main(arguments: Sequence[str] = ()) -> None:
         action="store_true",
         help="also build zapp_msgs into this environment, for all its users",
     )
-    if parser.parse_args(arguments).messages:
+    parser.add_argument("--quick", action="store_true", help="only what the default scene needs")
+    options = parser.parse_args(arguments)
+    if options.messages:
         install_messages()
-    for configuration in CONFIGURATIONS:
-        _drive(Navigator.from_config(configuration))
-    _drive(Navigator.from_config("diffdrive", {"people.from_scan": True}))
+    beside = multiprocessing.get_context("fork").Process(
+        target=_warm_all_but_the_planner, args=[options.quick]
+    )
+    beside.start()
+    Planner(load_settings(CONFIGURATIONS[0] if options.quick else CONFIGURATIONS[-1]), latency=0.0)
+    beside.join()
+    if beside.exitcode:
+        raise ZappError("the kernels of the predictor or the simulator did not compile; the cause is above")
+    if options.quick:
+        Controller(load_settings(CONFIGURATIONS[0]))
+    else:
+        for configuration in CONFIGURATIONS:
+            _drive(Navigator.from_config(configuration))
+        _drive(Navigator.from_config("diffdrive", {"people.from_scan": True}))
+
+
+def _warm_all_but_the_planner(quick: bool) -> None:
+    """The planner's kernels take longest, so these get another core."""
+    for configuration in CONFIGURATIONS[: 1 if quick else 2]:
+        PredictorStage(load_settings(configuration))
     simulator = importlib.util.find_spec("zapp_sim")
     if simulator and simulator.origin:  # a mere folder of that name, as pip leaves behind, does not count
         _simulate()

@@ -201,6 +201,13 @@ def _cmake_commands(sources: Path, folder: Path) -> list[list[str]]:
         "PYTHON_INSTALL_DIR": f"lib/{_PYTHON}/site-packages",
         "Python3_EXECUTABLE": sys.executable,
     }
+    if _has_ros_wheels():  # they hold no C++ program that could use the messages
+        quick = "-O0 -DNDEBUG"
+        definitions |= {
+            "ZAPP_PYTHON_ONLY": "ON",
+            "CMAKE_C_FLAGS_RELEASE": quick,
+            "CMAKE_CXX_FLAGS_RELEASE": quick,
+        }
     return [
         [
             "cmake",

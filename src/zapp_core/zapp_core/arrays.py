@@ -35,6 +35,8 @@ def lean_kernel(function: _Function) -> _Function:
 
 def _compiled(function: _Function, **options: bool) -> _Function:
     relaxed = {"reassoc", "contract", "arcp", "nsz"}
-    compiled: Any = numba.njit(fastmath=relaxed, error_model="numpy", **options)(function)
+    compiled: Any = numba.njit(fastmath=relaxed, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     compiled._cache = KernelCache(function)
     return cast(_Function, compiled)

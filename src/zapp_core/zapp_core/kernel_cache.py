@@ -4,6 +4,7 @@ numba's own cache has one folder, which must be writable even to be read. This o
 """
 
 import hashlib
+import logging
 import os
 import stat
 import sys
@@ -55,6 +56,7 @@ class KernelCache(NullCache):
             ):  # unreadable, or cut short by a power failure: unpickling raises anything
                 if (compiled := self._in(folder).load_overload(signature, context)) is not None:
                     return compiled
+        _announce_compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -127,6 +129,15 @@ def _as_safe_as(installed: Path, sources: Path) -> bool:
         return os.path.exists(folder) and bool(folder.stat().st_mode & stat.S_IWOTH)
 
     return is_open(sources) or not (is_open(installed.parent) or is_open(installed))
+
+
+@cache
+def _announce_compiling() -> None:
+    """Say, once, why this process is slow to start."""
+    logging.getLogger("zapp").warning(
+        "zapp: compiling numerical kernels, which takes up to two minutes the first time; "
+        "`python -m zapp.warmup` does that ahead"
+    )
 
 
 @cache

@@ -13,6 +13,8 @@ SLOW_PLANS = 4
 SILENT_PLANNER = 10.0
 """A planner that has said nothing for this long may be one that speaks only once it has a goal, s."""
 
+_NO_PLAN_YET = "after an install, the nodes first compile their kernels, for a minute or two"
+
 
 @dataclass
 class Startup:
@@ -38,8 +40,6 @@ class Startup:
         """What is still awaited, in words."""
         awaited = [] if self.commanded else ["a command on 'cmd_vel' (controller.stamped selects its type)"]
         if self.needs_plan and not self._planned:
-            hint = (
-                f"the last said '{self._last_plan}'" if self._last_plan else "wait_for_plan:=false skips this"
-            )
+            hint = f"the last said '{self._last_plan}'" if self._last_plan else _NO_PLAN_YET
             awaited.append(f"a plan on 'trajectory' ({hint})")
         return awaited
