@@ -14,7 +14,7 @@ COPY src/zapp_predictor/package.xml src/zapp_predictor/
 COPY src/zapp_ros/package.xml src/zapp_ros/
 COPY src/zapp_sim/package.xml src/zapp_sim/
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3-venv ros-jazzy-vision-msgs \
+    && apt-get install -y --no-install-recommends python3-venv ros-jazzy-nav2-msgs ros-jazzy-vision-msgs \
     && rosdep update --rosdistro jazzy \
     && DEBIAN_FRONTEND=noninteractive rosdep install -y --from-paths src --ignore-src --rosdistro jazzy \
     && rm -rf /var/lib/apt/lists/*

@@ -9,6 +9,7 @@ from launch.substitutions import LaunchConfiguration
 
 from zapp_bringup.graph import RobotOptions, robot_graph
 from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
+from zapp_bringup.rviz_view import robot_view
 from zapp_core.schema import parse
 
 
@@ -22,14 +23,21 @@ def generate_launch_description() -> LaunchDescription:
         for field in fields(RobotOptions)
     ]
     rviz = DeclareLaunchArgument("rviz", default_value="false", description="Start rviz2 as well.")
-    return LaunchDescription([*declarations, rviz, OpaqueFunction(function=_actions)])
+    view = DeclareLaunchArgument(
+        "rviz_config", default_value="", description="An rviz2 configuration of your own, in place of ZAPP's."
+    )
+    return LaunchDescription([*declarations, rviz, view, OpaqueFunction(function=_actions)])
 
 
 def _actions(context: LaunchContext) -> list[Action]:
     given = {field.name: LaunchConfiguration(field.name).perform(context) for field in fields(RobotOptions)}
     graph = robot_graph(parse(RobotOptions, {name: value for name, value in given.items() if value}))
-    rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
-    viewer = [rviz_action(graph.nodes[0], graph.settings.frames.odom, ends_launch=False)] if rviz else []
+    viewer = []
+    if IfCondition(LaunchConfiguration("rviz")).evaluate(context):
+        view = LaunchConfiguration("rviz_config").perform(context) or robot_view(
+            graph.settings, bool(given["scene"])
+        )
+        viewer.append(rviz_action(graph.nodes[0], view, ends_launch=False))
     nodes = [node_action(node) for node in graph.nodes]
     stop_before_exit(nodes)
     return [*viewer, *nodes]

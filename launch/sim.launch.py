@@ -8,11 +8,13 @@ from launch.substitutions import LaunchConfiguration
 from zapp_bringup.discovery import guarded_environment, overruled
 from zapp_bringup.graph import sim_graph
 from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
+from zapp_bringup.rviz_view import scene_view
 from zapp_core.optional import optional_imports
 from zapp_core.schema import parse
 
 with optional_imports("sim.launch.py"):
     from zapp_sim.node_options import SimulatorOptions
+    from zapp_sim.simulation import Simulation
 
 ARGUMENTS = (
     ("scene", "hallway", "A scene's name in config/scenes, or the path of a scene or a recording."),
@@ -24,6 +26,7 @@ ARGUMENTS = (
     ("remap", "", "Rules FROM:=TO that rename topics for every node, between spaces or commas."),
     ("share", "false", "Use your discovery settings as they are. A real base can then hear the commands."),
     ("rviz", "true", "Start rviz2, and begin the scene only once it is watching."),
+    ("rviz_config", "", "An rviz2 configuration of your own. Empty fits ZAPP's to the scene."),
     ("keep_running", LaunchConfiguration("rviz"), "Go on after the scene's outcome, and take new goals."),
 )
 
@@ -48,7 +51,9 @@ def _actions(context: LaunchContext) -> list[Action]:
     if not share and (names := ", ".join(overruled(context.environment))):
         actions.append(LogInfo(msg=f"a simulation ignores {names}, unless you pass share:=true"))
     if rviz:
-        actions.append(rviz_action(graph.stack[0], graph.settings.frames.odom, environment=environment))
+        simulation = Simulation(graph.scene, graph.settings, options.seed)
+        view = given["rviz_config"] or scene_view(simulation, graph.settings)
+        actions.append(rviz_action(graph.stack[0], view, environment=environment))
     nodes = [node_action(node, environment) for node in (*graph.stack, graph.simulator)]
     stop_before_exit(nodes)
     return [*actions, *nodes]

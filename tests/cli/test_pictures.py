@@ -6,13 +6,15 @@ from matplotlib.path import Path
 from PIL import Image, ImageColor
 
 from planner.scenarios import make_settings, walking
-from zapp.drawing import PEOPLE, ROBOT, distinct_modes
+from zapp.drawing import distinct_modes
 from zapp.learning.sample_pictures import Sample, draw_predictions
-from zapp.tube_outlines import union_outline, visible_tubes
+from zapp.tube_outlines import union_outline
 from zapp_core.errors import InputError
+from zapp_core.look import PEOPLE, ROBOT
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.recording import Recording, Walk
 from zapp_core.zonotope import Zonotope
+from zapp_planner.planning.visible_tubes import visible_tubes
 from zapp_predictor.constant_velocity import ConstantVelocity
 from zapp_predictor.recorded import annotated_moments
 

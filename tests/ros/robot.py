@@ -87,18 +87,18 @@ class Robot:
         return PoseStamped(header=write_header(0.0, frame or self.frames.odom), pose=pose)
 
     def navigate(self, pose):
-        return self._request(self._client, Navigate.Goal(pose=pose))
+        return self.request(self._client, Navigate.Goal(pose=pose))
 
     def navigate_through(self, poses):
-        return self._request(self._through, NavigateThrough.Goal(poses=poses))
+        return self.request(self._through, NavigateThrough.Goal(poses=poses))
 
-    def _request(self, client, goal):
+    def request(self, client, goal):
         mission = Mission()
         self.graph.until(client.server_is_ready, "the action server")
         sent = client.send_goal_async(goal, lambda message: mission.feedback.append(message.feedback))
         self.graph.until(sent.done, "the goal to be accepted")
         mission.handle = sent.result()
-        mission.answer = mission.handle.get_result_async()
+        mission.answer = mission.handle.get_result_async() if mission.handle.accepted else None
         return mission
 
     def outcome(self, mission):

@@ -75,4 +75,4 @@ def test_every_outcome_of_the_action_is_listed():
 
 def test_every_argument_of_the_robots_launch_file_is_listed():
     listed = {name for row in table("robot.md", "Options") for name in row[1].split(", ") if name}
-    assert listed == {"rviz", *(field.name for field in fields(RobotOptions))}
+    assert listed == {"rviz", "rviz_config", *(field.name for field in fields(RobotOptions))}

@@ -34,15 +34,15 @@ def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, o
     nodes = graph.start_all(open_floor)
     graph.until(lambda: "begins" in nodes["simulator"].stderr and tracks and statuses, "the scene")
     goals = graph.publisher(topics.GOAL_POSE)
-    misplaced, placed = (write_goal_pose(Goal((500, 9)), write_header(0, frame)) for frame in ("map", ""))
-    graph.until(lambda: "'map'" in statuses[-1].reason, "the hold", lambda: goals.publish(misplaced))
-    graph.until(lambda: "'map'" in nodes["controller"].stderr, "the log")
+    misplaced, placed = (write_goal_pose(Goal((500, 9)), write_header(0, frame)) for frame in ("ward", ""))
+    graph.until(lambda: "'ward'" in statuses[-1].reason, "the hold", lambda: goals.publish(misplaced))
+    graph.until(lambda: "'ward'" in nodes["controller"].stderr, "the log")
     assert statuses[-1].status == ControllerStatus.BRAKING
     assert statuses[-1].reason.startswith("frame: ")
     assert "'odom'" in statuses[-1].reason
     goals.publish(placed)
     until_status(graph, statuses, ControllerStatus.DRIVING)
-    assert nodes["controller"].stderr.count("'map'") == 1
+    assert nodes["controller"].stderr.count("'ward'") == 1
 
 
 def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(graph, tmp_path):
@@ -60,8 +60,10 @@ def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(graph, tmp_path):
     arrays = graph.record(topics.MARKERS)
     graph.until(lambda: any(array.markers[0].ns == "outcome" for array in arrays), "the outcome's caption")
     assert "goal after" in simulator.stderr
-    goals, aside = graph.publisher(topics.GOAL_POSE), write_goal_pose(Goal((1, 2)), write_header(0, "odom"))
+    goals, aside = graph.publisher(topics.GOAL_POSE), write_goal_pose(Goal((1, 2)), write_header(0, "map"))
     graph.until(lambda: odometry[-1].pose.pose.position.y > 0.2, "motion", lambda: goals.publish(aside))
+    outcomes = [array.markers[0] for array in arrays if array.markers[0].ns == "outcome"]
+    assert outcomes[-1].action == outcomes[-1].DELETE
 
 
 def test_another_stack_starts_the_scene_with_plain_twists_alone(graph):

@@ -83,7 +83,13 @@ def test_a_plain_simulation_ignores_the_robots_settings_and_hides_from_a_base_th
     context.shutdown()
     assert sim.popen.returncode == 0
     public = {name for name in seen if not name.startswith("/_")}
-    assert public == {"/markers", "/diagnostics", "/parameter_events", "/rosout"}
+    assert public == {
+        "/markers",
+        "/diagnostics",
+        "/parameter_events",
+        "/rosout",
+        "/controller/transition_event",
+    }
     with Reader(tmp_path / "bag") as bag:
         assert {"/cmd_vel", "/wheels/odom", "/tracks", "/clock"} <= bag.topics.keys()
 

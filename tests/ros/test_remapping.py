@@ -83,5 +83,12 @@ def test_two_private_graphs_share_no_topic_that_they_remap():
 
 def test_the_launchers_know_every_name():
     used = {topic.name for topic in vars(topics).values() if isinstance(topic, topics.Topic)}
-    assert {*TOPICS} == used | {"/tf", "/tf_static"}
-    assert tuple(action.source.name for action in navigate.ACTIONS) == ACTIONS
+    assert {*TOPICS} == used | {"/tf", "/tf_static", "speed_limit"}
+    assert tuple(action.source.name for action in navigate.ACTIONS) == ACTIONS[:2]
+
+
+def test_the_launchers_know_nav2s_actions():
+    pytest.importorskip("nav2_msgs", reason="nav2_msgs is not installed")
+    from zapp_ros.nav2.actions import NAVIGATOR
+
+    assert tuple(action.source.name for action in NAVIGATOR) == ACTIONS[2:]

@@ -97,7 +97,14 @@ def test_a_sensor_that_cannot_be_placed_stops_the_robot_until_it_can(robot, name
 @pytest.mark.parametrize("name", ["controller", "planner", "predictor", "adapter"])
 def test_the_docs_say_what_each_node_publishes_and_hears(robot, name):
     node, rows = robot.graph.node, table("topics.md", "Topics")
-    of_ros_or_the_user = {"rosout", "parameter_events", "tf", "tf_static", "legs"}
+    of_ros_or_the_user = {
+        "rosout",
+        "parameter_events",
+        "tf",
+        "tf_static",
+        "legs",
+        "controller/transition_event",
+    }
     queries = (node.get_publisher_names_and_types_by_node, node.get_subscriber_names_and_types_by_node)
     for column, query in zip((2, 3), queries, strict=True):
         live = {topic[1:] for topic, _ in query(name, "/") if "/_action/" not in topic} - of_ros_or_the_user

@@ -13,7 +13,6 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from visualization_msgs.msg import Marker
 
 from ros.harness import is_alive
-from ros.robot import empty_map
 from zapp_core.readers import read_recording
 from zapp_core.resources import config_dir
 from zapp_ros import topics
@@ -22,6 +21,8 @@ RVIZ_TYPES = {
     "rviz_default_plugins/Map": "nav_msgs/msg/OccupancyGrid",
     "rviz_default_plugins/MarkerArray": "visualization_msgs/msg/MarkerArray",
     "rviz_default_plugins/Odometry": "nav_msgs/msg/Odometry",
+    "rviz_default_plugins/LaserScan": "sensor_msgs/msg/LaserScan",
+    "rviz_default_plugins/Path": "nav_msgs/msg/Path",
     "rviz_default_plugins/SetGoal": "geometry_msgs/msg/PoseStamped",
 }
 
@@ -108,14 +109,17 @@ def test_two_simulations_keep_apart(graph, short_walk):
     assert [graph.exit_status(sim) for sim in sims] == [0, 0]
 
 
-def test_rviz_gets_every_topic_that_its_configuration_names(graph, tmp_path):
+def test_rviz_gets_every_topic_that_its_configuration_names(graph):
     manager = yaml.safe_load((config_dir() / "zapp.rviz").read_text())["Visualization Manager"]
     arrays = graph.record(topics.MARKERS)
-    graph.zapp("sim", "--map", empty_map(tmp_path, 50))
+    graph.zapp("sim", "--scene", "building")
 
     for entries, partners in (
         (manager["Displays"], graph.node.get_publishers_info_by_topic),
-        (manager["Tools"], graph.node.get_subscriptions_info_by_topic),
+        (
+            [tool for tool in manager["Tools"] if tool["Class"] in RVIZ_TYPES],
+            graph.node.get_subscriptions_info_by_topic,
+        ),
     ):
         for entry in (entry for entry in entries if "Topic" in entry):
             name = f"/{entry['Topic']['Value']}"
@@ -125,7 +129,7 @@ def test_rviz_gets_every_topic_that_its_configuration_names(graph, tmp_path):
     def drawn():
         return [marker for array in arrays for marker in array.markers if marker.action == Marker.ADD]
 
-    wanted = {"walls", "agents", "robot", "goal", "nominal", "tubes/mode_0", "branches/0", "branches/1"}
-    wanted |= {"nearby", "route"}
+    wanted = {"map_walls", "agents", "robot", "goal", "nominal", "tubes/mode_0", "branches/0", "branches/1"}
+    wanted |= {"nearby", "route", "status", "stop", "unmapped"}
     graph.until(lambda: wanted <= {marker.ns for marker in drawn()}, "every kind of marker")
     assert {marker.header.frame_id for marker in drawn()} == {manager["Global Options"]["Fixed Frame"]}

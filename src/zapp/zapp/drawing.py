@@ -12,17 +12,15 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from zapp.tube_outlines import union_outline, visible_tubes
+from zapp.tube_outlines import union_outline
 from zapp_core.arrays import Array
+from zapp_core.look import PEOPLE, WALL
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Walls
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
 from zapp_planner.planning.tubes import horizon_knots
-
-WALL, ROBOT, NEUTRAL = "#4a4f57", "#14468c", "#808080"
-PEOPLE = ("#d62728", "#009e8e", "#f08c00", "#7b3fc4", "#6a9f1c", "#e055b0", "#8c564b", "#b8a800")
-"""None is blue, which is the robot's."""
+from zapp_planner.planning.visible_tubes import visible_tubes
 
 _COATS = (0.2, 0.14, 0.08)
 """The opacities with which the likeliest tube's first third, first two thirds and whole are painted."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from zapp.navigator import Cycle, Navigator
+from zapp_core.geometry import Pose
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
 from zapp_core.scan import Scan
@@ -17,12 +18,14 @@ from zapp_sim.simulation import Result, Simulation
 
 @dataclass(frozen=True)
 class Frame:
-    """One tick, for pictures: the robot, the people, and the newest prediction and plan."""
+    """One tick, for pictures: the robot, the people, the newest prediction and plan, and the command."""
 
     state: RobotState
     tracks: Sequence[Track]
     prediction: Prediction | None = None
     trajectory: Trajectory | None = None
+    command: Command | None = None
+    stop: Sequence[Pose] = ()
 
 
 class Driver(Protocol):
@@ -72,7 +75,9 @@ def run_episode(
         if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
             cycle_times.append(cycle.duration)
         if on_frame:
-            on_frame(Frame(state, tracks, *((cycle.prediction, cycle.trajectory) if cycle else ())))
+            planned = (cycle.prediction, cycle.trajectory) if cycle else (None, None)
+            stop = driver.checked_stop if isinstance(driver, Navigator) else ()
+            on_frame(Frame(state, tracks, *planned, command, stop))
         simulation.note_status(command.status)
         simulation.step(command.twist)
         if simulation.outcome:

@@ -10,6 +10,7 @@ from typing import Any
 
 from zapp_core.config import load_settings
 from zapp_core.errors import InputError
+from zapp_core.geometry import Pose
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
 from zapp_core.obstacles import check_obstacle_count
@@ -21,6 +22,7 @@ from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.control.controller import Controller
+from zapp_planner.control.speed_limit import check_speed_limit
 from zapp_planner.planning.planner import Planner
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
@@ -136,6 +138,21 @@ class Navigator:
             raise InputError("waypoints: expected at least one (x, y)")
         self._begin(goals[-1], [each.position for each in goals[:-1]] or None)
         self.set_path(None)
+
+    def set_speed_limit(self, limit: float | None) -> None:
+        """Brake at once to at most this speed, m/s, and keep to it. 0 stops the robot, and None lifts it.
+
+        Raises:
+            InputError: it is negative, or no number. The previous limit stands.
+        """
+        self._planner.speed_limit = check_speed_limit(limit)
+        self._controller.set_speed_limit(self._planner.speed_limit)
+        self._predictor.request_replan()
+
+    @property
+    def checked_stop(self) -> list[Pose]:
+        """The poses (x, y, yaw) through which the robot would brake after the last command."""
+        return self._controller.checked_stop(self._time)
 
     @property
     def waypoints_remaining(self) -> int:

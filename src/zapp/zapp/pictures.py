@@ -1,6 +1,6 @@
 """A run as a still picture or an animation, showing what rviz2 would."""
 
-from collections import Counter
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,17 +17,15 @@ from PIL import Image
 
 from zapp import drawing
 from zapp.episode import Frame
+from zapp_core import look
 from zapp_core.arrays import Array
 from zapp_core.geometry import place
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.settings import Settings
 from zapp_core.textfile import replacing
-from zapp_core.zonotope import Zonotope
-from zapp_planner.planning.tubes import horizon_knots
+from zapp_core.trajectory import PlanStatus
 from zapp_sim.simulation import Simulation
 
-_GOAL, _UNMAPPED = "#2c8c4b", "#a58b62"
-_BRANCHES = ("#1f77d0", "#54c0e8", "#7f9fd0", "#a9c7e8")
 _MOST_FRAMES = 150
 _PALETTE_FRAMES = 8
 """A GIF's colours are chosen from about this many of its frames."""
@@ -35,8 +33,11 @@ _PALETTE_FRAMES = 8
 _MOMENTS = (0.2, 0.45, 0.7, 1.0)
 """The shares of the run at which a PNG shows it."""
 
-_PANEL, _SOLE_PANEL = (7.5, 6.0), (11.0, 7.5)
+_PANEL, _SOLE_PANEL = (9.0, 7.0), (12.0, 8.0)
 """The most width and height of a panel that is beside another, and of one that is not, inches."""
+
+_WINDOW = (20.0, 13.0)
+"""What a panel shows of a larger floor, m."""
 
 _MARGIN, _WALL_MARGIN = 3.0, 0.5
 """The view takes in this much round the robot's path, but only this much beyond the outer walls, m."""
@@ -77,13 +78,9 @@ def save_picture(
 
 
 def _colours(frames: Sequence[Frame]) -> dict[str, str]:
-    """A colour for each id: the one that is least used among those present when the person appears."""
-    colours: dict[str, str] = {}
+    palette, colours = look.PersonColours(), dict[str, str]()
     for frame in frames:
-        used = Counter(colours.get(str(track.id)) for track in frame.tracks)
-        for name in (str(track.id) for track in frame.tracks if str(track.id) not in colours):
-            colours[name] = min(drawing.PEOPLE, key=used.__getitem__)
-            used[colours[name]] += 1
+        colours = palette.update(str(track.id) for track in frame.tracks) | colours
     return colours
 
 
@@ -96,15 +93,20 @@ def _view(simulation: Simulation, frames: Sequence[Frame]) -> Array:
     if walls := simulation.scene.walls:
         low[1], high[1] = max(low[1], walls[0] - _WALL_MARGIN), min(high[1], walls[1] + _WALL_MARGIN)
     if grid := simulation.map:
-        size = grid.resolution * np.array(grid.values.shape[::-1])
-        known = np.vstack([place(size * [(0, 0), (0, 1), (1, 0), (1, 1)], grid.origin), points])
+        known = np.vstack([look.map_corners(grid), points])
         low = np.maximum(low, known.min(axis=0) - _WALL_MARGIN)
         high = np.minimum(high, known.max(axis=0) + _WALL_MARGIN)
     return np.array([low, high])
 
 
+def _window(view: Array, frame: Frame) -> Array:
+    """(2, 2) all of a view that is small enough to read, or else the part of it round the robot."""
+    half = np.minimum(np.ptp(view, axis=0), np.inf if look.framed(view) is not None else _WINDOW) / 2
+    return np.clip(frame.state.pose[:2], view[0] + half, view[1] - half) + np.outer((-1, 1), half)
+
+
 def _render(run: _Run, moments: Sequence[int], dpi: int) -> Image.Image:
-    width, height = run.view[1] - run.view[0]
+    width, height = np.ptp(_window(run.view, run.frames[0]), axis=0)
     columns = 1 if width > 1.8 * height else min(len(moments), 2)
     rows, (wide, tall) = len(moments) // columns, _PANEL if columns > 1 else _SOLE_PANEL
     tall = min(wide * height / width, tall)
@@ -114,27 +116,26 @@ def _render(run: _Run, moments: Sequence[int], dpi: int) -> Image.Image:
     for axes, moment in zip(np.ravel(figure.subplots(rows, columns)), moments, strict=True):
         _draw_world(axes, run.simulation)
         _draw_people(axes, run, run.frames[moment])
-        _draw_plan(axes, run.frames[moment], run.settings)
+        _draw_plan(axes, run.frames[moment])
         _draw_robot(axes, run.simulation, run.frames[: moment + 1])
-        axes.set(xlim=tuple(run.view[:, 0]), ylim=tuple(run.view[:, 1]), aspect="equal")
+        window = _window(run.view, run.frames[moment])
+        axes.set(xlim=tuple(window[:, 0]), ylim=tuple(window[:, 1]), aspect="equal")
         axes.tick_params(labelsize=8)
-    figure.suptitle(run.title, fontsize=11, y=1 - 0.08 * inch)
-    figure.legend(handles=_legend(run), loc="lower center", ncols=5, fontsize=9, frameon=False)
+    figure.suptitle(run.title, fontsize=13, y=1 - 0.08 * inch)
+    figure.legend(handles=_legend(run), loc="lower center", ncols=5, fontsize=11, frameon=False)
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def _draw_world(axes: Axes, simulation: Simulation) -> None:
-    axes.add_collection(
-        PolyCollection(list(simulation.obstacles.vertices()), facecolors=drawing.WALL, zorder=2)
-    )
+    axes.add_collection(PolyCollection(list(simulation.obstacles.vertices()), facecolors=look.WALL, zorder=2))
     unmapped = simulation.floor.boxes[len(simulation.obstacles.center) :].vertices()
-    axes.add_collection(PolyCollection(list(unmapped), facecolors=_UNMAPPED, zorder=2))
+    axes.add_collection(PolyCollection(list(unmapped), facecolors=look.UNMAPPED, zorder=2))
     if simulation.map:
         drawing.draw_map(axes, simulation.map)
-    axes.plot(*simulation.goal.position, "*", color=_GOAL, markersize=13, zorder=6)
+    axes.add_patch(Circle(simulation.goal.position, 0.35, color=look.GOAL, zorder=3))
     if simulation.scene.finish_x is not None:
-        axes.axvline(simulation.scene.finish_x, color=_GOAL, linewidth=2)
+        axes.axvline(simulation.scene.finish_x, color=look.GOAL, linewidth=2)
 
 
 def _draw_people(axes: Axes, run: _Run, frame: Frame) -> None:
@@ -143,51 +144,45 @@ def _draw_people(axes: Axes, run: _Run, frame: Frame) -> None:
         name = str(track.id)
         drawing.draw_body(axes, track.position[:2], crowd.size_of(name), crowd.squares, run.colours[name])
     if frame.prediction is not None:
-        colours = [run.colours.get(name, drawing.NEUTRAL) for name in frame.prediction.ids]
+        colours = [run.colours.get(name, look.NEUTRAL) for name in frame.prediction.ids]
         drawing.draw_prediction(axes, frame.prediction, run.settings, run.walls, colours)
 
 
-def _draw_plan(axes: Axes, frame: Frame, settings: Settings) -> None:
-    if frame.prediction is not None:
-        nominal = frame.prediction.ego_path[: horizon_knots(frame.prediction, settings)]
-        axes.plot(*nominal.T, "--", color="black", linewidth=1, zorder=4)
-    if frame.trajectory is not None:
-        for branch, poses in reversed(list(enumerate(frame.trajectory.poses))):
-            axes.plot(*poses[:, :2].T, color=_BRANCHES[branch % 4], linewidth=2, zorder=5)
+def _draw_plan(axes: Axes, frame: Frame) -> None:
+    if (plan := frame.trajectory) is not None and len(plan.poses):
+        colour = look.ALARM if plan.status == PlanStatus.FLAGGED else look.BRANCHES[0]
+        axes.plot(*plan.poses[0, :, :2].T, color=colour, linewidth=4, zorder=5)
 
 
 def _draw_robot(axes: Axes, simulation: Simulation, frames: Sequence[Frame]) -> None:
-    frame, model = frames[-1], simulation.model
-    x, y, yaw = model.centered(np.array(frame.state.pose)).tolist()
-    axes.plot(
-        *np.array([past.state.pose[:2] for past in frames]).T, color=drawing.ROBOT, linewidth=1, zorder=4
-    )
-    outline = Zonotope.box((x, y), 2 * np.array(model.half_size), yaw).vertices()
-    robot = Polygon(outline) if model.half_size[0] else Circle((x, y), max(model.radius, 0.15))
-    robot.set(facecolor=drawing.ROBOT, edgecolor="white", zorder=7)
-    axes.add_patch(robot)
-    nose = max(model.half_size[0], model.radius)
-    axes.plot([x, x + nose * np.cos(yaw)], [y, y + nose * np.sin(yaw)], color="white", linewidth=1, zorder=8)
+    frame, outline = frames[-1], look.footprint(simulation.model)
+    axes.plot(*np.array([past.state.pose[:2] for past in frames]).T, color=look.ROBOT, linewidth=1, zorder=4)
+    if len(frame.stop):
+        axes.plot(*np.array(frame.stop)[:, :2].T, color=look.STOP, linewidth=2.5, zorder=6)
+        axes.add_patch(
+            Polygon(place(outline, frame.stop[-1]), fill=False, color=look.STOP, linewidth=2, zorder=6)
+        )
+    for shape, colour in ((outline, look.ROBOT), (look.heading_arrow(outline), look.FLOOR)):
+        axes.add_patch(Polygon(place(shape, frame.state.pose), facecolor=colour, zorder=7))
     label = f"{frame.state.stamp - frames[0].state.stamp:.1f} s, {np.hypot(*frame.state.twist[:2]):.1f} m/s"
-    backing = {"facecolor": "white", "edgecolor": "none", "pad": 2}
-    axes.annotate(label, (0, 0), (6, 6), "axes fraction", "offset points", fontsize=9, bbox=backing, zorder=9)
+    colour = look.status_colour(frame.command) if frame.command else look.INK
+    if command := frame.command:
+        label = "\n".join([f"{label}, {command.status}", *textwrap.wrap(command.reason, 80, max_lines=2)])
+    style = {
+        "fontsize": 12,
+        "color": colour,
+        "bbox": {"facecolor": look.FLOOR, "edgecolor": "none", "pad": 3},
+    }
+    axes.annotate(label, (0, 0), (8, 8), "axes fraction", "offset points", zorder=9).set(**style)
 
 
 def _legend(run: _Run) -> list[Artist]:
-    frames = run.frames
-    modes = max((frame.prediction.means.shape[1] for frame in frames if frame.prediction), default=0)
-    branches = max((len(frame.trajectory.poses) for frame in frames if frame.trajectory), default=0)
+    modes = max((frame.prediction.means.shape[1] for frame in run.frames if frame.prediction), default=0)
+    stop = Line2D([], [], color=look.STOP, linewidth=2.5, label="checked stop")
     return [
-        Line2D([], [], color=drawing.ROBOT, marker="o", linewidth=1, label="robot"),
+        Line2D([], [], color=look.ROBOT, marker="o", markersize=10, linewidth=1, label="robot"),
+        Line2D([], [], color=look.BRANCHES[0], linewidth=4, label="plan"),
+        *[stop] * any(len(frame.stop) for frame in run.frames),
+        Line2D([], [], color=look.GOAL, marker="o", linestyle="", markersize=10, label="goal"),
         *drawing.people_legend(modes, run.settings.horizon),
-        *(
-            [Line2D([], [], color="black", linestyle="--", linewidth=1, label="nominal path")]
-            if modes
-            else []
-        ),
-        *(
-            Line2D([], [], color=_BRANCHES[b % 4], linewidth=2, label=f"branch {b + 1}")
-            for b in range(branches)
-        ),
-        Line2D([], [], color=_GOAL, marker="*", linestyle="", markersize=10, label="goal"),
     ]

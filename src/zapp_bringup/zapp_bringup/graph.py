@@ -61,16 +61,16 @@ def sim_graph(
 ) -> SimGraph:
     """The graph that runs a scene, with the scene's own configuration unless `config` names another.
 
-    In a namespace, /clock moves there too, so that two simulations on one graph each keep their own time.
+    In a namespace, /clock and tf move there too, so that two simulations on one graph keep apart.
 
     Raises:
         InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
     """
     scene, namespace = options.load_scene(), absolute_namespace(namespace)
-    changed = _scene_world(scene) | scene.parameters | flatten(overrides or {})
+    changed = _scene_world(scene) | {"frames.map_is_odom": True} | scene.parameters | flatten(overrides or {})
     settings, shared = _configure(config or scene.config, changed)
-    own_clock = (("/clock", f"{namespace}/clock"),) if namespace else ()
-    remappings = read_rules(remap, namespace, settings) + own_clock
+    own = tuple((topic, namespace + topic) for topic in ("/clock", "/tf", "/tf_static") if namespace)
+    remappings = read_rules(remap, namespace, settings) + own
     stack = [
         NodeSpec(name, namespace, shared | {"use_sim_time": True}, remappings) for name in _stack(settings)
     ]

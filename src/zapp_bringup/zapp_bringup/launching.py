@@ -1,19 +1,23 @@
 """The graph as `launch_ros` actions. Only the launch files import this, since it needs `ros2 launch`."""
 
+import atexit
 import os
 import shutil
 import signal
+import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+import yaml
 from launch.actions import Shutdown
 from launch_ros.actions import Node
 
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
-from zapp_core.errors import SetupError
-from zapp_core.resources import ament_prefixes, config_dir
+from zapp_core.errors import InputError, SetupError
+from zapp_core.resources import ament_prefixes
 from zapp_ros.launcher import launcher_variables
 
 _EXIT_POLL = 0.02
@@ -48,9 +52,16 @@ def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) ->
 
 
 def rviz_action(
-    beside: NodeSpec, fixed_frame: str, ends_launch: bool = True, environment: Mapping[str, str] | None = None
+    beside: NodeSpec,
+    view: Mapping[str, Any] | str,
+    ends_launch: bool = True,
+    environment: Mapping[str, str] | None = None,
 ) -> Node:
-    """rviz2 with the namespace, the clock and the topic names of another node. It ends with this process."""
+    """rviz2 with the namespace, the clock and the topic names of another node. It ends with this process.
+
+    Args:
+        view: rviz2's configuration, or the path of one.
+    """
     if not any((prefix / "share" / "rviz2").is_dir() for prefix in ament_prefixes()):
         raise SetupError("rviz2 is missing. Pass rviz:=false, or run: sudo apt install ros-jazzy-rviz2")
     return Node(
@@ -59,7 +70,7 @@ def rviz_action(
         exec_name="rviz2",
         prefix="setpriv --pdeathsig TERM" if shutil.which("setpriv") else None,
         namespace=beside.namespace or None,
-        arguments=["-d", str(config_dir() / "zapp.rviz"), "-f", fixed_frame],
+        arguments=["-d", _view_file(view)],
         parameters=[{"use_sim_time": beside.parameters.get("use_sim_time", False)}],
         remappings=list(beside.remappings),
         env=environment,
@@ -77,6 +88,18 @@ def stop_before_exit(nodes: Sequence[Node]) -> None:
         for number in (signal.SIGTERM, signal.SIGHUP):
             _stop_first(number)
     _graphs.append(nodes)
+
+
+def _view_file(view: Mapping[str, Any] | str) -> str:
+    """The user's file, or else one that lasts as long as this process."""
+    if isinstance(view, str):
+        if not os.path.isfile(path := os.path.expanduser(view)):
+            raise InputError(f"rviz_config: {view} is no file")
+        return path
+    folder = tempfile.mkdtemp(prefix="zapp-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    Path(folder, "zapp.rviz").write_text(yaml.safe_dump(view, sort_keys=False))
+    return os.path.join(folder, "zapp.rviz")
 
 
 def _stop_first(number: int) -> None:

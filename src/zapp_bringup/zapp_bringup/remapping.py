@@ -15,19 +15,11 @@ Remappings = tuple[tuple[str, str], ...]
 TOPICS = (
     *("odom", "tracks", "scan", "map", "obstacles", "goal_pose", "plan"),
     *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
-    *(
-        "hazards",
-        "scan_obstacles",
-        "tracked_people",
-        "waypoint_progress",
-        "waypoints_passed",
-        "/diagnostics",
-        "/clock",
-        "/tf",
-        "/tf_static",
-    ),
+    *("hazards", "scan_obstacles", "tracked_people", "waypoint_progress", "waypoints_passed"),
+    *("local_plan", "route", "speed_limit", "active_speed_limit"),
+    *("/diagnostics", "/clock", "/tf", "/tf_static"),
 )
-ACTIONS = ("navigate", "navigate_through")
+ACTIONS = ("navigate", "navigate_through", "navigate_to_pose", "navigate_through_poses", "follow_path")
 
 _ACTION_PARTS = ("send_goal", "cancel_goal", "get_result", "feedback", "status")
 _FOR_VIEWERS = ("markers", "/diagnostics")

@@ -41,6 +41,7 @@ MOVED = {
     "zapp_predictor.history": "zapp_core.tracking.history",
     "zapp_predictor.tracker": "zapp_core.tracking.tracker",
     "zapp_ros.frames.odometry": "zapp_core.odometry",
+    "zapp_ros.markers": "zapp_ros.view.markers",
 }
 
 

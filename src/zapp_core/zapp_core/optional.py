@@ -7,6 +7,7 @@ from zapp_core.errors import SetupError
 
 REMEDIES = {
     "cyipopt": "pip install cyipopt-wheels",
+    "nav2_msgs": "sudo apt install ros-jazzy-nav2-msgs",
     "pyrvo": "pip install pyrvo (on ARM Linux that compiles it, and needs g++ and python3-dev)",
     "pytorch_mppi": "pip install pytorch-mppi, which is ZAPP's [baselines] extra",
     "torch": "pip install torch (docs/install.md says how to leave out CUDA)",

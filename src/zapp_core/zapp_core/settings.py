@@ -1,11 +1,18 @@
 """Every parameter of the stack, with its default, meaning and range."""
 
 import math
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from zapp_core.errors import InputError
+from zapp_core.interface_settings import (
+    AdapterSettings,
+    FrameSettings,
+    MapSettings,
+    Nav2Settings,
+    RecordSettings,
+    ScanSettings,
+)
 from zapp_core.schema import option
 
 
@@ -127,68 +134,10 @@ class ControllerSettings:
     tracks_timeout: float = option(0.45, "Brake when no new track list comes for this long, s.", 0.02, 10)
     plan_grace: float = option(0.25, "Brake when the next plan is this late, s.", 0.02, 60)
     silent_when_idle: bool = option(False, "With no goal to drive to, send one zero and then no `cmd_vel`.")
-
-
-@dataclass(frozen=True)
-class MapSettings:
-    file: str = option("", "A map_server YAML file, which the planner reads and latches on `map`.")
-    frame: str = option("", "That file's frame. Empty is `map`, or the odometry frame without tf2_ros.")
-    required: bool = option(False, "Stand still until a map has come.")
-    unknown_is_free: bool = option(False, "Drive through unknown cells.")
-    occupied_threshold: int = option(50, "Cells at or above this occupancy, in percent, are blocked.", 1, 100)
-
-
-@dataclass(frozen=True)
-class ScanSettings:
-    use: Literal["auto", "required", "ignored"] = option(
-        "auto", "Whether to brake without a fresh scan; `auto` does so once one has come."
+    speed_limit: float = option(
+        100.0, "The speed not to exceed, m/s; 0 stops. It may be set at any time.", 0, 100
     )
-    topics: str = option("scan", "The lidars' topics, between commas. Several lidars may share one.")
-    timeout: float = option(0.35, "Brake when a lidar sends no new scan for this long, s.", 0.02, 10)
-    blanks: Literal["auto", "unseen", "free"] = option(
-        "auto", "Whether 0, NaN or a range under `range_min` means no return; `auto` waits for evidence."
-    )
-    range: float = option(7.0, "Returns from further away are left out, m.", 0.5, 50)
-    memory: float = option(60.0, "How long a return that is out of sight is kept, s.", 0, 3600)
-
-    def __post_init__(self) -> None:
-        if not self.topic_names:
-            raise InputError("scan.topics: names no topic; to go without a lidar, set scan.use to 'ignored'")
-        for name in self.topic_names:
-            if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
-                raise InputError(f"scan.topics: '{name}' is no topic name; use letters, digits, '_' and '/'")
-
-    @property
-    def topic_names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.topics.replace(",", " ").split()))
-
-
-@dataclass(frozen=True)
-class FrameSettings:
-    odom: str = option("odom", "The frame that plans are made in, unless the Odometry names another.")
-    base: str = option("base_link", "The robot's own frame, beside the Odometry's child frame.")
-    sensor: str = option("", "The frame of a sensor on the robot, to be placed without tf.")
-    sensor_pose: tuple[float, float, float] = option(
-        (0.0, 0.0, 0.0), "That sensor's x, y and yaw in the robot's frame, m and rad.", -10, 10
-    )
-    sensor_upside_down: bool = option(False, "That sensor is rolled half a turn about its x axis.")
-    timeout: float = option(2.0, "Brake when tf's transform to a frame such as `map` is older, s.", 0.05, 1e6)
-    namespaced_tf: bool = option(False, "Read `tf` and `tf_static` in the robot's namespace.")
-
-
-@dataclass(frozen=True)
-class AdapterSettings:
-    type: Literal["none", "detections", "people", "poses", "markers"] = option(
-        "none", "Turn a Detection3DArray, People, PoseArray or MarkerArray into `tracks`."
-    )
-    topic: str = option("detections", "The tracker's topic.")
-    classes: str = option("", "Class ids or marker namespaces to keep, between commas; empty keeps all.")
-    min_score: float = option(0.0, "Leave out a score or reliability below this, unless it is 0.", 0, 100)
-
-
-@dataclass(frozen=True)
-class RecordSettings:
-    markers: bool = option(True, "Record `markers` too, which has the planner draw them.")
+    autostart: bool = option(True, "Start in the lifecycle state `active`, and not in `unconfigured`.")
 
 
 @dataclass(frozen=True)
@@ -200,12 +149,13 @@ class Settings:
     predictor: PredictorSettings = PredictorSettings()
     planner: PlannerSettings = PlannerSettings()
     controller: ControllerSettings = ControllerSettings()
-    map: MapSettings = MapSettings()
-    scan: ScanSettings = ScanSettings()
-    frames: FrameSettings = FrameSettings()
-    adapter: AdapterSettings = AdapterSettings()
-    record: RecordSettings = RecordSettings()
+    map: MapSettings = field(default_factory=MapSettings)
+    scan: ScanSettings = field(default_factory=ScanSettings)
+    frames: FrameSettings = field(default_factory=FrameSettings)
+    adapter: AdapterSettings = field(default_factory=AdapterSettings)
+    record: RecordSettings = field(default_factory=RecordSettings)
     safety: SafetySettings = SafetySettings()
+    nav2: Nav2Settings = field(default_factory=Nav2Settings)
 
     def __post_init__(self) -> None:
         planner = self.planner

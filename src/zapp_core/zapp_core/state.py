@@ -94,6 +94,7 @@ class Cause(StrEnum):
     UNSEEN = "unseen"
     STALLED = "stalled"
     ON_BOARD = "on_board"
+    PAUSED = "paused"
 
     def because(self, detail: str) -> str:
         return f"{self}: {detail}"

@@ -1,5 +1,6 @@
 """The controller node: goals, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
 
+import importlib.util
 import math
 import sys
 import time
@@ -9,6 +10,7 @@ from geometry_msgs.msg import TwistStamped
 from rclpy.duration import Duration
 from std_msgs.msg import Empty
 
+from zapp_core.optional import optional_imports
 from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
@@ -20,8 +22,11 @@ from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_estimate, write_status, write_twist
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.goals import Goals
-from zapp_ros.node import ZappNode
+from zapp_ros.lifecycle import ManagedNode
+from zapp_ros.navigate import Action
 from zapp_ros.process import run_node
+from zapp_ros.speed_limits import SpeedLimits
+from zapp_ros.view.controller_view import ControllerView
 from zapp_ros.wiring import twist_mismatch, unheard
 
 LAST_COMMAND_WAIT = Duration(seconds=0.5)
@@ -32,12 +37,23 @@ FIRST_PLAN_WAIT = 1.0
 """For this long after a new goal, the lack of a plan for it is not worth a warning, s."""
 
 _STANDSTILL = Command((0.0, 0.0, 0.0), Status.IDLE)
-_ORDINARY = (Cause.SURPRISE, Cause.CROWDED, Cause.BLOCKED, Cause.OFF_PLAN, Cause.GOAL, Cause.ON_BOARD)
+_INACTIVE = Cause.PAUSED.because("the controller is not active; its lifecycle services activate it")
+_ORDINARY = (
+    Cause.SURPRISE,
+    Cause.CROWDED,
+    Cause.BLOCKED,
+    Cause.OFF_PLAN,
+    Cause.GOAL,
+    Cause.ON_BOARD,
+    Cause.PAUSED,
+)
 """Causes that call for no repair, and so are only warnings."""
 
 
-class ControllerNode(ZappNode):
-    """Owns the goal and the base."""
+class ControllerNode(ManagedNode):
+    """Owns the goal, the speed limit and the base."""
+
+    owns_speed_limit = True
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -52,15 +68,22 @@ class ControllerNode(ZappNode):
         self._statuses = self.advertise(topics.STATUS)
         self._replans = self.advertise(topics.REPLAN)
         self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
-        self._silent, self._unheard, self._planner_reason = self.settings.controller.silent_when_idle, "", ""
+        options = self.settings.controller
+        self._silent = options.silent_when_idle or not options.autostart
+        self._unheard = self._planner_reason = ""
         self.receive_odom(self._on_odom)
         self.receive(topics.HAZARDS, self._controller.observe_hazards)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.people(self.settings), self._on_tracks)
-        self._goals = Goals(self, self._on_goal)
+        nav2 = self._serve_nav2()
+        self._goals = Goals(self, self._on_goal, nav2)
+        self._speed_limits = SpeedLimits(self, self._on_speed_limit, bool(nav2))
+        self._view = ControllerView(self, lambda: self._controller.checked_stop(self.now()))
         self._timer = self.create_timer(1 / self.settings.controller.rate, self._on_timer)
         self._clock_timer = self.create_steady_timer(1 / self.settings.controller.rate, self._check_clock)
         self.create_steady_timer(WIRING_PERIOD, self._check_wiring)
+        if options.autostart:
+            self.start()
 
     def health(self) -> Health:
         command = self._unclocked or self._command
@@ -88,7 +111,10 @@ class ControllerNode(ZappNode):
         self._controller.reset()
         self._quiet_until = 0.0
 
-    def on_shutdown(self) -> None:
+    def on_inactive(self) -> None:
+        self._goals.drop_all("the controller was deactivated")
+
+    def on_exit(self) -> None:
         self._timer.cancel()
         self._clock_timer.cancel()
         self._send(_STANDSTILL)
@@ -96,6 +122,22 @@ class ControllerNode(ZappNode):
         self._goals.drop(Navigate.Result.STOPPED, "the controller is shutting down")
         for _ in range(LAST_RESULT_SPINS):
             self.executor.spin_once(0.002)
+
+    def _serve_nav2(self) -> tuple[Action, ...]:
+        """Nav2's actions for `nav2.role`. Only the role that would be of no use without them demands them."""
+        role = self.settings.nav2.role
+        if role == "none" or (role == "navigator" and importlib.util.find_spec("nav2_msgs") is None):
+            return ()
+        with optional_imports("nav2.role 'controller'"):
+            from zapp_ros.nav2 import actions
+        if role == "navigator":
+            self.report_state_as("bt_navigator")
+        return actions.NAVIGATOR if role == "navigator" else actions.CONTROLLER
+
+    def _on_speed_limit(self, limit: float) -> None:
+        self._goals.meter.speed_limit = limit
+        self._controller.set_speed_limit(limit)
+        self._replans.publish(Empty())
 
     def _on_goal(self, goal: Goal | None) -> None:
         self._controller.set_goal(goal)
@@ -127,7 +169,7 @@ class ControllerNode(ZappNode):
         if command.reason.startswith(Cause.STALLED) and self._unheard:
             command = replace(command, reason=self._unheard)
         elif not command.reason:  # a robot at rest still says why it would not move
-            reasons = [*self.inbox.faults.values(), self._miswired]
+            reasons = ["" if self.active else _INACTIVE, *self.inbox.faults.values(), self._miswired]
             if self.settled and not self._controller.has_task:
                 reasons += [*self._controller.missing_inputs(self.now()), self._planner_reason]
             command = replace(command, reason=next(filter(None, reasons), ""))
@@ -135,7 +177,9 @@ class ControllerNode(ZappNode):
         self._command = command
         self._send(command)
         self._log_change(command)
+        goal = self._goals.placed
         self._goals.report(command)
+        self._view.show(command, goal)
 
     def _check_clock(self) -> None:
         """Brake by the wall clock while a simulated one, and so `_on_timer`, stands still."""
@@ -147,6 +191,7 @@ class ControllerNode(ZappNode):
             return
         command = self._unclocked = self._controller.brake(Cause.CLOCK.because(fault))
         self._send(command)
+        self._view.show(command, self._goals.placed)
         if fault != self._clock_logged and self.frames.heard:  # until then, a simulator may still be starting
             self._clock_logged = fault
             self.get_logger().warning(f"{command.status}: {command.reason}")
@@ -164,9 +209,10 @@ class ControllerNode(ZappNode):
         header, twist = write_header(self.now(), self.frames.base), write_twist(command.twist)
         options = self.settings.controller
         busy = self._controller.has_task and command.status != Status.REFUSED
-        if busy or not self._silent:
+        yields = options.silent_when_idle or not self.active
+        if busy or not (self._silent and yields):
             self._commands.publish(TwistStamped(header=header, twist=twist) if options.stamped else twist)
-            self._silent = options.silent_when_idle and not (busy or any(command.twist))
+            self._silent = yields and not (busy or any(command.twist))
         self._statuses.publish(write_status(command, header))
 
     def _log_change(self, command: Command) -> None:

@@ -3,19 +3,23 @@
 import math
 import sys
 
+import numpy as np
+from std_msgs.msg import Float64
+
+from zapp_core.arrays import Array
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
-from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import WaypointProgress
 from zapp_planner.planning.planner import Planner
-from zapp_planner.planning.tubes import tube_zonotopes
+from zapp_planner.planning.visible_tubes import tube_fans
 from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.paths import write_local_plan, write_route
 from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.convert.world import write_hazards, write_obstacles
 from zapp_ros.diagnostics import Health, Level
@@ -25,9 +29,13 @@ from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 from zapp_ros.scan_source import ScanSource
 from zapp_ros.view import MarkerView
+from zapp_ros.view.world_view import WorldView
 
 _SCAN_OBSTACLES_PERIOD = 0.4
 """The least time between two messages on `scan_obstacles`, s."""
+
+_ROUTE_PERIOD = 0.45
+"""The least time between two readings of the whole route, s."""
 
 _SIGHT = 10.0
 """They hold what lies up to this far beyond the people who are predicted, m."""
@@ -45,6 +53,9 @@ class PlannerNode(ZappNode):
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
         self._scan_obstacles, self._scans_shared = self.advertise(topics.SCAN_OBSTACLES), -math.inf
+        self._local_plans, self._routes = self.advertise(topics.LOCAL_PLAN), self.advertise(topics.ROUTE)
+        self._route: Array = np.zeros((0, 2))
+        self._routed = -math.inf
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
@@ -55,8 +66,9 @@ class PlannerNode(ZappNode):
         self._progress, self._passed = WaypointProgress(), self.advertise(topics.WAYPOINTS_PASSED)
         self.listen(topics.WAYPOINT_PROGRESS, self._on_progress)
         self.keep(topics.GOAL, self._on_goal)
+        self.listen(topics.SPEED_LIMIT, self._on_speed_limit)
         self.receive(topics.PREDICTION, self._on_prediction)
-        self._view = MarkerView(self, self._tubes, self._near)
+        self._view, self._walls = MarkerView(self, self._tubes, self._near), WorldView(self)
         if self.settings.map.file:
             serve_map_file(self, self._on_map)
 
@@ -92,8 +104,8 @@ class PlannerNode(ZappNode):
         self._scans_shared = -math.inf
 
     def _on_obstacles(self, obstacles: Zonotope, anchor: Anchor) -> None:
-        self._view.obstacles = obstacles.placed(anchor.pose)
-        self._planner.set_obstacles(self._view.obstacles)
+        self._walls.obstacles = obstacles.placed(anchor.pose)
+        self._planner.set_obstacles(self._walls.obstacles)
 
     def _on_map(self, grid: OccupancyMap, anchor: Anchor) -> None:
         self._world.set_map(grid)
@@ -102,9 +114,11 @@ class PlannerNode(ZappNode):
 
     def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
         before, self._errand = self._errand, given and given.placed(anchor.pose)
-        self._view.goal = self._errand.goal if self._errand else None
-        self._planner.set_goal(self._view.goal)
+        self._planner.set_goal(self._errand.goal if self._errand else None)
         self._set_way(resume=bool(before and given and before.goal.id == given.goal.id))
+
+    def _on_speed_limit(self, limit: Float64) -> None:
+        self._planner.speed_limit = limit.data if limit.data >= 0 else 0.0
 
     def _on_progress(self, progress: WaypointProgress) -> None:
         self._progress = progress
@@ -157,10 +171,25 @@ class PlannerNode(ZappNode):
         self._trajectories.publish(
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )
-        self._view.show_plan(trajectory, prediction, self._world.last_route)
+        if self._local_plans.get_subscription_count():
+            self._local_plans.publish(write_local_plan(trajectory, self.frames.odom))
+        self._share_route(trajectory)
+        self._view.show_plan(trajectory, prediction, self._route)
 
-    def _tubes(self, prediction: Prediction, settings: Settings) -> Zonotope:
-        return tube_zonotopes(prediction, settings, self._world.walls(prediction.ego_path[0]))
+    def _share_route(self, trajectory: Trajectory) -> None:
+        """Read the whole route, if anybody wants it. Without a plan to drive there is none."""
+        now, state, goal = self.now(), self.frames.odometry.newest, trajectory.goal
+        if not (trajectory.drivable and goal and state and state.is_valid):
+            changed, self._route, self._routed = len(self._route) > 0, np.zeros((0, 2)), -math.inf
+        elif changed := abs(now - self._routed) >= _ROUTE_PERIOD and bool(
+            self._view.is_watched or self._routes.get_subscription_count()
+        ):
+            self._route, self._routed = self._world.whole_route(state.pose, goal), now
+        if changed and self._routes.get_subscription_count():
+            self._routes.publish(write_route(self._route, write_header(now, self.frames.odom)))
+
+    def _tubes(self, prediction: Prediction, step: float, rays: int) -> tuple[Array, Array]:
+        return tube_fans(prediction, self.settings, self._world.walls(prediction.ego_path[0]), step, rays)
 
     def _near(self, state: RobotState) -> Zonotope:
         tubes = self._world.near(state.pose)

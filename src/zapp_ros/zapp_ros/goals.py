@@ -2,26 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
-
-from zapp_core.geometry import invert
+from zapp_core.geometry import invert, wrap
 from zapp_core.state import Command, Goal, Status
 from zapp_msgs.action import Navigate
 from zapp_msgs.msg import WaypointProgress
 from zapp_ros import navigate, topics
 from zapp_ros.convert.errand import Errand, write_errand
 from zapp_ros.convert.fields import write_header
-from zapp_ros.convert.robot import write_pose
 from zapp_ros.frames.placement import FrameError
 from zapp_ros.inbox import Anchor
-from zapp_ros.node import ZappNode
-
-_ACTIONS = tuple(action.source for action in navigate.ACTIONS)
-_SOURCES: tuple[topics.Topic, ...] = (topics.GOAL_POSE, topics.PLAN, *_ACTIONS)
+from zapp_ros.lifecycle import ManagedNode
+from zapp_ros.nav2.meaning import ProgressTimeout
+from zapp_ros.progress import ProgressMeter
 
 
 class Goals:
@@ -29,26 +25,34 @@ class Goals:
 
     It goes there in the frame that it came in, and the planner follows that frame together with the map's.
     `on_goal` is called with each new goal, in the odometry frame, and with None when there is none any more.
+
+    Attributes:
+        placed: the goal in the odometry frame.
     """
 
-    def __init__(self, node: ZappNode, on_goal: Callable[[Goal | None], None]) -> None:
-        self._node, self._on_goal = node, on_goal
+    def __init__(
+        self, node: ManagedNode, on_goal: Callable[[Goal | None], None], nav2: Sequence[navigate.Action] = ()
+    ) -> None:
+        self._node, self._on_goal, self._actions = node, on_goal, (*navigate.ACTIONS, *nav2)
+        self.meter = ProgressMeter(node, along_route=bool(nav2))
+        self._timeout = ProgressTimeout(node.settings.nav2.progress_timeout)
         self._ids = itertools.count(1)
         self._errand: Errand | None = None
-        self._frame = ""
-        self._placed: Goal | None = None
+        self._frame, self._running = "", False
+        self.placed: Goal | None = None
         self._publisher = node.advertise(topics.GOAL)
         self._progress, self._passed = node.advertise(topics.WAYPOINT_PROGRESS), 0
-        self._action = navigate.NavigateServer(node, self._on_action)
+        self._action = navigate.NavigateServer(node, self._actions, self._on_action)
         node.listen(topics.WAYPOINTS_PASSED, self._on_passed)
-        node.keep(topics.GOAL_POSE, self._on_goal_pose)
-        node.keep(topics.PLAN, self._on_plan)
+        if node.settings.nav2.role != "controller":  # there, both topics are meant for Nav2's navigator
+            self._keep_while_active(topics.GOAL_POSE, self._on_goal_pose)
+            self._keep_while_active(topics.PLAN, self._on_plan)
         self._publish()
 
     def observe_planned(self, goal: Goal | None) -> None:
         """Note where the planner has placed the goal."""
-        if goal and self._placed and goal.id == self._placed.id:
-            self._placed = goal
+        if goal and self.placed and goal.id == self.placed.id:
+            self.placed = goal
 
     def take_cancellation(self) -> None:
         if self._action.cancel_requested:
@@ -57,31 +61,68 @@ class Goals:
     def drop(self, outcome: str, reason: str = "") -> None:
         """Give up the goal, and tell the action's client if it has one."""
         self._action.end(outcome, reason)
-        for source in _ACTIONS:
-            self._node.inbox.forget(source.name)
-        self._errand = self._placed = None
+        for action in self._actions:
+            self._node.inbox.forget(action.source.name)
+        self._errand = self.placed = None
         self._publish()
         self._on_goal(None)
 
+    def drop_all(self, reason: str) -> None:
+        """Give up the goal, and any that waits for its frame."""
+        self._forget_sources()
+        self.drop(Navigate.Result.STOPPED, reason)
+
     def report(self, command: Command) -> None:
         """Tell the action's client what the robot was just told."""
-        if not self._action.active:
+        action, state = self._action.action, self._node.frames.odometry.newest
+        self._running = command.status not in (Status.IDLE, Status.ARRIVED, Status.REFUSED)
+        if action is None:
+            self._timeout.reset()
             return
+        here = state.pose[:2] if state else (0.0, 0.0)
+        expired = action.times_out and self._timeout.has_expired(self._node.now(), here, command)
         if command.status == Status.ARRIVED:
             self._action.end(Navigate.Result.ARRIVED)
-        elif command.status == Status.REFUSED:
+        elif command.status == Status.REFUSED or expired:
             self.drop(Navigate.Result.REFUSED, command.reason)
         else:
-            self._action.report(**self._feedback(command))
+            left = len(self._errand.path) - self._passed if self._errand and self._errand.through else 0
+            self._action.report(self.meter.measure(command, self.placed, self._frame, left))
 
-    def _on_action(self, source: topics.Lasting[Errand], message: Any) -> None:
+    def _keep_while_active(self, topic: topics.Lasting[Any], use: Callable[[Any, Anchor], None]) -> None:
+        def on_message(message: Any) -> None:
+            if self._node.active:
+                self._node.inbox.keep(topic, message, use)
+            else:
+                self._node.get_logger().warning(f"the controller is not active, so it ignores '{topic.name}'")
+
+        self._node.listen(topic, on_message)
+
+    def _on_action(self, action: navigate.Action, message: Any) -> None:
         self._forget_sources()
+        if action.updates and self._running and self._updates_path(action.source.read(message), message):
+            return
+        self.meter.begin()
+        self._timeout.reset()
         if self._errand is not None:  # the old goal is over, even if the new one cannot be placed yet
-            self._errand = self._placed = None
+            self._errand = self.placed = None
             self._on_goal(None)
-        self._node.inbox.keep(source, message, self._begin)
+        self._node.inbox.keep(action.source, message, self._begin)
         if self._errand is None:
             self._publish()
+
+    def _updates_path(self, errand: Errand, message: Any) -> bool:
+        """Take a path that is in the running goal's frame, and ends at that goal, as the new way there."""
+        current, frame, limits = self._errand, message.header.frame_id, self._node.settings.controller
+        if current is None or frame != self._frame or (current.goal.yaw is None) != (errand.goal.yaw is None):
+            return False
+        turn = wrap((errand.goal.yaw or 0.0) - (current.goal.yaw or 0.0))
+        moved = math.dist(errand.goal.position, current.goal.position)
+        if moved > limits.goal_tolerance or abs(turn) > limits.heading_tolerance:
+            return False
+        self._errand = replace(errand, goal=current.goal)
+        self._publish()
+        return True
 
     def _on_goal_pose(self, errand: Errand, anchor: Anchor) -> None:
         self._action.end(Navigate.Result.PREEMPTED, "a new goal came on 'goal_pose'")
@@ -117,19 +158,19 @@ class Goals:
         self._passed = 0
         self._hold(replace(errand, goal=replace(errand.goal, id=next(self._ids))), anchor)
         self._forget_sources()
-        self._on_goal(self._placed)
+        self._on_goal(self.placed)
 
     def _hold(self, errand: Errand, anchor: Anchor) -> None:
         placed = errand.placed(anchor.pose)
         self._errand, self._frame = (
             (placed, self._node.frames.odom) if anchor.pinned else (errand, anchor.frame)
         )
-        self._placed = placed.goal
+        self.placed = placed.goal
         self._publish()
 
     def _forget_sources(self) -> None:
-        for source in _SOURCES:
-            self._node.inbox.forget(source.name)
+        for name in (topics.GOAL_POSE.name, topics.PLAN.name, *(each.source.name for each in self._actions)):
+            self._node.inbox.forget(name)
 
     def _publish(self) -> None:
         frame = self._frame if self._errand else ""
@@ -139,14 +180,3 @@ class Goals:
     def _publish_progress(self) -> None:
         goal_id = self._errand.goal.id if self._errand and self._errand.through else 0
         self._progress.publish(WaypointProgress(goal_id=goal_id, passed=self._passed))
-
-    def _feedback(self, command: Command) -> dict[str, Any]:
-        fields = {"status": command.status.value, "reason": command.reason, "distance": math.nan}
-        if self._errand and self._errand.through:
-            fields["poses_remaining"] = len(self._errand.path) - self._passed
-        if state := self._node.frames.odometry.newest:
-            header = write_header(state.stamp, self._node.frames.odom)
-            fields["pose"] = PoseStamped(header=header, pose=write_pose(*state.pose))
-            if self._placed:
-                fields["distance"] = math.dist(state.pose[:2], self._placed.position)
-        return fields

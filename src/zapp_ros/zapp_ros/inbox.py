@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, wrap
 from zapp_core.settings import Settings
+from zapp_core.state import Cause
 from zapp_ros.convert.fields import read_time
 from zapp_ros.convert.world import ReportedDoubt
 from zapp_ros.frames.locator import Locator
@@ -36,7 +37,9 @@ class Listener(Protocol):
 
 
 @dataclass
-class _Kept:
+class Kept:
+    """The newest message of a lasting topic. It has no anchor until its frame has been placed."""
+
     topic: Lasting[Any]
     header: Any
     value: Any
@@ -51,7 +54,7 @@ class Inbox:
         self._listener, self._locator, self._settings = listener, locator, settings
         self.faults: dict[str, str] = {}
         self._logged: set[str] = set()
-        self._kept: dict[str, _Kept] = {}
+        self._kept: dict[str, Kept] = {}
 
     def deliver(self, topic: Input[Value], message: Any, use: Callable[[Value], None]) -> None:
         """Hand over a message that is about one moment."""
@@ -64,7 +67,7 @@ class Inbox:
         """Hand over a message that holds until the next: once it is placed, and when its frame drifts."""
         self._kept.pop(topic.name, None)
         with self.checking(topic):
-            kept = self._kept[topic.name] = _Kept(topic, message.header, topic.read(message), use)
+            kept = self._kept[topic.name] = Kept(topic, message.header, topic.read(message), use)
             self._place(kept)
 
     def refresh(self) -> None:
@@ -74,29 +77,37 @@ class Inbox:
                 with self.checking(kept.topic):
                     self._place(kept)
 
+    def kept(self, topic: Lasting[Any]) -> Kept | None:
+        return self._kept.get(topic.name)
+
     def forget(self, name: str) -> None:
         """Drop what is kept of a topic, and its fault."""
         self._kept.pop(name, None)
         self._recover(name)
 
-    @contextmanager
-    def checking(self, topic: Input[Any] | Lasting[Any]) -> Iterator[None]:
+    def checking(self, topic: Input[Any] | Lasting[Any]) -> AbstractContextManager[None]:
         """Turn an InputError into the topic's fault."""
+        return self.checking_name(topic.name, topic.cause)
+
+    @contextmanager
+    def checking_name(self, name: str, cause: Cause) -> Iterator[None]:
+        """`checking` for the topic of that name, whose unusable messages have that cause."""
         try:
             yield
         except InputError as error:
             unplaced = isinstance(error, FrameError)
-            cause = error.cause if isinstance(error, FrameError) else topic.cause
-            own = cause.because(f"cannot use '{topic.name}': {error}")
-            reason = self.faults[topic.name] = str(error) if isinstance(error, ReportedDoubt) else own
+            own = (error.cause if isinstance(error, FrameError) else cause).because(
+                f"cannot use '{name}': {error}"
+            )
+            reason = self.faults[name] = str(error) if isinstance(error, ReportedDoubt) else own
             if not unplaced:
-                self._kept.pop(topic.name, None)
-            if topic.name not in self._logged and not (unplaced and self._locator.settling):
-                self._logged.add(topic.name)
+                self._kept.pop(name, None)
+            if name not in self._logged and not (unplaced and self._locator.settling):
+                self._logged.add(name)
                 self._listener.get_logger().error(reason)
-            self._listener.on_fault(topic.name, reason)
+            self._listener.on_fault(name, reason)
 
-    def _place(self, kept: _Kept) -> None:
+    def _place(self, kept: Kept) -> None:
         frame = kept.header.frame_id
         pinned = self._locator.is_on_robot(frame)
         pose = self._locator.floor_pose(frame, read_time(kept.header.stamp) if pinned else None)

@@ -119,7 +119,7 @@ class ZappNode(Node):
     def on_reset(self) -> None:
         """Called when no history holds any more, as when a simulator or a recording starts again."""
 
-    def on_shutdown(self) -> None:
+    def on_exit(self) -> None:
         """Called last, however the process ends short of being killed. Publishing still works."""
 
     def _noting(self, topic: Topic, message: Any) -> Any:

@@ -27,6 +27,8 @@ from zapp_core.settings import Settings
 
 Options = TypeVar("Options")
 
+SPEED_LIMIT = "controller.speed_limit"
+
 _RCLPY_OWN = ("use_sim_time", *RCLPY_PARAMETERS)
 _OF_THIS_PROCESS = ("report_fd",)
 """Options that are declared with their defaults, since a dump must not hand them to another process."""
@@ -94,8 +96,12 @@ def _check_names(names: Iterable[str], declared: Iterable[str]) -> None:
 
 
 def _declare(node: Node, parameter: Parameter) -> None:
-    """Parameters are read-only: the nodes share one `Settings`, and must not come to disagree."""
-    descriptor = ParameterDescriptor(description=parameter.description, read_only=True)
+    """Parameters are read-only: the nodes share one `Settings`, and must not come to disagree.
+
+    The exception is the speed limit of the node that has `owns_speed_limit`, and tells the others.
+    """
+    writable = parameter.name == SPEED_LIMIT and getattr(node, "owns_speed_limit", False)
+    descriptor = ParameterDescriptor(description=parameter.description, read_only=not writable)
     value, low, high = parameter.value, parameter.low, parameter.high
     if get_origin(parameter.kind) is Literal:
         descriptor.additional_constraints = f"One of: {', '.join(get_args(parameter.kind))}"

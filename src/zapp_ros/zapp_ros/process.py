@@ -1,6 +1,7 @@
 """Running one node as a process."""
 
 import ctypes
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -68,8 +69,10 @@ def _start_ros() -> None:
 
 
 def _spin(node: ZappNode, stop: StopRequest, guarding: bool) -> None:
-    stop.cleanup_due = type(node).on_shutdown is not ZappNode.on_shutdown
+    stop.cleanup_due = type(node).on_exit is not ZappNode.on_exit
     _return_free_pages(node)
+    gc.collect()
+    gc.freeze()  # a full collection would walk all of numba and scipy, for 50 ms or more
     executor = NodeExecutor()
     executor.add_node(node)
     try:
@@ -78,7 +81,7 @@ def _spin(node: ZappNode, stop: StopRequest, guarding: bool) -> None:
         while not (stop.made or node.finished):
             executor.spin_once(SIGNAL_POLL)
     finally:
-        node.on_shutdown()
+        node.on_exit()
         stop.cleanup_due = False
         executor.shutdown()
         node.destroy_node()

@@ -43,6 +43,8 @@ class RecorderNode(ZappNode):
             *topics.scans(self.settings),
             *_STACK,
             topics.WAYPOINT_PROGRESS,
+            topics.SPEED_LIMIT,
+            topics.ROUTE,
             topics.cmd_vel(self.settings),
         ]
         wanted += [topics.MARKERS] if self.settings.record.markers else []
@@ -60,7 +62,7 @@ class RecorderNode(ZappNode):
     def health(self) -> Health:
         return Health(Level.OK, "recording", {"folder": self._folder, "messages": self._count})
 
-    def on_shutdown(self) -> None:
+    def on_exit(self) -> None:
         try:
             self._bag.close()
         except OSError as error:

@@ -10,7 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, Float64
 from visualization_msgs.msg import MarkerArray
 
 from zapp_core.scan import Scan
@@ -128,6 +128,9 @@ GOAL = Lasting("goal", Goal, LATCHED, LATCHED, read_errand, Cause.GOAL)
 
 WAYPOINT_PROGRESS = Topic("waypoint_progress", WaypointProgress, LATCHED, LATCHED)
 WAYPOINTS_PASSED = Topic("waypoints_passed", WaypointProgress, RELIABLE, STREAM)
+SPEED_LIMIT = Topic("active_speed_limit", Float64, LATCHED, LATCHED)
+LOCAL_PLAN = Topic("local_plan", Path, RELIABLE, STREAM)
+ROUTE = Topic("route", Path, RELIABLE, BULKY)
 CLOCK = Topic("/clock", Clock, BEST_EFFORT, STREAM)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, STREAM, STREAM)
 REPLAN = Topic("replan", Empty, RELIABLE, STREAM)

@@ -1,4 +1,4 @@
-"""The simulator node: `cmd_vel` in; /clock, `odom`, `tracks`, `scan`, the static world and the goal out."""
+"""The simulator node: `cmd_vel` in; /clock, `odom`, `tracks`, `scan`, tf, the walls and the goal out."""
 
 import sys
 from dataclasses import replace
@@ -6,24 +6,26 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from rosgraph_msgs.msg import Clock as ClockMessage
-from visualization_msgs.msg import MarkerArray
 
 from zapp_core.geometry import Twist
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
-from zapp_core.state import Status
+from zapp_core.state import Command, Status
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
-from zapp_ros import markers, topics
+from zapp_ros import topics
 from zapp_ros.convert.fields import NANOSECONDS, write_header
 from zapp_ros.convert.robot import read_goal, read_twist, write_goal_pose, write_odometry
 from zapp_ros.convert.sensing import write_grid, write_scan
 from zapp_ros.convert.world import write_obstacles, write_tracks
 from zapp_ros.diagnostics import Health, Level
+from zapp_ros.frames.broadcast import FrameBroadcaster
+from zapp_ros.frames.tf import has_tf2
 from zapp_ros.node import ZappNode
 from zapp_ros.parameters import declare_options, declare_settings
 from zapp_ros.process import run_node
 from zapp_sim.crowds.crowd import TICK
+from zapp_sim.display import SceneDisplay
 from zapp_sim.node_options import SimulatorOptions
 from zapp_sim.report import Ending, Tick
 from zapp_sim.simulation import Simulation
@@ -53,20 +55,16 @@ class SimulatorNode(ZappNode):
         self._ticks = FIRST_TICK
         self._begun = self._ended = self._goal_taken = False
         self._command: Twist = (0.0, 0.0, 0.0)
-        self._reason = ""
+        self._status, self._reason = Status.IDLE, ""
         self._people: list[Track] = []
         self._prediction: Prediction | None = None
         self._trajectory: Trajectory | None = None
         header = write_header(self.now(), self.settings.frames.odom)
         self._walls = write_obstacles(simulation.obstacles, header)
 
-        outputs = [
-            topics.CLOCK,
-            topics.ODOM,
-            topics.OBSTACLES,
-            topics.GOAL_POSE,
-            topics.MARKERS,
-        ]
+        self._display = SceneDisplay(self, simulation)
+        self._tf = FrameBroadcaster(self, self.settings.frames) if has_tf2() else None
+        outputs = [topics.CLOCK, topics.ODOM, topics.OBSTACLES, topics.GOAL_POSE]
         outputs += [topics.TRACKS] if self._scene.tracker else []
         outputs += [topics.SCAN] if self._scene.lidar else []
         self._outputs = {topic.name: self.advertise(topic) for topic in outputs}
@@ -101,11 +99,14 @@ class SimulatorNode(ZappNode):
     def _on_status(self, message: Any) -> None:
         self._reason = message.reason
         if self._begun and message.status in tuple(Status):
-            self._simulation.note_status(Status(message.status))
+            self._status = Status(message.status)
+            self._simulation.note_status(self._status)
 
     def _on_goal(self, message: Any) -> None:
         goal = read_goal(message)
         self._goal_taken = goal is not None and goal.position == self._simulation.goal.position
+        if self._ended:
+            self._display.erase_outcome()
 
     def _on_prediction(self, prediction: Prediction) -> None:
         self._traffic.heard("prediction")
@@ -132,7 +133,7 @@ class SimulatorNode(ZappNode):
     def _awaited(self) -> list[str]:
         awaited = self._startup.missing()
         if self._options.wait_for_viewer:
-            viewers = self.get_subscriptions_info_by_topic(self._outputs["markers"].topic_name)
+            viewers = self.get_subscriptions_info_by_topic(self._display.publisher.topic_name)
             if all(viewer.node_name == "recorder" for viewer in viewers):
                 awaited.append("a viewer of 'markers', such as rviz2")
         return awaited
@@ -157,6 +158,8 @@ class SimulatorNode(ZappNode):
         state = replace(self._simulation.state, stamp=self.now())
         # A lidar sees the people even before they move, and would take untracked ones for obstacles.
         self._people = self._simulation.tracks() if self._begun or self._scene.lidar else []
+        if self._tf:
+            self._tf.send(state)
         self._outputs["odom"].publish(write_odometry(state, self.settings.frames))
         if scan := self._simulation.scan():
             began = self.now() + scan.stamp - self._simulation.time
@@ -169,7 +172,8 @@ class SimulatorNode(ZappNode):
 
     def _report_tick(self) -> None:
         state = replace(self._simulation.state, stamp=self.now())
-        self._tell(Tick(self._simulation.progress, state, self._people, self._prediction, self._trajectory))
+        answers = self._prediction, self._trajectory, Command(self._command, self._status, self._reason)
+        self._tell(Tick(self._simulation.progress, state, self._people, *answers))
 
     def _tell(self, report: Tick | Ending) -> None:
         if self._report:
@@ -185,10 +189,7 @@ class SimulatorNode(ZappNode):
         self._tell(Ending(result, self._reason, self._traffic.summary()))
         text = f"{result.outcome} after {result.time:.1f} s"
         self.get_logger().info(text if self.finished else f"{text}; the world goes on, and takes new goals")
-        if self._outputs["markers"].get_subscription_count():
-            header = write_header(0.0, self.settings.frames.odom)
-            caption = markers.caption("outcome", text, self._simulation.state.pose[:2], header)
-            self._outputs["markers"].publish(MarkerArray(markers=[caption]))
+        self._display.show_outcome(text)
 
 
 def main() -> int:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from zapp_core.prediction import Prediction
-from zapp_core.state import RobotState
+from zapp_core.state import Command, RobotState
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
 from zapp_sim.result import Result
@@ -19,6 +19,7 @@ class Tick:
     tracks: list[Track]
     prediction: Prediction | None
     trajectory: Trajectory | None
+    command: Command | None = None
 
 
 @dataclass(frozen=True)

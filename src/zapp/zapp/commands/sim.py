@@ -112,4 +112,5 @@ def _frame(tick: Tick, origin: float) -> Frame:
         tick.tracks,
         prediction and replace(prediction, stamp=since(prediction.stamp)),
         plan and replace(plan, stamp=since(plan.stamp), start=since(plan.start)),
+        tick.command,
     )

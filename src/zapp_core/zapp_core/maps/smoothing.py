@@ -8,6 +8,9 @@ from zapp_core.arrays import Array, Mask, kernel
 
 _SPACING = 0.2
 
+_STRAIGHT, _MOST_POINTS = 1e-3, 300
+"""A point that turns the way by less than the first, rad, is left out, and so are all but this many."""
+
 
 @kernel
 def _clearance(distances: Array, resolution: float, x: float, y: float) -> float:
@@ -56,3 +59,14 @@ def round_corners(points: Array, room: float = math.inf) -> Array:
     for _ in range(2):
         even[1:-1] = (even[:-2] + 2 * even[1:-1] + even[2:]) / 4
     return even
+
+
+def thinned(points: Array) -> Array:
+    """The same way through fewer of the points (P, 2), with both its ends."""
+    places = points @ np.array([1, 1j])
+    points = points[np.abs(np.diff(places, prepend=np.inf)) > 1e-6]
+    if len(points) < 3:
+        return points
+    steps = np.diff(points @ np.array([1, 1j]))
+    bends = points[1:-1][np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _STRAIGHT]
+    return np.vstack([points[0], bends[:: len(bends) // _MOST_POINTS + 1], points[-1]])

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.geometry import Pose
 from zapp_core.robots import RobotModel, Velocity
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
@@ -65,6 +66,15 @@ class Braking:
     def step(self, last: Velocity) -> Velocity:
         """The next command of the stop. Where there is none, it ramps down from `last` in a straight line."""
         return self._stop.popleft() if self._stop else self._model.approach(last, _REST, self._period)
+
+    def poses(self, start: RobotState, last: Velocity | None, base: BaseResponse) -> list[Pose]:
+        """Where the last command and its stop take a robot that is at `start` when that command acts."""
+        commands = np.array([last or _REST, *self._stop, _REST]) * (base.gains[0], *base.gains)
+        velocities = [self._model.velocity(start.twist, start.pose[2]), *map(tuple, commands.tolist())]
+        poses = [start.pose]
+        for before, after in itertools.pairwise(velocities if np.any(velocities) else []):
+            poses.append(self._model.move(poses[-1], before, after, self._period))
+        return poses
 
     def warm_up(self) -> None:
         """Load the kernels now, so that the first command takes no longer than the others."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from zapp_core.errors import InputError
-from zapp_core.geometry import wrap
+from zapp_core.geometry import Pose
 from zapp_core.hazards import Hazards
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.settings import Settings
@@ -12,16 +12,17 @@ from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import stamp_fault
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_planner.control import arrival
 from zapp_planner.control.base_observer import BaseObserver
 from zapp_planner.control.braking import Braking
 from zapp_planner.control.following import follow_plan, turn_to
 from zapp_planner.control.inputs import Inputs
 from zapp_planner.control.progress import ProgressChecker
+from zapp_planner.control.speed_limit import within_limit
 from zapp_planner.control.watch import Alarm, watch
 from zapp_planner.safety.clearance import warm_up
 from zapp_planner.safety.robot import Robot
 
-_AT_REST = 0.1
 _REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
 """Distances from the plan, m."""
 
@@ -39,8 +40,9 @@ class Controller:
         self._robot = Robot.of(self._model, settings.planner.step)
         self._holds: dict[str, str] = {}
         self._sent: Velocity | None = None
-        self._yaw = 0.0
+        self._yaw, self._speed_limit = 0.0, math.inf
         self.reset()
+        self.set_speed_limit(settings.controller.speed_limit)
         self.set_goal(None)
         warm_up(self._robot)
         self._braking.warm_up()
@@ -48,7 +50,7 @@ class Controller:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self.base = BaseObserver(self._model, self._settings)
-        self._progress = ProgressChecker(self._settings.robot)
+        self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
         self._inputs = Inputs(self._settings)
         self._plan: Trajectory | None = None
         self._plan_arrived = 0.0
@@ -59,6 +61,10 @@ class Controller:
     def set_goal(self, goal: Goal | None) -> None:
         self._goal, self._there, self._arrived = goal, False, False
         self._progress.forget_ground()
+
+    def set_speed_limit(self, limit: float) -> None:
+        """Brake to at most this speed, m/s, whatever the plan says."""
+        self._speed_limit = self._progress.speed_limit = limit
 
     def hold(self, key: str, reason: str) -> None:
         """Brake, for a cause that only the caller can see, until `release(key)`."""
@@ -109,6 +115,11 @@ class Controller:
         """Whether there is a goal that has not been reached."""
         return self._goal is not None and not self._arrived
 
+    def checked_stop(self, now: float) -> list[Pose]:
+        """The poses that the robot would pass if it braked from the next command on; none if unchecked."""
+        known = self._braking.checker and not self._inputs.odom_doubt(now)
+        return self._braking.poses(self.base.ahead(now), self._sent, self.base.response) if known else []
+
     def missing_inputs(self, now: float) -> list[str]:
         """Why the odometry and the tracks would not let the robot move."""
         return [doubt for doubt in (self._inputs.odom_doubt(now), self._inputs.tracks_doubt(now)) if doubt]
@@ -117,7 +128,7 @@ class Controller:
         """The command for this period. While it leads nowhere, it has a reason."""
         command, state = self._decide(now), self._inputs.state
         if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
-            self._progress = ProgressChecker(self._settings.robot)
+            self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
             return command
         stuck = self._progress.reason(now, state.pose, command.twist)
         if stuck.startswith(Cause.STALLED) and command.status != Status.BRAKING:
@@ -132,6 +143,8 @@ class Controller:
             return self.brake("", Status.ARRIVED, now)
         if doubt := next(iter([*self._holds.values(), *self.missing_inputs(now)]), ""):
             return self.brake(doubt, now=now)
+        if not self._speed_limit:
+            return self.brake(Cause.PAUSED.because("the speed limit is 0"), now=now)
         plan = self._plan
         if plan is not None and plan.goal is not None and plan.goal.id == goal.id:
             if plan.status == PlanStatus.REFUSED:
@@ -152,10 +165,14 @@ class Controller:
 
     def _drive(self, now: float, velocity: Velocity, plan: Trajectory | None) -> Command:
         """The command for a velocity, or a slower one, if a safe stop follows it. Else the last safe stop."""
+        start = self.base.ahead(now)
+        present = self._model.velocity(start.twist, start.pose[2])
         admitted = self._braking.admit(
-            self.base.command_for(velocity),
+            self.base.command_for(
+                within_limit(self._model, velocity, present, self._speed_limit, self._period)
+            ),
             self._last_command(),
-            self.base.ahead(now),
+            start,
             plan,
             self.base.response,
         )
@@ -208,27 +225,17 @@ class Controller:
         """Whether the robot has come to rest at the goal's position, with none of its way left to drive."""
         state = self.base.measured
         assert state is not None
-        near = math.dist(state.pose[:2], goal.position) <= self._settings.controller.goal_tolerance
-        slow = min(
-            _AT_REST, self._settings.robot.max_acceleration * self._period, self._settings.robot.max_speed / 4
-        )
-        self._there = near and not len(plan.pending) and (self._there or math.hypot(*state.twist[:2]) <= slow)
+        near = arrival.is_near(self._settings, state, goal) and not len(plan.pending)
+        self._there = near and (self._there or arrival.stands(self._settings, state))
         return self._there
 
     def _finish(self, now: float, goal: Goal) -> Command:
-        if goal.yaw is not None and not self._faces(now, goal.yaw):
-            turn = turn_to(self.base.model, goal.yaw, self.base.ahead(now), self._period)
-            return self._drive(now, turn, None)
-        self._arrived = True
-        return self.brake("", Status.ARRIVED, now)
-
-    def _faces(self, now: float, yaw: float) -> bool:
-        """Whether the robot has stopped turning within the tolerance of a heading, and will stay there."""
         state, ahead = self.base.measured, self.base.ahead(now)
         assert state is not None
-        errors = (state.pose[2] - yaw, ahead.pose[2] + ahead.twist[2] * self._period - yaw)
-        within = max(abs(wrap(error)) for error in errors) <= self._settings.controller.heading_tolerance
-        return within and abs(state.twist[2]) <= _AT_REST
+        if goal.yaw is not None and not arrival.faces(self._settings, state, ahead, goal.yaw):
+            return self._drive(now, turn_to(self.base.model, goal.yaw, ahead, self._period), None)
+        self._arrived = True
+        return self.brake("", Status.ARRIVED, now)
 
     def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
         self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else (0.0, 0.0, 0.0)

@@ -25,9 +25,8 @@ _TRAIL = 200
 class ProgressChecker:
     """Progress is reaching ground that the robot has not yet covered for this goal, or turning briskly."""
 
-    def __init__(self, robot: RobotSettings) -> None:
-        self._robot = robot
-        self._stride = min(_LEAST_PACE * robot.max_speed * PATIENCE, _LONGEST_STRIDE)
+    def __init__(self, robot: RobotSettings, speed_limit: float = math.inf) -> None:
+        self._robot, self.speed_limit = robot, speed_limit
         self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
         self._since = self._turned = self._asked = self._done = 0.0
         self._stood: tuple[float, tuple[float, float]] | None = None
@@ -40,7 +39,7 @@ class ProgressChecker:
 
     def reason(self, now: float, pose: Pose, command: Twist) -> str:
         """Why the robot gets nowhere, given its pose and command at each period; empty while it does."""
-        here, trail = pose[:2], self._trail
+        here, trail, stride = pose[:2], self._trail, self._stride
         if self._last is not None:
             elapsed, before = now - self._last[0], self._last[1]
             turned = wrap(pose[2] - before[2])
@@ -48,10 +47,10 @@ class ProgressChecker:
             self._asked += self._effort(math.hypot(*command[:2]), command[2]) * elapsed
             self._done += self._effort(math.dist(here, before[:2]), turned)
         self._last = (now, pose)
-        if self._stood is None or math.dist(here, self._stood[1]) > _STANDING * self._stride:
+        if self._stood is None or math.dist(here, self._stood[1]) > _STANDING * stride:
             self._stood = (now, here)
-        if all(math.dist(here, place) > self._stride for place in reversed(trail)) or (
-            math.dist(here, trail[-1]) > _RETRACING * self._stride
+        if all(math.dist(here, place) > stride for place in reversed(trail)) or (
+            math.dist(here, trail[-1]) > _RETRACING * stride
         ):
             trail.append(here)
             self._since, self._turned, self._asked, self._done = self._stood[0], 0.0, 0.0, 0.0
@@ -66,6 +65,10 @@ class ProgressChecker:
         return Cause.BLOCKED.because(
             f"the robot has got no further for {PATIENCE:g} s; an obstacle or a person may close its route"
         )
+
+    @property
+    def _stride(self) -> float:
+        return min(_LEAST_PACE * min(self._robot.max_speed, self.speed_limit) * PATIENCE, _LONGEST_STRIDE)
 
     def _effort(self, linear: float, angular: float) -> float:
         """A motion as a share of the limits."""

@@ -44,6 +44,7 @@ class Planner:
 
     Attributes:
         hazards: what the controller needs to check the stops along the newest plan.
+        speed_limit: the next plan slows to this, m/s.
     """
 
     def __init__(self, settings: Settings, latency: float) -> None:
@@ -54,6 +55,7 @@ class Planner:
         self._forecast = Forecast(self._model, 1 / settings.controller.rate)
         self.surroundings = Surroundings(settings)
         self._goal: Goal | None = None
+        self.speed_limit = settings.controller.speed_limit
         self.reset()
         self._warm_up()
         self.reset()
@@ -146,12 +148,13 @@ class Planner:
         cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
         clipped, off_mean = clip_people(people, prediction.sizes, cutting)
         width = self.surroundings.width if settings.checks_stop else np.inf  # only the stop allows less room
+        robot = self._robot.slowed_to(self.speed_limit)
         problem = Problem(
             scheduled(settings.planner, width, self._misses.erratic),
-            self._robot,
+            robot,
             state,
             (route.points[-1, 0], route.points[-1, 1]),
-            make_reference(route, start.pose[2], self._robot, settings.planner.horizon_steps),
+            make_reference(route, start.pose[2], robot, settings.planner.horizon_steps),
             clipped,
             reaction,
             near,
@@ -169,7 +172,8 @@ class Planner:
         if self._goal is not None:
             problem = with_room_at_goal(problem, self._goal, settings)
         reaction_time = self._lead + 1 / settings.controller.rate
-        reach, self.hazards = stop_reach(problem, expected[:, :2], walls, reaction_time, settings)
+        unslowed = replace(problem, robot=self._robot)  # the robot may still be above a new limit
+        reach, self.hazards = stop_reach(unslowed, expected[:, :2], walls, reaction_time, settings)
         return replace(problem, reach=reach, reaction_time=reaction_time)
 
     def _guess(self, state: Array, start: float) -> Array | None:

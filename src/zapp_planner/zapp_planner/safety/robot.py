@@ -11,6 +11,9 @@ from zapp_core.robots import RobotModel
 from zapp_core.state import RobotState
 from zapp_core.sweep import path_bend
 
+_CRAWL = 1e-3
+"""Plans are made for at least this speed, m/s."""
+
 
 class Robot(NamedTuple):
     """The robot in the form that compiled kernels take. `RobotModel` explains the fields that it shares.
@@ -58,6 +61,11 @@ class Robot(NamedTuple):
             step,
             path_bend(model.peak_acceleration, step),
         )
+
+    def slowed_to(self, limit: float) -> "Robot":
+        """This robot under a speed limit, m/s."""
+        limit = max(float(limit), _CRAWL)
+        return self._replace(speed=min(self.speed, limit), reverse_speed=min(self.reverse_speed, limit))
 
     @property
     def size(self) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose
-from zapp_core.maps.smoothing import arc_lengths
+from zapp_core.geometry import Pose, place
+from zapp_core.maps.smoothing import arc_lengths, thinned
 from zapp_core.settings import Settings
 from zapp_core.state import Goal, RobotState
 from zapp_planner.safety.tubes import Tubes
@@ -117,6 +117,15 @@ class GlobalPlanner:
             with suppress(Unreachable, Trapped):  # that is reported when its turn comes
                 return replace(route, onward=waypoints.onward(there, left, frame, between))
         return route
+
+    def whole(self, here: Array, goal: Goal, frame: Pose) -> Array:
+        """Points (P, 2) of all that is left of the way. Beyond the next waypoint it is straight lines."""
+        if self._path and self.follows_path:
+            return thinned(np.vstack([here, self._path.points[self._path.place + 1 :], goal.position]))
+        places = np.vstack([self._waypoints.left if self._waypoints else np.zeros((0, 2)), goal.position])
+        rest = self._poses.rest
+        first = self._guide.whole(here, places[0], frame) if rest is None else place(rest, frame)
+        return thinned(np.vstack([first, places[1:]]))
 
     def _toward(
         self, now: float, state: RobotState, target: Goal, stops: bool, near: Tubes, frame: Pose

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from contextlib import suppress
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -46,7 +47,7 @@ class Guide:
             half_length=0.0, half_width=0.0, radius=0.0, center_x=0.0, center_y=0.0
         )
         self._watched: Array = np.zeros((0, 3))
-        self.waits = False
+        self.waits = self._is_straight = False
         self._bystanders = Bystanders(settings)
         self.set_map(None)
         self.set_obstacles(Zonotope.stack([]))
@@ -105,6 +106,14 @@ class Guide:
         start, goal = place([here, there], back)
         router.search(start, goal, self._obstacles.placed(back), self._extras(here).placed(back))
         return place(router.route(start, goal, math.inf), frame)
+
+    def whole(self, here: Array, there: Array, frame: Pose) -> Array:
+        """All of the way that the last route was a part of; a straight line if that was no search's."""
+        start, goal = place([here, there], invert(frame))
+        with suppress(Unreachable, Trapped):
+            if not self._is_straight and self._router.has_searched(start, goal):
+                return place(self._router.route(start, goal, math.inf), frame)
+        return np.array([here, there])
 
     def everything(self, here: Array) -> Zonotope:
         """All that a search goes round, but for the map."""

@@ -90,6 +90,11 @@ class PoseRouter:
         self._refusal = ""
         self._failed = self._verdict_only = self.under_way = False
 
+    @property
+    def rest(self) -> Array | None:
+        """The points (N, 2) that are left of the manoeuvre, in the search's frame; None without one."""
+        return self._manoeuvre.rest[:, :2] if self._manoeuvre else None
+
     def reconsider(self) -> None:
         """Drop a refusal, since the world has changed."""
         self._refusal = ""

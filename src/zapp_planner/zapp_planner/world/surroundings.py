@@ -160,6 +160,10 @@ class Surroundings:
         self.last_route = route.points
         return route
 
+    def whole_route(self, pose: Pose, goal: Goal) -> Array:
+        """Points (P, 2) from the robot to the goal of the last `route`, before conduct moves or cuts it."""
+        return self.global_planner.whole(np.array(pose[:2]), goal, self._route_frame)
+
     @property
     def _route_frame(self) -> Pose:
         return (0.0, 0.0, 0.0) if self._grid is None else self._frame

@@ -13,6 +13,7 @@ from zapp_core.geometry import Pose, place
 from zapp_core.state import MAX_COORDINATE, Goal
 from zapp_msgs.msg import Goal as GoalMessage
 from zapp_ros.convert.fields import read_block, write_block
+from zapp_ros.convert.paths import read_points
 from zapp_ros.convert.robot import read_goal, read_goal_pose, write_goal
 
 MAX_WAYPOINTS = 100_000
@@ -53,15 +54,19 @@ def read_plan(message: Path) -> Errand | None:
         raise InputError(f"its header names the frame '{frame}', and one of its poses '{min(others)}'")
     if not poses:
         return None
-    points = np.array([(pose.pose.position.x, pose.pose.position.y) for pose in poses])
-    return Errand(read_goal_pose(poses[-1]), points)
+    return Errand(read_goal_pose(poses[-1]), read_points(message))
+
+
+def read_path(message: Path) -> Errand:
+    """`read_plan` for a path that must have a pose."""
+    if (errand := read_plan(message)) is None:
+        raise InputError("there are no poses to drive through")
+    return errand
 
 
 def read_waypoints(message: Path) -> Errand:
     """The last pose is the goal."""
-    if (errand := read_plan(message)) is None:
-        raise InputError("there are no poses to drive through")
-    return replace(errand, through=True)
+    return replace(read_path(message), through=True)
 
 
 def read_errand(message: GoalMessage) -> Errand | None:

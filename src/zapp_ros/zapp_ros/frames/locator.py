@@ -34,12 +34,13 @@ class Locator:
         self.odom, self.base = _bare(settings.frames.odom), _bare(settings.frames.base)
         self.heard = False
         self.odometry = OdometryLog(settings.controller.odom_timeout)
-        self._began = time.monotonic()
+        self._began: float | None = None
         self._joined: TfTree | None = None
 
     @property
     def settling(self) -> bool:
         """Whether a frame may be missing only because this node has just begun to listen."""
+        self._began = self._began or time.monotonic()
         return time.monotonic() < (self._joined.joined if self._joined else self._began) + SETTLING_TIME
 
     def reset(self) -> None:
@@ -54,6 +55,7 @@ class Locator:
         Raises:
             FrameError: its frame differs from that of a moment ago, as when two bases share the topic.
         """
+        self._began = self._began or time.monotonic()  # loading a node may outlast the settling time
         frame, newest = _bare(message.header.frame_id) or self.odom, self.odometry.newest
         moved = self.heard and frame != self.odom
         if moved and newest and abs(state.stamp - newest.stamp) < LONGEST_GAP:
@@ -66,8 +68,8 @@ class Locator:
         return moved
 
     def is_odom(self, frame: str) -> bool:
-        """An empty name stands for the odometry frame."""
-        return _bare(frame) in ("", self.odom)
+        """An empty name stands for the odometry frame, and with `frames.map_is_odom` so does `map`."""
+        return _bare(frame) in ("", self.odom) or (self._settings.map_is_odom and _bare(frame) == "map")
 
     def require_odom(self, frame: str) -> None:
         """Raise FrameError for any other frame, once odometry has named its own."""

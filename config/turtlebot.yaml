@@ -1,0 +1,21 @@
+# A TurtleBot-like robot with a lidar, a map server and a localiser, to start from when coming from Nav2.
+/**:
+  ros__parameters:
+    format_version: 1
+    extends: diffdrive
+    robot:
+      radius: 0.22
+      max_speed: 0.26
+      max_reverse_speed: 0.15
+      max_acceleration: 0.5
+      max_turn_rate: 1.0
+      max_turn_acceleration: 2.0
+      delay: 0.1
+    people:
+      from_scan: true
+    map:
+      required: true
+    controller:
+      stamped: false
+      silent_when_idle: true
+      heading_tolerance: 0.25

@@ -1,0 +1,81 @@
+"""The parameters that say how the stack meets a robot's maps, sensors, frames and tools."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from zapp_core.errors import InputError
+from zapp_core.schema import option
+
+
+@dataclass(frozen=True)
+class MapSettings:
+    file: str = option("", "A map_server YAML file, which the planner reads and latches on `map`.")
+    frame: str = option("", "That file's frame. Empty is `map`, or the odometry frame without tf2_ros.")
+    required: bool = option(False, "Stand still until a map has come.")
+    unknown_is_free: bool = option(False, "Drive through unknown cells.")
+    occupied_threshold: int = option(50, "Cells at or above this occupancy, in percent, are blocked.", 1, 100)
+
+
+@dataclass(frozen=True)
+class ScanSettings:
+    use: Literal["auto", "required", "ignored"] = option(
+        "auto", "Whether to brake without a fresh scan; `auto` does so once one has come."
+    )
+    topics: str = option("scan", "The lidars' topics, between commas. Several lidars may share one.")
+    timeout: float = option(0.35, "Brake when a lidar sends no new scan for this long, s.", 0.02, 10)
+    blanks: Literal["auto", "unseen", "free"] = option(
+        "auto", "Whether 0, NaN or a range under `range_min` means no return; `auto` waits for evidence."
+    )
+    range: float = option(7.0, "Returns from further away are left out, m.", 0.5, 50)
+    memory: float = option(60.0, "How long a return that is out of sight is kept, s.", 0, 3600)
+
+    def __post_init__(self) -> None:
+        if not self.topic_names:
+            raise InputError("scan.topics: names no topic; to go without a lidar, set scan.use to 'ignored'")
+        for name in self.topic_names:
+            if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+                raise InputError(f"scan.topics: '{name}' is no topic name; use letters, digits, '_' and '/'")
+
+    @property
+    def topic_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.topics.replace(",", " ").split()))
+
+
+@dataclass(frozen=True)
+class FrameSettings:
+    odom: str = option("odom", "The frame that plans are made in, unless the Odometry names another.")
+    base: str = option("base_link", "The robot's own frame, beside the Odometry's child frame.")
+    sensor: str = option("", "The frame of a sensor on the robot, to be placed without tf.")
+    sensor_pose: tuple[float, float, float] = option(
+        (0.0, 0.0, 0.0), "That sensor's x, y and yaw in the robot's frame, m and rad.", -10, 10
+    )
+    sensor_upside_down: bool = option(False, "That sensor is rolled half a turn about its x axis.")
+    timeout: float = option(2.0, "Brake when tf's transform to a frame such as `map` is older, s.", 0.05, 1e6)
+    namespaced_tf: bool = option(False, "Read `tf` and `tf_static` in the robot's namespace.")
+    map_is_odom: bool = option(False, "The frame `map` is the odometry frame, as in the simulator.")
+
+
+@dataclass(frozen=True)
+class AdapterSettings:
+    type: Literal["none", "detections", "people", "poses", "markers"] = option(
+        "none", "Turn a Detection3DArray, People, PoseArray or MarkerArray into `tracks`."
+    )
+    topic: str = option("detections", "The tracker's topic.")
+    classes: str = option("", "Class ids or marker namespaces to keep, between commas; empty keeps all.")
+    min_score: float = option(0.0, "Leave out a score or reliability below this, unless it is 0.", 0, 100)
+
+
+@dataclass(frozen=True)
+class RecordSettings:
+    markers: bool = option(True, "Record `markers` too, which has the nodes draw them.")
+
+
+@dataclass(frozen=True)
+class Nav2Settings:
+    role: Literal["navigator", "controller", "none"] = option(
+        "navigator", "Which of Nav2's servers to stand in for, where nav2_msgs is installed."
+    )
+    progress_timeout: float = option(
+        15.0, "Abort a Nav2 action when the robot is held in one place for this long, s; 0 waits.", 0, 1e6
+    )

@@ -1,0 +1,62 @@
+"""The standard lifecycle services, for a node that is either active or not."""
+
+from collections.abc import Callable
+
+from lifecycle_msgs.msg import State, Transition
+from lifecycle_msgs.srv import ChangeState, GetState
+from rclpy.lifecycle import LifecycleNodeMixin, LifecycleState, TransitionCallbackReturn
+
+from zapp_ros.node import ZappNode
+
+
+class ManagedNode(ZappNode, LifecycleNodeMixin):
+    """Its settings are read once, at its start, so configuring and cleaning up have nothing to do.
+
+    Attributes:
+        active: whether it is in the state of that name.
+    """
+
+    def __init__(self, name: str) -> None:
+        ZappNode.__init__(self, name)
+        LifecycleNodeMixin.__init__(self)
+        self.active = False
+        service = self._service_change_state
+        service.callback = self._refusing_the_impossible(service.callback)
+
+    def start(self) -> None:
+        """Go from unconfigured to active."""
+        self.trigger_configure()
+        self.trigger_activate()
+
+    def report_state_as(self, node: str) -> None:
+        """Also answer `node`/get_state, for programs that wait for a node of that name."""
+        self.create_service(GetState, f"{node}/get_state", self._service_get_state.callback)
+
+    def on_inactive(self) -> None:
+        """Called when the node stops being active."""
+
+    def on_activate(self, _: LifecycleState) -> TransitionCallbackReturn:
+        self.active = True
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.active = False
+        if state.state_id == State.PRIMARY_STATE_ACTIVE:
+            self.on_inactive()
+        return TransitionCallbackReturn.SUCCESS
+
+    on_shutdown = on_deactivate
+
+    def _refusing_the_impossible(
+        self, change: Callable[[ChangeState.Request, ChangeState.Response], ChangeState.Response]
+    ) -> Callable[[ChangeState.Request, ChangeState.Response], ChangeState.Response]:
+        """rclpy raises on a transition's number that the state does not have, which would end the node."""
+
+        def guarded(request: ChangeState.Request, response: ChangeState.Response) -> ChangeState.Response:
+            wanted: Transition = request.transition
+            possible = wanted.label or wanted.id in [
+                each[0] for each in self._state_machine.available_transitions
+            ]
+            return change(request, response) if possible else response
+
+        return guarded

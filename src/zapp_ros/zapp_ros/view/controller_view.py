@@ -1,0 +1,45 @@
+"""The controller's part of `markers`: the goal, the status with its reason, and the checked stop."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from visualization_msgs.msg import MarkerArray
+
+from zapp_core.geometry import Pose
+from zapp_core.robots import robot_model
+from zapp_core.state import Command, Goal, Status
+from zapp_ros import topics
+from zapp_ros.convert.fields import write_header
+from zapp_ros.node import ZappNode
+from zapp_ros.view import markers
+
+_REFUSAL_TIME = 10.0
+"""An action's goal is dropped as soon as it is refused, and stays in view for this long, s."""
+
+
+class ControllerView:
+    """The controller draws these itself, so that they are true when the planner has stopped."""
+
+    def __init__(self, node: ZappNode, stop: Callable[[], Sequence[Pose]]) -> None:
+        self._node, self._stop, self._model = node, stop, robot_model(node.settings.robot)
+        self._publisher = node.advertise(topics.MARKERS)
+        self._refusal: tuple[float, Command, Goal | None] | None = None
+
+    def show(self, command: Command, goal: Goal | None) -> None:
+        """Draw a command that has just gone out, and the goal that it was for."""
+        node, now = self._node, self._node.now()
+        if command.status == Status.REFUSED:
+            self._refusal = (now, command, goal)
+        elif self._refusal and goal is None and abs(now - self._refusal[0]) < _REFUSAL_TIME:
+            command, goal = replace(self._refusal[1], twist=command.twist), self._refusal[2]
+        else:
+            self._refusal = None
+        if not self._publisher.get_subscription_count():
+            return
+        header, state = write_header(0.0, node.frames.odom), node.frames.odometry.newest
+        tolerance = node.settings.controller.goal_tolerance
+        drawn = [markers.goal(goal, tolerance, header, command.status == Status.REFUSED)]
+        drawn.append(markers.stop(self._stop(), self._model, header))
+        if state and state.is_valid:
+            drawn.append(markers.status(command, state, self._model, header))
+        self._publisher.publish(MarkerArray(markers=drawn))

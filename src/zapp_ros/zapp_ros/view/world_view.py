@@ -1,0 +1,69 @@
+"""The walls on `markers`, which are drawn once and sent again now and then."""
+
+import math
+
+import numpy as np
+from rclpy.serialization import serialize_message
+from visualization_msgs.msg import Marker, MarkerArray
+
+from zapp_core import look
+from zapp_core.geometry import invert, place
+from zapp_core.maps.grid import OccupancyMap
+from zapp_core.zonotope import Zonotope
+from zapp_ros import topics
+from zapp_ros.convert.fields import write_header
+from zapp_ros.node import ZappNode
+from zapp_ros.view import shapes, walls
+
+_PERIOD = 1.0
+"""Unchanged walls are sent this often, s, for a viewer that was reset or came late."""
+
+
+class WorldView:
+    """The map's walls are in the map's frame, so a viewer shows them before there is a localiser."""
+
+    def __init__(self, node: ZappNode) -> None:
+        self.obstacles = Zonotope.stack([])
+        self._node, self._publisher = node, node.advertise(topics.MARKERS)
+        self._drawn: tuple[Zonotope, OccupancyMap | None, str] | None = None
+        self._place, self._message = np.zeros(2), b""
+        node.create_steady_timer(_PERIOD, self._show)
+
+    def _show(self) -> None:
+        if not self._publisher.get_subscription_count():
+            self._drawn = None
+            return
+        node, kept = self._node, self._node.inbox.kept(topics.MAP)
+        grid, state = kept.value if kept else None, node.frames.odometry.newest
+        here = np.array(state.pose[:2]) if state and state.is_valid else np.zeros(2)
+        drawn, fault = self._drawn, node.inbox.faults.get(topics.MAP.name, "")
+        same = drawn and drawn[1] is grid and drawn[2] == fault and _are_same(drawn[0], self.obstacles)
+        if not (same and math.dist(here, self._place) < walls.REACH / 2):
+            self._drawn, self._place = (self.obstacles, grid, fault), here
+            header = write_header(0.0, node.frames.odom)
+            markers = [walls.obstacles("walls", self.obstacles, here, look.WALL, header)]
+            if kept:
+                on_map = place(here, invert(kept.anchor.pose)) if kept.anchor else np.zeros(2)
+                header = write_header(0.0, kept.header.frame_id or node.frames.odom)
+                markers.append(
+                    walls.map_walls(kept.value, node.settings.map.occupied_threshold, on_map, header)
+                )
+                markers.append(self._notice(kept.value, fault, header.frame_id))
+            self._message = serialize_message(MarkerArray(markers=markers))
+        self._publisher.publish(self._message)
+
+    def _notice(self, grid: OccupancyMap, fault: str, frame: str) -> Marker:
+        """Why the robot is not on the map, where the shipped camera looks until it is."""
+        header, box = write_header(0.0, frame), look.framed(look.map_corners(grid))
+        if not fault:
+            return shapes.erased("notice", header)
+        x, y = box.mean(axis=0) if box is not None and self._node.settings.map.file else (0.0, 0.0)
+        detail = (
+            f"no fresh transform joins '{frame}' and '{self._node.frames.odom}', so the robot stands still. "
+            "Start the localiser, and give it a 2D Pose Estimate"
+        )
+        return shapes.text("notice", "waiting for the localiser", detail, (x, y, 2.0), look.ALARM, header)
+
+
+def _are_same(first: Zonotope, second: Zonotope) -> bool:
+    return np.array_equal(first.center, second.center) and np.array_equal(first.generators, second.generators)
