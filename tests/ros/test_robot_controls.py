@@ -1,5 +1,6 @@
 """What an operator's tools do to one `zapp robot`: its lifecycle, speed and paths, and Nav2's actions."""
 
+import importlib.util
 import math
 import re
 
@@ -164,3 +165,28 @@ def test_a_new_path_to_the_same_goal_is_driven_on_without_a_stop_under_nav2s_spe
         GoalStatus.STATUS_SUCCEEDED,
     ]
     assert len({goal.id for goal in goals[-2:]}) == 1
+
+
+def test_in_the_place_of_nav2s_controller_server_it_waits_to_be_started_and_hears_only_paths(graph):
+    own = {"nav2.role": "controller", "controller.autostart": False}
+    controller = graph.start_node("controller", parameters=own)
+    if importlib.util.find_spec("nav2_msgs") is None:
+        assert graph.exit_status(controller) == 2
+        assert "ros-jazzy-nav2-msgs" in controller.stderr
+        return
+    assert graph.call(GetState, "/controller/get_state").current_state.label == "unconfigured"
+    for number in (Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE):
+        graph.call(ChangeState, "/controller/change_state", transition=Transition(id=number))
+    assert graph.call(GetState, "/controller/get_state").current_state.label == "active"
+
+    def names():
+        heard = graph.node.get_subscriber_names_and_types_by_node("controller", "/")
+        return {name for name, _ in (*heard, *graph.node.get_service_names_and_types())}
+
+    graph.until(lambda: {"/speed_limit", "/follow_path/_action/send_goal"} <= names(), "Nav2's names")
+    assert not names() & {
+        "/goal_pose",
+        "/plan",
+        "/navigate_to_pose/_action/send_goal",
+        "/bt_navigator/get_state",
+    }

@@ -105,3 +105,15 @@ def test_the_map_follows_its_frame_and_the_robot_stops_while_the_localiser_is_si
     assert "out of date" in robot.until_status("braking", "frame: ").reason
     localise(frame)
     robot.until_status("driving")
+
+
+def test_the_simulator_puts_its_robot_on_the_map(graph):
+    buffer, odometry = tf2_ros.Buffer(), graph.record(topics.ODOM)
+    listener = tf2_ros.TransformListener(buffer, graph.node)
+    graph.start_node("simulator", scene="building")
+    graph.until(lambda: odometry and buffer.can_transform("map", "base_link", tf2_ros.Time()), "the tree")
+    found = buffer.lookup_transform("map", "base_link", tf2_ros.Time()).transform.translation
+    assert (
+        (found.x, found.y) == (odometry[-1].pose.pose.position.x, odometry[-1].pose.pose.position.y) == (2, 2)
+    )
+    listener.unregister()

@@ -103,7 +103,8 @@ class Goals:
         if action.updates and self._running and self._updates_path(action.source.read(message), message):
             return
         self.meter.begin()
-        self._timeout.reset()
+        if not action.updates:  # a stream of paths is one attempt
+            self._timeout.reset()
         if self._errand is not None:  # the old goal is over, even if the new one cannot be placed yet
             self._errand = self.placed = None
             self._on_goal(None)
