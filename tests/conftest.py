@@ -26,18 +26,21 @@ settings.load_profile("quick")
 def pytest_collection_modifyitems(items):
     """Mark the tests that start ROS nodes, for `-m nodes` and `-m "not nodes"`.
 
-    Tests that share nodes or a module's fixtures go to one worker.
+    A module's tests go to one worker. Those with nodes mostly wait, and form two lanes, so that no more than
+    two graphs run at once while other workers compute. The fault tests share one graph, and most of a lane.
     """
+    modules = {}
     for item in items:
-        fixtures = set(getattr(item, "fixturenames", ()))
+        fixtures, group = set(getattr(item, "fixturenames", ())), f"{item.path.parent.name}.{item.path.stem}"
         if {"graph", "shared_graph", "folder_graph"} & fixtures:
             item.add_marker(pytest.mark.nodes)
-        group = (
-            item.path.parent.name
-            if "folder_graph" in fixtures
-            else f"{item.path.parent.name}.{item.path.stem}"
-        )
+            first = item.path.parent.name == "faults" or modules.setdefault(group, len(modules)) % 4 == 0
+            group = "nodes.1" if first else "nodes.2"
         item.add_marker(pytest.mark.xdist_group(group))
+    lanes = {}
+    for item in items:
+        lanes.setdefault(item.get_closest_marker("xdist_group").args[0], []).append(item)
+    items[:] = [item for name in sorted(lanes, key=lambda name: name[:6] != "nodes.") for item in lanes[name]]
 
 
 @pytest.fixture(scope="session")

@@ -45,9 +45,8 @@ def main(arguments: list[str]) -> NoReturn:
             paths = [] if names_a_path(options) else [str(ROOT / "tests")]
             pytest = [python, "-P", "-m", "pytest", "-c", str(ROOT / "pyproject.toml")]
             # pytest takes the last -n, so the caller's wins.
-            workers = (
-                ["-n", str(min(os.cpu_count() or 1, _MOST_WORKERS)), "--dist", "loadgroup"] if paths else []
-            )
+            count = min((os.cpu_count() or 1) + 1, _MOST_WORKERS)  # tests with nodes mostly wait
+            workers = ["-n", str(count), "--dist", "loadgroup", "--no-loadscope-reorder"] if paths else []
             become([*pytest, *workers, *paths, *options], with_messages(environment))
         case _:
             become([python, "-P", "-m", "zapp", *arguments], variables)

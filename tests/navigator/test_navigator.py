@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from maps.floors import floor, save
-from zapp import InputError, Navigator, Status, Track, Zonotope
+from zapp import InputError, Navigator, Scan, Status, Track, Zonotope
 from zapp.episode import run_episode
 from zapp_core.config import load_settings
 from zapp_core.resources import config_dir
@@ -66,7 +66,10 @@ def test_the_hallway_configuration_gets_through_a_scene_at_speed(scene, seed):
 
 @pytest.mark.parametrize("config", sorted(path.stem for path in config_dir().glob("*.yaml")))
 def test_every_shipped_configuration_sets_off(config):
-    command = navigator(config).step(0.0, REST, REST, [Track("a", (3, 4), (0, 0))])
+    nav = navigator(config)
+    if nav.settings.needs_scan:
+        nav.observe_scan(Scan(0.0, REST, np.linspace(-3.1, 3.1, 360), np.full(360, 6.0), 0.1, 8.0))
+    command = nav.step(0.0, REST, REST, [Track("a", (3, 4), (0, 0))])
     assert command.status == Status.DRIVING
     assert command.twist[0] > 0
 
