@@ -128,6 +128,10 @@ class Zonotope:
         """This planar set, given in `frame`, expressed in that frame's parent."""
         return Zonotope(place(self.center, frame), rotation(frame[2]) @ self.generators)
 
+    def same_as(self, other: "Zonotope") -> bool:
+        """Whether the two have equal centres and generators."""
+        return np.array_equal(self.center, other.center) and np.array_equal(self.generators, other.generators)
+
     def halfspaces(self) -> tuple[Array, Array]:
         """Unit normals A (..., m, 2) and offsets b (..., m) such that x is inside when A x <= b.
 

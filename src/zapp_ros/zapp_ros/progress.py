@@ -46,11 +46,9 @@ class ProgressMeter:
         way = max(distance, self._along_route(state, goal)) if state and goal else math.nan
         top = min(self.speed_limit, node.settings.robot.max_speed)
         time_left = min(way / top, _LONGEST_TIME) if top and way >= 0 else 0.0
-        poses = (self._pose(state, name) for name in (node.frames.odom, frame))
+        in_odom, in_frame = self._pose(state, node.frames.odom), self._pose(state, frame)
         speed = math.hypot(*state.twist[:2]) if state else math.nan
-        return Progress(
-            command, elapsed, poses_remaining, next(poses), next(poses), speed, distance, way, time_left
-        )
+        return Progress(command, elapsed, poses_remaining, in_odom, in_frame, speed, distance, way, time_left)
 
     def _on_route(self, message: Path) -> None:
         self._route = read_points(message)

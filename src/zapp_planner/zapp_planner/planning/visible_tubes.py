@@ -7,6 +7,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import interpolation
+from zapp_core.look import circle
 from zapp_core.maps.walls import Walls
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
@@ -27,8 +28,7 @@ def tube_fans(
     prediction: Prediction, settings: Settings, walls: Walls, step: float, rays: int
 ) -> tuple[Array, Array]:
     """The means (A, M, T, 2), and the polygons of `visible_tubes`, each of which its mean sees whole."""
-    angles, dense = np.linspace(0.0, math.tau, rays, endpoint=False), _resampled(prediction, settings, step)
-    units = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+    units, dense = circle(rays), _resampled(prediction, settings, step)
     normals, offsets = tube_zonotopes(dense, settings, walls).halfspaces()
     gaps = np.maximum(offsets - (normals @ dense.means[..., None])[..., 0], 0.0)
     slopes = normals @ units.T

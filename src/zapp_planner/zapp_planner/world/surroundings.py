@@ -67,8 +67,7 @@ class Surroundings:
         self.global_planner.reset()
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
-        same_centers = np.array_equal(self._obstacles.center, obstacles.center)
-        if not (same_centers and np.array_equal(self._obstacles.generators, obstacles.generators)):
+        if not self._obstacles.same_as(obstacles):
             self._obstacles, self._tubes = obstacles, Tubes.still(obstacles)
             self._guide.set_obstacles(obstacles)
             self.global_planner.reconsider()

@@ -37,7 +37,7 @@ class WorldView:
         grid, state = kept.value if kept else None, node.frames.odometry.newest
         here = np.array(state.pose[:2]) if state and state.is_valid else np.zeros(2)
         drawn, fault = self._drawn, node.inbox.faults.get(topics.MAP.name, "")
-        same = drawn and drawn[1] is grid and drawn[2] == fault and _are_same(drawn[0], self.obstacles)
+        same = drawn and drawn[1] is grid and drawn[2] == fault and drawn[0].same_as(self.obstacles)
         if not (same and math.dist(here, self._place) < walls.REACH / 2):
             self._drawn, self._place = (self.obstacles, grid, fault), here
             header = write_header(0.0, node.frames.odom)
@@ -63,7 +63,3 @@ class WorldView:
             "Start the localiser, and give it a 2D Pose Estimate"
         )
         return shapes.text("notice", "waiting for the localiser", detail, (x, y, 2.0), look.ALARM, header)
-
-
-def _are_same(first: Zonotope, second: Zonotope) -> bool:
-    return np.array_equal(first.center, second.center) and np.array_equal(first.generators, second.generators)
