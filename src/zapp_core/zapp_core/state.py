@@ -1,11 +1,12 @@
 """Where the robot is, where it should go, and what it is told to do."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, Twist, compose
+from zapp_core.geometry import Pose, Twist, compose, wrap
 
 MAX_COORDINATE = 1e8
 """Larger coordinates, in metres, are corrupt. UTM coordinates fit."""
@@ -44,6 +45,13 @@ class Goal:
         """This goal, given in `frame`, expressed in that frame's parent."""
         x, y, yaw = compose(frame, (*self.position, self.yaw or 0.0))
         return Goal((x, y), None if self.yaw is None else yaw, self.id)
+
+    def is_near(self, other: "Goal", distance: float, angle: float) -> bool:
+        """Whether two goals agree within `distance`, m, and `angle`, rad. No heading matches only none."""
+        if (self.yaw is None) != (other.yaw is None):
+            return False
+        turn = wrap((self.yaw or 0.0) - (other.yaw or 0.0))
+        return math.dist(self.position, other.position) <= distance and abs(turn) <= angle
 
     @classmethod
     def from_sequence(cls, goal: Sequence[float], id: int = 0) -> "Goal":

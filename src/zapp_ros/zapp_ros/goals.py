@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from zapp_core.geometry import invert, wrap
+from zapp_core.geometry import invert
 from zapp_core.state import Command, Goal, Status
 from zapp_msgs.action import Navigate
 from zapp_msgs.msg import WaypointProgress
@@ -115,11 +115,9 @@ class Goals:
     def _updates_path(self, errand: Errand, message: Any) -> bool:
         """Take a path that is in the running goal's frame, and ends at that goal, as the new way there."""
         current, frame, limits = self._errand, message.header.frame_id, self._node.settings.controller
-        if current is None or frame != self._frame or (current.goal.yaw is None) != (errand.goal.yaw is None):
+        if current is None or frame != self._frame:
             return False
-        turn = wrap((errand.goal.yaw or 0.0) - (current.goal.yaw or 0.0))
-        moved = math.dist(errand.goal.position, current.goal.position)
-        if moved > limits.goal_tolerance or abs(turn) > limits.heading_tolerance:
+        if not errand.goal.is_near(current.goal, limits.goal_tolerance, limits.heading_tolerance):
             return False
         self._errand = replace(errand, goal=current.goal)
         self._publish()

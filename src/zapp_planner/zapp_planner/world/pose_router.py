@@ -129,11 +129,8 @@ class PoseRouter:
 
     def _aim_at(self, target: Goal) -> Goal:
         """The target that the manoeuvre is for. One that has moved starts everything anew."""
-        old = self._target
-        if old and (old.yaw is None) == (target.yaw is None):
-            turned = wrap((old.yaw or 0.0) - (target.yaw or 0.0))
-            if math.dist(old.position, target.position) <= _SAME_PLACE and abs(turned) <= _SAME_YAW:
-                return old
+        if self._target and self._target.is_near(target, _SAME_PLACE, _SAME_YAW):
+            return self._target
         self.reset()
         self._target = target
         return target
