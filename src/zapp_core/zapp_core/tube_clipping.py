@@ -28,7 +28,11 @@ def clip_tubes(means: Array, axes: Array, walls: Walls, inset: ArrayLike = 0.0) 
     A box that no wall shuts off comes back unchanged. Any other is replaced by the rectangle along the walls
     round it, since a box that is askew cannot end at a wall. Each of its sides then moves in to the furthest
     place that is reached from the mean, straight or after one sidestep. So a pillar cuts nothing, and an open
-    door keeps its side open.
+    door keeps its side open, which then also covers floor behind the wall next to the door.
+
+    Where walls do not meet squarely, the box follows their mean direction, and a corner may pass through one.
+    It ends at a mean that is nearer to a wall than `inset`. A mean that has gone through a wall is taken to
+    be on the other side.
 
     Args:
         means: (..., 2). Each stays in its box.
