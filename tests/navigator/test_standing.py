@@ -85,3 +85,19 @@ def test_somebody_who_walks_into_the_footprint_holds_the_robot_for_as_long_as_th
     last = drive.run(4)
     assert (last.status, last.twist) == (Status.BRAKING, REST)
     assert last.reason == "on_board: track 'anna' is inside the footprint"
+
+
+@every_robot
+def test_a_robot_that_sets_off_after_a_pause_is_not_called_blocked(robot):
+    drive = Drive(robot, {"controller.speed_limit": 0.0})
+    assert drive.run(6).reason.startswith("paused: ")
+    paused = len(drive.commands)
+    drive.nav.set_speed_limit(None)
+    drive.arrives()
+    assert not [each.reason for each in drive.commands[paused:] if each.reason.startswith("blocked")]
+
+
+def test_braking_stops_the_watchdogs_time_and_does_not_restart_it():
+    checker, times = ProgressChecker(RobotSettings()), np.arange(0, 12, 0.25)
+    reasons = [checker.reason(t, (0.0, 0.0, 0.0), REST, braking=2 < t <= 7) for t in times]
+    assert [bool(reason) for reason in reasons] == list(times >= 9)

@@ -130,8 +130,9 @@ class Controller:
         if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
             self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
             return command
-        stuck = self._progress.reason(now, state.pose, command.twist)
-        if stuck.startswith(Cause.STALLED) and command.status != Status.BRAKING:
+        braking = command.status == Status.BRAKING
+        stuck = self._progress.reason(now, state.pose, command.twist, braking)
+        if stuck.startswith(Cause.STALLED) and not braking:
             return replace(command, reason=stuck)
         return replace(command, reason=command.reason or stuck or self._inputs.on_board.remark)
 

@@ -28,7 +28,7 @@ class ProgressChecker:
     def __init__(self, robot: RobotSettings, speed_limit: float = math.inf) -> None:
         self._robot, self.speed_limit = robot, speed_limit
         self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
-        self._since = self._turned = self._asked = self._done = 0.0
+        self._time = self._since = self._turned = self._asked = self._done = 0.0
         self._stood: tuple[float, tuple[float, float]] | None = None
         self._last: tuple[float, Pose] | None = None
 
@@ -37,8 +37,11 @@ class ProgressChecker:
         while len(self._trail) > 1:
             self._trail.popleft()
 
-    def reason(self, now: float, pose: Pose, command: Twist) -> str:
-        """Why the robot gets nowhere, given its pose and command at each period; empty while it does."""
+    def reason(self, now: float, pose: Pose, command: Twist, braking: bool = False) -> str:
+        """Why the robot gets nowhere, given its pose and command at each period; empty while it does.
+
+        Time spent `braking` does not count, since that has a reason of its own.
+        """
         here, trail, stride = pose[:2], self._trail, self._stride
         if self._last is not None:
             elapsed, before = now - self._last[0], self._last[1]
@@ -46,15 +49,16 @@ class ProgressChecker:
             self._turned += turned
             self._asked += self._effort(math.hypot(*command[:2]), command[2]) * elapsed
             self._done += self._effort(math.dist(here, before[:2]), turned)
+            self._time += 0.0 if braking else elapsed
         self._last = (now, pose)
         if self._stood is None or math.dist(here, self._stood[1]) > _STANDING * stride:
-            self._stood = (now, here)
+            self._stood = (self._time, here)
         if all(math.dist(here, place) > stride for place in reversed(trail)) or (
             math.dist(here, trail[-1]) > _RETRACING * stride
         ):
             trail.append(here)
             self._since, self._turned, self._asked, self._done = self._stood[0], 0.0, 0.0, 0.0
-        waited = now - self._since
+        waited = self._time - self._since
         if waited < PATIENCE or self._robot.max_turn_rate * waited / 2 < abs(self._turned) < math.pi:
             return ""
         if self._asked > _LEAST_PACE * waited and self._done < _LEAST_PACE * self._asked:
