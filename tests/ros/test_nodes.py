@@ -1,11 +1,13 @@
 """What the nodes add to the classes that they wrap."""
 
 import pytest
+import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from geometry_msgs.msg import Twist
 
+from zapp_core.resources import config_dir
 from zapp_core.state import Goal
 from zapp_msgs.msg import ControllerStatus
 from zapp_ros import topics
@@ -64,6 +66,28 @@ def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(graph, tmp_path):
     graph.until(lambda: odometry[-1].pose.pose.position.y > 0.2, "motion", lambda: goals.publish(aside))
     outcomes = [array.markers[0] for array in arrays if array.markers[0].ns == "outcome"]
     assert outcomes[-1].action == outcomes[-1].DELETE
+
+
+def marker_messages(graph, clock, ticks):
+    """How many come on `markers` during so many messages of the topic `clock`."""
+    arrays, heard = graph.record(topics.MARKERS), graph.record(clock)
+    graph.until(lambda: len(arrays) > 10 and heard, "the first markers")
+    arrays.clear()
+    heard.clear()
+    graph.until(lambda: len(heard) >= ticks, "more ticks")
+    return len(arrays)
+
+
+def test_markers_come_well_below_the_one_a_frame_that_rviz_takes(graph, open_floor):
+    options = yaml.safe_load((config_dir() / "zapp.rviz").read_text())["Visualization Manager"]
+    simulator = graph.start_all(open_floor)["simulator"]
+    graph.until(lambda: "begins" in simulator.stderr, "the scene")
+    assert 0 < marker_messages(graph, topics.ODOM, 40) / 4 < 0.85 * options["Global Options"]["Frame Rate"]
+
+
+def test_a_faster_controller_draws_no_more_often(graph):
+    graph.start_node("controller", parameters={"use_sim_time": False, "controller.rate": 40.0})
+    assert marker_messages(graph, topics.STATUS, 80) == pytest.approx(20, abs=10)
 
 
 def test_another_stack_starts_the_scene_with_plain_twists_alone(graph):

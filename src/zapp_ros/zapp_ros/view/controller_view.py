@@ -1,5 +1,7 @@
 """The controller's part of `markers`: the goal, the status with its reason, and the checked stop."""
 
+import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -12,6 +14,7 @@ from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.node import ZappNode
 from zapp_ros.view import markers
+from zapp_ros.view.planner_view import PERIOD
 
 _REFUSAL_TIME = 10.0
 """An action's goal is dropped as soon as it is refused, and stays in view for this long, s."""
@@ -24,9 +27,10 @@ class ControllerView:
         self._node, self._stop, self._model = node, stop, robot_model(node.settings.robot)
         self._publisher = node.advertise(topics.MARKERS)
         self._refusal: tuple[float, Command, Goal | None] | None = None
+        self._turns = itertools.cycle(range(math.ceil(node.settings.controller.rate * PERIOD - 1e-9)))
 
     def show(self, command: Command, goal: Goal | None) -> None:
-        """Draw a command that has just gone out, and the goal that it was for."""
+        """Draw a command that has just gone out, and its goal, at most once a `PERIOD`."""
         node, now = self._node, self._node.now()
         if command.status == Status.REFUSED:
             self._refusal = (now, command, goal)
@@ -34,7 +38,7 @@ class ControllerView:
             command, goal = replace(self._refusal[1], twist=command.twist), self._refusal[2]
         else:
             self._refusal = None
-        if not self._publisher.get_subscription_count():
+        if next(self._turns) or not self._publisher.get_subscription_count():
             return
         header, state = write_header(0.0, node.frames.odom), node.frames.odometry.newest
         tolerance = node.settings.controller.goal_tolerance

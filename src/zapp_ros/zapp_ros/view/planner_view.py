@@ -41,19 +41,24 @@ class MarkerView:
         self._palette = look.PersonColours()
         self._colours: dict[str, str] = {}
         self._tracks, self._periods, self._tubes_drawn = b"", 0, -math.inf
+        self._undrawn: tuple[Trajectory, Prediction | None, Array] | None = None
         self._publisher = node.advertise(topics.MARKERS)
         node.listen(self._people, self._keep_tracks, raw=True)
-        node.create_timer(PERIOD, self._show_bodies)
+        node.create_timer(PERIOD, self._show)
 
     @property
     def is_watched(self) -> bool:
         return bool(self._publisher.get_subscription_count())
 
     def show_plan(self, trajectory: Trajectory, prediction: Prediction | None, route: Array) -> None:
-        """Draw a plan, and the prediction and route that it rests on. What is absent is erased."""
-        if not self.is_watched:
-            return
-        header, now = self._header(), self._node.now()
+        """Have the next message draw a plan, and the prediction and route that it rests on."""
+        self._undrawn = (trajectory, prediction, route)
+
+    def _plan(
+        self, trajectory: Trajectory, prediction: Prediction | None, route: Array, header: Header
+    ) -> list[Marker]:
+        """The markers of a plan. What is absent is erased."""
+        now = self._node.now()
         drawn = [markers.route(route, header), *markers.branches(trajectory, header)]
         if prediction is None or not _is_usable(prediction):
             drawn += markers.tubes(np.zeros((0, 1, 1, 2)), np.zeros((0, 1, 1, _RAYS, 2)), [], header)
@@ -61,7 +66,7 @@ class MarkerView:
         elif abs(now - self._tubes_drawn) >= TUBE_PERIOD:
             self._tubes_drawn = now
             drawn += [*self._prediction(prediction, header), markers.nominal(prediction.ego_path, header)]
-        self._publisher.publish(MarkerArray(markers=drawn))
+        return drawn
 
     def _prediction(self, prediction: Prediction, header: Header) -> list[Marker]:
         distances = np.linalg.norm(prediction.means[:, 0, 0] - prediction.ego_path[0], axis=-1)
@@ -85,11 +90,13 @@ class MarkerView:
     def _keep_tracks(self, serialised: bytes) -> None:
         self._tracks = serialised
 
-    def _show_bodies(self) -> None:
+    def _show(self) -> None:
         if not self.is_watched:
             return
         header = self._header()
-        drawn = self._agents(header)
+        drawn, plan, self._undrawn = self._agents(header), self._undrawn, None
+        if plan:
+            drawn += self._plan(*plan, header)
         if self.state is not None and self.state.is_valid:
             drawn.append(markers.robot(self.state, self._model, header))
             self._periods += 1
