@@ -6,13 +6,16 @@ import yaml
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from geometry_msgs.msg import Twist
+from visualization_msgs.msg import Marker
 
+from maps.floors import floor
 from zapp_core.resources import config_dir
 from zapp_core.state import Goal
 from zapp_msgs.msg import ControllerStatus
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_goal_pose
+from zapp_ros.convert.sensing import write_grid
 
 
 @pytest.fixture
@@ -88,6 +91,22 @@ def test_markers_come_well_below_the_one_a_frame_that_rviz_takes(graph, open_flo
 def test_a_faster_controller_draws_no_more_often(graph):
     graph.start_node("controller", parameters={"use_sim_time": False, "controller.rate": 40.0})
     assert marker_messages(graph, topics.STATUS, 80) == pytest.approx(20, abs=10)
+
+
+def test_the_view_says_when_the_map_and_then_the_localiser_is_awaited(graph):
+    arrays = graph.record(topics.MARKERS)
+    graph.start_node("planner", parameters={"map.required": True, "frames.map_is_odom": False})
+
+    def notice():
+        return next((m for array in arrays[::-1] for m in array.markers if m.ns == "notice"), Marker())
+
+    graph.until(lambda: "waiting for the map" in notice().text, "the first notice")
+    assert notice().header.frame_id == "map"
+    maps = graph.publisher(topics.MAP)
+    maps.publish(write_grid(floor(), write_header(0, "map")))
+    graph.until(lambda: "waiting for the localiser" in notice().text, "the second notice")
+    maps.publish(write_grid(floor(), write_header(0, "odom")))
+    graph.until(lambda: notice().action == Marker.DELETE, "the notice to go")
 
 
 def test_another_stack_starts_the_scene_with_plain_twists_alone(graph):

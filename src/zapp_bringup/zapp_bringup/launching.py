@@ -71,6 +71,7 @@ def rviz_action(
         prefix="setpriv --pdeathsig TERM" if shutil.which("setpriv") else None,
         namespace=beside.namespace or None,
         arguments=["-d", _view_file(view)],
+        ros_arguments=["--log-level", "warn"],  # at info it logs each scan that waits for a localiser
         parameters=[{"use_sim_time": beside.parameters.get("use_sim_time", False)}],
         remappings=list(beside.remappings),
         env=environment,

@@ -18,6 +18,8 @@ from zapp_ros.view import shapes, walls
 _PERIOD = 1.0
 """Unchanged walls are sent this often, s, for a viewer that was reset or came late."""
 
+_NOTICE_HEIGHT = 2.0  # m
+
 
 class WorldView:
     """The map's walls are in the map's frame, so a viewer shows them before there is a localiser."""
@@ -49,8 +51,16 @@ class WorldView:
                     walls.map_walls(kept.value, node.settings.map.occupied_threshold, on_map, header)
                 )
                 markers.append(self._notice(kept.value, fault, header.frame_id))
+            elif node.settings.map.required:
+                markers.append(self._map_notice(fault))
             self._message = serialize_message(MarkerArray(markers=markers))
         self._publisher.publish(self._message)
+
+    def _map_notice(self, fault: str) -> Marker:
+        """Why there is no map, in the frame that a view of it has."""
+        header = write_header(0.0, self._node.settings.map.frame or "map")
+        detail = fault or "nothing has come on 'map', so the robot stands still. Start the map server"
+        return shapes.text("notice", "waiting for the map", detail, (0, 0, _NOTICE_HEIGHT), look.ALARM, header)
 
     def _notice(self, grid: OccupancyMap, fault: str, frame: str) -> Marker:
         """Why the robot is not on the map, where the shipped camera looks until it is."""
@@ -62,4 +72,5 @@ class WorldView:
             f"no fresh transform joins '{frame}' and '{self._node.frames.odom}', so the robot stands still. "
             "Start the localiser, and give it a 2D Pose Estimate"
         )
-        return shapes.text("notice", "waiting for the localiser", detail, (x, y, 2.0), look.ALARM, header)
+        where = (x, y, _NOTICE_HEIGHT)
+        return shapes.text("notice", "waiting for the localiser", detail, where, look.ALARM, header)
