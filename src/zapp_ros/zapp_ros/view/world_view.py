@@ -58,9 +58,11 @@ class WorldView:
 
     def _map_notice(self, fault: str) -> Marker:
         """Why there is no map, in the frame that a view of it has."""
-        header = write_header(0.0, self._node.settings.map.frame or "map")
+        frames, frame = self._node.frames, self._node.settings.map.frame or "map"
+        header = write_header(0.0, frames.odom if frames.is_odom(frame) else frame)
+        where = (0.0, 0.0, _NOTICE_HEIGHT)
         detail = fault or "nothing has come on 'map', so the robot stands still. Start the map server"
-        return shapes.text("notice", "waiting for the map", detail, (0, 0, _NOTICE_HEIGHT), look.ALARM, header)
+        return shapes.text("notice", "waiting for the map", detail, where, look.ALARM, header)
 
     def _notice(self, grid: OccupancyMap, fault: str, frame: str) -> Marker:
         """Why the robot is not on the map, where the shipped camera looks until it is."""
