@@ -10,6 +10,7 @@ from navigator.driving import RECTANGLE, REST, Drive, boxes, navigator
 from planner.scenarios import make_settings, walking
 from zapp import InputError, Scan, Status
 from zapp_core.geometry import compose
+from zapp_core.lidar.scanners import Scanners
 from zapp_core.odometry import OdometryLog
 from zapp_core.state import RobotState
 from zapp_planner.world.scan_intake import ScanIntake
@@ -209,6 +210,28 @@ def test_one_scan_out_of_place_is_not_a_second_lidar():
     drive.edit_scan = None
     drive.run(2)
     assert causes(drive) == {""}
+
+
+def doubt_after(poses, has_odometry, source=""):
+    """The doubt after a scan from each pose. With a `source`, the odometry stays at the origin."""
+    scanners, odometry = Scanners(make_settings()), OdometryLog(0.35)
+    for tick, pose in enumerate(poses):
+        now = 1 + tick / 10
+        if has_odometry(tick):
+            odometry.add(RobotState(now, REST if source else pose, REST))
+        scanners.observe(Scan(now, pose, np.linspace(-3, 3, 90), np.full(90, 2.0), 0.1, 8, 0, source), now)
+        list(scanners.take(now, odometry))
+    return scanners.doubt(now)
+
+
+def test_a_lidar_is_the_same_one_after_the_robot_has_rolled_on_without_odometry():
+    poses = [(0.05 * min(max(tick - 10, 0), 20), 0.0, 0.0) for tick in range(60)]
+    assert doubt_after(poses, lambda tick: not 10 <= tick < 40) == ""
+
+
+def test_a_named_lidar_is_the_same_one_wherever_its_scans_were_placed():
+    poses = [(0.4 * (10 <= tick < 20), 0.0, 0.0) for tick in range(40)]
+    assert doubt_after(poses, lambda tick: True, "laser on scan") == ""
 
 
 @pytest.mark.parametrize("name", ["open_floor", "hall", "close_by"])

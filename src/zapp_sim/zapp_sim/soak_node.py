@@ -40,10 +40,10 @@ class SoakNode(ZappNode):
             np.random.default_rng(self._options.seed),
             Connection(self._options.report_fd),
         )
-        self._events: Counter[str] = Counter()
+        self._events: Counter[str] = Counter({"goals given up": 0, "given up in a row": 0})
         self._command: Twist = (0.0, 0.0, 0.0)
-        self._status, self._touching = "", False
-        self._ticks = self._goal_sent = 0
+        self._status, self._reason, self._touching = "", "", False
+        self._ticks = self._goal_sent = self._given_up = 0
         self._fault: tuple[str, Readings] | None = None
         self._switch = _CALM_TICKS[1]
         self._outputs = {
@@ -66,7 +66,9 @@ class SoakNode(ZappNode):
     def _on_status(self, message: Any) -> None:
         if message.status != self._status and message.status in (Status.ARRIVED, Status.REFUSED):
             self._events[f"goals {message.status}"] += 1
-        self._status = message.status
+        if message.status == Status.ARRIVED:
+            self._given_up = 0
+        self._status, self._reason = message.status, message.reason
 
     def _tick(self) -> None:
         before = self._world.state.pose
@@ -78,10 +80,17 @@ class SoakNode(ZappNode):
         if waited > _GOAL_PATIENCE or (
             waited > _GOAL_TICKS and self._status in (Status.IDLE, Status.ARRIVED, Status.REFUSED)
         ):
-            self._events["goals given up"] += waited > _GOAL_PATIENCE
+            if waited > _GOAL_PATIENCE:
+                self._give_up()
             self._send_goal()
         if self._ticks % 10 == 0:
             self._report.send(self._events)
+
+    def _give_up(self) -> None:
+        self._given_up += 1
+        self._events["goals given up"] += 1
+        self._events["given up in a row"] = max(self._events["given up in a row"], self._given_up)
+        self.get_logger().error(f"a goal is given up, with the status '{self._status}': {self._reason}")
 
     def _count_contacts(self, before: tuple[float, float, float]) -> None:
         world, (x, y, yaw) = self._world, self._world.state.pose

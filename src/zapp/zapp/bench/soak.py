@@ -24,6 +24,9 @@ _WATCHED = ("predictor", "planner", "controller")
 _SABOTAGE_PERIOD, _FREEZE = 40.0, 2.0
 _MOST_MEGABYTES, _MOST_GROWTH = 500.0, 10.0
 
+_MOST_GIVEN_UP = 2
+"""A robot that fails more goals in a row has not recovered from a fault."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--minutes", type=positive_number, default=30.0)
@@ -62,6 +65,7 @@ def execute(args: argparse.Namespace) -> int:
     passed = events["goals arrived"] > 0 and not (
         counts["nodes that died"] or events["ticks in wall contact"] or events["commands out of limits"]
     )
+    passed = passed and events["given up in a row"] <= _MOST_GIVEN_UP
     passed = passed and all(
         peak < _MOST_MEGABYTES and growth < _MOST_GROWTH for peak, growth in memory.values()
     )

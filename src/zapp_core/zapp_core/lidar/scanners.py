@@ -11,7 +11,7 @@ from zapp_core.odometry import OdometryLog
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
+from zapp_core.state import Cause, RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
 
 _LEAST_WORKING = 0.05
@@ -77,7 +77,10 @@ class Scanners:
         self._refusals[source] = (now, reason)
 
     def take(self, now: float, odometry: OdometryLog) -> Iterator[tuple[int, Scan]]:
-        """The queued scans, read and de-skewed, each with its lidar's number. `odometry` is not empty."""
+        """The queued scans, read and de-skewed, each with its lidar's number. `odometry` is not empty.
+
+        A scan from a time without odometry is left out, since its place on the robot is unknown.
+        """
         queues: dict[Scanner, deque[tuple[Scan, Pose, float]]] = {}
         while self._pending:
             scan, arrived = self._pending.popleft()
@@ -87,9 +90,11 @@ class Scanners:
                 continue
             if arrived >= self._refusals.get(scan.source, (math.inf,))[0]:
                 del self._refusals[scan.source]
+            if (base := odometry.pose_at(scan.stamp)) is None:
+                continue
             assert odometry.newest is not None
-            mount = compose(invert(odometry.pose_at(scan.stamp) or odometry.newest.pose), scan.pose)
-            if scanner := self._sender(scan, mount, odometry.newest.twist):
+            mount = compose(invert(base), scan.pose)
+            if scanner := self._sender(scan, mount, odometry.newest):
                 queues.setdefault(scanner, deque(maxlen=_SCANS_USED)).append((scan, mount, arrived))
         for scanner, queue in queues.items():
             for scan, mount, arrived in queue:
@@ -119,11 +124,16 @@ class Scanners:
                 return Cause.STALE_SCAN.because(f"{silence}; {scanner} {state}")
         return ""
 
-    def _sender(self, scan: Scan, mount: Pose, twist: tuple[float, float, float]) -> Scanner | None:
-        """The lidar of that name whose mount is nearest, or a new one. None for a scan that is no news."""
-        view = compose(mount, (0.0, 0.0, float(scan.angles[0] + scan.angles[-1]) / 2))
-        place_slack = _SAME_PLACE + math.hypot(*twist[:2]) * self._timeout
-        heading_slack = _SAME_HEADING + abs(twist[2]) * self._timeout
+    def _sender(self, scan: Scan, mount: Pose, robot: RobotState) -> Scanner | None:
+        """The lidar of that name whose view is nearest, or a new one. None for a scan that is no news.
+
+        A name stands for one mount, so only a scan without one is told by that: it rests on the odometry.
+        For the same reason a view is not learned from a scan that is newer than the `robot`'s last reading.
+        """
+        middle = (0.0, 0.0, float(scan.angles[0] + scan.angles[-1]) / 2)
+        view = middle if scan.source else compose(mount, middle)
+        place_slack = _SAME_PLACE + math.hypot(*robot.twist[:2]) * self._timeout
+        heading_slack = _SAME_HEADING + abs(robot.twist[2]) * self._timeout
 
         def mismatch(scanner: Scanner) -> float:
             apart, turned = math.dist(scanner.view[:2], view[:2]), abs(wrap(scanner.view[2] - view[2]))
@@ -139,7 +149,9 @@ class Scanners:
         else:
             scanner, self._count = Scanner(self._count, scan, self._settings), self._count + 1
             self.known.append(scanner)
-        scanner.view, scanner.newest = view, scan
+        if scanner.newest is None or scan.stamp <= robot.stamp:
+            scanner.view = view
+        scanner.newest = scan
         return scanner
 
     def _was_misplaced(self, scanner: Scanner) -> bool:
