@@ -12,8 +12,10 @@ from zapp import Navigator, Scan, Track, ZappError, Zonotope
 from zapp_bringup.messages import install_messages
 from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.state import RobotState
 from zapp_planner.control.controller import Controller
 from zapp_planner.planning.planner import Planner
+from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 
 CONFIGURATIONS = ("hallway", "diffdrive", "holonomic", "ackermann")
@@ -21,7 +23,8 @@ CONFIGURATIONS = ("hallway", "diffdrive", "holonomic", "ackermann")
 _DRIVE_TIME = 1.0  # s
 _ROOM_SIDE, _RESOLUTION = 10.0, 0.1  # m
 _LIDAR_RANGE, _ECHO = (0.1, 8.0), 3.0  # m
-_BEAMS = 180
+_BEAMS, _SCANS = 180, 10
+_REST = (0.0, 0.0, 0.0)
 
 
 def main(arguments: Sequence[str] = ()) -> None:
@@ -59,6 +62,22 @@ def _warm_all_but_the_planner(quick: bool) -> None:
     simulator = importlib.util.find_spec("zapp_sim")
     if simulator and simulator.origin:  # a mere folder of that name, as pip leaves behind, does not count
         _simulate()
+    if not quick:
+        _track_scans()
+
+
+def _scan(time: float) -> Scan:
+    """From a lidar at the origin, with something on one side."""
+    angles = np.linspace(-np.pi, np.pi, _BEAMS, endpoint=False)
+    return Scan(time, _REST, angles, np.where(np.sin(angles) < -0.9, _ECHO, np.inf), *_LIDAR_RANGE)
+
+
+def _track_scans() -> None:
+    tracker = ScanTracker(load_settings("diffdrive"))
+    for time in np.linspace(0.0, _DRIVE_TIME, _SCANS).tolist():
+        tracker.observe_odom(RobotState(time, _REST, _REST))
+        tracker.scanners.observe(_scan(time), time)
+        tracker.update(time)
 
 
 def _drive(navigator: Navigator) -> None:
@@ -68,19 +87,16 @@ def _drive(navigator: Navigator) -> None:
     navigator.set_map(OccupancyMap(walled, _RESOLUTION, (-_ROOM_SIDE / 2, -_ROOM_SIDE / 2, 0.0)))
     navigator.set_obstacles([Zonotope.box((-2.0, 2.0), (0.5, 0.5))])
     navigator.set_goal((4.0, 0.0, 1.0))
-    pose = twist = (0.0, 0.0, 0.0)
-    angles = np.linspace(-np.pi, np.pi, _BEAMS, endpoint=False)
-    ranges = np.where(np.sin(angles) < -0.9, _ECHO, np.inf)
     for time in np.arange(0.0, _DRIVE_TIME, 1 / navigator.settings.controller.rate).tolist():
-        navigator.observe_scan(Scan(time, pose, angles, ranges, *_LIDAR_RANGE))
-        navigator.step(time, pose, twist, [Track("a", (3.0 - time, 0.5)), Track("b", (2.0, 2.0))])
+        navigator.observe_scan(_scan(time))
+        navigator.step(time, _REST, _REST, [Track("a", (3.0 - time, 0.5)), Track("b", (2.0, 2.0))])
 
 
 def _simulate() -> None:
     from zapp_sim.scene import load_scene
     from zapp_sim.simulation import Simulation
 
-    Simulation(load_scene("hallway"), load_settings("hallway"), seed=0).step((0.0, 0.0, 0.0))
+    Simulation(load_scene("hallway"), load_settings("hallway"), seed=0).step(_REST)
 
 
 if __name__ == "__main__":
