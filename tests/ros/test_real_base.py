@@ -1,5 +1,6 @@
 """A simulation never drives a real base."""
 
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rosbags.rosbag2 import Reader
 
@@ -32,6 +34,9 @@ CLIENT_PROFILE = """<dds xmlns="http://www.eprosima.com"><profiles>
 </metatrafficUnicastLocatorList></RemoteServer></discoveryServersList>
 </discovery_config></builtin></rtps></participant></profiles></dds>"""
 """Nodes that read it find one another only through a discovery server, and there is none."""
+
+ENDLESS_WALK = "{goal: [2000, 0], timeout: 2000, parameters: {predictor.model: constant_velocity}}"
+"""Discovery can take seconds, so a short scene may be over before a newcomer has met all its nodes."""
 
 
 @pytest.fixture
@@ -59,7 +64,7 @@ def test_a_plain_simulation_ignores_the_robots_settings_and_hides_from_a_base_th
     if not graph.own_network:
         pytest.skip("it would enter domains that other programs on this host may want")
     (tmp_path / "DEFAULT_FASTRTPS_PROFILES.xml").write_text(CLIENT_PROFILE)
-    (tmp_path / "walk.yaml").write_text("goal: [1, 0]\nparameters: {predictor.model: constant_velocity}")
+    (tmp_path / "walk.yaml").write_text(ENDLESS_WALK)
     with monkeypatch.context() as patch:
         patch.chdir(tmp_path)
         for name, value in (FAR_REACHING | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}).items():
@@ -71,25 +76,33 @@ def test_a_plain_simulation_ignores_the_robots_settings_and_hides_from_a_base_th
     assert not FAR_REACHING.keys() & inherited.keys()
     assert inherited["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
 
-    context, seen = rclpy.Context(), set()
+    context, reports = rclpy.Context(), {}
     domain = int(inherited["ROS_DOMAIN_ID"])
     rclpy.init(args=[], context=context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
-    base = rclpy.create_node("base", context=context)
-    graph.until(
-        lambda: sim.popen.poll() is not None,
-        "the scene's end",
-        lambda: seen.update(name for name, _ in base.get_topic_names_and_types()),
+    base, executor = rclpy.create_node("base", context=context), SingleThreadedExecutor(context=context)
+    executor.add_node(base)
+    base.create_subscription(
+        topics.DIAGNOSTICS.type,
+        topics.DIAGNOSTICS.name,
+        lambda array: reports.update((each.name, each.message) for each in array.status),
+        topics.DIAGNOSTICS.requested,
     )
+    nodes = {"/controller", "/planner", "/predictor", "/simulator", "/recorder"}
+    graph.until(
+        lambda: nodes <= reports.keys() and reports["/controller"] == "driving",
+        "word from every node, and the robot to drive",
+        lambda: executor.spin_once(0),
+    )
+
+    def public():
+        return {name for name, _ in base.get_topic_names_and_types() if not name.startswith("/_")}
+
+    harmless = {"/markers", "/diagnostics", "/parameter_events", "/rosout", "/controller/transition_event"}
+    graph.until(lambda: harmless <= public(), "the topics that stay public")
+    assert public() == harmless
     context.shutdown()
-    assert sim.popen.returncode == 0
-    public = {name for name in seen if not name.startswith("/_")}
-    assert public == {
-        "/markers",
-        "/diagnostics",
-        "/parameter_events",
-        "/rosout",
-        "/controller/transition_event",
-    }
+    sim.popen.send_signal(signal.SIGINT)
+    assert graph.exit_status(sim) == 130
     with Reader(tmp_path / "bag") as bag:
         assert {"/cmd_vel", "/wheels/odom", "/tracks", "/clock"} <= bag.topics.keys()
 
