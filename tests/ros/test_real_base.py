@@ -35,9 +35,6 @@ CLIENT_PROFILE = """<dds xmlns="http://www.eprosima.com"><profiles>
 </discovery_config></builtin></rtps></participant></profiles></dds>"""
 """Nodes that read it find one another only through a discovery server, and there is none."""
 
-ENDLESS_WALK = "{goal: [2000, 0], timeout: 2000, parameters: {predictor.model: constant_velocity}}"
-"""Discovery can take seconds, so a short scene may be over before a newcomer has met all its nodes."""
-
 
 @pytest.fixture
 def new_node(shared_graph):
@@ -58,18 +55,17 @@ def add_base(node, odom="odom"):
 
 
 def test_a_plain_simulation_ignores_the_robots_settings_and_hides_from_a_base_that_starts_later(
-    shared_graph, tmp_path, monkeypatch
+    shared_graph, endless_walk, tmp_path, monkeypatch
 ):
     graph = shared_graph
     if not graph.own_network:
         pytest.skip("it would enter domains that other programs on this host may want")
     (tmp_path / "DEFAULT_FASTRTPS_PROFILES.xml").write_text(CLIENT_PROFILE)
-    (tmp_path / "walk.yaml").write_text(ENDLESS_WALK)
     with monkeypatch.context() as patch:
         patch.chdir(tmp_path)
         for name, value in (FAR_REACHING | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}).items():
             patch.setenv(name, value)
-        options = ("--scene", "walk.yaml", "--record", "bag", "--remap", "odom:=wheels/odom")
+        options = ("--scene", endless_walk, "--record", "bag", "--remap", "odom:=wheels/odom")
         sim = graph.zapp("sim", *options, without=["ROS_DOMAIN_ID"])
     graph.until(lambda: (tmp_path / "bag").exists(), "the nodes")
     inherited = sim.node("controller").environ()
@@ -121,12 +117,12 @@ def test_a_base_is_known_by_its_odometry_and_one_in_another_namespace_does_no_ha
 
 
 def test_in_the_users_domain_it_serves_a_listener_and_ends_when_a_base_turns_up(
-    shared_graph, new_node, monkeypatch
+    shared_graph, endless_walk, new_node, monkeypatch
 ):
     graph = shared_graph
     commands, odometry = graph.record(topics.CMD_VEL), graph.record(topics.ODOM)
     monkeypatch.setenv("ROS_DISCOVERY_SERVER", FAR_REACHING["ROS_DISCOVERY_SERVER"])
-    sim = graph.zapp("sim")
+    sim = graph.zapp("sim", "--scene", endless_walk)
     graph.until(lambda: commands and odometry, "the controller and the simulator")
     add_base(new_node("base"), "diff_drive_controller/odom")
     assert graph.exit_status(sim) == 2

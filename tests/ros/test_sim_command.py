@@ -61,9 +61,9 @@ def test_the_benchmark_pools_the_latencies_of_its_runs(graph, short_walk, tmp_pa
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)
-def test_a_signal_leaves_no_process_behind(graph, number):
+def test_a_signal_leaves_no_process_behind(graph, endless_walk, number):
     plans = graph.record(topics.TRAJECTORY)
-    sim = graph.zapp("sim", "--json")
+    sim = graph.zapp("sim", "--scene", endless_walk, "--json")
     graph.until(lambda: plans, "a plan")
     children = sim.descendants
     assert len(children) == 4
@@ -76,9 +76,9 @@ def test_a_signal_leaves_no_process_behind(graph, number):
     assert sim.stdout == ""
 
 
-def test_a_node_that_dies_is_named(graph):
+def test_a_node_that_dies_is_named(graph, endless_walk):
     plans = graph.record(topics.TRAJECTORY)
-    sim = graph.zapp("sim")
+    sim = graph.zapp("sim", "--scene", endless_walk)
     graph.until(lambda: plans, "a plan")
     children = sim.descendants
     next(child for child in children if "zapp_predictor.node" in child.cmdline()).kill()
@@ -87,17 +87,20 @@ def test_a_node_that_dies_is_named(graph):
     assert not any(map(is_alive, children))
 
 
-def test_a_namespace_holds_every_topic(graph, short_walk):
-    plans = graph.record(topics.TRAJECTORY, "/left")
-    sim = graph.zapp("sim", "--scene", short_walk, "--namespace", "left")
-    graph.until(lambda: plans, "a plan")
+def test_a_namespace_holds_every_topic(graph, endless_walk):
+    wanted = (topics.PREDICTION, topics.TRAJECTORY, topics.STATUS, topics.ODOM)
+    *others, odometry = (graph.record(topic, "/left") for topic in wanted)
+    graph.zapp("sim", "--scene", endless_walk, "--namespace", "left")
+    graph.until(
+        lambda: all(others) and odometry and odometry[-1].pose.pose.position.x > 1,
+        "word from every node, and the robot to drive",
+    )
     names = {name for name, _ in graph.node.get_topic_names_and_types()}
     assert {name for name in names if not name.startswith("/left/")} == {
         "/diagnostics",
         "/parameter_events",
         "/rosout",
     }
-    assert graph.exit_status(sim) == 0
 
 
 def test_two_simulations_keep_apart(graph, short_walk):
