@@ -78,6 +78,15 @@ def execute(args: argparse.Namespace) -> int:
     return 0 if passed else 1
 
 
+def resident_megabytes(process: psutil.Process) -> tuple[float, float]:
+    """All of a process's resident memory, and the part that no file backs.
+
+    Only the second shows a leak: the kernel may drop idle pages of libraries as fast as the heap grows.
+    """
+    memory = process.memory_info()
+    return memory.rss / 1e6, (memory.rss - memory.shared) / 1e6
+
+
 class _Watch:
     """Samples the nodes' memory, and now and then kills or freezes one."""
 
@@ -87,14 +96,14 @@ class _Watch:
         self._alive: dict[str, psutil.Process] = {}
         self._seen: set[int] = set()
         self._killed: set[int] = set()
-        self._samples: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        self._samples: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
 
     def sample(self, elapsed: float) -> None:
         self._alive = {}
         for child in psutil.Process().children():
             with suppress(psutil.NoSuchProcess):
                 for name in (name for name in _WATCHED if MODULES[name] in child.cmdline()):
-                    self._samples[name].append((elapsed, child.memory_info().rss / 1e6))
+                    self._samples[name].append((elapsed, *resident_megabytes(child)))
                     self._alive[name] = child
                     self._seen.add(child.pid)
 
@@ -121,8 +130,8 @@ class _Watch:
         return max(len(ended), len(_WATCHED) - len(self._alive))
 
     def memory(self, name: str, since: float) -> tuple[float, float]:
-        """The peak, and the growth from the first to the last tenth of the time after `since`."""
-        times, megabytes = np.array(self._samples[name]).T
-        late = megabytes[times >= min(since, times[-1])]
+        """The peak, and the heap's growth from the first to the last tenth of the time after `since`."""
+        times, resident, heap = np.array(self._samples[name]).T
+        late = heap[times >= min(since, times[-1])]
         tenth = len(late) // 10 + 1
-        return float(megabytes.max()), float(np.median(late[-tenth:]) - np.median(late[:tenth]))
+        return float(resident.max()), float(np.median(late[-tenth:]) - np.median(late[:tenth]))
