@@ -14,7 +14,6 @@ from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.node import ZappNode
 from zapp_ros.view import markers
-from zapp_ros.view.planner_view import PERIOD
 
 _REFUSAL_TIME = 10.0
 """An action's goal is dropped as soon as it is refused, and stays in view for this long, s."""
@@ -27,10 +26,10 @@ class ControllerView:
         self._node, self._stop, self._model = node, stop, robot_model(node.settings.robot)
         self._publisher = node.advertise(topics.MARKERS)
         self._refusal: tuple[float, Command, Goal | None] | None = None
-        self._turns = itertools.cycle(range(math.ceil(node.settings.controller.rate * PERIOD - 1e-9)))
+        self._turns = itertools.cycle(range(math.ceil(node.settings.controller.rate * markers.PERIOD - 1e-9)))
 
     def show(self, command: Command, goal: Goal | None) -> None:
-        """Draw a command that has just gone out, and its goal, at most once a `PERIOD`."""
+        """Draw a command that has just gone out, and its goal, at most once a `markers.PERIOD`."""
         node, now = self._node, self._node.now()
         if command.status == Status.REFUSED:
             self._refusal = (now, command, goal)

@@ -17,6 +17,9 @@ from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_ros.view import shapes
 from zapp_ros.view.meshes import fans, joined, ribbon, solids
 
+PERIOD = 0.1
+"""A node draws at most this often, s."""
+
 MAX_BODIES, MAX_MODES = 60, 4
 
 _BODY = ((0.0, 0.8), (0.95, 1.0), (1.1, 0.25), (1.3, 0.5), (1.45, 0.3))

@@ -22,7 +22,7 @@ from zapp_ros.convert.fields import write_header
 from zapp_ros.node import ZappNode
 from zapp_ros.view import markers, walls
 
-PERIOD, TUBE_PERIOD, NEARBY_PERIODS = 0.1, 0.19, 10
+TUBE_PERIOD, NEARBY_PERIODS = 0.19, 10
 
 _MOST_TUBES, _MOST_POLYGONS, _MOST_TIMES, _RAYS = 24, 110, 12, 24
 """Each corner is a Python object, so in a crowd fewer times are drawn, and only the nearest people's."""
@@ -44,7 +44,7 @@ class MarkerView:
         self._undrawn: tuple[Trajectory, Prediction | None, Array] | None = None
         self._publisher = node.advertise(topics.MARKERS)
         node.listen(self._people, self._keep_tracks, raw=True)
-        node.create_timer(PERIOD, self._show)
+        node.create_timer(markers.PERIOD, self._show)
 
     @property
     def is_watched(self) -> bool:
