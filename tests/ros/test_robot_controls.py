@@ -22,6 +22,7 @@ from zapp_msgs.action import Navigate
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.paths import read_points
+from zapp_ros.lifecycle import ManagedNode
 
 
 @pytest.fixture(scope="module")
@@ -29,11 +30,14 @@ def robot(shared_graph):
     folder = shared_graph.folder
     own = {"map__file": str(empty_map(folder, 100)), "map__frame": "odom", "nav2__progress_timeout": 2.0}
     shared_graph.zapp("robot", "--config", parameter_file(folder, **own))
-    return Robot(shared_graph)
+    robot = Robot(shared_graph)
+    plans = robot.record(topics.TRAJECTORY)
+    shared_graph.until(lambda: plans and plans[-1].status == plans[-1].IDLE, "the planner")
+    return robot
 
 
-def state(robot):
-    return robot.graph.call(GetState, "/controller/get_state").current_state.label
+def state(graph, node="controller"):
+    return graph.call(GetState, f"/{node}/get_state").current_state.label
 
 
 def change(robot, transition):
@@ -61,11 +65,11 @@ def nav2_goal(robot, kind, name, **fields):
 
 
 def test_deactivating_stops_the_robot_ends_its_goal_and_frees_the_base(robot):
-    assert state(robot) == "active"
+    assert state(robot.graph) == "active"
     mission = robot.navigate(robot.ahead(40))
     robot.until_speed(lambda speed: speed > 1)
     change(robot, Transition.TRANSITION_DEACTIVATE)
-    assert (robot.outcome(mission)[1].outcome, state(robot)) == ("stopped", "inactive")
+    assert (robot.outcome(mission)[1].outcome, state(robot.graph)) == ("stopped", "inactive")
     robot.until_speed(lambda speed: speed == 0)
     robot.send_once_heard(topics.GOAL_POSE, robot.ahead(5))
     assert not robot.navigate(robot.ahead(5)).handle.accepted
@@ -83,7 +87,7 @@ def test_deactivating_stops_the_robot_ends_its_goal_and_frees_the_base(robot):
 def test_an_impossible_transition_fails_and_changes_nothing(robot):
     assert not change(robot, Transition.TRANSITION_CONFIGURE).success
     assert not change(robot, 200).success
-    assert state(robot) == "active"
+    assert state(robot.graph) == "active"
 
 
 def test_the_speed_limit_can_be_set_while_driving_on_the_controller_alone(robot):
@@ -167,6 +171,27 @@ def test_a_new_path_to_the_same_goal_is_driven_on_without_a_stop_under_nav2s_spe
     assert len({goal.id for goal in goals[-2:]}) == 1
 
 
+def test_under_another_name_an_active_node_is_activating_until_it_is_ready(graph):
+    node, ready = ManagedNode("managed"), []
+    graph.node.executor.add_node(node)
+    node.report_state_as("other", lambda: bool(ready))
+    assert state(graph, "other") == "unconfigured"
+    node.start()
+    assert (state(graph, "other"), state(graph, "managed")) == ("activating", "active")
+    ready.append(True)
+    assert state(graph, "other") == "active"
+
+
+def test_nav2s_navigator_is_active_only_once_the_planner_answers(graph):
+    pytest.importorskip("nav2_msgs", reason="nav2_msgs is not installed")
+    plans = graph.record(topics.TRAJECTORY)
+    for name in ("controller", "predictor", "simulator"):
+        graph.start_node(name)
+    assert state(graph, "bt_navigator") == "activating"
+    graph.start_node("planner")
+    graph.until(lambda: plans and state(graph, "bt_navigator") == "active", "the navigator")
+
+
 def test_in_the_place_of_nav2s_controller_server_it_waits_to_be_started_and_hears_only_paths(graph):
     own = {"nav2.role": "controller", "controller.autostart": False}
     controller = graph.start_node("controller", parameters=own)
@@ -174,10 +199,10 @@ def test_in_the_place_of_nav2s_controller_server_it_waits_to_be_started_and_hear
         assert graph.exit_status(controller) == 2
         assert "ros-jazzy-nav2-msgs" in controller.stderr
         return
-    assert graph.call(GetState, "/controller/get_state").current_state.label == "unconfigured"
+    assert state(graph) == "unconfigured"
     for number in (Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE):
         graph.call(ChangeState, "/controller/change_state", transition=Transition(id=number))
-    assert graph.call(GetState, "/controller/get_state").current_state.label == "active"
+    assert state(graph) == "active"
 
     def names():
         heard = graph.node.get_subscriber_names_and_types_by_node("controller", "/")

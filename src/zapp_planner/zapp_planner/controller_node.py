@@ -14,7 +14,7 @@ from zapp_core.optional import optional_imports
 from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
-from zapp_core.trajectory import Trajectory
+from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_msgs.action import Navigate
 from zapp_planner.control.controller import Controller
 from zapp_ros import topics
@@ -71,6 +71,7 @@ class ControllerNode(ManagedNode):
         options = self.settings.controller
         self._silent = options.silent_when_idle or not options.autostart
         self._unheard = self._planner_reason = ""
+        self._planner_ready = False
         self.receive_odom(self._on_odom)
         self.receive(topics.HAZARDS, self._controller.observe_hazards)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
@@ -131,7 +132,7 @@ class ControllerNode(ManagedNode):
         with optional_imports("nav2.role 'controller'"):
             from zapp_ros.nav2 import actions
         if role == "navigator":
-            self.report_state_as("bt_navigator")
+            self.report_state_as("bt_navigator", lambda: self._planner_ready)
         return actions.NAVIGATOR if role == "navigator" else actions.CONTROLLER
 
     def _on_speed_limit(self, limit: float) -> None:
@@ -154,6 +155,7 @@ class ControllerNode(ManagedNode):
 
     def _on_trajectory(self, trajectory: Trajectory) -> None:
         self._planner_reason = trajectory.reason if trajectory.goal is None else ""
+        self._planner_ready |= trajectory.status != PlanStatus.STOP
         self._controller.follow(self.now(), trajectory)
         self._goals.observe_planned(trajectory.goal)
 

@@ -28,9 +28,19 @@ class ManagedNode(ZappNode, LifecycleNodeMixin):
         self.trigger_configure()
         self.trigger_activate()
 
-    def report_state_as(self, node: str) -> None:
-        """Also answer `node`/get_state, for programs that wait for a node of that name."""
-        self.create_service(GetState, f"{node}/get_state", self._service_get_state.callback)
+    def report_state_as(self, node: str, ready: Callable[[], bool]) -> None:
+        """Also answer `node`/get_state, for programs that wait for a node of that name.
+
+        They send a goal as soon as they read `active`, so until `ready()` that state reads `activating`.
+        """
+
+        def answer(request: GetState.Request, response: GetState.Response) -> GetState.Response:
+            if self.active and not ready():
+                response.current_state = State(id=State.TRANSITION_STATE_ACTIVATING, label="activating")
+                return response
+            return self._service_get_state.callback(request, response)
+
+        self.create_service(GetState, f"{node}/get_state", answer)
 
     def on_inactive(self) -> None:
         """Called when the node stops being active."""
