@@ -61,6 +61,7 @@ class Goals:
     def drop(self, outcome: str, reason: str = "") -> None:
         """Give up the goal, and tell the action's client if it has one."""
         self._action.end(outcome, reason)
+        self._timeout.reset()
         for action in self._actions:
             self._node.inbox.forget(action.source.name)
         self._errand = self.placed = None
