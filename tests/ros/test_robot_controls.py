@@ -31,8 +31,8 @@ def robot(shared_graph):
     own = {"map__file": str(empty_map(folder, 100)), "map__frame": "odom", "nav2__progress_timeout": 2.0}
     shared_graph.zapp("robot", "--config", parameter_file(folder, **own))
     robot = Robot(shared_graph)
-    plans = robot.record(topics.TRAJECTORY)
-    shared_graph.until(lambda: plans and plans[-1].status == plans[-1].IDLE, "the planner")
+    # Discovery can outlast that short time-out, so a goal that has none goes first.
+    assert robot.outcome(robot.navigate(robot.ahead(0.6)))[1].outcome == Navigate.Result.ARRIVED
     return robot
 
 
