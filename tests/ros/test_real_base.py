@@ -83,12 +83,13 @@ def test_a_plain_simulation_ignores_the_robots_settings_and_hides_from_a_base_th
         lambda array: reports.update((each.name, each.message) for each in array.status),
         topics.DIAGNOSTICS.requested,
     )
-    nodes = {"/controller", "/planner", "/predictor", "/simulator", "/recorder"}
-    graph.until(
-        lambda: nodes <= reports.keys() and reports["/controller"] == "driving",
-        "word from every node, and the robot to drive",
-        lambda: executor.spin_once(0),
-    )
+
+    def met_all():
+        executor.spin_once(0)
+        nodes = {"/controller", "/planner", "/predictor", "/simulator", "/recorder"}
+        return nodes <= reports.keys() and reports["/controller"] == "driving"
+
+    graph.until(met_all, "word from every node, and the robot to drive")
 
     def public():
         return {name for name, _ in base.get_topic_names_and_types() if not name.startswith("/_")}
