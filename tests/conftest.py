@@ -1,5 +1,6 @@
 """What every test shares: repeatable property tests, one BLAS thread, a marker, and the public data."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,9 @@ from hypothesis import HealthCheck, settings
 # The libraries read these when they are first imported, in this process and in its children.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+
+# Importing numba, scipy and torch makes many objects and no garbage.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "quick",
@@ -41,6 +45,18 @@ def pytest_collection_modifyitems(items):
     for item in items:
         lanes.setdefault(item.get_closest_marker("xdist_group").args[0], []).append(item)
     items[:] = [item for name in sorted(lanes, key=lambda name: name[:6] != "nodes.") for item in lanes[name]]
+
+
+def pytest_sessionfinish():
+    """Spare the collections on the way out a walk through all that was imported."""
+    gc.freeze()
+
+
+def pytest_runtest_setup(item):
+    """Let a worker that computes yield to the others' nodes, which cost more the longer they run."""
+    beside_nodes = "PYTEST_XDIST_WORKER" in os.environ and item.session.items[0].get_closest_marker("nodes")
+    if beside_nodes and not item.get_closest_marker("nodes"):
+        os.nice(max(0, 10 - os.nice(0)))
 
 
 @pytest.fixture(scope="session")

@@ -103,8 +103,11 @@ class Reckless:
         return controller.command(now)
 
 
-def contacts(driver, rng, seconds):
-    """The speed at which the robot closed on each person whom it touched, and the metres that it drove."""
+def contacts(driver, rng, seconds, enough=lambda closing: False):
+    """The speed at which the robot closed on each person whom it touched, and the metres that it drove.
+
+    The drive ends early once those speeds are `enough`.
+    """
     settings = driver.settings
     model, people = robot_model(settings.robot), Pursuers(settings, rng)
     base, closing, driven = Base(model, REST, REST), [], 0.0
@@ -123,13 +126,15 @@ def contacts(driver, rng, seconds):
             closing.append((before - after) / SUBSTEP)
         people.replace(touching.any(axis=1) | (np.abs(people.places - here) > 8), here + moved)
         driven += abs(moved)
+        if enough(closing):
+            break
     return np.array(closing), driven
 
 
-def reckless_contacts(robot, changes):
+def reckless_contacts(robot, changes, **options):
     config, overrides = ROBOTS[robot]
     rng = np.random.default_rng(list(ROBOTS).index(robot))
-    return contacts(Reckless(load_settings(config, overrides | changes), rng), rng, 90)
+    return contacts(Reckless(load_settings(config, overrides | changes), rng), rng, 90, **options)
 
 
 @pytest.mark.parametrize("robot", ROBOTS)
@@ -149,8 +154,11 @@ def test_with_no_contact_speed_it_is_at_rest_or_leaving_at_every_contact(robot):
 
 @pytest.mark.parametrize("robot", ROBOTS)
 def test_without_the_check_the_same_people_are_driven_into(robot):
-    closing, _ = reckless_contacts(robot, {"safety.checked_stop": False})
-    assert (closing > 2 * FAULT).sum() >= 3
+    def thrice_at_fault(closing):
+        return sum(speed > 2 * FAULT for speed in closing) >= 3
+
+    closing, _ = reckless_contacts(robot, {"safety.checked_stop": False}, enough=thrice_at_fault)
+    assert thrice_at_fault(closing)
 
 
 @pytest.mark.parametrize(

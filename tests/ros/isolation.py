@@ -122,7 +122,8 @@ def run_inside(tests, root):
         }
         for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
             environment.pop(name, None)
-        options = ["-qx", "-p", "no:cacheprovider", f"--basetemp={folder}/inside", f"--junitxml={report}"]
+        options = ["-qx", "--disable-plugin-autoload", "-p", "no:cacheprovider"]
+        options += [f"--basetemp={folder}/inside", f"--junitxml={report}"]
         inner = subprocess.run(
             [*isolation(), sys.executable, "-P", "-m", "pytest", *options, *tests],
             cwd=root,

@@ -18,12 +18,14 @@ from zapp_ros.convert.robot import write_goal_pose
 from zapp_ros.convert.sensing import write_grid
 
 
-@pytest.fixture
-def open_floor(tmp_path):
-    """A scene with nobody in it, and a goal too far to reach during a test."""
-    scene = tmp_path / "open floor.yaml"
+@pytest.fixture(scope="module")
+def open_floor(shared_graph):
+    """The nodes, by name, in a scene with nobody in it and a goal too far to reach during the tests."""
+    scene = shared_graph.folder / "open floor.yaml"
     scene.write_text("config: holonomic\ngoal: [900, 0]\ntimeout: 1000\n")
-    return scene
+    nodes = shared_graph.start_all(scene)
+    shared_graph.until(lambda: "begins" in nodes["simulator"].stderr, "the scene")
+    return nodes
 
 
 def until_status(graph, statuses, status, reason=""):
@@ -34,10 +36,10 @@ def until_status(graph, statuses, status, reason=""):
     )
 
 
-def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(graph, open_floor):
+def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(shared_graph, open_floor):
+    graph, nodes = shared_graph, open_floor
     statuses, tracks = graph.record(topics.STATUS), graph.record(topics.TRACKS)
-    nodes = graph.start_all(open_floor)
-    graph.until(lambda: "begins" in nodes["simulator"].stderr and tracks and statuses, "the scene")
+    graph.until(lambda: tracks and statuses, "word from the simulator and the controller")
     goals = graph.publisher(topics.GOAL_POSE)
     misplaced, placed = (write_goal_pose(Goal((500, 9)), write_header(0, frame)) for frame in ("ward", ""))
     graph.until(lambda: "'ward'" in statuses[-1].reason, "the hold", lambda: goals.publish(misplaced))
@@ -81,11 +83,10 @@ def marker_messages(graph, clock, ticks):
     return len(arrays)
 
 
-def test_markers_come_well_below_the_one_a_frame_that_rviz_takes(graph, open_floor):
+def test_markers_come_well_below_the_one_a_frame_that_rviz_takes(shared_graph, open_floor):
     options = yaml.safe_load((config_dir() / "zapp.rviz").read_text())["Visualization Manager"]
-    simulator = graph.start_all(open_floor)["simulator"]
-    graph.until(lambda: "begins" in simulator.stderr, "the scene")
-    assert 0 < marker_messages(graph, topics.ODOM, 40) / 4 < 0.85 * options["Global Options"]["Frame Rate"]
+    rate = marker_messages(shared_graph, topics.ODOM, 40) / 4
+    assert 0 < rate < 0.85 * options["Global Options"]["Frame Rate"]
 
 
 def test_a_faster_controller_draws_no_more_often(graph):
