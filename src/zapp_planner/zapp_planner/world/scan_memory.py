@@ -6,15 +6,15 @@ import numpy as np
 from scipy.ndimage import grey_closing
 from scipy.spatial import KDTree
 
-from zapp_core.arrays import Array, Indices, Mask
+from zapp_core.arrays import Array, Mask
 from zapp_core.geometry import invert, place
 from zapp_core.lidar.beams import points_of
 from zapp_core.scan import Scan
 from zapp_core.settings import ScanSettings
 from zapp_core.zonotope import Zonotope
+from zapp_planner.world.point_boxes import boxes_over, cell_keys
 
 _VOXEL = 0.04
-_CLUSTER, _THICK = 0.25, 0.08
 _DEPTH = 0.1
 """A beam that ends less than this before a remembered return replaces it, m."""
 
@@ -82,7 +82,7 @@ class ScanMemory:
         old["credit"] -= (old["lidar"] == lidar) * self._chance_missed(scan, old)
         returns = np.concatenate([new, old[old["credit"] > 0]])
         returns = returns[np.argsort(~returns["confirmed"], kind="stable")]
-        keys = _cell_keys(returns["place"], _VOXEL) * 16 + returns["lidar"] % 16
+        keys = cell_keys(returns["place"], _VOXEL) * 16 + returns["lidar"] % 16
         self._returns = returns[np.sort(np.unique(keys, return_index=True)[1])[:_MOST_POINTS]]
         self._lidars.add(lidar)
 
@@ -91,21 +91,8 @@ class ScanMemory:
         self._returns = self._returns[~explained]
 
     def boxes(self, center: Array, reach: float, padding: float = _VOXEL) -> Zonotope:
-        """Boxes over the points within `reach`, which are `padding` metres longer and wider than needed.
-
-        Each small square has one. A thick box, as round a corner, would overhang, so it is quartered.
-        """
-        points = self.points[np.abs(self.points - center).max(axis=1) < reach]
-        if not len(points):
-            return Zonotope.stack([])
-        centers, sizes, angles, group = _enclose(points, _CLUSTER)
-        if (thick := sizes[:, 1] > _THICK).any():
-            quarters = _enclose(points[thick[group]], _CLUSTER / 2)
-            centers, sizes, angles = (
-                np.concatenate([whole[~thick], parts])
-                for whole, parts in zip((centers, sizes, angles), quarters[:3], strict=True)
-            )
-        return Zonotope.box(centers, sizes + padding, angles)
+        """Boxes over the points within `reach`, which are `padding` metres longer and wider than needed."""
+        return boxes_over(self.points, center, reach, padding)
 
     def _new_returns(self, scan: Scan, lidar: int) -> np.ndarray:
         ends, hit = points_of(scan, scan.pose), scan.ranges < self._settings.range
@@ -133,25 +120,6 @@ class ScanMemory:
         return reached * np.where(returns["lone"], _THINNEST / np.maximum(gap * distance, _THINNEST), 1.0)
 
 
-def _enclose(points: Array, side: float) -> tuple[Array, Array, Array, Indices]:
-    """Each square's box, along its points' principal axis: centre, size and angle. And each point's box."""
-    keys = _cell_keys(points, side)
-    order = np.argsort(keys)
-    _, first, group = np.unique(keys[order], return_index=True, return_inverse=True)
-    places = points[order] @ np.array([1, 1j])
-    offsets = places - (np.add.reduceat(places, first) / np.bincount(group))[group]
-    axes = np.exp(0.5j * np.angle(np.add.reduceat(offsets**2, first)))
-    along = (offsets * axes.conj()[group]).view(float).reshape(-1, 2)
-    low, high = np.minimum.reduceat(along, first), np.maximum.reduceat(along, first)
-    centers = (places - offsets)[first] + axes * ((low + high) / 2 @ np.array([1, 1j]))
-    return (
-        np.stack([centers.real, centers.imag], axis=1),
-        high - low,
-        np.angle(axes),
-        group[np.argsort(order)],
-    )
-
-
 def _lone(scan: Scan, ends: Array) -> Mask:
     """Which beams, ending at (N, 2), have too few neighbours on the same surface, or stand out from it."""
     places = np.where(np.isfinite(scan.ranges), ends @ np.array([1, 1j]), np.nan)
@@ -166,8 +134,3 @@ def _lone(scan: Scan, ends: Array) -> Mask:
         support[:-shift] += joined
     ranges = np.where(np.isfinite(scan.ranges), scan.ranges, np.finfo(float).max)
     return (support < _SUPPORT) | (grey_closing(ranges, _SUPPORT + 1, mode="nearest") - ranges > _ROUGHNESS)
-
-
-def _cell_keys(points: Array, size: float) -> Indices:
-    cells = np.floor(points / size).astype(np.int64)
-    return cells[:, 0] * (1 << 31) + cells[:, 1]
