@@ -1,4 +1,5 @@
-# A TurtleBot-like robot with a lidar, a map server and a localiser, to start from when coming from Nav2.
+# A TurtleBot 3 on Jazzy with a map server and a localiser, and a start for other robots that come from Nav2.
+# The size and speed are a Waffle's. For a Burger, set `radius: 0.13` and `max_speed: 0.22`.
 /**:
   ros__parameters:
     format_version: 1
@@ -16,6 +17,6 @@
     map:
       required: true
     controller:
-      stamped: false
+      stamped: true
       silent_when_idle: true
       heading_tolerance: 0.25
