@@ -74,6 +74,43 @@ def test_a_cell_exactly_on_a_threshold_is_not_unknown(tmp_path):
     assert read_map(path).values.tolist() == [[100, -1, -1, 0]]
 
 
+SAVED = np.array([[0, 205, 254]], np.uint8)
+
+
+@pytest.mark.parametrize(
+    ("picture", "keys"),
+    [
+        (SAVED, {"name": "map.pgm"}),
+        (SAVED, {"free_thresh": 0.2}),
+        (SAVED, {"mode": "scale"}),
+        (SAVED, {"mode": "scale", "free_thresh": 0.196}),
+        (255 - SAVED, {"negate": 1}),
+        (np.dstack([SAVED] * 3), {}),
+        (SAVED.astype(np.uint16) * 257, {}),
+        (SAVED.astype(np.uint16) * 256, {}),
+    ],
+    ids=["pgm", "0.2", "scale", "scale at 0.196", "negated", "colour", "16 bits", "16 bits by a shift"],
+)
+def test_the_grey_of_unmapped_floor_is_unknown_whatever_the_threshold(tmp_path, picture, keys):
+    path = write(tmp_path, picture, **{"free_thresh": 0.25} | keys)
+    assert read_map(path).values.tolist() == [[100, -1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("greys", "mode", "cells"),
+    [
+        ([0, 200, 205, 210], "trinary", [100, -1, -1, 0]),
+        ([205, 205], "trinary", [-1, -1]),
+        ([0, 205], "trinary", [100, 0]),
+        ([0, 140, 205, 254], "scale", [100, 50, 0, 0]),
+    ],
+    ids=["blurred", "nothing mapped", "a grey floor", "a scale of greys"],
+)
+def test_that_grey_is_free_only_where_the_image_shows_it_to_be_floor(tmp_path, greys, mode, cells):
+    path = write(tmp_path, np.array([greys], np.uint8), mode=mode, free_thresh=0.25)
+    assert read_map(path).values.tolist() == [cells]
+
+
 def test_scale_spreads_the_greys_between_the_thresholds(tmp_path):
     greys = np.array([[0, 102, 153, 204]], np.uint8)
     path = write(tmp_path, greys, mode="scale", occupied_thresh=0.6, free_thresh=0.2)
@@ -174,7 +211,7 @@ def test_a_public_map_follows_nav2s_rules(shared_data, name):
     assert set(grid.values[opaque & (greys > 240)]) == {0}
     assert set(grid.values[~opaque]) <= {-1}
     if name == "nav2_depot":
-        assert grid.values[greys == 205].tolist() == [0] * 8894
+        assert grid.values[greys == 205].tolist() == [-1] * 8894
     if name == "nav2_tb3_sandbox":
         assert (grid.values == -1).sum() == 138_683
     if name == "nav2_warehouse":

@@ -1,4 +1,4 @@
-"""map_server's YAML and image, read by Nav2's rules."""
+"""map_server's YAML and image, read by Nav2's rules, except that the grey of unmapped floor is never free."""
 
 import re
 import warnings
@@ -25,6 +25,9 @@ _LUMA = (0.299, 0.587, 0.114)
 _WHITE = 255
 _DEEP_LEVELS = 257
 """GraphicsMagick works with 16 bits, of which this many levels make one of 8 bits."""
+
+_UNMAPPED = 205
+"""The grey in which map savers draw unknown cells. Many then write a `free_thresh` that reads it as free."""
 
 _NOT_A_NUMBER = re.compile(r"[+-]?\.?nan(\(\w*\))?", re.IGNORECASE)
 
@@ -60,7 +63,9 @@ def read_map(path: str | Path) -> OccupancyMap:
         if header.free_thresh > header.occupied_thresh:
             raise InputError(f"free_thresh: {header.free_thresh:g} is above occupied_thresh")
         greys, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
-        values = _occupancies(header, np.arange(_WHITE + 1) / _WHITE)[greys]
+        occupancies = _occupancies(header, np.arange(_WHITE + 1) / _WHITE)
+        occupancies[_unmapped_shades(header, greys) & (occupancies < 100)] = UNKNOWN
+        values = occupancies[greys]
         values[hidden] = UNKNOWN
         return OccupancyMap(values[::-1], header.resolution, header.origin)
     except InputError as error:
@@ -87,6 +92,22 @@ def _occupancies(header: _Header, shades: Array) -> Indices:
     return np.select([occupancy >= high, occupancy <= low], [100, 0], between).astype(np.int8)
 
 
+def _unmapped_shades(header: _Header, greys: Indices) -> Mask:
+    """(256) the shades that are no floor whatever `free_thresh` says: the savers' grey, and darker ones.
+
+    That grey means something else where it is the lightest of several shades, and so the floor itself, in a
+    `scale` image that has other half-tones, and in a `raw` one.
+    """
+    lightness = np.arange(_WHITE + 1)[:: -1 if header.negate else 1]
+    is_used = np.zeros(_WHITE + 1, dtype=bool)
+    is_used[greys] = True
+    used = set(lightness[is_used].tolist())
+    is_floor = len(used) > 1 and max(used) == _UNMAPPED
+    has_half_tones = not used <= {0, _UNMAPPED, _WHITE - 1, _WHITE}
+    is_a_value = header.mode == "raw" or (header.mode == "scale" and has_half_tones)
+    return (lightness <= _UNMAPPED) & (_UNMAPPED in used and not is_floor and not is_a_value)
+
+
 def _read_image(path: Path) -> tuple[Indices, Mask]:
     """Grey levels of 8 bits, and which pixels are at all transparent."""
     try:
@@ -97,7 +118,9 @@ def _read_image(path: Path) -> tuple[Indices, Mask]:
             check_size(*image.size)
             if image.mode.startswith("I"):
                 levels = np.asarray(image).clip(0, 65535)
-                return levels // _DEEP_LEVELS, levels == image.info.get("transparency", -1)
+                is_shifted = not (levels & 0xFF).any()  # 8 bits, widened with zeros
+                greys = levels >> 8 if is_shifted else levels // _DEEP_LEVELS
+                return greys, levels == image.info.get("transparency", -1)
             if image.mode == "F":
                 raise InputError(f"image: {path} holds floating-point pixels; save it with 8 or 16 bits")
             if image.mode == "L" and "transparency" not in image.info:
