@@ -67,6 +67,10 @@ class Braking:
         """The next command of the stop. Where there is none, it ramps down from `last` in a straight line."""
         return self._stop.popleft() if self._stop else self._model.approach(last, _REST, self._period)
 
+    def abandon(self) -> None:
+        """Forget the stop, since the base is no longer where and as fast as it assumes."""
+        self._stop.clear()
+
     def poses(self, start: RobotState, last: Velocity | None, base: BaseResponse) -> list[Pose]:
         """Where the last command and its stop take a robot that is at `start` when that command acts."""
         commands = np.array([last or _REST, *self._stop, _REST]) * (base.gains[0], *base.gains)
