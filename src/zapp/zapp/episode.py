@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from zapp.navigator import Cycle, Navigator
 from zapp_core.geometry import Pose
@@ -13,6 +13,7 @@ from zapp_core.state import Command, RobotState
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_sim.scene import Scene
 from zapp_sim.simulation import Result, Simulation
 
 
@@ -53,6 +54,11 @@ class Episode:
     result: Result
     cycle_times: list[float]
     command: Command
+
+
+def scene_overrides(scene: Scene) -> dict[str, Any]:
+    """A scene's parameters. One without a map has none to wait for, whatever the configuration requires."""
+    return ({} if scene.has_map else {"map.required": False}) | scene.parameters
 
 
 def run_episode(

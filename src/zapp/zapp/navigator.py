@@ -55,8 +55,7 @@ class Navigator:
         self._controller = Controller(settings)
         self._time = self._scans_shared = -math.inf
         self._goals = 0
-        if settings.map.file:
-            self.set_map(settings.map.file)
+        self.set_map(settings.map.file or None)
 
     @classmethod
     def from_config(cls, config: str | Path, overrides: Mapping[str, Any] | None = None) -> "Navigator":
@@ -87,6 +86,8 @@ class Navigator:
     def set_map(self, source: str | Path | OccupancyMap | None, frame: Sequence[float] = (0, 0, 0)) -> None:
         """Use a map_server YAML file, or a grid. None removes the map.
 
+        With `map.required`, the robot stands still while it has none.
+
         Args:
             frame: (x, y, yaw) of the map's frame, if poses are not given in that frame.
 
@@ -101,6 +102,10 @@ class Navigator:
         self._predictor.set_map(grid, placement)
         if self._scan_tracker:
             self._scan_tracker.walls.set_map(grid, placement)
+        if grid is None and self.settings.map.required:
+            self._controller.hold("map", Cause.WIRING.because("no map has been set, and map.required is set"))
+        else:
+            self._controller.release("map")
         self._predictor.request_replan()
 
     def set_path(self, points: Sequence[Sequence[float]] | None) -> None:

@@ -11,7 +11,7 @@ from zapp_core.schema import option
 @dataclass(frozen=True)
 class MapSettings:
     file: str = option("", "A map_server YAML file, which the planner reads and latches on `map`.")
-    frame: str = option("", "That file's frame. Empty is `map`, or the odometry frame without tf2_ros.")
+    frame: str = option("", "That file's frame. Empty is `map`; without a localiser, name the odometry's.")
     required: bool = option(False, "Stand still until a map has come.")
     unknown_is_free: bool = option(False, "Drive through unknown cells.")
     occupied_threshold: int = option(50, "Cells at or above this occupancy, in percent, are blocked.", 1, 100)

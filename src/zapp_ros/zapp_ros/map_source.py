@@ -14,7 +14,6 @@ from zapp_core.settings import MapSettings
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.sensing import write_grid
-from zapp_ros.frames.tf import has_tf2
 from zapp_ros.inbox import Anchor, Inbox
 from zapp_ros.node import ZappNode
 
@@ -26,10 +25,6 @@ def serve_map_file(node: ZappNode, use: Callable[[OccupancyMap, Anchor], None]) 
         InputError: the file is unusable.
     """
     message = _file_message(node.settings.map)
-    if not message.header.frame_id:
-        node.get_logger().warning(
-            "tf2_ros is missing, so no localiser can place the map: it is taken to be in the odometry frame"
-        )
     node.inbox.keep(topics.MAP, message, use)
     node.advertise(topics.MAP).publish(message)
 
@@ -43,5 +38,4 @@ def listen_for_map(node: ZappNode, inbox: Inbox, use: Callable[[OccupancyMap, An
 
 
 def _file_message(settings: MapSettings) -> OccupancyGrid:
-    frame = settings.frame or ("map" if has_tf2() else "")
-    return write_grid(read_map(settings.file), write_header(0.0, frame))
+    return write_grid(read_map(settings.file), write_header(0.0, settings.frame or "map"))

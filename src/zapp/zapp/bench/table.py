@@ -14,6 +14,7 @@ from zapp.bench.trials import Entry, run_entries
 from zapp.commands.recording_options import add_frame_rate_argument
 from zapp.commands.scene_options import add_override_argument
 from zapp.console import whole_number
+from zapp.episode import scene_overrides
 from zapp.methods import METHODS
 from zapp_core.config import load_settings
 from zapp_sim.scene import Scene, load_scene
@@ -64,7 +65,7 @@ def _methods_for(args: argparse.Namespace, scene: Scene) -> list[str]:
 
 
 def _entry(args: argparse.Namespace, name: str, scene: Scene, method: str) -> Entry:
-    overrides = scene.parameters | METHODS[method].overrides() | dict(args.set)
+    overrides = scene_overrides(scene) | METHODS[method].overrides() | dict(args.set)
     count = min(args.count, args.slow_count) if METHODS[method].published else args.count
     replay = ["zapp", "run", "--scene", name]
     for flag, value in (

@@ -9,7 +9,7 @@ from typing import Any
 from zapp.commands.overrides import add_override_argument
 from zapp.commands.recording_options import add_frame_rate_argument, read_and_describe
 from zapp.console import whole_number
-from zapp.episode import Frame
+from zapp.episode import Frame, scene_overrides
 from zapp_core.config import load_settings
 from zapp_core.settings import Settings
 from zapp_sim.scene import Scene, load_scene
@@ -39,9 +39,8 @@ def load_scene_and_settings(
     scene = load_scene(args.scene, args.frame_rate, args.map)
     if scene.recorded:
         read_and_describe(scene.recorded.file, scene.recorded.frame_rate)
-    return scene, load_settings(
-        args.config or scene.config, {**scene.parameters, **(overrides or {}), **dict(args.set)}
-    )
+    changed = {**scene_overrides(scene), **(overrides or {}), **dict(args.set)}
+    return scene, load_settings(args.config or scene.config, changed)
 
 
 def report(

@@ -19,6 +19,12 @@ from zapp_ros.frames.tf import TfTree, has_tf2
 SETTLING_TIME = 3.0
 """Seconds that odometry and tf get to be discovered, before their absence is worth a line in the log."""
 
+_SENSOR_WITHOUT_TF = "for a sensor on the robot set frames.sensor and frames.sensor_pose"
+_MAP_WITHOUT_TF = (
+    "if the odometry starts at the map's origin, set frames.map_is_odom, or for a file set map.frame to the "
+    "odometry frame"
+)
+
 
 class Locator:
     """Frames on the robot are placed with odometry, and all others with tf.
@@ -131,11 +137,8 @@ class Locator:
 
     def _lookup(self, target: str, frame: str, stamp: float | None, slack: float) -> Placement:
         if self._tree is None:
-            raise self._error(
-                frame,
-                "tf2_ros is missing. Install ros-jazzy-tf2-ros-py, or for a sensor on the robot "
-                "set frames.sensor and frames.sensor_pose",
-            )
+            remedy = _MAP_WITHOUT_TF if frame == "map" else _SENSOR_WITHOUT_TF
+            raise self._error(frame, f"tf2_ros is missing. Install ros-jazzy-tf2-ros-py, or {remedy}")
         try:
             return self._tree.lookup(target, frame, stamp, self._now(), slack)
         except InputError as error:
