@@ -47,3 +47,24 @@ def test_a_retry_that_comes_before_the_next_tick_gets_its_own_time(graph):
         goals.report(HELD)
         assert goals.placed, f"{attempt} was given up at once"
         graph.until(lambda: goals.report(HELD) or not goals.placed, f"{attempt} to be given up")
+
+
+def test_a_goal_that_is_sent_again_and_again_still_times_out(graph):
+    node = QuickToGiveUp("controller")
+    begun = []
+    goals = Goals(node, begun.append, [replace(FOLLOW, updates=False)])
+    client = ActionClient(graph.node, Navigate, "follow")
+    graph.node.executor.add_node(node)
+    node.start()
+    graph.until(client.server_is_ready, "the server")
+    request = Navigate.Goal(pose=PoseStamped(header=write_header(0.0, "odom"), pose=write_pose(5, 0, None)))
+
+    client.send_goal_async(request)
+    graph.until(lambda: goals.placed, "the goal")
+    goals.report(HELD)
+    held = node.now()
+    graph.until(lambda: node.now() > held + 0.2, "the allowance to pass")
+    client.send_goal_async(request)
+    graph.until(lambda: len([goal for goal in begun if goal]) == 2, "the same goal again")
+    goals.report(HELD)
+    assert not goals.placed

@@ -89,7 +89,8 @@ class Navigator:
         With `map.required`, the robot stands still while it has none.
 
         Args:
-            frame: (x, y, yaw) of the map's frame, if poses are not given in that frame.
+            frame: (x, y, yaw) of the map's frame, if poses are not given in that frame. Give it again
+                whenever the localiser moves it: progress is judged on the map.
 
         Raises:
             InputError: naming the file and the cause. The previous map stands.
@@ -102,6 +103,7 @@ class Navigator:
         self._predictor.set_map(grid, placement)
         if self._scan_tracker:
             self._scan_tracker.walls.set_map(grid, placement)
+        self._controller.place_map(placement)
         if grid is None and self.settings.map.required:
             self._controller.hold("map", Cause.WIRING.because("no map has been set, and map.required is set"))
         else:

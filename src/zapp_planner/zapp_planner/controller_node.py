@@ -62,6 +62,7 @@ class ControllerNode(ManagedNode):
         self._logged = (Status.IDLE, "")
         self._quiet_until = 0.0
         self._clock_watch = ClockWatch()
+        self._clock_checked = time.monotonic()
         self._unclocked: Command | None = None
         self._clock_logged = self._miswired = ""
         self._commands = self.advertise(topics.cmd_vel(self.settings))
@@ -167,6 +168,7 @@ class ControllerNode(ManagedNode):
 
     def _on_timer(self) -> None:
         self._goals.take_cancellation()
+        self._controller.place_map(self._goals.locate_fixed_frame())
         command = self._controller.command(self.now())
         if command.reason.startswith(Cause.STALLED) and self._unheard:
             command = replace(command, reason=self._unheard)
@@ -188,9 +190,13 @@ class ControllerNode(ManagedNode):
         clock, wall = self.get_clock(), time.monotonic()
         self._clock_watch.observe(clock.now().nanoseconds, wall)
         fault = self._clock_watch.fault(wall) if clock.ros_time_is_active else ""
+        away = wall - self._clock_checked
+        self._clock_checked = wall
         if not fault:
             self._unclocked, self._clock_logged = None, ""
             return
+        if away > self._controller.base.gaps.longest:  # it is this process that stood still
+            self._controller.note_gap()
         command = self._unclocked = self._controller.brake(Cause.CLOCK.because(fault))
         self._send(command)
         self._view.show(command, self._goals.placed)

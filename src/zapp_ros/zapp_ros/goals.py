@@ -3,10 +3,11 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from zapp_core.geometry import invert
+from zapp_core.geometry import Pose, compose, invert
 from zapp_core.state import Command, Goal, Status
 from zapp_msgs.action import Navigate
 from zapp_msgs.msg import WaypointProgress
@@ -39,6 +40,7 @@ class Goals:
         self._ids = itertools.count(1)
         self._errand: Errand | None = None
         self._frame, self._running = "", False
+        self._fixed_frame: Pose = (0.0, 0.0, 0.0)
         self.placed: Goal | None = None
         self._publisher = node.advertise(topics.GOAL)
         self._progress, self._passed = node.advertise(topics.WAYPOINT_PROGRESS), 0
@@ -53,6 +55,17 @@ class Goals:
         """Note where the planner has placed the goal."""
         if goal and self.placed and goal.id == self.placed.id:
             self.placed = goal
+
+    def locate_fixed_frame(self) -> Pose:
+        """The last known pose of the frame in which progress counts: the goal's, or else the map's."""
+        frames, maps = self._node.frames, self._node.settings.map
+        frame = self._frame
+        if frames.is_odom(frame) and (maps.file or maps.required):
+            frame = maps.frame or "map"
+        if self._errand:
+            with suppress(FrameError):  # the planner reports that
+                self._fixed_frame = frames.floor_pose(frame)
+        return self._fixed_frame
 
     def take_cancellation(self) -> None:
         if self._action.cancel_requested:
@@ -80,7 +93,7 @@ class Goals:
         if action is None:
             self._timeout.reset()
             return
-        here = state.pose[:2] if state else (0.0, 0.0)
+        here = compose(invert(self._fixed_frame), state.pose)[:2] if state else (0.0, 0.0)
         expired = action.times_out and self._timeout.has_expired(self._node.now(), here, command)
         if command.status == Status.ARRIVED:
             self._action.end(Navigate.Result.ARRIVED)
@@ -101,10 +114,14 @@ class Goals:
 
     def _on_action(self, action: navigate.Action, message: Any) -> None:
         self._forget_sources()
-        if action.updates and self._running and self._updates_path(action.source.read(message), message):
+        errand = action.source.read(message)
+        is_repeated = self._running and self._has_goal_of(errand, message.header.frame_id)
+        if action.updates and is_repeated and self._errand:  # a new way to the running goal
+            self._errand = replace(errand, goal=self._errand.goal)
+            self._publish()
             return
         self.meter.begin()
-        if not action.updates:  # a stream of paths is one attempt
+        if not (action.updates or is_repeated):  # a stream of paths, or of one goal, is one attempt
             self._timeout.reset()
         if self._errand is not None:  # the old goal is over, even if the new one cannot be placed yet
             self._errand = self.placed = None
@@ -113,16 +130,12 @@ class Goals:
         if self._errand is None:
             self._publish()
 
-    def _updates_path(self, errand: Errand, message: Any) -> bool:
-        """Take a path that is in the running goal's frame, and ends at that goal, as the new way there."""
-        current, frame, limits = self._errand, message.header.frame_id, self._node.settings.controller
+    def _has_goal_of(self, errand: Errand, frame: str) -> bool:
+        """Whether an errand in `frame` ends at the present goal, and that is in the same frame."""
+        current, limits = self._errand, self._node.settings.controller
         if current is None or frame != self._frame:
             return False
-        if not errand.goal.is_near(current.goal, limits.goal_tolerance, limits.heading_tolerance):
-            return False
-        self._errand = replace(errand, goal=current.goal)
-        self._publish()
-        return True
+        return errand.goal.is_near(current.goal, limits.goal_tolerance, limits.heading_tolerance)
 
     def _on_goal_pose(self, errand: Errand, anchor: Anchor) -> None:
         self._action.end(Navigate.Result.PREEMPTED, "a new goal came on 'goal_pose'")

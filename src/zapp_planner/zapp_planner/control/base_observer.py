@@ -8,6 +8,7 @@ from zapp_core.robots.forecast import Forecast
 from zapp_core.settings import Settings
 from zapp_core.state import RobotState
 from zapp_planner.control.base_response import BaseResponse
+from zapp_planner.control.command_gaps import CommandGaps
 from zapp_planner.control.dead_band import DeadBand
 from zapp_planner.control.speedometer import Speedometer
 
@@ -30,6 +31,7 @@ class BaseObserver:
 
     Attributes:
         measured: the newest reading, with any twist that the driver leaves out.
+        gaps: when the base had no commands.
     """
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
@@ -44,6 +46,7 @@ class BaseObserver:
         self._wanted, self._sent = Forecast(model, self._period), Forecast(model, self._period)
         self._speedometer = Speedometer(model, self._longest_gap)
         self.response = BaseResponse(robot)
+        self.gaps = CommandGaps(settings.controller)
         self.measured: RobotState | None = None
         self.estimate: BaseEstimate | None = None
         self._velocity: Velocity = (0.0, 0.0, 0.0)
@@ -64,6 +67,7 @@ class BaseObserver:
         # Where pose and twist disagree, as on a base that is held, the commands say nothing of the motion.
         if (
             before is None
+            or self.gaps.covers(state.stamp)
             or (moved is None and state.stamp > before.stamp)
             or self._is_disturbed(before, state)
         ):
@@ -95,6 +99,7 @@ class BaseObserver:
 
     def send(self, now: float, command: Velocity) -> Velocity:
         """Note a command, and return it with any pulse that gets it past the dead-band."""
+        self.gaps.note_command(now)
         parts, gains = _parts(command), self.response.gains
         self._wanted.expect(now + self._delay, _joined([parts[0] * gains[0], parts[1] * gains[1]]))
         self._sent.expect(now + self._delay, command)

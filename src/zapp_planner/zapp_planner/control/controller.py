@@ -15,16 +15,20 @@ from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_planner.control import arrival
 from zapp_planner.control.base_observer import BaseObserver
 from zapp_planner.control.braking import Braking
+from zapp_planner.control.command_gaps import caught_up
 from zapp_planner.control.following import follow_plan, turn_to
 from zapp_planner.control.inputs import Inputs
 from zapp_planner.control.progress import ProgressChecker
 from zapp_planner.control.speed_limit import within_limit
 from zapp_planner.control.watch import Alarm, watch
+from zapp_planner.control.wheel_slip import WheelSlip
 from zapp_planner.safety.clearance import warm_up
 from zapp_planner.safety.robot import Robot
 
 _REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
 """Distances from the plan, m."""
+
+_REST = (0.0, 0.0, 0.0)
 
 
 class Controller:
@@ -40,6 +44,8 @@ class Controller:
         self._robot = Robot.of(self._model, settings.planner.step)
         self._holds: dict[str, str] = {}
         self._sent: Velocity | None = None
+        self._heard: RobotState | None = None
+        self._frame: Pose = (0.0, 0.0, 0.0)
         self._yaw, self._speed_limit = 0.0, math.inf
         self.reset()
         self.set_speed_limit(settings.controller.speed_limit)
@@ -50,7 +56,7 @@ class Controller:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self.base = BaseObserver(self._model, self._settings)
-        self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
+        self._forget_progress()
         self._inputs = Inputs(self._settings)
         self._plan: Trajectory | None = None
         self._plan_arrived = 0.0
@@ -61,6 +67,10 @@ class Controller:
     def set_goal(self, goal: Goal | None) -> None:
         self._goal, self._there, self._arrived = goal, False, False
         self._progress.forget_ground()
+
+    def place_map(self, frame: Pose) -> None:
+        """Say where the localiser's frame is in the odometry frame. Progress is judged there."""
+        self._frame = frame
 
     def set_speed_limit(self, limit: float) -> None:
         """Brake to at most this speed, m/s, whatever the plan says."""
@@ -75,6 +85,8 @@ class Controller:
 
     def observe_odom(self, now: float, state: RobotState) -> None:
         self._inputs.observe_odom(now, state)
+        if state.is_valid:
+            self._heard = state
         if self._inputs.state is state:
             self.base.observe(state)
 
@@ -128,13 +140,19 @@ class Controller:
         """The command for this period. While it leads nowhere, it has a reason."""
         command, state = self._decide(now), self._inputs.state
         if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
-            self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
+            self._forget_progress()
             return command
         braking = command.status == Status.BRAKING
-        stuck = self._progress.reason(now, state.pose, command.twist, braking)
+        self._slip.observe(now, state.pose, self._frame, any(command.twist))
+        stuck = self._progress.reason(now, state.pose, command.twist, braking, self._frame)
+        stuck = self._slip.reason or stuck
         if stuck.startswith(Cause.STALLED) and not braking:
             return replace(command, reason=stuck)
         return replace(command, reason=command.reason or stuck or self._inputs.on_board.remark)
+
+    def _forget_progress(self) -> None:
+        self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
+        self._slip = WheelSlip()
 
     def _decide(self, now: float) -> Command:
         goal = self._goal
@@ -161,18 +179,27 @@ class Controller:
         return self._drive(now, velocity, plan)
 
     def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
-        """Drive the stop that followed the last command. It ends at zero whatever the odometry says."""
-        return self._send(now, self._braking.step(self._last_command()), status, reason)
+        """Drive the stop that followed the last command. It ends at zero whatever the odometry says.
+
+        It never speeds the base up: where that has fallen behind the commands, it starts from what it does.
+        """
+        return self._send(now, self._braking.step(self._catch_up(now)), status, reason)
+
+    def note_gap(self) -> None:
+        """Brake from zero on, after a gap in the commands that only the caller's clock can show."""
+        self._sent = _REST
+        self._braking.abandon()
 
     def _drive(self, now: float, velocity: Velocity, plan: Trajectory | None) -> Command:
         """The command for a velocity, or a slower one, if a safe stop follows it. Else the last safe stop."""
         start = self.base.ahead(now)
         present = self._model.velocity(start.twist, start.pose[2])
+        velocity = self._slip.restrain(self._model, velocity, present, self._period)
         admitted = self._braking.admit(
             self.base.command_for(
                 within_limit(self._model, velocity, present, self._speed_limit, self._period)
             ),
-            self._last_command(),
+            self._catch_up(now),
             start,
             plan,
             self.base.response,
@@ -183,11 +210,40 @@ class Controller:
         status = Status.EVADING if plan and plan.status == PlanStatus.FLAGGED else Status.DRIVING
         return self._send(now, admitted, status, plan.reason if plan else "")
 
-    def _last_command(self) -> Velocity:
-        """The last command, or before the first, what the base does."""
+    def _catch_up(self, now: float | None) -> Velocity:
+        """The command to go on from: the last, or what the base does if that is less or there was none.
+
+        The stored stop is dropped unless it follows from that command, and without a gap.
+        """
+        after_gap = now is not None and self.base.gaps.covers(now)
+        present = self._present(now, after_gap)
+        last = self._sent or present or _REST
+        if present:
+            last = caught_up(self._model, last, present, 0.0 if after_gap else self._period)
+        if after_gap or last != self._sent:
+            self._braking.abandon()
+        return self._model.limit(last)
+
+    def _present(self, now: float | None, after_gap: bool) -> Velocity | None:
+        """The command that matches the base's motion; None if only the commands say what that is.
+
+        A base without commands may have braked ever since its newest reading.
+        """
+        if now is None:
+            return self._command_like(self._heard) if self._heard and self._sent else None
+        if self._inputs.odom_doubt(now):
+            return _REST if after_gap else None
+        if not after_gap:  # a gain that is believed too high must not make the base seem to fall behind
+            ahead = self.base.ahead(now)
+            x, y, turn = self._model.velocity(ahead.twist, ahead.pose[2])
+            linear, angular = (min(gain, 1.0) for gain in self.base.response.gains)
+            return x / linear, y / linear, turn / angular
         state = self.base.measured
-        measured = self._model.velocity(state.twist, state.pose[2]) if state else (0.0, 0.0, 0.0)
-        return self._model.limit(self._sent or measured)
+        assert state is not None
+        return self._model.approach(self._command_like(state), _REST, max(now - state.stamp, 0.0))
+
+    def _command_like(self, state: RobotState) -> Velocity:
+        return self.base.command_for(self._model.velocity(state.twist, state.pose[2]))
 
     def _acts(self, now: float) -> float:
         return now + self._settings.robot.delay
@@ -239,7 +295,7 @@ class Controller:
         return self.brake("", Status.ARRIVED, now)
 
     def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
-        self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else (0.0, 0.0, 0.0)
+        self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else _REST
         yaw = self._inputs.state.pose[2] if self._inputs.state else self._yaw
         if now is not None and not self._inputs.odom_doubt(now):
             yaw = self.base.ahead(now).pose[2]

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from zapp_core.geometry import Pose, Twist, wrap
+from zapp_core.geometry import Pose, Twist, compose, invert, wrap
 from zapp_core.settings import RobotSettings
 from zapp_core.state import Cause
 
@@ -37,18 +37,22 @@ class ProgressChecker:
         while len(self._trail) > 1:
             self._trail.popleft()
 
-    def reason(self, now: float, pose: Pose, command: Twist, braking: bool = False) -> str:
+    def reason(
+        self, now: float, pose: Pose, command: Twist, braking: bool = False, frame: Pose = (0.0, 0.0, 0.0)
+    ) -> str:
         """Why the robot gets nowhere, given its pose and command at each period; empty while it does.
 
-        Time spent `braking` does not count, since that has a reason of its own.
+        Time spent `braking` does not count, since that has a reason of its own. Ground is measured in
+        `frame`, the map's, since odometry runs on while the wheels slip.
         """
-        here, trail, stride = pose[:2], self._trail, self._stride
+        here = compose(invert(frame), pose)[:2]
+        trail, stride = self._trail, self._stride
         if self._last is not None:
             elapsed, before = now - self._last[0], self._last[1]
             turned = wrap(pose[2] - before[2])
             self._turned += turned
             self._asked += self._effort(math.hypot(*command[:2]), command[2]) * elapsed
-            self._done += self._effort(math.dist(here, before[:2]), turned)
+            self._done += self._effort(math.dist(pose[:2], before[:2]), turned)
             self._time += 0.0 if braking else elapsed
         self._last = (now, pose)
         if self._stood is None or math.dist(here, self._stood[1]) > _STANDING * stride:
