@@ -20,6 +20,12 @@ from zapp_ros.lifecycle import ManagedNode
 
 NAME = "navigate"
 
+RESULT_TIMEOUT = 10
+"""How long after its end a goal's result can be asked for, s.
+
+Until then the goal and its request take memory, and are listed in every message on the status topic.
+"""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -97,6 +103,7 @@ class NavigateServer:
                 partial(self._execute, action),
                 goal_callback=lambda _: GoalResponse.ACCEPT if node.active else GoalResponse.REJECT,
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
+                result_timeout=RESULT_TIMEOUT,
             )
             for action in actions
         ]
