@@ -1,4 +1,4 @@
-# A robot on two driven wheels, among people. For a rectangle, set `footprint: rectangle` and `size: [0.8, 0.5]`.
+# A robot on two driven wheels, among people. For a rectangle, give `size: [0.8, 0.5]` in place of `footprint` and `radius`.
 /**:
   ros__parameters:
     format_version: 1

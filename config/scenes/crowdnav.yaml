@@ -2,6 +2,7 @@
 format_version: 1
 config: holonomic
 parameters:
+  robot.footprint: disc
   robot.radius: 0.3
   robot.max_speed: 1.0
   robot.max_acceleration: 8.0  # the base has no limit; this one reverses full speed within a step

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from zapp_core.node_names import CLOCK_NODES, NODE_OPTIONS, OUR_NODES, RCLPY_PAR
 from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse, require_value
 from zapp_core.settings import Settings
+from zapp_core.stated_values import Layer, check_effect, with_implied_footprint
 from zapp_core.textfile import beside, read_yaml
 
 FORMAT_VERSION = 1
@@ -76,19 +77,19 @@ def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None
         InputError: naming the file, the key, the cause and the nearest valid choice.
     """
     path = find_file(config, config_dir(), "configuration")
-    entries = _read_entries(path, ())
-    entries |= {name: (value, f"{path}, overridden") for name, value in flatten(overrides or {}).items()}
-    try:
-        return override(Settings(), {name: value for name, (value, _) in entries.items()})
-    except InputError as error:
-        blamed = str(error).split(":")[0].split("[")[0]
-        source = entries[blamed][1] if blamed in entries else path
-        raise InputError(f"{source}: {error}") from error
+    changed = flatten(overrides or {})
+    last = Layer(changed, f"{path}, overridden", is_dump=_is_nearly_whole(changed), is_merged=True)
+    return _settings_from([*_read_layers(path, ()), last], str(path))
+
+
+def load_dump(values: Mapping[str, Any]) -> Settings:
+    """The settings for a dump's values, by dotted name, where it needs no configuration."""
+    return _settings_from([Layer(values, "parameters", is_dump=True)], "parameters")
 
 
 def is_dump(values: Mapping[str, Any]) -> bool:
     """Whether values, by dotted name, are a node's own list: they give `config` and most of the settings."""
-    return "config" in values and len(_unset(values)) < len(_unset({})) / 2
+    return "config" in values and _is_nearly_whole(values)
 
 
 def find_base(values: Mapping[str, Any], file: Path) -> Path | None:
@@ -168,8 +169,23 @@ def _leaves(content: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str,
             yield f"{prefix}{key}", value
 
 
-def _read_entries(path: Path, extended_by: tuple[Path, ...]) -> dict[str, tuple[Any, str]]:
-    """A file's parameters on top of those of the file that it extends, each with the file that gave it."""
+def _settings_from(layers: Sequence[Layer], source: str) -> Settings:
+    """Apply layers in turn. An error names the layer that gave the value, or else `source`."""
+    layers = [with_implied_footprint(layer) for layer in layers]
+    try:
+        settings = override(
+            Settings(), {name: value for layer in layers for name, value in layer.values.items()}
+        )
+    except InputError as error:
+        blamed = str(error).split(":")[0].split("[")[0]
+        source = next((layer.source for layer in reversed(layers) if blamed in layer.values), source)
+        raise InputError(f"{source}: {error}") from error
+    check_effect(layers, settings)
+    return settings
+
+
+def _read_layers(path: Path, extended_by: tuple[Path, ...]) -> list[Layer]:
+    """The parameters of each file that this one extends, and last its own."""
     if path.resolve() in extended_by:
         raise InputError(f"{path}: extends: the file extends itself")
     content = read_yaml(path)
@@ -180,9 +196,13 @@ def _read_entries(path: Path, extended_by: tuple[Path, ...]) -> dict[str, tuple[
         parent = find_base(values, path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    inherited = _read_entries(parent, (*extended_by, path.resolve())) if parent else {}
+    inherited = _read_layers(parent, (*extended_by, path.resolve())) if parent else []
     own = {name: value for name, value in resolve_paths(values, path).items() if name not in _FILE_KEYS}
-    return inherited | {name: (value, str(path)) for name, value in own.items()}
+    return [*inherited, Layer(own, str(path), is_dump(values))]
+
+
+def _is_nearly_whole(values: Mapping[str, Any]) -> bool:
+    return len(_unset(values)) < len(_unset({})) / 2
 
 
 def _unset(values: Mapping[str, Any]) -> list[str]:

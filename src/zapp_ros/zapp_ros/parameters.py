@@ -14,8 +14,8 @@ from zapp_core.config import (
     Parameter,
     find_base,
     is_dump,
+    load_dump,
     load_settings,
-    override,
     parameters,
     resolve_paths,
 )
@@ -82,7 +82,7 @@ def declare_settings(node: Node, overrides: Mapping[str, Any], default_config: s
     config = str(values.pop("config", extends))
     _declare(node, Parameter("config", str, config, _CONFIG_HELP, -math.inf, math.inf))
     _check_names(values, node.get_parameters_by_prefix(""))
-    settings = load_settings(base, values) if base else override(Settings(), values)
+    settings = load_settings(base, values) if base else load_dump(values)
     for parameter in parameters(settings):
         _declare(node, parameter)
     return settings
