@@ -68,7 +68,7 @@ def test_the_hallway_configuration_gets_through_a_scene_at_speed(scene, seed):
 def test_every_shipped_configuration_sets_off(config):
     nav = navigator(config)
     if nav.settings.map.required:
-        nav.set_map(floor())
+        nav.set_map(floor(extent=(-2, -4, 22, 4)))
     if nav.settings.needs_scan:
         nav.observe_scan(Scan(0.0, REST, np.linspace(-3.1, 3.1, 360), np.full(360, 6.0), 0.1, 8.0))
     command = nav.step(0.0, REST, REST, [Track("a", (3, 4), (0, 0))])

@@ -13,6 +13,9 @@ from zapp_core.state import MAX_COORDINATE
 UNKNOWN = -1
 MAX_CELLS = 25_000_000
 
+MAX_SIDE = 100_000
+"""The most cells along one side. Searches add a border to a map, so a thin one costs more than its cells."""
+
 
 @dataclass(frozen=True, eq=False)
 class OccupancyMap:
@@ -61,3 +64,5 @@ def check_size(width: int, height: int) -> None:
         raise InputError(
             f"a map of {width} x {height} cells is empty or past the limit of {MAX_CELLS:,} cells"
         )
+    if max(width, height) > MAX_SIDE:
+        raise InputError(f"a map of {width} x {height} cells is past the limit of {MAX_SIDE:,} cells a side")

@@ -15,6 +15,7 @@ from zapp_core.state import Goal, RobotState
 from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.given_path import GivenPath
 from zapp_planner.world.guide import Guide
+from zapp_planner.world.lookahead import FARTHEST
 from zapp_planner.world.path_follower import PathFollower
 from zapp_planner.world.pose_router import PoseRouter, Request
 from zapp_planner.world.route import Route
@@ -115,7 +116,7 @@ class GlobalPlanner:
         if np.hypot(*(route.points[-1] - waypoints.left[0])) < self._settings.planner.waypoint_tolerance:
             left, between = self._length - arc_lengths(route.points)[-1], partial(self._guide.between, frame)
             with suppress(Unreachable, Trapped):  # that is reported when its turn comes
-                return replace(route, onward=waypoints.onward(there, left, frame, between))
+                return replace(route, onward=_shortened(waypoints.onward(there, left, frame, between)))
         return route
 
     def whole(self, here: Array, goal: Goal, frame: Pose) -> Array:
@@ -131,7 +132,7 @@ class GlobalPlanner:
         self, now: float, state: RobotState, target: Goal, stops: bool, near: Tubes, frame: Pose
     ) -> Route:
         here, there = np.array(state.pose[:2]), np.array(target.position)
-        points = self._guide.route(now, here, there, frame)
+        points = _shortened(self._guide.route(now, here, there, frame))
         if self._guide.waits:
             return Route(points)
         search = partial(self._guide.search, now, here, there, frame)
@@ -141,3 +142,8 @@ class GlobalPlanner:
         if route.headings is not None:
             self._guide.watch(np.column_stack([route.points, route.headings]))
         return route
+
+
+def _shortened(points: Array) -> Array:
+    """At most the first `FARTHEST` metres of a way (P, 2), since each cycle samples all of a route."""
+    return Route(points).cut(FARTHEST).points if arc_lengths(points)[-1] > FARTHEST else points

@@ -11,6 +11,7 @@ import numpy as np
 from zapp_core.arrays import Array, Indices
 from zapp_core.errors import ZappError
 from zapp_core.maps.clearance import ClearanceField
+from zapp_core.maps.grid import MAX_CELLS
 from zapp_core.maps.roadmap import Roadmap
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
@@ -27,6 +28,8 @@ _ROUGHNESS = 0.015
 
 _SAME_GOAL = 0.1
 
+_MOST_CELLS = 3 * MAX_CELLS
+
 
 class Unreachable(ZappError):
     """No route leads to the goal. The message says why."""
@@ -41,7 +44,7 @@ class DiscSearch:
     """The result of `Roadmap.tree` for a goal.
 
     Attributes:
-        via: where the search ends in place of a goal that is far beyond the map.
+        via: where the search ends in place of a goal that is far off, or far beyond the map.
         lasting: gives the roadmap's field without what may go away; None if it holds no such thing.
     """
 
@@ -123,10 +126,9 @@ class Router:
 
     def _search_round(self, start: Array, goal: Array, obstacles: Zonotope) -> bool:
         """Returns whether there is a way."""
-        self.last, ahead = None, None
-        if self._field is not None and not self._fenced:
-            ahead = lookahead_point(self._field, start, goal, self._pads[0])
-        for pad in self._pads:
+        self.last = None
+        ahead = None if self._fenced else lookahead_point(self._field, start, goal, self._pads[0])
+        for pad in [self._pads[0], *filter(self._can_afford, self._pads[1:])]:
             self._floor = self._area(np.array([start, goal if ahead is None else ahead]), pad)
             field = self._floor.with_obstacles(obstacles)
             prepared = self._map if self._map is not None and field is self._map.field else None
@@ -135,6 +137,11 @@ class Router:
             if self._fenced or field.holds(obstacles, 2 * self.liked) or field.at(goal) <= 0:
                 break
         return False
+
+    def _can_afford(self, pad: float) -> bool:
+        """Whether the map, with `pad` metres added on each side, has at most `_MOST_CELLS`."""
+        field = self._field
+        return field is None or bool(np.prod((field.size + 2 * pad) / field.resolution) <= _MOST_CELLS)
 
     def _area(self, ends: Array, pad: float) -> ClearanceField:
         """The floor on which to search for a way between two points (2, 2), as yet without obstacles."""
@@ -150,7 +157,7 @@ class Router:
     def _search_in(self, roadmap: Roadmap, start: Array, goal: Array, ahead: Array | None) -> bool:
         """Search from the goal, or from near a lookahead point. Returns whether there is a way."""
         tree, via = (np.full(len(roadmap.points), -1), np.full(len(roadmap.points), np.inf)), ahead
-        if ahead is None or self._field is None:
+        if ahead is None:
             with suppress(Unreachable):
                 tree = roadmap.tree(self._standing_place(roadmap.field, goal))
         elif (reachable := reachable_near(roadmap, self._field, start, ahead)) is not None:
