@@ -10,19 +10,22 @@ from zapp_core.state import Cause
 _WINDOW = 3.0
 """The wheels must have turned in vain for this long, s, so that no single correction counts as slip."""
 
-_LEAST_TRAVEL, _NOISE = 0.3, 0.1
-"""Odometry must have run this far, and a localiser's fixes scatter by this much, m."""
+LEAST_TRAVEL = 0.3
+"""Odometry must have run this far to be judged, m."""
+
+_NOISE = 0.1
+"""A localiser's fixes scatter by this much, m."""
 
 _GRIP = 0.25
 """Wheels grip while the robot makes this share of the way that they report."""
 
-_LEVER = 0.3
+LEVER = 0.3
 """The metres that a radian of heading counts as."""
 
 _SILENCE = 4.0
 """A localiser that has corrected nothing for this long agrees with the odometry, s."""
 
-_CRAWL = (0.1, 0.3)
+CRAWL = (0.1, 0.3)
 """The speed and turn rate at which slipping wheels go on trying, m/s and rad/s."""
 
 _REASON = Cause.STALLED.because(
@@ -31,7 +34,7 @@ _REASON = Cause.STALLED.because(
 
 
 class _Fix(NamedTuple):
-    """The robot by odometry and on the map, as (x, y, unwrapped yaw x `_LEVER`), and its time in motion."""
+    """The robot by odometry and on the map, as (x, y, unwrapped yaw x `LEVER`), and its time in motion."""
 
     by_odometry: Pose
     on_map: Pose
@@ -61,12 +64,12 @@ class WheelSlip:
         if self._anchor is None or frame != last_frame or self._driven - self._fixed > _SILENCE:
             self._fixed = self._driven
             x, y, _ = compose(invert(frame), pose)
-            on_map = (x, y, _LEVER * (self._yaw - self._frame_yaw))
-            self._judge(_Fix((pose[0], pose[1], _LEVER * self._yaw), on_map, self._driven))
+            on_map = (x, y, LEVER * (self._yaw - self._frame_yaw))
+            self._judge(_Fix((pose[0], pose[1], LEVER * self._yaw), on_map, self._driven))
 
     def restrain(self, model: RobotModel, wanted: Velocity, present: Velocity, period: float) -> Velocity:
         """`wanted`, or while the wheels slip, the step from `present` toward a crawl along the same path."""
-        excess = max(math.hypot(*wanted[:2]) / _CRAWL[0], abs(wanted[2]) / _CRAWL[1])
+        excess = max(math.hypot(*wanted[:2]) / CRAWL[0], abs(wanted[2]) / CRAWL[1])
         if not self.reason or excess <= 1:
             return wanted
         return model.approach(present, (wanted[0] / excess, wanted[1] / excess, wanted[2] / excess), period)
@@ -77,6 +80,6 @@ class WheelSlip:
         if math.dist(fix.on_map, anchor.on_map) > _NOISE + _GRIP * reported:
             self.reason = ""
             self._anchor = fix
-        elif reported > _LEAST_TRAVEL and fix.driven - anchor.driven >= _WINDOW:
+        elif reported > LEAST_TRAVEL and fix.driven - anchor.driven >= _WINDOW:
             self.reason = _REASON
             self._anchor = fix

@@ -115,6 +115,7 @@ class Planner:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
+        route = replace(route, reason=self.surroundings.scans.slip.reason or route.reason)
         self._misses.observe(prediction)
         problem = self._describe(start, route, prediction, near, walls)
         judged = solve_in_sight(
@@ -148,7 +149,7 @@ class Planner:
         cutting = walls if ends_at_walls(prediction, settings) else NO_WALLS
         clipped, off_mean = clip_people(people, prediction.sizes, cutting)
         width = self.surroundings.width if settings.checks_stop else np.inf  # only the stop allows less room
-        robot = self._robot.slowed_to(self.speed_limit)
+        robot = self._robot.slowed_to(min(self.speed_limit, self.surroundings.scans.slip.speed_limit))
         problem = Problem(
             scheduled(settings.planner, width, self._misses.erratic),
             robot,

@@ -15,6 +15,7 @@ from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
+from zapp_planner.control.scan_slip import ScanSlip
 from zapp_planner.world.scan_memory import ScanMemory
 from zapp_planner.world.seen_floor import SeenFloor
 
@@ -30,11 +31,13 @@ class ScanIntake:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._model = settings, robot_model(settings.robot)
+        self.slip = ScanSlip(self._model.outer_radius)
         self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
         self._floor, self._pose = SeenFloor(self._model, settings.scan.memory), (0.0, 0.0, 0.0)
 
     def reset(self) -> None:
+        self.slip.reset()
         self.scanners.reset()
         self.memory.reset()
         self._floor.reset()
@@ -59,6 +62,7 @@ class ScanIntake:
             return
         stamps, self._pose = [], odometry.newest.pose
         for number, scan in self.scanners.take(now, odometry):
+            self.slip.observe(scan, number)
             self.memory.add(scan, number)
             stamps.append(scan.stamp)
             if has_blind_side(self._sectors):
