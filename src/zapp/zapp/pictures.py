@@ -61,7 +61,7 @@ def save_picture(
 ) -> None:
     """A GIF of the whole run, or a PNG of four moments, the last of which is its end."""
     view = _view(simulation, frames)
-    layers = [Layer.of_shapes(simulation.floor.boxes, view.mean(axis=0), np.ptp(view, axis=0).max() / 2)]
+    layers = [Layer.of_shapes(simulation.floor.solids, view.mean(axis=0), np.ptp(view, axis=0).max() / 2)]
     layers += [Layer.of_map(simulation.map, settings.map)] if simulation.map else []
     run = _Run(simulation, settings, frames, title, view, Walls(tuple(layers)), _colours(frames))
     with replacing(path) as scratch:
@@ -129,7 +129,7 @@ def _render(run: _Run, moments: Sequence[int], dpi: int) -> Image.Image:
 
 def _draw_world(axes: Axes, simulation: Simulation) -> None:
     axes.add_collection(PolyCollection(list(simulation.obstacles.vertices()), facecolors=look.WALL, zorder=2))
-    unmapped = simulation.floor.boxes[len(simulation.obstacles.center) :].vertices()
+    unmapped = simulation.floor.solids[len(simulation.obstacles.center) :].vertices()
     axes.add_collection(PolyCollection(list(unmapped), facecolors=look.UNMAPPED, zorder=2))
     if simulation.map:
         drawing.draw_map(axes, simulation.map)

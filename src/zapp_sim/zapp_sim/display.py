@@ -43,8 +43,8 @@ class SceneDisplay:
 
     def _show_scenery(self) -> None:
         simulation, scene, drawn = self._simulation, self._simulation.scene, []
-        if scene.unmapped and self.publisher.get_subscription_count():
-            boxes = simulation.floor.boxes[len(simulation.obstacles.center) :]
+        if (scene.unmapped or scene.glass) and self.publisher.get_subscription_count():
+            boxes = simulation.floor.solids[len(simulation.obstacles.center) :]
             drawn.append(
                 walls.obstacles("unmapped", boxes, simulation.state.pose[:2], look.UNMAPPED, self._header)
             )

@@ -34,6 +34,14 @@ class Floor:
         self.boxes = Zonotope.stack(
             [self.known, *(Zonotope.box(b.center, b.size, b.yaw) for b in scene.unmapped)]
         )
+        self.glass = scene.glass
+
+    @property
+    def solids(self) -> Zonotope:
+        """The boxes and the glass."""
+        if not self.glass:
+            return self.boxes
+        return Zonotope.stack([self.boxes, *(Zonotope.box(p.center, p.size, p.yaw) for p in self.glass)])
 
     @cached_property
     def _blocked(self) -> Mask:
@@ -77,11 +85,11 @@ class Floor:
     def solids_near(self, point: Array, radius: float) -> Zonotope:
         """The boxes, and every cell that could be the nearest to a body within `radius` of a point."""
         if self.map is None or not self._rim.n:
-            return self.boxes
+            return self.solids
         reach = max(radius, min(float(self._rim.query(point)[0]), 2.0)) + 2 * self.map.resolution
         cells = self._rim.data[self._rim.query_ball_point(point, reach)].reshape(-1, 2)
         return Zonotope.stack(
-            [self.boxes, Zonotope.box(cells, [self.map.resolution] * 2, self.map.origin[2])]
+            [self.solids, Zonotope.box(cells, [self.map.resolution] * 2, self.map.origin[2])]
         )
 
     def roadmap(self, needed: float, spare: float = 0.4) -> Roadmap:
@@ -113,9 +121,9 @@ class Floor:
     def field(self) -> ClearanceField:
         """The clearance from the map and all boxes."""
         if self.map is not None:
-            return ClearanceField.of_map(self.map, self.settings).with_obstacles(self.boxes)
+            return ClearanceField.of_map(self.map, self.settings).with_obstacles(self.solids)
         scene, walkers = self._scene, self._scene.walkers
         points = [scene.start[:2], (scene.goal or scene.start)[:2], *(walkers.places if walkers else ())]
         points += zip(*walkers.area, strict=True) if walkers and walkers.area else ()
         corners = np.min(points, axis=0) - _OPEN_PAD, np.max(points, axis=0) + _OPEN_PAD
-        return ClearanceField.open(*corners).with_obstacles(self.boxes)
+        return ClearanceField.open(*corners).with_obstacles(self.solids)

@@ -163,7 +163,8 @@ class SimulatorNode(ZappNode):
         self._outputs["odom"].publish(write_odometry(state, self.settings.frames))
         if scan := self._simulation.scan():
             began = self.now() + scan.stamp - self._simulation.time
-            self._outputs["scan"].publish(write_scan(scan, write_header(began, self.settings.frames.base)))
+            frame = self.settings.frames.sensor if self._scene.mounts_lidar else self.settings.frames.base
+            self._outputs["scan"].publish(write_scan(scan, write_header(began, frame)))
         self._traffic.sent_tracks(self.now())
         if self._scene.tracker:
             self._outputs["tracks"].publish(write_tracks(self._people, header))

@@ -87,7 +87,7 @@ class RehearsalNode(ZappNode):
         if self._origin is None:
             origin = self._origin = compose(pose, invert(simulation.start))
             self._outputs[topics.OBSTACLES].publish(
-                write_obstacles(simulation.floor.boxes.placed(origin), header)
+                write_obstacles(simulation.floor.solids.placed(origin), header)
             )
             if grid := simulation.map:
                 placed = replace(grid, origin=compose(origin, grid.origin))

@@ -1,5 +1,6 @@
 """Scene files: what is in the world, and when the robot is done."""
 
+import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,12 +14,14 @@ from zapp_core.textfile import beside, read_yaml
 from zapp_core.zonotope import Zonotope
 from zapp_sim.crowdnav.options import DECIDED_KEYS, CrowdNav
 from zapp_sim.floor_plans.generator import PlanKind
+from zapp_sim.lidar_models import MODELS, LidarModel, ModelName
 
 FORMAT_VERSION = 1
 
 Range = tuple[float, float]
 
 _WALL_LENGTH, _WALL_THICKNESS = 1000.0, 1.0
+_FULL_TURN = 6.28
 _CROWDS = ("forces", "recorded", "scripted", "circle", "walkers", "crowdnav")
 
 
@@ -27,6 +30,13 @@ class Box:
     center: tuple[float, float]
     size: tuple[float, float] = option((1.0, 1.0), "Full side lengths, m.", 0, 1e4)
     yaw: float = 0.0
+
+
+@dataclass(frozen=True)
+class Pane(Box):
+    """Glass, which is on no map. A beam passes through it, unless it meets its long side nearly head-on."""
+
+    cone: float = option(0.09, "A beam returns within this angle of the normal, rad.", 0, 1.5)
 
 
 @dataclass(frozen=True)
@@ -103,15 +113,43 @@ class Walkers:
 
 @dataclass(frozen=True)
 class Lidar:
-    beams: int = option(360, "Evenly spaced, all round.", 32, 10_000)
-    range: float = option(8.0, "Longest return, m.", 0.1, 100)
-    noise: float = option(0.01, "Standard deviation of a range, m.", 0, 1)
-    rate: float = option(10.0, "Scans a second.", 1, 10)
-    spins: bool = option(False, "A scan takes a whole period, and is stamped at its first beam.")
+    """A lidar of some `model`, which supplies each of its figures that is not given."""
+
+    beams: int | None = option(None, "Evenly spaced, over the field of view.", 32, 10_000)
+    range: float | None = option(None, "Longest return, m.", 0.1, 100)
+    noise: float | None = option(None, "Standard deviation of a range, m.", 0, 1)
+    rate: float | None = option(None, "Scans a second.", 1, 10)
+    spins: bool | None = option(None, "The beams are cast one after another, and not at once.")
     speckle: int = option(0, "Beams in each scan that end on nothing, short of their true range.", 0, 32)
     dropout: float = option(0.0, "The share of the beams that read 0.", 0, 1)
     zero_for_no_return: bool = option(False, "Nothing in range reads 0, and not infinity.")
     legs: bool = option(False, "A person shows as two swinging legs, and not as their whole body.")
+    model: ModelName = "ideal"
+    fov: float | None = option(None, "The field of view, about the sensor's x axis, rad.", 0.1, 6.3)
+    mount: tuple[float, float, float] = option((0.0, 0.0, 0.0), "x, y and yaw on the robot.", -10, 10)
+    upside_down: bool = False
+    masked: tuple[Range, ...] = option((), "Sectors that a filter blanks, from and to, rad.", -7, 7)
+    mask_value: Literal["beyond", "nan", "inf", "zero"] = "beyond"
+
+    def __post_init__(self) -> None:
+        for index, (low, high) in enumerate(self.masked):
+            if low >= high:
+                raise InputError(f"lidar.masked[{index}]: expected the lower angle first, got {[low, high]}")
+        if self.hardware.range <= self.hardware.least_range:
+            raise InputError(f"lidar.range: this model sees nothing under {self.hardware.least_range:g} m")
+
+    @property
+    def hardware(self) -> LidarModel:
+        """The model, with the figures that are given here."""
+        keys = ("beams", "range", "noise", "rate", "spins", "fov")
+        given = {key: value for key in keys if (value := getattr(self, key)) is not None}
+        if self.noise is not None:
+            given["relative_noise"] = 0.0
+        if self.zero_for_no_return:
+            given["no_return"] = 0.0
+        if given.get("fov", 0.0) >= _FULL_TURN:
+            given["fov"] = math.tau
+        return replace(MODELS[self.model], **given)
 
 
 @dataclass(frozen=True)
@@ -157,6 +195,7 @@ class Scene:
     crowdnav: CrowdNav | None = None
     tracker: bool = option(True, "People are reported as tracks. Without that, only the lidar shows them.")
     random_heading: bool = option(False, "A goal without a heading gets a random one.")
+    glass: tuple[Pane, ...] = ()
 
     def __post_init__(self) -> None:
         crowds = [name for name in _CROWDS if getattr(self, name)]
@@ -185,6 +224,11 @@ class Scene:
     def has_map(self) -> bool:
         """Whether there is a map, from a file or generated."""
         return bool(self.map or self.floor_plan)
+
+    @property
+    def mounts_lidar(self) -> bool:
+        """Whether there is a lidar that is not at the base frame's origin, and so has a frame of its own."""
+        return bool(self.lidar and any(self.lidar.mount))
 
     def static_obstacles(self) -> Zonotope:
         """The walls and boxes, as one batch."""
@@ -231,10 +275,17 @@ def _read_scene(path: Path) -> Scene:
         check_version(content, FORMAT_VERSION)
         content.pop("format_version", None)
         scene = parse(Scene, {"name": path.stem, **content})
-        scene = replace(scene, parameters=flatten(scene.parameters))
+        scene = replace(scene, parameters=_lidar_frame(scene) | flatten(scene.parameters))
         check_names(scene.parameters)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     if scene.recorded:
         scene = replace(scene, recorded=replace(scene.recorded, file=beside(path, scene.recorded.file)))
     return replace(scene, config=resolve_name(path, scene.config), map=scene.map and beside(path, scene.map))
+
+
+def _lidar_frame(scene: Scene) -> dict[str, Any]:
+    """The parameters that tell the nodes where the lidar is mounted."""
+    if not (scene.lidar and scene.mounts_lidar):
+        return {}
+    return {"frames.sensor": "laser", "frames.sensor_pose": list(scene.lidar.mount)}

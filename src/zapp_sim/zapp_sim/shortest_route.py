@@ -22,15 +22,15 @@ def shortest_route(scene: Scene, floor: Floor, ends: Array, radius: float) -> Ar
 
     The map and all boxes are in the way, whether or not the robot is told of them.
     """
-    boxes = (*scene.obstacles, *scene.unmapped)
+    boxes = (*scene.obstacles, *scene.unmapped, *scene.glass)
     if floor.map is not None:
         field = floor.field
         if floor.settings.unknown_is_free:
-            field = field.around(ends, _PAD).with_obstacles(floor.boxes)
+            field = field.around(ends, _PAD).with_obstacles(floor.solids)
     elif boxes:
         corners = [np.add(box.center, side * math.hypot(*box.size) / 2) for box in boxes for side in (-1, 1)]
         points = np.vstack([ends, corners])
-        field = ClearanceField.open(points.min(0) - _PAD, points.max(0) + _PAD).with_obstacles(floor.boxes)
+        field = ClearanceField.open(points.min(0) - _PAD, points.max(0) + _PAD).with_obstacles(floor.solids)
     else:
         return ends
     needed = max(radius, field.resolution / 2)

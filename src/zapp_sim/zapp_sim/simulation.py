@@ -7,6 +7,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, Mask
 from zapp_core.geometry import Twist, wrap
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.readers import read_recording
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
@@ -38,15 +39,15 @@ __all__ = ["Outcome", "Result", "Simulation"]
 class Simulation:
     """Steps by ticks of 0.1 s, and checks for crashes every 0.01 s; `crowdnav` does both every 0.25 s.
 
-    The seed decides everything random.
+    The seed decides everything random. `grid` takes the place of the scene's map file.
     The first outcome stands, but the world goes on for as long as it is stepped.
     """
 
-    def __init__(self, scene: Scene, settings: Settings, seed: int) -> None:
+    def __init__(self, scene: Scene, settings: Settings, seed: int, grid: OccupancyMap | None = None) -> None:
         self.scene, self.seed = scene, seed
         crowd_rng, self._sensor_rng, base_rng, plan_rng = np.random.default_rng(seed).spawn(4)
         self.floor = Floor(
-            scene, settings.map, generate_map(scene.floor_plan, plan_rng) if scene.floor_plan else None
+            scene, settings.map, generate_map(scene.floor_plan, plan_rng) if scene.floor_plan else grid
         )
         self.obstacles, self.map = self.floor.known, self.floor.map
         self.model = robot_model(settings.robot)

@@ -3,31 +3,33 @@
 from geometry_msgs.msg import Transform, TransformStamped, Vector3
 from rclpy.node import Node
 
+from zapp_core.geometry import Pose
 from zapp_core.settings import FrameSettings
 from zapp_core.state import RobotState
 from zapp_ros.convert.fields import write_header, write_yaw
 
 
 class FrameBroadcaster:
-    """Sends the base in the odometry frame, and that in `map`. Create it only where `has_tf2()`."""
+    """Sends `frames.sensor`, the base and the odometry frame. Create it only where `has_tf2()`."""
 
     def __init__(self, node: Node, frames: FrameSettings) -> None:
         import tf2_ros
 
         self._frames, self._moving = frames, tf2_ros.TransformBroadcaster(node)
+        fixed = []
         if frames.map_is_odom and frames.odom != "map":
+            fixed.append(_transform(0.0, "map", frames.odom, (0.0, 0.0, 0.0)))
+        if frames.sensor:
+            fixed.append(_transform(0.0, frames.base, frames.sensor, frames.sensor_pose))
+        if fixed:
             self._static = tf2_ros.StaticTransformBroadcaster(node)
-            self._static.sendTransform(
-                TransformStamped(header=write_header(0.0, "map"), child_frame_id=frames.odom)
-            )
+            self._static.sendTransform(fixed)
 
     def send(self, state: RobotState) -> None:
-        x, y, yaw = map(float, state.pose)
-        header, transform = (
-            write_header(state.stamp, self._frames.odom),
-            Transform(translation=Vector3(x=x, y=y)),
-        )
-        transform.rotation = write_yaw(yaw)
-        self._moving.sendTransform(
-            TransformStamped(header=header, child_frame_id=self._frames.base, transform=transform)
-        )
+        self._moving.sendTransform(_transform(state.stamp, self._frames.odom, self._frames.base, state.pose))
+
+
+def _transform(stamp: float, parent: str, child: str, pose: Pose) -> TransformStamped:
+    x, y, yaw = map(float, pose)
+    transform = Transform(translation=Vector3(x=x, y=y), rotation=write_yaw(yaw))
+    return TransformStamped(header=write_header(stamp, parent), child_frame_id=child, transform=transform)

@@ -18,6 +18,7 @@ DECIDED_KEYS = (
     "floor_plan",
     "obstacles",
     "unmapped",
+    "glass",
     "lidar",
     "base",
     "occlusion",
