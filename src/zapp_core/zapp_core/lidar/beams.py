@@ -1,26 +1,28 @@
-"""What each beam of a scan says, whatever the driver's conventions, and where it was cast from."""
+"""What each beam of a scan says, whatever the driver's conventions."""
 
-from collections import Counter
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices
-from zapp_core.geometry import Pose, compose, invert, place
-from zapp_core.odometry import OdometryLog
+from zapp_core.arrays import Array, Indices, Mask, Places
+from zapp_core.geometry import Pose
+from zapp_core.lidar.cover import CoverWatch
+from zapp_core.lidar.map_ranges import MapRanges
+from zapp_core.lidar.no_return import BLANKS, HIT, TOO_NEAR, NoReturnCode, beam_kinds
+from zapp_core.lidar.surfaces import Surfaces
+from zapp_core.lidar.sweep_timing import Rays
 from zapp_core.robots import RobotModel
 from zapp_core.scan import Scan
-
-_HIT, _CLEAR, _TOO_NEAR, _ZERO, _NAN, _SHORT = range(6)
-_BLANKS = (_ZERO, _NAN, _SHORT)
 
 _RANGE_NOISE = 0.02
 """A return this near the footprint, m, is from the robot itself."""
 
-_RECEDING = 0.1
-"""The largest step between two returns from one receding surface, as a share of `range_max`."""
+WIDEST_GAP = 0.2
+"""Neighbouring beams that are further apart, rad, span no field of view."""
 
-_DESKEW_POSES = 5
+_MAPPED_BEAMS = 360
+"""The map is asked about this many beams at most, and the others take their neighbour's answer."""
 
 
 def points_of(scan: Scan, pose: Pose) -> Array:
@@ -29,81 +31,69 @@ def points_of(scan: Scan, pose: Pose) -> Array:
     return np.stack([ends.real + pose[0], ends.imag + pose[1]], axis=1)
 
 
+def flanking_beams(scan: Scan, offsets: Places) -> tuple[Indices, Mask, Array]:
+    """The beams (2, N) on both sides of places, which of those are in view, and the angle between the two.
+
+    Args:
+        offsets: (N) from the sensor to each place, in the odometry frame.
+    """
+    bearings = np.remainder(scan.angles + scan.pose[2], math.tau)
+    order = np.argsort(bearings)
+    after = np.searchsorted(bearings[order], np.remainder(np.angle(offsets), math.tau))
+    beams = np.stack([order[after % len(order)], order[after - 1]])
+    gap = np.remainder(bearings[beams[0]] - bearings[beams[1]], math.tau)
+    return beams, (gap < WIDEST_GAP) & (np.abs(offsets) > scan.range_min), gap
+
+
 class BeamReader:
     """Rewrites one lidar's ranges as a distance, +inf for a free beam, or NaN for a beam that saw nothing.
 
-    A blank (0, NaN, or under `range_min`) comes from a covered lidar, but many drivers write one for no
-    return too. With `blanks` set to `auto`, the kind of reading that follows where a surface recedes out of
-    range is taken for this driver's way of writing that.
+    A miss is free if it reads what this driver writes for no return, and nothing shows that it is covered.
+    The scan's `range_max` becomes the range up to which that can be trusted.
     """
 
     def __init__(self, model: RobotModel, blanks: str) -> None:
-        self._model, self._blanks = model, blanks
-        self._out_of_range: Counter[int] = Counter()
+        self._model = model
+        self._code = NoReturnCode(blanks)
+        self._cover = CoverWatch()
 
-    def read(self, scan: Scan, mount: Pose) -> tuple[Scan, float]:
+    def forget(self) -> None:
+        """Forget everything that has a time."""
+        self._cover.forget()
+
+    def read(self, scan: Scan, mount: Pose, rays: Rays, walls: MapRanges | None) -> tuple[Scan, float]:
         """The rewritten scan, and the share of its beams that show the lidar to work.
 
         Args:
             mount: the sensor's pose on the robot.
         """
-        kinds = _kinds(scan)
-        ranges = np.select([kinds == _HIT, kinds == _TOO_NEAR], [scan.ranges, scan.range_min], np.nan)
+        kinds = beam_kinds(scan)
+        ranges = np.select([kinds == HIT, kinds == TOO_NEAR], [scan.ranges, scan.range_min], np.nan)
         points = points_of(replace(scan, ranges=ranges), mount)
         ranges[self._model.distance_to(points, (0.0, 0.0, 0.0)) < _RANGE_NOISE] = np.nan
-        working = (kinds == _CLEAR) | ((kinds == _HIT) & np.isfinite(ranges))
-        ranges[np.isin(kinds, [_CLEAR, *self._free_blanks(scan, kinds)])] = np.inf
-        return replace(scan, ranges=ranges), float(working.mean())
+        hit = (kinds == HIT) & np.isfinite(ranges)
+        returns = replace(scan, ranges=np.where(hit, ranges, np.nan))
+        surfaces = Surfaces.of(returns)
+        self._code.measure(returns, surfaces)
 
-    def _free_blanks(self, scan: Scan, kinds: Indices) -> list[int]:
-        if self._blanks != "auto":
-            return list(_BLANKS) if self._blanks == "free" else []
-        hits = np.where(kinds == _HIT, scan.ranges, np.nan)
-        for way in (1, -1):
-            near, far, after = hits[::way][:-3], hits[::way][1:-2], kinds[::way][2:]
-            leaves = (far + (far - near) >= scan.range_max) & (far - near < _RECEDING * scan.range_max)
-            self._out_of_range.update(after[:-1][leaves & (after[:-1] == after[1:])].tolist())
-        return [kind for kind, _ in self._out_of_range.most_common() if kind in (_CLEAR, *_BLANKS)][:1]
+        mapped = self._mapped(rays, walls)
+        blank = np.isin(kinds, BLANKS)
+        covered, dead = self._cover.check(returns, rays.bearings, surfaces, mapped, self._code.reach, blank)
+        if dead:
+            return replace(scan, ranges=np.full(len(ranges), np.nan)), 0.0
+        self._code.learn(scan, kinds, surfaces, mapped)
+        has_returned = self._cover.has_returned(scan)
+        free = self._code.means_open(scan, kinds, has_returned) & ~covered
+        ranges[free] = np.inf
+        working = hit | (free & (~blank | has_returned.any() | self._code.is_proven))
+        reach = self._code.reach if self._code.reach > scan.range_min else scan.range_max
+        return replace(scan, ranges=ranges, range_max=reach), float(working.mean())
 
-
-def _kinds(scan: Scan) -> Indices:
-    ranges = scan.ranges
-    return np.select(
-        [
-            np.isnan(ranges),
-            np.isneginf(ranges),
-            ranges == 0,
-            ranges < scan.range_min,
-            ranges >= scan.range_max,
-        ],
-        [_NAN, _TOO_NEAR, _ZERO, _SHORT, _CLEAR],
-        _HIT,
-    )
-
-
-def deskew(scan: Scan, mount: Pose, odometry: OdometryLog, arrived: float) -> Scan:
-    """The scan as if every beam had been cast at once, from where the sensor was halfway through it.
-
-    Its stamp and `time_increment` still say when each beam was cast. None was cast after the scan `arrived`,
-    which corrects a driver that stamps the last one.
-    """
-    duration = scan.time_increment * (len(scan.angles) - 1)
-    if not duration:
-        return scan
-    first = scan.stamp - min(max(scan.stamp + duration - arrived, 0.0), abs(duration))
-    shares = np.linspace(0.0, 1.0, _DESKEW_POSES)
-    carried = [odometry.pose_at(first + share * duration) for share in shares.tolist()]
-    sensors = [compose(pose, mount) for pose in carried if pose is not None]
-    if len(sensors) < _DESKEW_POSES:
-        return scan
-    middle, (x, y, yaw) = sensors[_DESKEW_POSES // 2], np.array(sensors).T
-    each = np.linspace(0.0, 1.0, len(scan.angles))
-    bearings, hit = scan.angles + np.interp(each, shares, np.unwrap(yaw)), np.isfinite(scan.ranges)
-    lengths = np.where(hit, scan.ranges, min(scan.range_max, 1e3))
-    ends = np.stack(
-        [np.interp(each, shares, at) + lengths * way(bearings) for at, way in ((x, np.cos), (y, np.sin))],
-        axis=1,
-    )
-    ahead, left = place(ends, invert(middle)).T
-    ranges = np.where(hit, np.hypot(ahead, left), scan.ranges)
-    return replace(scan, stamp=first, pose=middle, angles=np.arctan2(left, ahead), ranges=ranges)
+    def _mapped(self, rays: Rays, walls: MapRanges | None) -> Array:
+        """(N) the map's range for each beam: +inf for open floor, and NaN where it cannot say."""
+        count = len(rays.bearings)
+        if walls is None:
+            return np.full(count, np.nan)
+        every = max(count // _MAPPED_BEAMS, 1)
+        some = walls.cast(rays.origins[::every], rays.bearings[::every], self._code.open_range)
+        return np.repeat(some, every)[:count]

@@ -5,8 +5,12 @@ from collections import deque
 from collections.abc import Iterator
 
 from zapp_core.geometry import Pose, compose, invert, wrap
-from zapp_core.lidar.beams import BeamReader, deskew
+from zapp_core.lidar.beams import BeamReader
 from zapp_core.lidar.blind_sectors import BlindSectors
+from zapp_core.lidar.field_of_view import FieldOfView, may_be_crops
+from zapp_core.lidar.map_ranges import MapRanges, warm_up_map_ranges
+from zapp_core.lidar.sweep_timing import SweepTiming, deskew
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.odometry import OdometryLog
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
@@ -26,21 +30,46 @@ _SCANS_USED = 2
 
 
 class Scanner:
-    """One lidar. `fresh` is when it last proved to work, and `sectors` is what its last scans missed."""
+    """One lidar.
+
+    Attributes:
+        fresh: when it last proved to work.
+        sectors: what its last scans missed.
+        sample: its last scan, however old, whose angles tell it from a namesake.
+    """
 
     def __init__(self, number: int, first: Scan, settings: Settings) -> None:
         self.number, self.source, self.first_stamp = number, first.source, first.stamp
-        self.reader = BeamReader(robot_model(settings.robot), settings.scan.blanks)
-        self.view: Pose = (0.0, 0.0, 0.0)
+        self.sample = first
+        self._field_of_view = FieldOfView()
+        self._timing = SweepTiming()
+        self._reader = BeamReader(robot_model(settings.robot), settings.scan.blanks)
+        self.mount: Pose = (0.0, 0.0, 0.0)
         self.forget()
 
     def forget(self) -> None:
         self.newest: Scan | None = None
         self.fresh, self.blind = -math.inf, False
         self.sectors: deque[BlindSectors] = deque(maxlen=_SCANS_USED)
+        self._timing.forget()
+        self._reader.forget()
+
+    def read(
+        self, scan: Scan, mount: Pose, arrived: float, odometry: OdometryLog, walls: MapRanges | None
+    ) -> Scan | None:
+        """One of this lidar's scans, as `BeamReader` rewrites it, and de-skewed; None if it is blind."""
+        scan = self._field_of_view.restore(scan)
+        rays = self._timing.rays(scan, mount, odometry, arrived)
+        scan, working = self._reader.read(scan, mount, rays, walls)
+        self.blind = working < _LEAST_WORKING
+        if self.blind:
+            return None
+        self.fresh = min(arrived, scan.stamp + CLOCK_SLACK)
+        self.sectors.append(BlindSectors(scan, mount))
+        return deskew(scan, rays)
 
     def __str__(self) -> str:
-        x, y, _ = self.view
+        x, y, _ = self.mount
         return (
             f"the lidar '{self.source}'" if self.source else f"the lidar at ({x:.2f}, {y:.2f}) on the robot"
         )
@@ -54,7 +83,13 @@ class Scanners:
         self._expected = settings.needs_scan
         self.known: list[Scanner] = []
         self._count = 0
+        self._walls: MapRanges | None = None
         self.reset()
+        warm_up_map_ranges()
+
+    def set_map(self, grid: OccupancyMap | None, frame: Pose) -> None:
+        """Say what the lidars should see. `frame` is the place of the map's frame in the odometry frame."""
+        self._walls = MapRanges(grid, frame, self._settings.map.occupied_threshold) if grid else None
 
     def reset(self) -> None:
         """Forget everything that has a time."""
@@ -98,12 +133,8 @@ class Scanners:
                 queues.setdefault(scanner, deque(maxlen=_SCANS_USED)).append((scan, mount, arrived))
         for scanner, queue in queues.items():
             for scan, mount, arrived in queue:
-                scan, working = scanner.reader.read(scan, mount)
-                scanner.blind = working < _LEAST_WORKING
-                if not scanner.blind:
-                    scanner.fresh = min(arrived, scan.stamp + CLOCK_SLACK)
-                    scanner.sectors.append(BlindSectors(scan, mount))
-                    yield scanner.number, deskew(scan, mount, odometry, arrived)
+                if read := scanner.read(scan, mount, arrived, odometry, self._walls):
+                    yield scanner.number, read
         self.known = [scanner for scanner in self.known if not self._was_misplaced(scanner)]
 
     def doubt(self, now: float) -> str:
@@ -128,16 +159,17 @@ class Scanners:
         """The lidar of that name whose view is nearest, or a new one. None for a scan that is no news.
 
         A name stands for one mount, so only a scan without one is told by that: it rests on the odometry.
-        For the same reason a view is not learned from a scan that is newer than the `robot`'s last reading.
+        For the same reason a mount is not learned from a scan that is newer than the `robot`'s last reading.
         """
-        middle = (0.0, 0.0, float(scan.angles[0] + scan.angles[-1]) / 2)
-        view = middle if scan.source else compose(mount, middle)
         place_slack = _SAME_PLACE + math.hypot(*robot.twist[:2]) * self._timeout
         heading_slack = _SAME_HEADING + abs(robot.twist[2]) * self._timeout
 
         def mismatch(scanner: Scanner) -> float:
-            apart, turned = math.dist(scanner.view[:2], view[:2]), abs(wrap(scanner.view[2] - view[2]))
-            return max(apart / place_slack, turned / heading_slack)
+            apart = 0.0 if scan.source else math.dist(scanner.mount[:2], mount[:2])
+            turned = 0.0 if scan.source else mount[2] - scanner.mount[2]
+            if not may_be_crops(scanner.sample, scan):
+                turned += _middle(scan) - _middle(scanner.sample)
+            return max(apart / place_slack, abs(wrap(turned)) / heading_slack)
 
         namesakes = [scanner for scanner in self.known if scanner.source == scan.source]
         for scanner in sorted((each for each in namesakes if mismatch(each) < 1), key=mismatch):
@@ -150,8 +182,8 @@ class Scanners:
             scanner, self._count = Scanner(self._count, scan, self._settings), self._count + 1
             self.known.append(scanner)
         if scanner.newest is None or scan.stamp <= robot.stamp:
-            scanner.view = view
-        scanner.newest = scan
+            scanner.mount = mount
+        scanner.newest = scanner.sample = scan
         return scanner
 
     def _was_misplaced(self, scanner: Scanner) -> bool:
@@ -161,3 +193,8 @@ class Scanners:
             return False
         namesakes = (other for other in self.known if other.source == scanner.source)
         return any(other.fresh > last.stamp + CLOCK_SLACK for other in namesakes)
+
+
+def _middle(scan: Scan) -> float:
+    """The angle halfway between a scan's first beam and its last."""
+    return float(scan.angles[0] + scan.angles[-1]) / 2

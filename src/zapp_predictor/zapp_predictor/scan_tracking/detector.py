@@ -2,11 +2,13 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from zapp_core.arrays import Mask, Places
 from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.lidar.panes import Panes
 from zapp_core.scan import Scan
 from zapp_predictor.scan_tracking.bodies import BODY_RADIUS
 from zapp_predictor.scan_tracking.mapped_walls import MappedWalls
@@ -47,6 +49,7 @@ class Detector:
         self._reach, self.stamp = reach, -math.inf
         self._images, self._newest, self._live = np.zeros(_IMAGES, IMAGE), 0, np.zeros(BINS, bool)
         self._images["stamp"] = -math.inf
+        self._panes = Panes(reach, _MEMORY)
         self._pose: Pose | None = None
         self._motion: Pose = (0.0, 0.0, 0.0)
 
@@ -82,6 +85,8 @@ class Detector:
         self._kinds[unknown[walls.hold(sweep.places[unknown], compose(scan.pose, invert(self._pose)))]] = (
             STATIC
         )
+        self._panes.add(replace(scan, pose=self._pose))
+        self._kinds[self._panes.hold(sweep.places)] = STATIC
         segments = np.empty(len(scan.ranges) + 1, SEGMENT)
         count, self._owners = find_segments(sweep, self._kinds, changed, expected, segments)
         return segments[:count]

@@ -67,6 +67,7 @@ class ScanTracker:
         """Everybody, at the end of the newest scan. None without a new scan, or while there is a `doubt`."""
         if self._odometry.newest is None:
             return None
+        self.scanners.set_map(self.walls.grid, self.walls.frame)
         taken = [self._take(now, lidar, scan) for lidar, scan in self.scanners.take(now, self._odometry)]
         known = {scanner.number for scanner in self.scanners.known}
         self._detectors = {lidar: each for lidar, each in self._detectors.items() if lidar in known}

@@ -1,0 +1,185 @@
+"""Glass and polished walls, which a lidar sees only where it meets them head-on.
+
+A pane gives itself away as the robot moves. Its glint slides along one plane at a fixed bearing, and the
+beams pass through the places that it has left. A person or a door that has gone leaves no such glint.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from zapp_core.arrays import Array, Mask, Places
+from zapp_core.geometry import pairs
+from zapp_core.lidar.beams import flanking_beams
+from zapp_core.lidar.glints import FLATNESS, Glint, find_glints
+from zapp_core.scan import Scan
+
+_STEP = 0.04
+"""A pane is kept as points this far apart, m."""
+
+_DEPTH = 0.1
+"""A beam passes through a place when it ends this far beyond it, m."""
+
+_LEAST_LEFT = 3
+"""A glint slides once it has left this many of its points behind."""
+
+_LEAST_SHOWN, _ROUNDNESS = 0.5, 0.1
+"""Glints are flat if their half lengths sum to this, m, and their bulges to less than this share of that.
+A leg that keeps pace with the robot slides too, but is round. One scan is too noisy to tell."""
+
+_WIDENING = 1.3
+"""A pane's glint keeps its angle within this factor, while that of a matt thing grows as the robot nears."""
+
+_RUN_ON = 0.6
+"""What is seen at one place of a pane is taken to hold this far to each side, m."""
+
+
+class _Pane:
+    """The places at which a glint has been. Each has a station: its distance along the pane, in steps."""
+
+    def __init__(self, glint: Glint, stamp: float) -> None:
+        self._first = glint
+        self._places: dict[int, complex] = {}
+        self._openings: set[int] = set()
+        self._shown = 0.0
+        self._bulge = 0.0
+        self._slides = False
+        self.extend(glint, stamp)
+
+    @property
+    def is_glass(self) -> bool:
+        return self._slides and abs(self._bulge) < _ROUNDNESS * self._shown
+
+    @property
+    def points(self) -> list[complex]:
+        """Those seen, and while the pane answers, those where it may run on unseen."""
+        points = list(self._places.values())
+        if glint := self.glint:
+            for way in (1, -1):
+                middle = self._station(glint.center)
+                for step in range(round((glint.half_length + _RUN_ON) / _STEP)):
+                    station = middle + way * step
+                    if station in self._openings:
+                        break
+                    if station not in self._places:
+                        points.append(glint.center + 1j * self._first.normal * way * step * _STEP)
+        return points
+
+    def holds(self, glint: Glint) -> bool:
+        """Whether a glint lies in the pane's plane, near to what has been seen of it, and faces its way."""
+        if abs(cmath.phase(glint.normal / self._first.normal)) > max(glint.cone, self._first.cone):
+            return False
+        nearest = min(self._places.values(), key=lambda place: abs(place - glint.center))
+        offset = (glint.center - nearest) / self._first.normal
+        return abs(offset.imag) < _RUN_ON and abs(offset.real) < FLATNESS + abs(offset.imag) * glint.cone
+
+    def is_matt(self, glint: Glint) -> bool:
+        """Whether a glint that it `holds` is wider than glass would give, and shows nearly all of it."""
+        shown = 2 * glint.half_length + 2 * _DEPTH > _STEP * len(self._places)
+        return shown and glint.cone > _WIDENING * self._first.cone
+
+    def extend(self, glint: Glint, stamp: float) -> None:
+        self.glint: Glint | None = glint
+        self.stamp = stamp
+        self._shown += glint.half_length
+        self._bulge += glint.bulge
+        steps = math.floor(glint.half_length / _STEP)
+        for step in range(-steps, steps + 1):
+            place = glint.center + 1j * glint.normal * step * _STEP
+            self._places[self._station(place)] = place
+            self._openings.discard(self._station(place))
+
+    def confirm(self, scan: Scan) -> None:
+        """Note that it slides, if most of its places that are no longer met head-on are seen through."""
+        if self._slides or self._shown < _LEAST_SHOWN:
+            return
+        sensor = complex(*scan.pose[:2])
+        left = [
+            place for place in self._places.values() if self._off_normal(place - sensor) > self._first.cone
+        ]
+        if len(left) >= _LEAST_LEFT:
+            passed = int(_passes(scan, np.array(left)).sum())
+            self._slides = passed >= max(_LEAST_LEFT, len(left) / 2)
+
+    def look_through(self, scan: Scan) -> bool:
+        """Note where head-on beams pass through its plane, and return whether any of it is left.
+
+        That is its end, or where it has been taken away, as a door that opens is.
+        """
+        sensor = complex(*scan.pose[:2])
+        nearest = min(self._places.values(), key=lambda place: abs(place - sensor))
+        ahead = self._first.normal * ((nearest - sensor) / self._first.normal).real
+        core = sensor + ahead * (1 + 1j * np.linspace(-0.5, 0.5, 5) * self._first.cone)
+        if _passes(scan, core).all():
+            station = self._station(sensor)
+            gone = {station - 2, station + 2} <= self._places.keys()
+            reach = round(_RUN_ON / _STEP) if gone else 0
+            for each in range(station - reach, station + reach + 1):
+                self._openings.add(each)
+                self._places.pop(each, None)
+        return bool(self._places)
+
+    def _station(self, place: complex) -> int:
+        return round(((place - self._first.center) / self._first.normal).imag / _STEP)
+
+    def _off_normal(self, offset: complex) -> float:
+        return abs(cmath.phase(offset / self._first.normal))
+
+
+class Panes:
+    """The panes that one lidar has found, and the glints of its last scan that may turn out to be more.
+
+    Glints count within `reach`, m, and a pane is kept for `memory` s after its last.
+
+    Attributes:
+        points: (N, 2) along the panes, in the frame of the scans' poses.
+    """
+
+    def __init__(self, reach: float, memory: float) -> None:
+        self._reach = reach
+        self._memory = memory
+        self._panes: list[_Pane] = []
+        self.points: Array = np.zeros((0, 2))
+
+    def add(self, scan: Scan) -> None:
+        """Take in a scan whose ranges are distances, +inf for a free beam, or NaN for a blind one."""
+        old = [pane for pane in self._panes if scan.stamp - pane.stamp <= self._memory]
+        old.sort(key=lambda pane: not pane.is_glass)
+        new = []
+        for pane in old:
+            pane.glint = None
+        for glint in find_glints(scan, self._reach):
+            owner = next((pane for pane in old if pane.holds(glint)), None)
+            if owner and not owner.is_matt(glint):
+                owner.extend(glint, scan.stamp)
+                owner.confirm(scan)
+                continue
+            if owner:
+                old.remove(owner)
+            new.append(_Pane(glint, scan.stamp))
+        self._panes = new + [
+            pane for pane in old if (pane.look_through(scan) if pane.is_glass else pane.glint)
+        ]
+        self.points = pairs(
+            np.array([at for pane in self._panes if pane.is_glass for at in pane.points], complex)
+        )
+
+    def keep_near(self, returns: Places) -> None:
+        """Drop each glint, not yet of glass, that has none of these returns on it."""
+        self._panes = [
+            pane
+            for pane in self._panes
+            if pane.is_glass or (pane.glint and (np.abs(returns - pane.glint.center) < _DEPTH).any())
+        ]
+
+    def hold(self, places: Places) -> Mask:
+        """Which places are on panes."""
+        return (np.abs(places[:, None] - self.points @ np.array([1, 1j])) < FLATNESS + _STEP).any(axis=1)
+
+
+def _passes(scan: Scan, places: Places) -> Mask:
+    """Which places the beams on both sides pass through."""
+    offsets = places - complex(*scan.pose[:2])
+    beams, in_view, _ = flanking_beams(scan, offsets)
+    return in_view & (np.minimum(scan.ranges[beams].min(axis=0), scan.range_max) > np.abs(offsets) + _DEPTH)
