@@ -109,6 +109,7 @@ class Surroundings:
 
     def digest_scans(self, now: float, odometry: OdometryLog, prediction: Prediction) -> None:
         """Take in the new scans, less the returns from the robot itself, from people and from the map."""
+        self.scans.scanners.set_map(self._grid, self._frame)
         self.scans.digest(now, odometry, prediction, self._field, self._frame)
 
     def observe_people(self, now: float, pose: Pose, prediction: Prediction) -> None:
