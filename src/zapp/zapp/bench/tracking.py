@@ -20,7 +20,7 @@ from zapp_sim.scene import Lidar
 _RANGE, _DELAY, _WALKING = 6.0, 0.5, 0.3
 """A walker counts within this range, m, after this long in plain view, s, at this speed or more, m/s."""
 
-_POSITION_ERROR, _VELOCITY_ERROR, _FOUND = 0.15, 0.3, 0.5
+_POSITION_ERROR, _VELOCITY_ERROR, FOUND = 0.15, 0.3, 0.5
 """A track is right within these errors, m and m/s, and is the walker's within this distance, m."""
 
 _TIMED_BEAMS = (540, 1080, 2160, 4320)
@@ -91,9 +91,9 @@ def add_trip(score: Score, scans: Iterable[tuple[Moment, TrackSet, float]]) -> N
         wrong = np.linalg.norm(people.velocities[:, None] - found.velocities, axis=-1)
         counted = counted_walkers(moment)
         score.walkers += int(counted.sum())
-        score.found += int((apart[counted] < _FOUND).any(axis=1).sum())
+        score.found += int((apart[counted] < FOUND).any(axis=1).sum())
         score.right += int(((apart < _POSITION_ERROR) & (wrong < _VELOCITY_ERROR))[counted].any(axis=1).sum())
-        alone: Sequence[bool] = (apart > _FOUND).all(axis=0).tolist()
+        alone: Sequence[bool] = (apart > FOUND).all(axis=0).tolist()
         score.false_tracks += sum(
             lone for name, lone in zip(found.ids, alone, strict=True) if name not in known
         )

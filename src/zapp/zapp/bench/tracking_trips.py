@@ -47,7 +47,7 @@ def trip(lidar: Lidar, walkers: int, seed: int) -> Iterator[Moment]:
     assert scene.walkers
     crowd = replace(scene.walkers, count=walkers) if walkers else None
     scene = replace(scene, floor_plan="any", lidar=lidar, walkers=crowd, timeout=_LONGEST_TRIP)
-    scene = replace(scene, unmapped=_chairs(Simulation(scene, settings, seed), rng))
+    scene = replace(scene, unmapped=chairs(Simulation(scene, settings, seed), rng))
     world, navigator = Simulation(scene, settings, seed), Navigator(settings)
     navigator.set_map(world.map)
     navigator.set_goal(world.goal.position)
@@ -72,7 +72,8 @@ def trip(lidar: Lidar, walkers: int, seed: int) -> Iterator[Moment]:
         pose = compose(pose, (x, y, turn + _GYRO_BIAS * TICK))
 
 
-def _chairs(world: Simulation, rng: np.random.Generator) -> tuple[Box, ...]:
+def chairs(world: Simulation, rng: np.random.Generator) -> tuple[Box, ...]:
+    """The legs of chairs that stand at random along the walls."""
     roadmap = world.floor.roadmap(_NEAR_WALL[0])
     spots = place(roadmap.points[roadmap.clearance < _NEAR_WALL[1]], roadmap.field.origin)
     square = _SEAT / 2 * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
