@@ -1,5 +1,7 @@
 """Obstacles that the lidars have seen, and that are neither on the map nor tracked people."""
 
+import pickle
+
 import numpy as np
 from scipy.ndimage import grey_closing
 from scipy.spatial import KDTree
@@ -89,6 +91,13 @@ class ScanMemory:
         keys = cell_keys(returns["place"], _VOXEL) * 16 + returns["lidar"] % 16
         self._returns = returns[np.sort(np.unique(keys, return_index=True)[1])[:_MOST_POINTS]]
         self._panes.setdefault(lidar, Panes(self._settings.range, self._settings.memory)).add(scan)
+
+    def dump(self) -> bytes:
+        """All that is remembered, for `load` in a restarted process."""
+        return pickle.dumps(vars(self))
+
+    def load(self, dumped: bytes) -> None:
+        vars(self).update(pickle.loads(dumped))
 
     def discard(self, explained: Mask) -> None:
         """Forget the `returns` that something else accounts for."""
