@@ -85,6 +85,20 @@ def test_cancelling_stops_the_robot(robot):
     robot.until_speed(lambda speed: speed == 0)
 
 
+def test_a_route_server_that_goes_on_after_a_cancellation_does_not_set_the_robot_off(robot):
+    goal = robot.ahead(0, 70)
+    route = Path(header=goal.header, poses=[robot.ahead(0), goal])
+    mission = robot.navigate(goal)
+    robot.send_once_heard(topics.PLAN, route)
+    robot.until_status("driving")
+    mission.handle.cancel_goal_async()
+    robot.outcome(mission)
+    robot.until_status("idle")
+    robot.statuses.clear()
+    robot.graph.until(lambda: len(robot.statuses) > 5, "statuses", lambda: robot.send(topics.PLAN, route))
+    assert {each.status for each in robot.statuses} == {"idle"}
+
+
 def test_a_newer_goal_preempts_and_a_corrupt_one_does_not(robot):
     first = robot.navigate(robot.ahead(90))
     second = robot.navigate(robot.ahead(80))

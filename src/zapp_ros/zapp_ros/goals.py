@@ -20,6 +20,8 @@ from zapp_ros.lifecycle import ManagedNode
 from zapp_ros.nav2.meaning import ProgressTimeout
 from zapp_ros.progress import ProgressMeter
 
+_WARNING_PERIOD = 10.0
+
 
 class Goals:
     """Latches the errand on `goal`, so that a restarted planner takes it up again.
@@ -40,6 +42,7 @@ class Goals:
         self._ids = itertools.count(1)
         self._errand: Errand | None = None
         self._frame, self._running = "", False
+        self._canceled: tuple[Errand, str] | None = None
         self._fixed_frame: Pose = (0.0, 0.0, 0.0)
         self.placed: Goal | None = None
         self._publisher = node.advertise(topics.GOAL)
@@ -69,6 +72,7 @@ class Goals:
 
     def take_cancellation(self) -> None:
         if self._action.cancel_requested:
+            self._canceled = (self._errand, self._frame) if self._errand else None
             self.drop(Navigate.Result.CANCELED)
 
     def drop(self, outcome: str, reason: str = "") -> None:
@@ -144,13 +148,17 @@ class Goals:
     def _on_plan(self, errand: Errand | None, anchor: Anchor) -> None:
         self._node.inbox.forget(topics.PLAN.name)
         if errand is None:
+            self._canceled = None
             if self._errand and not self._errand.through:
                 self._errand = Errand(self._errand.goal)
             self._publish()
             return
-        end, current = errand.placed(anchor.pose).goal.position, self._current()
-        if current and math.dist(end, current.goal.position) <= self._node.settings.controller.goal_tolerance:
+        end, current = errand.placed(anchor.pose).goal.position, self._placed(self._errand, self._frame)
+        if current and self._ends_at(current, end):
             self._hold(replace(errand, goal=current.placed(invert(anchor.pose)).goal), anchor)
+        elif self._canceled and self._ends_at(self._placed(*self._canceled), end):
+            message = "the path on 'plan' leads to the goal that was canceled, and is ignored"
+            self._node.get_logger().warning(message, throttle_duration_sec=_WARNING_PERIOD)
         else:
             self._action.end(Navigate.Result.PREEMPTED, "a path to another goal came on 'plan'")
             self._begin(errand, anchor)
@@ -160,15 +168,20 @@ class Goals:
             self._passed = min(progress.passed, max(len(self._errand.path) - 1, 0))
             self._publish_progress()
 
-    def _current(self) -> Errand | None:
-        """The errand in the odometry frame, if it can be placed."""
+    def _ends_at(self, errand: Errand | None, position: Sequence[float]) -> bool:
+        tolerance = self._node.settings.controller.goal_tolerance
+        return errand is not None and math.dist(position, errand.goal.position) <= tolerance
+
+    def _placed(self, errand: Errand | None, frame: str) -> Errand | None:
+        """An errand in the odometry frame, if it can be placed."""
         try:
-            return self._errand and self._errand.placed(self._node.frames.floor_pose(self._frame))
+            return errand and errand.placed(self._node.frames.floor_pose(frame))
         except FrameError:
             return None
 
     def _begin(self, errand: Errand, anchor: Anchor) -> None:
         self._passed = 0
+        self._canceled = None
         self._hold(replace(errand, goal=replace(errand.goal, id=next(self._ids))), anchor)
         self._forget_sources()
         self._on_goal(self.placed)
