@@ -1,7 +1,7 @@
 """Faults of a topic, for `World.faults`, and of a process."""
 
 import signal
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import reduce
 
 import numpy as np
@@ -64,4 +64,5 @@ def frozen(world, name):
     try:
         yield
     finally:
-        process.send_signal(signal.SIGCONT)
+        with suppress(psutil.NoSuchProcess):  # on a slow machine, its watchdog may have come first
+            process.send_signal(signal.SIGCONT)

@@ -51,7 +51,12 @@ class Mission:
 
 
 class Robot:
-    """Does as `cmd_vel` says, and stops when that falls silent. Each tick calls every entry of `sensors`."""
+    """Does as `cmd_vel` says, and stops when that falls silent. Each tick calls every entry of `sensors`.
+
+    With `holds_commands` it never stops by itself, as a TurtleBot 3 does not.
+    """
+
+    holds_commands = False
 
     def __init__(self, graph, namespace="", pose=(0.0, 0.0, 0.0), odom="odom", base="base_link"):
         self.graph, self.namespace, self.frames = graph, namespace, FrameSettings(odom, base)
@@ -124,7 +129,7 @@ class Robot:
         dx, dy, turn = (rate * (now - self._ticked) for rate in self._twist)
         self.pose, self._ticked = compose(self.pose, (*rotate(dx, dy, turn / 2), turn)), now
         self.trail.append(self.pose)
-        fresh = self.commands and now - self.commands[-1].header.stamp.sec < 2
+        fresh = self.commands and (self.holds_commands or now - self.commands[-1].header.stamp.sec < 2)
         self._twist = read_twist(self.commands[-1]) if fresh else (0.0, 0.0, 0.0)
         self.send(topics.ODOM, write_odometry(RobotState(now, self.pose, self._twist), self.frames))
         for sensor in self.sensors.values():

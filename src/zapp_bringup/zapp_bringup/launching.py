@@ -8,14 +8,17 @@ import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import yaml
 from launch.actions import Shutdown
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
+from zapp_bringup.watchdog import LOOK_PERIOD, Watchdog
 from zapp_core.errors import InputError, SetupError
 from zapp_core.resources import ament_prefixes
 from zapp_ros.launcher import launcher_variables
@@ -25,6 +28,27 @@ _EXIT_POLL = 0.02
 
 _graphs: list[Sequence[Node]] = []
 """The nodes of each graph in this process. One launch may include several."""
+
+
+class _WatchedNode(Node):
+    """A node that is killed when it hangs, and so respawned. The launch's event loop does the looking."""
+
+    def __init__(self, node: NodeSpec, additional_env: Mapping[str, str], **arguments: Any) -> None:
+        self._zapp_name = node.name
+        self._watchdog = Watchdog(node)
+        super().__init__(additional_env={**additional_env, **self._watchdog.variables}, **arguments)
+
+    def execute(self, context: Any) -> Any:
+        context.asyncio_loop.call_later(LOOK_PERIOD, self._look, context)
+        return super().execute(context)
+
+    def _look(self, context: Any) -> None:
+        if context.is_shutdown:
+            return
+        context.asyncio_loop.call_later(LOOK_PERIOD, self._look, context)
+        pid = (self.process_details or {}).get("pid")
+        if pid and (symptom := self._watchdog.look(pid)):
+            get_logger("zapp").error(f"the {self._zapp_name} node hangs: {symptom}; killing it")
 
 
 def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) -> Node:
@@ -37,7 +61,9 @@ def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) ->
         ends = node.ends_graph(event.returncode) and not context.is_shutdown
         return [Shutdown(reason=f"the {node.name} ended")] if ends else []
 
-    return Node(
+    restarts = node.on_exit is OnExit.RESTART
+    action = partial(_WatchedNode, node) if restarts else Node
+    return action(
         package=node.package,
         executable=node.name,
         namespace=node.namespace or None,
@@ -45,7 +71,7 @@ def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) ->
         env=environment,
         additional_env=ONE_THREAD | launcher_variables(),
         output="screen",
-        respawn=node.on_exit is OnExit.RESTART,
+        respawn=restarts,
         respawn_delay=RESTART_DELAY,
         on_exit=on_exit,
     )

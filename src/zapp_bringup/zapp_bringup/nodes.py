@@ -44,13 +44,18 @@ class OnExit(Enum):
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """One process. `name` is both the node's and its executable's."""
+    """One process. `name` is both the node's and its executable's.
+
+    Attributes:
+        longest_solve: seconds for which its parameters let it compute without an answer.
+    """
 
     name: str
     namespace: str
     parameters: Mapping[str, Any]
     remappings: tuple[tuple[str, str], ...] = ()
     on_exit: OnExit = OnExit.END_ALL
+    longest_solve: float = 0.0
 
     @property
     def package(self) -> str:

@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, NoReturn, Self
 
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
+from zapp_bringup.watchdog import LOOK_PERIOD, Watchdog
 from zapp_core.errors import ZappError
 from zapp_ros.launcher import launcher_variables
 
@@ -43,6 +44,7 @@ class NodeProcesses:
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._nodes: dict[str, NodeSpec] = {}
         self._restarts: dict[str, float] = {}
+        self._watchdogs: dict[str, Watchdog] = {}
         self._output, self._output_inlet = os.pipe()
         os.set_blocking(self._output, False)
         self._unfinished_line = b""
@@ -54,12 +56,17 @@ class NodeProcesses:
         self.stop()
         os.close(self._output)
         os.close(self._output_inlet)
+        for watchdog in self._watchdogs.values():
+            watchdog.close()
 
     def start(self, node: NodeSpec, pass_fds: Sequence[int] = ()) -> None:
         self._nodes[node.name] = node
+        if node.on_exit is OnExit.RESTART and node.name not in self._watchdogs:
+            self._watchdogs[node.name] = Watchdog(node)
+        watchdog = self._watchdogs.get(node.name)
         self._children[node.name] = subprocess.Popen(
             [*node.command(), *self._logging],
-            env=self._environment,
+            env={**self._environment, **(watchdog.variables if watchdog else {})},
             stdin=subprocess.DEVNULL,
             stdout=self._output_inlet,
             stderr=self._output_inlet,
@@ -75,7 +82,7 @@ class NodeProcesses:
             NodeFailure: a node has ended that the graph cannot do without, and the pipe holds nothing more.
         """
         while True:
-            wait([self._output] if pipe.closed else [self._output, pipe], timeout=0.2)
+            wait([self._output] if pipe.closed else [self._output, pipe], timeout=LOOK_PERIOD)
             ended = self._poll()
             try:
                 if not pipe.closed and pipe.poll():
@@ -91,7 +98,7 @@ class NodeProcesses:
             NodeFailure: a node has ended that no restart would mend.
         """
         while True:
-            wait([self._output], timeout=0.2)
+            wait([self._output], timeout=LOOK_PERIOD)
             self._answer(self._poll())
 
     def stop(self) -> None:
@@ -116,6 +123,9 @@ class NodeProcesses:
             raise _endings[0]
         statuses = {name: child.poll() for name, child in self._children.items()}
         self._relay()
+        for name, watchdog in self._watchdogs.items():
+            if statuses[name] is None and (symptom := watchdog.look(self._children[name].pid)):
+                print(f"zapp: the {name} node hangs: {symptom}; killing it", file=sys.stderr)
         return {name: status for name, status in statuses.items() if status is not None}
 
     def _answer(self, ended: Mapping[str, int]) -> None:

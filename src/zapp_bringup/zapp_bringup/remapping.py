@@ -1,13 +1,13 @@
 """Remapping rules: the user's, checked, and those that hide a simulation's topics."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from zapp_core.config import parameters
 from zapp_core.errors import InputError
 from zapp_core.schema import nearest_choice
 from zapp_core.settings import Settings
-from zapp_ros.simulation_marks import private_prefix
+from zapp_ros.simulation_marks import hidden_name, private_prefix
 
 Remappings = tuple[tuple[str, str], ...]
 """Pairs of a name and its replacement. ROS applies the first that matches, and no second one after it."""
@@ -16,7 +16,7 @@ TOPICS = (
     *("odom", "tracks", "scan", "map", "obstacles", "goal_pose", "plan"),
     *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
     *("hazards", "scan_obstacles", "tracked_people", "waypoint_progress", "waypoints_passed"),
-    *("local_plan", "route", "speed_limit", "active_speed_limit"),
+    *("local_plan", "route", "speed_limit", "active_speed_limit", "lidar_people"),
     *("/diagnostics", "/clock", "/tf", "/tf_static"),
 )
 ACTIONS = ("navigate", "navigate_through", "navigate_to_pose", "navigate_through_poses", "follow_path")
@@ -24,6 +24,12 @@ ACTIONS = ("navigate", "navigate_through", "navigate_to_pose", "navigate_through
 _ACTION_PARTS = ("send_goal", "cancel_goal", "get_result", "feedback", "status")
 _FOR_VIEWERS = ("markers", "/diagnostics")
 """They move no robot, so a simulation need not hide them."""
+
+COMMANDING = (
+    *("cmd_vel", "goal", "waypoint_progress", "waypoints_passed", "active_speed_limit"),
+    *("hazards", "base_estimate"),
+)
+"""The topics by which a simulation's stack would drive a base, or steer the stack of a real robot."""
 
 _TOKEN = r"(?:[A-Za-z]|_[A-Za-z0-9])(?:_?[A-Za-z0-9])*_?"
 _LONGEST_NAME = 247
@@ -66,6 +72,24 @@ def private_rules(rules: Remappings, settings: Settings) -> Remappings:
         for pair in _with_parts(name, prefix + _resolve(targets.get(full, full), ""))
     )
     return (*private, *(rule for rule in rules if rule[0] in _FOR_VIEWERS))
+
+
+def hiding_rules(rules: Remappings, namespace: str, names: Iterable[str]) -> Remappings:
+    """`rules`, with the topics of these names given a `hidden_name`, wherever `rules` send them."""
+    hidden = tuple((name, hidden_name(resolved(name, rules, namespace), namespace)) for name in names)
+    return with_rules(rules, namespace, hidden)
+
+
+def with_rules(rules: Remappings, namespace: str, stronger: Remappings) -> Remappings:
+    """`stronger`, and those of `rules` that it does not contradict."""
+    taken = {_resolve(name, namespace) for name, _ in stronger}
+    return (*stronger, *(rule for rule in rules if _resolve(rule[0], namespace) not in taken))
+
+
+def resolved(name: str, rules: Remappings, namespace: str) -> str:
+    """The full name of a topic, for a node with these rules."""
+    full = _resolve(name, namespace)
+    return _resolve(next((to for each, to in rules if _resolve(each, namespace) == full), name), namespace)
 
 
 def _names(settings: Settings) -> Iterator[str]:

@@ -12,7 +12,7 @@ from zapp_core.schema import option
 class MapSettings:
     file: str = option("", "A map_server YAML file, which the planner reads and latches on `map`.")
     frame: str = option("", "That file's frame. Empty is `map`; without a localiser, name the odometry's.")
-    required: bool = option(False, "Stand still until a map has come.")
+    required: bool = option(False, "Stand still until a map has come, even while `map` has no publisher.")
     unknown_is_free: bool = option(False, "Drive through unknown cells.")
     occupied_threshold: int = option(50, "Cells at or above this occupancy, in percent, are blocked.", 1, 100)
 
@@ -20,7 +20,8 @@ class MapSettings:
 @dataclass(frozen=True)
 class ScanSettings:
     use: Literal["auto", "required", "ignored"] = option(
-        "auto", "Whether to brake without a fresh scan; `auto` does so once one has come."
+        "auto",
+        "Whether to brake without a fresh scan; `auto` does so once a lidar is heard, advertised or named.",
     )
     topics: str = option("scan", "The lidars' topics, between commas. Several lidars may share one.")
     timeout: float = option(0.35, "Brake when a lidar sends no new scan for this long, s.", 0.02, 10)

@@ -6,10 +6,10 @@ import sys
 import time
 from dataclasses import replace
 
-from geometry_msgs.msg import TwistStamped
 from rclpy.duration import Duration
 from std_msgs.msg import Empty
 
+from zapp_core.hazards import Hazards
 from zapp_core.optional import optional_imports
 from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import ClockWatch
@@ -19,19 +19,19 @@ from zapp_msgs.action import Navigate
 from zapp_planner.control.controller import Controller
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.convert.robot import write_estimate, write_status, write_twist
+from zapp_ros.convert.robot import write_command, write_estimate, write_status
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.goals import Goals
+from zapp_ros.last_command import InheritedCommand
 from zapp_ros.lifecycle import ManagedNode
 from zapp_ros.navigate import Action
 from zapp_ros.process import run_node
 from zapp_ros.speed_limits import SpeedLimits
 from zapp_ros.view.controller_view import ControllerView
-from zapp_ros.wiring import twist_mismatch, unheard
+from zapp_ros.wiring import WIRING_PERIOD, twist_mismatch, unheard
 
 LAST_COMMAND_WAIT = Duration(seconds=0.5)
 LAST_RESULT_SPINS = 30
-WIRING_PERIOD = 0.5
 
 FIRST_PLAN_WAIT = 1.0
 """For this long after a new goal, the lack of a plan for it is not worth a warning, s."""
@@ -70,11 +70,13 @@ class ControllerNode(ManagedNode):
         self._replans = self.advertise(topics.REPLAN)
         self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
         options = self.settings.controller
-        self._silent = options.silent_when_idle or not options.autostart
+        self._silent = True
+        self._inherited = InheritedCommand(self, self._commands.topic_name)
+        self._awaits_hazards: bool = self.memory.recall("had hazards", False)
         self._unheard = self._planner_reason = ""
         self._planner_ready = False
         self.receive_odom(self._on_odom)
-        self.receive(topics.HAZARDS, self._controller.observe_hazards)
+        self.receive(topics.HAZARDS, self._on_hazards)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.people(self.settings), self._on_tracks)
         nav2 = self._serve_nav2()
@@ -84,8 +86,7 @@ class ControllerNode(ManagedNode):
         self._timer = self.create_timer(1 / self.settings.controller.rate, self._on_timer)
         self._clock_timer = self.create_steady_timer(1 / self.settings.controller.rate, self._check_clock)
         self.create_steady_timer(WIRING_PERIOD, self._check_wiring)
-        if options.autostart:
-            self.start()
+        self.start(options.autostart)
 
     def health(self) -> Health:
         command = self._unclocked or self._command
@@ -149,12 +150,20 @@ class ControllerNode(ManagedNode):
 
     def _on_odom(self, state: RobotState) -> None:
         self._controller.observe_odom(self.now(), state)
+        self._inherited.observe(state)
         estimate = self._controller.base.estimate
         if estimate and abs(estimate.state.stamp - self._estimated) > 0.5 / self.settings.controller.rate:
             self._estimated = estimate.state.stamp
             self._estimates.publish(write_estimate(estimate, self.frames.odom))
 
+    def _on_hazards(self, hazards: Hazards) -> None:
+        self._awaits_hazards = False
+        self.memory.store("had hazards", True)
+        self._controller.observe_hazards(hazards)
+
     def _on_trajectory(self, trajectory: Trajectory) -> None:
+        if trajectory.drivable and self._awaits_hazards:  # DDS finds a restarted node topic by topic
+            return
         self._planner_reason = trajectory.reason if trajectory.goal is None else ""
         self._planner_ready |= trajectory.status != PlanStatus.STOP
         self._controller.follow(self.now(), trajectory)
@@ -214,12 +223,14 @@ class ControllerNode(ManagedNode):
             self._controller.release(topic)
 
     def _send(self, command: Command) -> None:
-        header, twist = write_header(self.now(), self.frames.base), write_twist(command.twist)
+        header = write_header(self.now(), self.frames.base)
         options = self.settings.controller
         busy = self._controller.has_task and command.status != Status.REFUSED
         yields = options.silent_when_idle or not self.active
-        if busy or not (self._silent and yields):
-            self._commands.publish(TwistStamped(header=header, twist=twist) if options.stamped else twist)
+        sends = busy or self._inherited.owes_stop or not (self._silent and yields)
+        self._inherited.note(commanding=sends)
+        if sends:
+            self._commands.publish(write_command(command.twist, header, options.stamped))
             self._silent = yields and not (busy or any(command.twist))
         self._statuses.publish(write_status(command, header))
 

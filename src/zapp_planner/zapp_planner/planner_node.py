@@ -24,12 +24,15 @@ from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.convert.world import write_hazards, write_obstacles
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.inbox import Anchor
+from zapp_ros.last_command import Backstop
 from zapp_ros.map_source import serve_map_file
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
+from zapp_ros.remembered_topic import RememberedTopic
 from zapp_ros.scan_source import ScanSource
 from zapp_ros.view import MarkerView
 from zapp_ros.view.world_view import WorldView
+from zapp_ros.wiring import WIRING_PERIOD
 
 _SCAN_OBSTACLES_PERIOD = 0.4
 """The least time between two messages on `scan_obstacles`, s."""
@@ -40,6 +43,8 @@ _ROUTE_PERIOD = 0.45
 _SIGHT = 10.0
 """They hold what lies up to this far beyond the people who are predicted, m."""
 
+_NO_WALLS = Cause.WIRING.because("there is no lidar, 'map' or 'obstacles', so the robot knows of no wall")
+
 
 class PlannerNode(ZappNode):
     """Answers every prediction: with a plan, or with a halt while one of its inputs is unusable."""
@@ -48,7 +53,8 @@ class PlannerNode(ZappNode):
         super().__init__(name)
         self._planner = Planner(self.settings, latency=1 / self.settings.controller.rate)
         self._world = self._planner.surroundings
-        self._awaits_map = self.settings.map.required
+        self._has_map = self._has_obstacles = False
+        self._map_is_advertised: bool = self.memory.recall("map is advertised", False)
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
@@ -60,8 +66,8 @@ class PlannerNode(ZappNode):
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
         self._scans = ScanSource(self, self._world.observe_scan)
-        self.keep(topics.OBSTACLES, self._on_obstacles)
-        self.keep(topics.MAP, self._on_map)
+        self._obstacles = RememberedTopic(self, topics.OBSTACLES, self._on_obstacles)
+        self._map = RememberedTopic(self, topics.MAP, self._on_map)
         self._errand: Errand | None = None
         self._progress, self._passed = WaypointProgress(), self.advertise(topics.WAYPOINTS_PASSED)
         self.listen(topics.WAYPOINT_PROGRESS, self._on_progress)
@@ -69,8 +75,21 @@ class PlannerNode(ZappNode):
         self.listen(topics.SPEED_LIMIT, self._on_speed_limit)
         self.receive(topics.PREDICTION, self._on_prediction)
         self._view, self._walls = MarkerView(self, self._tubes, self._near), WorldView(self)
-        if self.settings.map.file:
+        self._backstop = Backstop(self)
+        self._returns_stored = -math.inf
+        self._look_for_map_server()
+        self.create_steady_timer(WIRING_PERIOD, self._look_for_map_server)
+
+    def resume(self) -> None:
+        super().resume()
+        if returns := self.memory.recall("lidar returns"):
+            self._world.scans.memory.load(returns)
+        self._obstacles.recall()
+        recalled = self._map.recall()
+        if self.settings.map.file and recalled is None:
             serve_map_file(self, self._on_map)
+        elif self.settings.map.file:
+            self.advertise(topics.MAP).publish(recalled)
 
     def health(self) -> Health:
         plan = self._last
@@ -83,16 +102,12 @@ class PlannerNode(ZappNode):
         values: dict[str, object] = {"status": plan.status.name.lower()}
         if plan.drivable:
             values |= {"solve_ms": 1000 * plan.solve_time, "clearance_m": float(plan.clearance)}
+        if level is Level.OK and self.settled and self._knows_no_wall:
+            return Health(Level.WARN, _NO_WALLS, values)
         return Health(level, plan.reason or plan.status.name.lower(), values)
 
     def missing_inputs(self) -> list[str]:
-        missing = []
-        if self._awaits_map:
-            missing.append(Cause.WIRING.because("nothing has come on 'map', and map.required is set"))
-        if self.settings.needs_scan or any(self._scans.heard.values()):
-            silent = (name for name, heard in self._scans.heard.items() if not heard)
-            missing += [Cause.STALE_SCAN.because(f"nothing has come on '{name}'") for name in silent]
-        return missing
+        return self._awaited_inputs() or ([_NO_WALLS] if self._knows_no_wall else [])
 
     def on_fault(self, topic: str, reason: str) -> None:
         if topic in self._scans.heard:
@@ -101,16 +116,35 @@ class PlannerNode(ZappNode):
 
     def on_reset(self) -> None:
         self._planner.reset()
-        self._scans_shared = -math.inf
+        self._scans.roll.reset()
+        self.memory.store("lidar returns", None)
+        self._scans_shared = self._returns_stored = -math.inf
+
+    @property
+    def _knows_no_wall(self) -> bool:
+        return not (self._has_map or self._has_obstacles or self._scans.roll)
+
+    def _awaited_inputs(self) -> list[str]:
+        """A reason for each source of walls that the robot is meant to have, and that does not send."""
+        awaited = []
+        if not self._has_map and (self.settings.map.required or self._map_is_advertised):
+            sign = "map.required is set" if self.settings.map.required else "it has had a publisher"
+            awaited.append(Cause.WIRING.because(f"nothing has come on 'map', and {sign}"))
+        return awaited + self._scans.roll.absent(self.now())
+
+    def _look_for_map_server(self) -> None:
+        self._map_is_advertised |= self.count_publishers(self.resolve_topic_name(topics.MAP.name)) > 0
+        self.memory.store("map is advertised", self._map_is_advertised)
 
     def _on_obstacles(self, obstacles: Zonotope, anchor: Anchor) -> None:
         self._walls.obstacles = obstacles.placed(anchor.pose)
         self._planner.set_obstacles(self._walls.obstacles)
+        self._has_obstacles = True
 
     def _on_map(self, grid: OccupancyMap, anchor: Anchor) -> None:
         self._world.set_map(grid)
         self._world.place_map(anchor.pose)
-        self._awaits_map = False
+        self._has_map = True
 
     def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
         before, self._errand = self._errand, given and given.placed(anchor.pose)
@@ -141,7 +175,7 @@ class PlannerNode(ZappNode):
 
     def _on_prediction(self, prediction: Prediction) -> None:
         self.inbox.refresh()  # so that the goal and the map are placed with the same transform
-        reason = next(iter([*self.inbox.faults.values(), *self.missing_inputs()]), "")
+        reason = next(iter([*self.inbox.faults.values(), *self._awaited_inputs()]), "")
         now = self.now()
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
@@ -149,6 +183,9 @@ class PlannerNode(ZappNode):
         if (passed := self._world.global_planner.waypoints_passed) > self._progress.passed:
             self._passed.publish(WaypointProgress(goal_id=self._progress.goal_id, passed=passed))
         self._share_scan_obstacles(now)
+        if self.memory.lasts and now - self._returns_stored >= _SCAN_OBSTACLES_PERIOD:
+            self._returns_stored = now
+            self.memory.store("lidar returns", self._world.scans.memory.dump())
 
     def _share_scan_obstacles(self, now: float) -> None:
         """Publish what the lidars remember. It follows the plan, so as not to delay it."""

@@ -24,8 +24,8 @@ class ScanTrackerNode(ZappNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        if not self.settings.people.from_scan:
-            raise InputError("people.from_scan: false leaves this node nothing to do")
+        if self.settings.scan.use == "ignored":
+            raise InputError("scan.use: 'ignored' leaves this node nothing to do")
         tracker = self._tracker = ScanTracker(self.settings)
         self._newest: TrackSet | None = None
         self._people = self.advertise(topics.TRACKED_PEOPLE)
@@ -48,6 +48,7 @@ class ScanTrackerNode(ZappNode):
 
     def on_reset(self) -> None:
         self._tracker.reset()
+        self._scans.roll.reset()
 
     def _on_odom(self, state: RobotState) -> None:
         if not stamp_fault(self.now(), state.stamp):  # the controller reports such a stamp
@@ -61,7 +62,13 @@ class ScanTrackerNode(ZappNode):
             self._people.publish(write_track_set(people, self.frames.odom))
 
     def _doubt(self) -> str:
-        return self.inbox.faults.get(topics.TRACKS.name) or self._tracker.doubt(self.now())
+        now = self.now()
+        doubts = (
+            self.inbox.faults.get(topics.TRACKS.name),
+            self._tracker.doubt(now),
+            *self._scans.roll.absent(now),
+        )
+        return next(filter(None, doubts), "")
 
     def _publish_doubt(self) -> None:
         """Without odometry no scan can be used, and the controller gives that better reason itself."""

@@ -1,4 +1,7 @@
-"""Keeping a simulation off a graph on which there is a real base."""
+"""Ending a simulation on a graph that has a real base.
+
+The base cannot hear its commands. But their odometry, scans, maps and tf would mix.
+"""
 
 import os
 import time
@@ -9,7 +12,8 @@ from rclpy.node import Node
 from zapp_core.errors import ZappError
 from zapp_ros import topics
 from zapp_ros.node import ZappNode
-from zapp_ros.simulation_marks import GUARD_VARIABLE
+from zapp_ros.simulation_marks import GUARD_VARIABLE, public_name
+from zapp_ros.wiring import UNNAMED, full_name
 
 DISCOVERY_TIME = 1.0
 """How long a node listens for a base before it publishes anything, s. Discovery is sometimes slower."""
@@ -18,11 +22,9 @@ LOOKS_PER_COMMAND = 2
 """How often the graph is looked at between two commands."""
 
 _GUARDING = ("controller", "simulator")
-"""The nodes whose messages would move a robot: the commands, and the goal and the sensors."""
+"""The nodes that look out."""
 
 _OWN_NODES = ("controller", "planner", "predictor", "simulator", "recorder")
-_UNNAMED = "_NODE_NAME_UNKNOWN_"
-"""An endpoint is discovered before its node's name is. That of a plain DDS program never gets one."""
 
 
 def is_guarding(name: str) -> bool:
@@ -62,28 +64,25 @@ def _rival_odometry(node: Node) -> str:
     odom = node.resolve_topic_name(topics.ODOM.name)
     publishers = node.get_publishers_info_by_topic(odom)
     if others := _foreign(publishers):
-        return f"{_full_name(others[0])} publishes {odom}"
+        return f"{full_name(others[0])} publishes {odom}"
     return f"{odom} has {len(publishers)} publishers" if len(publishers) > 1 else ""
 
 
 def _listener_with_odometry(node: Node) -> str:
-    """In words, who takes the commands while odometry comes from it or from this namespace; or empty.
+    """In words, who hears the plain `cmd_vel` while it, or this namespace, has odometry; or empty.
 
     That finds a base behind a multiplexer, or one whose odometry has another name.
     """
-    commands, namespace = node.resolve_topic_name(topics.CMD_VEL.name), node.get_namespace().rstrip("/")
-    listeners = sorted(map(_full_name, _foreign(node.get_subscriptions_info_by_topic(commands))))
+    commands = public_name(node.resolve_topic_name(topics.CMD_VEL.name))
+    namespace = node.get_namespace().rstrip("/")
+    listeners = sorted(map(full_name, _foreign(node.get_subscriptions_info_by_topic(commands))))
     for topic, kinds in node.get_topic_names_and_types() if listeners else ():
         if "nav_msgs/msg/Odometry" in kinds:
-            for source in map(_full_name, _foreign(node.get_publishers_info_by_topic(topic))):
+            for source in map(full_name, _foreign(node.get_publishers_info_by_topic(topic))):
                 if source in listeners or topic.startswith(f"{namespace}/"):
                     return f"{listeners[0]} listens on {commands}, and {source} publishes {topic}"
     return ""
 
 
 def _foreign(endpoints: list[Any]) -> list[Any]:
-    return [each for each in endpoints if each.node_name not in (*_OWN_NODES, _UNNAMED)]
-
-
-def _full_name(endpoint: Any) -> str:
-    return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}"
+    return [each for each in endpoints if each.node_name not in (*_OWN_NODES, UNNAMED)]

@@ -45,6 +45,7 @@ class Kept:
     value: Any
     use: Callable[[Any, Anchor], None]
     anchor: Anchor | None = None
+    pin: Pose | None = None
 
 
 class Inbox:
@@ -63,11 +64,20 @@ class Inbox:
             self._recover(topic.name)
             use(value)
 
-    def keep(self, topic: Lasting[Value], message: Any, use: Callable[[Value, Anchor], None]) -> None:
-        """Hand over a message that holds until the next: once it is placed, and when its frame drifts."""
+    def keep(
+        self,
+        topic: Lasting[Value],
+        message: Any,
+        use: Callable[[Value, Anchor], None],
+        pin: Pose | None = None,
+    ) -> None:
+        """Hand over a message that holds until the next: once it is placed, and when its frame drifts.
+
+        `pin` is where its frame on the robot was, if that is known already.
+        """
         self._kept.pop(topic.name, None)
         with self.checking(topic):
-            kept = self._kept[topic.name] = Kept(topic, message.header, topic.read(message), use)
+            kept = self._kept[topic.name] = Kept(topic, message.header, topic.read(message), use, pin=pin)
             self._place(kept)
 
     def refresh(self) -> None:
@@ -109,8 +119,8 @@ class Inbox:
 
     def _place(self, kept: Kept) -> None:
         frame = kept.header.frame_id
-        pinned = self._locator.is_on_robot(frame)
-        pose = self._locator.floor_pose(frame, read_time(kept.header.stamp) if pinned else None)
+        pinned = kept.pin is not None or self._locator.is_on_robot(frame)
+        pose = kept.pin or self._locator.floor_pose(frame, read_time(kept.header.stamp) if pinned else None)
         if kept.anchor is None or kept.topic.name in self.faults or _has_drifted(kept.anchor.pose, pose):
             anchor = Anchor(frame, pose, pinned)
             kept.use(kept.value, anchor)

@@ -21,12 +21,18 @@ class ManagedNode(ZappNode, LifecycleNodeMixin):
         LifecycleNodeMixin.__init__(self)
         self.active = False
         service = self._service_change_state
-        service.callback = self._refusing_the_impossible(service.callback)
+        service.callback = self._guarded(service.callback)
 
-    def start(self) -> None:
-        """Go from unconfigured to active."""
-        self.trigger_configure()
-        self.trigger_activate()
+    def start(self, active: bool = True) -> None:
+        """Go from unconfigured to the state before a restart. In a first life go to active, or stay."""
+        first = State.PRIMARY_STATE_ACTIVE if active else State.PRIMARY_STATE_UNCONFIGURED
+        state = self.memory.recall("lifecycle state", first)
+        if state == State.PRIMARY_STATE_FINALIZED:
+            self.trigger_shutdown()
+        if state in (State.PRIMARY_STATE_INACTIVE, State.PRIMARY_STATE_ACTIVE):
+            self.trigger_configure()
+        if state == State.PRIMARY_STATE_ACTIVE:
+            self.trigger_activate()
 
     def report_state_as(self, node: str, ready: Callable[[], bool]) -> None:
         """Also answer `node`/get_state, for programs that wait for a node of that name.
@@ -57,16 +63,21 @@ class ManagedNode(ZappNode, LifecycleNodeMixin):
 
     on_shutdown = on_deactivate
 
-    def _refusing_the_impossible(
+    def _guarded(
         self, change: Callable[[ChangeState.Request, ChangeState.Response], ChangeState.Response]
     ) -> Callable[[ChangeState.Request, ChangeState.Response], ChangeState.Response]:
-        """rclpy raises on a transition's number that the state does not have, which would end the node."""
+        """The service, which also remembers the new state and refuses what is impossible.
+
+        rclpy raises on a transition's number that the state does not have, which would end the node.
+        """
 
         def guarded(request: ChangeState.Request, response: ChangeState.Response) -> ChangeState.Response:
             wanted: Transition = request.transition
             possible = wanted.label or wanted.id in [
                 each[0] for each in self._state_machine.available_transitions
             ]
-            return change(request, response) if possible else response
+            answer = change(request, response) if possible else response
+            self.memory.store("lifecycle state", self._state_machine.current_state[0])
+            return answer
 
         return guarded

@@ -1,6 +1,7 @@
 """The base of ZAPP's nodes."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,7 +21,10 @@ from zapp_ros.convert.robot import read_odometry
 from zapp_ros.diagnostics import Health, Level, write_diagnostics
 from zapp_ros.frames.locator import SETTLING_TIME, Locator
 from zapp_ros.inbox import Anchor, Inbox
+from zapp_ros.memory import Memory
 from zapp_ros.parameters import declare_settings, take_overrides
+from zapp_ros.shared_file import open_shared_file
+from zapp_ros.simulation_marks import GUARD_VARIABLE, hidden_name
 from zapp_ros.topics import Input, Lasting, Topic, Value
 from zapp_ros.wiring import listen_to_any
 
@@ -38,12 +42,14 @@ class ZappNode(Node):
 
     Attributes:
         finished: set it to end the process.
+        memory: what outlives a restart by ZAPP's launchers.
         settled: whether it has listened for long enough to have discovered its inputs.
     """
 
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.settings = self.configure(take_overrides(self))
+        self.memory = Memory(open_shared_file())
         self.frames = Locator(self, self.settings, self.now)
         self.inbox = Inbox(self, self.frames, self.settings)
         self.finished = self.settled = False
@@ -76,7 +82,13 @@ class ZappNode(Node):
         return self.create_publisher(topic.type, topic.name, topic.offered)
 
     def listen(self, topic: Topic, callback: Callable[[Any], None], raw: bool = False) -> None:
-        """Hand over each message as it is, or with `raw` still serialised."""
+        """Hand over each message as it is, or with `raw` still serialised.
+
+        In a simulation with plain topic names, goals also come on a hidden topic, from the scene and rviz2.
+        """
+        if topic.name == topics.GOAL_POSE.name and os.environ.get(GUARD_VARIABLE):
+            hidden = hidden_name(self.resolve_topic_name(topic.name), self.get_namespace())
+            listen_to_any(self, replace(topic, name=hidden), callback, raw)
         if isinstance(topic, Lasting):
             listen_to_any(self, topic, callback, raw)
         else:
@@ -101,6 +113,17 @@ class ZappNode(Node):
     def keep(self, topic: Lasting[Value], use: Callable[[Value, Anchor], None]) -> None:
         """Hand over each message in its own frame, with that frame's place, and again when that drifts."""
         self.listen(topic, lambda message: self.inbox.keep(topic, message, use))
+
+    def resume(self) -> None:
+        """Called before the first message. An input that was unusable before a restart still is."""
+        for name, reason in self.memory.recall("faults", {}).items():
+            self.inbox.faults[name] = reason
+            self.on_fault(name, reason)
+
+    def remember_faults(self) -> None:
+        """Called after each message. A reason's detail may change with each, so only new names count."""
+        if self.inbox.faults.keys() != self.memory.recall("faults", {}).keys():
+            self.memory.store("faults", dict(self.inbox.faults))
 
     def health(self) -> Health:
         """The node's own part of its diagnostics. A fault of an input, or a missing clock, overrules it."""

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 
 import rclpy
+from numba.core import event
 from rclpy.signals import SignalHandlerOptions
 from threadpoolctl import threadpool_limits
 
@@ -14,7 +15,9 @@ from zapp_core.errors import InputError, ZappError
 from zapp_core.user_folders import ros_log_variables
 from zapp_ros.base_guard import is_guarding, listen_for_base, watch_for_base
 from zapp_ros.executor import NodeExecutor
+from zapp_ros.heartbeat import Heartbeat
 from zapp_ros.node import ZappNode
+from zapp_ros.shared_file import open_shared_file
 from zapp_ros.stop_request import StopRequest
 
 SIGNAL_POLL = 0.1
@@ -25,6 +28,19 @@ _LARGE_BLOCK = 2 << 20
 _TRIM_PERIOD = 5.0
 
 
+class _CompileListener(event.Listener):
+    """Tells the launcher while numba compiles, which a first call of a kernel may do at any time."""
+
+    def __init__(self, heartbeat: Heartbeat) -> None:
+        self._heartbeat = heartbeat
+
+    def on_start(self, _: event.Event) -> None:
+        self._heartbeat.begin_preparing()
+
+    def on_end(self, _: event.Event) -> None:
+        self._heartbeat.end_preparing()
+
+
 def run_node(name: str, create: Callable[[str], ZappNode]) -> int:
     """Spin a node until it is finished or signalled or its launcher has gone, and return the exit status."""
     stop = StopRequest()
@@ -33,11 +49,17 @@ def run_node(name: str, create: Callable[[str], ZappNode]) -> int:
     threadpool_limits(1)
     _return_large_blocks()
     try:
-        _start_ros()
-        if is_guarding(name):
-            listen_for_base(name)
-        if not stop.made:
-            _spin(create(name), stop, is_guarding(name))
+        heartbeat = Heartbeat(None if stop.made else open_shared_file())
+        event.register("numba:compile", _CompileListener(heartbeat))
+        with heartbeat.preparing():
+            _start_ros()
+            if is_guarding(name):
+                listen_for_base(name)
+            if stop.made:
+                return 0
+            node = create(name)
+            node.resume()
+        _spin(node, stop, heartbeat, is_guarding(name))
     except ZappError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
@@ -68,7 +90,7 @@ def _start_ros() -> None:
         raise InputError(f"ROS cannot start with these arguments and variables: {error}") from error
 
 
-def _spin(node: ZappNode, stop: StopRequest, guarding: bool) -> None:
+def _spin(node: ZappNode, stop: StopRequest, heartbeat: Heartbeat, guarding: bool) -> None:
     stop.cleanup_due = type(node).on_exit is not ZappNode.on_exit
     _return_free_pages(node)
     gc.collect()
@@ -80,6 +102,8 @@ def _spin(node: ZappNode, stop: StopRequest, guarding: bool) -> None:
             watch_for_base(node)
         while not (stop.made or node.finished):
             executor.spin_once(SIGNAL_POLL)
+            node.remember_faults()
+            heartbeat.beat()
     finally:
         node.on_exit()
         stop.cleanup_due = False

@@ -12,22 +12,26 @@ from zapp_ros import topics
 from zapp_ros.nav2.meaning import speed_limit
 from zapp_ros.node import ZappNode
 from zapp_ros.parameters import SPEED_LIMIT
+from zapp_ros.wiring import listen_to_any
 
 _TOPIC = "speed_limit"
 
 
 class SpeedLimits:
-    """Calls `use` with each new limit, m/s, and latches it for the planner."""
+    """Calls `use` with each new limit, m/s, and latches it for the planner. Both outlive a restart."""
 
     def __init__(self, node: ZappNode, use: Callable[[float], None], nav2: bool) -> None:
         self._node, self._use, self._publisher = node, use, node.advertise(topics.SPEED_LIMIT)
-        self._own, self._nav2s = node.settings.controller.speed_limit, math.inf
+        configured = node.settings.controller.speed_limit
+        self._own, self._nav2s = node.memory.recall("speed limits", (configured, math.inf))
+        node.set_parameters([Parameter(SPEED_LIMIT, value=float(self._own))])
         node.add_pre_set_parameters_callback(_as_floats)
         node.add_post_set_parameters_callback(self._on_parameters)
         if nav2:
             from nav2_msgs.msg import SpeedLimit
 
-            node.listen(topics.Topic(_TOPIC, SpeedLimit, topics.RELIABLE, topics.STREAM), self._on_message)
+            topic = topics.Topic(_TOPIC, SpeedLimit, topics.LATCHED, topics.LATCHED)
+            listen_to_any(node, topic, self._on_message, raw=False)
         self._apply()
 
     @property
@@ -47,6 +51,7 @@ class SpeedLimits:
             self._apply()
 
     def _apply(self) -> None:
+        self._node.memory.store("speed limits", (self._own, self._nav2s))
         self._publisher.publish(Float64(data=float(self.limit)))
         self._use(self.limit)
 

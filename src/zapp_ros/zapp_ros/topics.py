@@ -112,6 +112,7 @@ SCAN = Input("scan", LaserScan, SHARED, STREAM, _scan, Cause.BAD_WORLD)
 SENSORS = (ODOM, TRACKS, SCAN)
 
 TRACKED_PEOPLE = replace(TRACKS, name="tracked_people")
+LIDAR_PEOPLE = replace(TRACKS, name="lidar_people")
 ESTIMATE = Input("base_estimate", BaseEstimate, RELIABLE, STREAM, _in_odom(read_estimate), Cause.BAD_ODOM)
 PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)

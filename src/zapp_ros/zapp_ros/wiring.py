@@ -14,6 +14,12 @@ from rclpy.serialization import deserialize_message
 from zapp_core.state import Cause
 from zapp_ros import topics
 
+WIRING_PERIOD = 0.5
+"""Seconds between looks at who publishes and who listens."""
+
+UNNAMED = "_NODE_NAME_UNKNOWN_"
+"""An endpoint is discovered before its node's name is. That of a plain DDS program never gets one."""
+
 
 def listen_to_any(node: Node, topic: topics.Topic, callback: Callable[[Any], None], raw: bool) -> None:
     """Hear each message once: reliably and latched where its publisher offers that, and else as it comes.
@@ -30,9 +36,9 @@ def listen_to_any(node: Node, topic: topics.Topic, callback: Callable[[Any], Non
             return
         last_sent = info["source_timestamp"]
         message = serialised if raw else deserialize_message(serialised, topic.type)
-        digest = _digest(message) if latched else b""
-        if not (latched and digest == last_digest):
-            last_digest = digest
+        content = digest(message) if latched else b""
+        if not (latched and content == last_digest):
+            last_digest = content
             callback(message)
 
     # Waiting copies are taken in this order, so one that may be out of date never has the last word.
@@ -41,11 +47,20 @@ def listen_to_any(node: Node, topic: topics.Topic, callback: Callable[[Any], Non
         node.create_subscription(topic.type, topic.name, on_copy, qos, event_callbacks=events, raw=True)
 
 
-def _digest(message: Any) -> bytes:
+def digest(message: Any) -> bytes:
     """A map is too large to keep for comparing, and its serialised form has padding that varies."""
-    digest = hashlib.blake2b()
-    pickle.dump(message, SimpleNamespace(write=digest.update))
-    return digest.digest()
+    hashed = hashlib.blake2b()
+    pickle.dump(message, SimpleNamespace(write=hashed.update))
+    return hashed.digest()
+
+
+def publishing_nodes(publishers: list[Any]) -> list[str]:
+    """The full names of the nodes of these endpoints, each once. A killed node lingers beside its restart."""
+    return sorted({full_name(each) for each in publishers if each.node_name != UNNAMED})
+
+
+def full_name(endpoint: Any) -> str:
+    return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}"
 
 
 def twist_mismatch(node: Node, topic: str, stamped: bool) -> str:

@@ -60,6 +60,10 @@ def write_twist(twist: Twist) -> TwistMessage:
     return TwistMessage(linear=Vector3(x=vx, y=vy), angular=Vector3(z=wz))
 
 
+def write_command(twist: Twist, header: Header, stamped: bool) -> TwistStamped | TwistMessage:
+    return TwistStamped(header=header, twist=write_twist(twist)) if stamped else write_twist(twist)
+
+
 def write_status(command: Command, header: Header) -> ControllerStatus:
     return ControllerStatus(header=header, status=command.status.value, reason=command.reason)
 
