@@ -8,6 +8,7 @@ import pytest
 from zapp_bringup.graph import RobotOptions, robot_graph
 from zapp_bringup.nodes import OnExit
 from zapp_core.errors import InputError
+from zapp_core.resources import config_dir
 
 
 def write(path, entries):
@@ -31,16 +32,18 @@ def test_wall_time_is_the_default_and_the_argument_beats_the_file(tmp_path):
         assert {node.parameters["use_sim_time"] for node in nodes} == {expected}
 
 
-def test_a_rehearsal_takes_the_trackers_place_and_is_never_restarted():
-    overrides = {"adapter.type": "poses"}
-    assert robot_graph(RobotOptions(), overrides).nodes[-1].name == "adapter"
-    nodes = robot_graph(RobotOptions(scene="corridor"), overrides).nodes
-    assert {node.name for node in nodes if node.on_exit is OnExit.RESTART} == {
-        "controller",
-        "planner",
-        "predictor",
-    }
+def test_a_rehearsal_runs_beside_the_robots_own_sensors_and_is_never_restarted():
+    nodes = robot_graph(RobotOptions(scene="corridor"), {"adapter.type": "poses"}).nodes
+    restarted = {node.name for node in nodes if node.on_exit is OnExit.RESTART}
+    assert restarted == {"controller", "planner", "predictor", "scan_tracker", "adapter"}
     assert [node.name for node in nodes if node.on_exit is not OnExit.RESTART] == ["rehearsal"]
+
+
+def test_a_scene_makes_real_people_no_smaller_or_slower_and_without_a_map_leaves_the_robots(tmp_path):
+    (tmp_path / "tame.yaml").write_text("goal: [5, 0]\nparameters: {people.size: 0.2, people.max_speed: 0.5}")
+    config = write(tmp_path / "robot.yaml", f"extends: diffdrive, map.file: {config_dir()}/maps/office.yaml")
+    settings = robot_graph(RobotOptions(config, scene=str(tmp_path / "tame.yaml"))).settings
+    assert settings == robot_graph(RobotOptions(config)).settings
 
 
 def test_a_scene_never_raises_the_robots_limits(tmp_path):

@@ -36,7 +36,7 @@ def test_two_real_bases_on_one_graph_each_rehearse_a_scene_from_where_they_stand
     robots = [Robot(graph, namespace, pose) for namespace, pose in starts.items()]
     for robot in robots:
         robot.sensors.clear()
-    tracks, walls = robots[1].record(topics.TRACKS), robots[1].record(topics.OBSTACLES)
+    tracks, walls = robots[1].record(topics.TRACKED_PEOPLE), robots[1].record(topics.OBSTACLES)
     graph.until(lambda: all("goal after" in stack.stderr for stack in stacks), "both outcomes")
 
     for robot, start in zip(robots, starts.values(), strict=True):

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from zapp_bringup.nodes import MODULES, NodeSpec, OnExit, absolute_namespace
-from zapp_bringup.remapping import private_rules, read_rules
-from zapp_core.config import find_file, flatten, load_settings, parameters, resolve_name
+from zapp_bringup.remapping import COMMANDING, hiding_rules, private_rules, read_rules, resolved, with_rules
+from zapp_core.config import find_file, flatten, load_settings, override, parameters, resolve_name
 from zapp_core.errors import InputError, SetupError
 from zapp_core.maps.map_file import read_map
 from zapp_core.resources import config_dir
@@ -79,7 +79,7 @@ def sim_graph(
 
 
 def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = None) -> RobotGraph:
-    """The graph that drives a base. A scene decides what people look like, but never the robot's limits.
+    """The graph that drives a base. A scene adds its people and walls, and never changes the robot's limits.
 
     Raises:
         InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
@@ -89,9 +89,7 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     rehearsal = _rehearsal(options) if options.scene else None
     scene = rehearsal.load_scene() if rehearsal else None
     if scene:
-        people = {name: value for name, value in scene.parameters.items() if name.startswith("people.")}
-        people.pop("people.from_scan", None)  # that is about the robot's own sensors
-        changed = _scene_world(scene) | people | changed
+        changed = _scene_on_robot(scene, load_settings(options.config, changed)) | changed
     elif options.map:
         changed["map.file"] = _absolute(options.map)
     settings, shared = _configure(options.config, changed)
@@ -107,9 +105,17 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     own_tf = ("/tf", "/tf_static") if namespace and settings.frames.namespaced_tf else ()
     remappings = read_rules(options.remap, namespace, settings)
     remappings += tuple((topic, namespace + topic) for topic in own_tf)
-    names = [*_stack(settings), *(["adapter"] if settings.adapter.type != "none" and not scene else [])]
-    nodes = [NodeSpec(name, namespace, shared, remappings, OnExit.RESTART) for name in names]
-    if rehearsal:  # a restart would lay the scene out anew, and send the robot off again
+    names = _stack(settings)
+    if scene and not settings.people.from_scan and settings.scan.use != "ignored":
+        names.append("scan_tracker")
+    if settings.adapter.type != "none":
+        names.append("adapter")
+    solves = {"planner": settings.planner.time_limit}
+    nodes = [
+        NodeSpec(name, namespace, shared, remappings, OnExit.RESTART, solves.get(name, 0.0)) for name in names
+    ]
+    if scene and rehearsal:  # a restart would lay the scene out anew, and send the robot off again
+        nodes = [_behind_rehearsal(node, scene) for node in nodes]
         nodes.append(NodeSpec("rehearsal", namespace, shared | asdict(rehearsal), remappings))
     return RobotGraph(settings, (*nodes, *_recorder(nodes[0], options.record)))
 
@@ -118,6 +124,19 @@ def with_private_topics(nodes: Sequence[NodeSpec], settings: Settings) -> tuple[
     """The nodes of a graph in no namespace, with topic names that no other program can know."""
     rules = private_rules(nodes[0].remappings, settings)
     return tuple(replace(node, remappings=rules) for node in nodes)
+
+
+def with_hidden_commands(graph: SimGraph) -> SimGraph:
+    """The graph with plain topic names, but for those by which it would move a real robot.
+
+    The scene's goal is one of them. The controller hears it beside the plain `goal_pose`.
+    """
+
+    def hiding(node: NodeSpec, names: Sequence[str]) -> NodeSpec:
+        return replace(node, remappings=hiding_rules(node.remappings, node.namespace, names))
+
+    stack = tuple(hiding(node, COMMANDING) for node in graph.stack)
+    return replace(graph, stack=stack, simulator=hiding(graph.simulator, (*COMMANDING, "goal_pose")))
 
 
 def _stack(settings: Settings) -> list[str]:
@@ -132,6 +151,34 @@ def _rehearsal(options: RobotOptions) -> "SceneOptions":
     except ImportError as error:
         raise SetupError(f"scene: simulated people need zapp_sim and what it depends on: {error}") from error
     return SceneOptions(options.scene, options.seed, map_file=options.map)
+
+
+def _scene_on_robot(scene: "Scene", own: Settings) -> dict[str, Any]:
+    """What a scene changes on a real robot. Real people count too, so it only widens what people may be."""
+    names = ("size", "max_speed", "position_noise")
+    given = {name: value for name, value in scene.parameters.items() if name.startswith("people.")}
+    given.pop("people.from_scan", None)  # that is about the robot's own sensors
+    theirs = override(own, given).people
+    people = {f"people.{name}": max(getattr(theirs, name), getattr(own.people, name)) for name in names}
+    return people | (_scene_world(scene) if scene.has_map else {"map.required": False})
+
+
+def _behind_rehearsal(node: NodeSpec, scene: "Scene") -> NodeSpec:
+    """The node, wired so that every list of people passes through the rehearsal.
+
+    The scan tracker does not get a scene's map, since it would take real people in its walls for walls.
+    """
+
+    def full(name: str) -> str:
+        return resolved(name, node.remappings, node.namespace)
+
+    if node.name == "adapter":
+        return node
+    rules = [("tracks", full("tracked_people"))]
+    if node.name == "scan_tracker":
+        rules = [("tracked_people", full("lidar_people"))]
+        rules += [("map", "~/no_map")] if scene.has_map else []
+    return replace(node, remappings=with_rules(node.remappings, node.namespace, tuple(rules)))
 
 
 def _configure(config: str, changed: Mapping[str, Any]) -> tuple[Settings, dict[str, Any]]:

@@ -1,5 +1,6 @@
-"""The rehearsal node: a real base's `odom` in; a scene's `tracks`, `obstacles`, `map` and `goal_pose` out."""
+"""The rehearsal node: `odom` and the real people in; everybody, and a scene's walls and goal, out."""
 
+import math
 import sys
 from dataclasses import replace
 from typing import Any
@@ -7,23 +8,23 @@ from typing import Any
 from zapp_core.geometry import Pose, compose, invert, rotate
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
-from zapp_core.tracks import Track
+from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_goal_pose
 from zapp_ros.convert.sensing import write_grid
-from zapp_ros.convert.world import write_obstacles, write_tracks
+from zapp_ros.convert.world import write_doubt, write_obstacles, write_track_set
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.node import ZappNode
 from zapp_ros.parameters import declare_options
 from zapp_ros.process import run_node
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.node_options import SceneOptions
+from zapp_sim.real_people import with_simulated
 from zapp_sim.simulation import Simulation
 
-_WORLD = (topics.OBSTACLES, topics.MAP)
 _GOAL_TICKS, _COMPLAINT_TICKS = 5, 100
 
 
@@ -31,6 +32,7 @@ class RehearsalNode(ZappNode):
     """Lays a scene out so that its start is where the robot stands, and sends the robot to its goal.
 
     The people appear once the stack has a plan. The robot is told of every obstacle, as no lidar sees them.
+    On a robot with a tracker or a lidar, a list goes out only for each real one, so their silence stops it.
     """
 
     def __init__(self, name: str) -> None:
@@ -42,8 +44,15 @@ class RehearsalNode(ZappNode):
         self._plan: Trajectory | None = None
         self._begun = self._ended = False
         self._ticks, self._awaited = 0, "odometry"
-        self._outputs = {topic: self.advertise(topic) for topic in (topics.TRACKS, topics.GOAL_POSE, *_WORLD)}
+        self._walls: list[topics.Topic] = [topics.OBSTACLES, *([topics.MAP] if self._simulation.map else [])]
+        outputs = [topics.TRACKED_PEOPLE, topics.GOAL_POSE, *self._walls]
+        self._outputs = {topic: self.advertise(topic) for topic in outputs}
+        self._simulated = TrackSet.from_tracks(0.0, [], self.settings.people.size)
+        self._has_tracker, self._tracked = self.settings.adapter.type != "none", -math.inf
+        self._has_lidar = self.settings.needs_scan
         self.receive_odom()
+        self.receive(topics.TRACKS, self._on_tracks)
+        self.receive(topics.LIDAR_PEOPLE, self._on_lidar_people)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.create_timer(TICK, self._tick)
 
@@ -56,6 +65,38 @@ class RehearsalNode(ZappNode):
             return Health(Level.WARN, Cause.WIRING.because(f"the scene waits for {self._awaited}"))
         return Health(Level.OK, self._simulation.outcome or "running", {"time_s": self._simulation.time})
 
+    def on_fault(self, topic: str, reason: str) -> None:
+        if topic == topics.LIDAR_PEOPLE.name and not self._has_lidar:  # no good list would ever end it
+            self.inbox.forget(topic)
+        elif topic in (topics.TRACKS.name, topics.LIDAR_PEOPLE.name):
+            self._outputs[topics.TRACKED_PEOPLE].publish(write_doubt(reason, self.now()))
+
+    def _on_tracks(self, tracks: TrackSet) -> None:
+        self._has_tracker, self._tracked = True, self.now()
+        if not self._has_lidar:  # else the scan tracker adds them to its own
+            self._publish(tracks)
+
+    def _on_lidar_people(self, people: TrackSet) -> None:
+        self._has_lidar = True
+        needs_tracker = self._has_tracker and not self.settings.people.from_scan
+        if needs_tracker and self.now() - self._tracked > self.settings.controller.tracks_timeout:
+            self.on_fault(topics.TRACKS.name, Cause.STALE_TRACKS.because("the tracker on 'tracks' is silent"))
+        else:
+            self._publish(people)
+
+    def _publish(self, real: TrackSet | None) -> None:
+        if not self.inbox.faults.keys() & {topics.TRACKS.name, topics.LIDAR_PEOPLE.name}:
+            everybody = with_simulated(real, self._simulated)
+            self._outputs[topics.TRACKED_PEOPLE].publish(write_track_set(everybody, self.frames.odom))
+
+    def _count_publishers(self, topic: topics.Topic) -> int:
+        return int(self.count_publishers(self.resolve_topic_name(topic.name)))
+
+    def _look_for_sensors(self) -> None:
+        self._has_tracker |= self._count_publishers(topics.TRACKS) > 0
+        if self.settings.scan.use != "ignored":
+            self._has_lidar |= any(map(self._count_publishers, topics.scans(self.settings)))
+
     def _on_trajectory(self, trajectory: Trajectory) -> None:
         self._plan = trajectory
 
@@ -66,17 +107,18 @@ class RehearsalNode(ZappNode):
         now, state = self.now(), self.frames.odometry.newest
         if state is None or (pose := self.frames.odometry.pose_at(now)) is None:
             return
-        if self.count_publishers(self._outputs[topics.TRACKS].topic_name) > 1:
-            self._awaited = "the other publisher of 'tracks' to stop, since each list would undo the other"
-            if not self._begun:
-                return
+        self._look_for_sensors()
+        if shared := [topic.name for topic in self._walls if self._count_publishers(topic) > 1]:
+            self._awaited = f"the other publisher of '{shared[0]}' to stop, whose walls it would undo"
         elif not self._begun:
             self._await_stack(pose)
         people = []
         if self._begun and self._origin:
             self._simulation.follow(RobotState(now, compose(invert(self._origin), pose), state.twist))
             people = [_placed(track, self._origin) for track in self._simulation.tracks()]
-        self._outputs[topics.TRACKS].publish(write_tracks(people, write_header(now, self.frames.odom)))
+        self._simulated = TrackSet.from_tracks(now, people, self.settings.people.size)
+        if not (self._has_tracker or self._has_lidar):
+            self._publish(None)
         if self._simulation.outcome and not self._ended:
             self._ended, result = True, self._simulation.result()
             hit = f" into a simulated {result.hit}" if result.hit else ""
@@ -94,10 +136,14 @@ class RehearsalNode(ZappNode):
                 self._outputs[topics.MAP].publish(write_grid(placed, header))
         goal = Errand(simulation.goal).placed(self._origin).goal
         self._awaited = f"a plan: {plan.reason}" if plan and plan.reason else "a plan"
+        if plan is None and (self._has_tracker or self._has_lidar):
+            self._awaited = "a plan, which needs a list of the real people from the tracker or the lidar"
         if plan and plan.goal and plan.goal.position == goal.position:
             self._begun = plan.drivable or plan.status == PlanStatus.REFUSED
             if self._begun:
                 self.get_logger().info(f"scene '{simulation.scene.name}' begins, with seed {simulation.seed}")
+                if not (self._has_tracker or self._has_lidar):
+                    self.get_logger().warning("there is no tracker and no lidar, so real people are not seen")
         elif plan and self._ticks % _GOAL_TICKS == 0:
             self._outputs[topics.GOAL_POSE].publish(write_goal_pose(goal, header))
 
