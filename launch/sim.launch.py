@@ -1,12 +1,14 @@
 """The stack with the simulator: ros2 launch zapp_bringup sim.launch.py scene:=rush seed:=3"""
 
+from dataclasses import replace
+
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
 from zapp_bringup.discovery import guarded_environment, overruled
-from zapp_bringup.graph import sim_graph
+from zapp_bringup.graph import sim_graph, with_hidden_commands
 from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
 from zapp_bringup.rviz_view import scene_view
 from zapp_core.optional import optional_imports
@@ -47,13 +49,17 @@ def _actions(context: LaunchContext) -> list[Action]:
     graph = sim_graph(options, given["config"], given["namespace"], None, given["record"], given["remap"])
     share = IfCondition(given["share"]).evaluate(context)
     environment = None if share else guarded_environment(context.environment)
+    graph = graph if share else with_hidden_commands(graph)
     actions = []
     if not share and (names := ", ".join(overruled(context.environment))):
         actions.append(LogInfo(msg=f"a simulation ignores {names}, unless you pass share:=true"))
     if rviz:
         simulation = Simulation(graph.scene, graph.settings, options.seed)
         view = given["rviz_config"] or scene_view(simulation, graph.settings)
-        actions.append(rviz_action(graph.stack[0], view, environment=environment))
+        viewer = graph.stack[0]
+        if graph.settings.nav2.role != "controller":  # there, goals are for Nav2's navigator
+            viewer = replace(viewer, remappings=graph.simulator.remappings)
+        actions.append(rviz_action(viewer, view, environment=environment))
     nodes = [node_action(node, environment) for node in (*graph.stack, graph.simulator)]
     stop_before_exit(nodes)
     return [*actions, *nodes]

@@ -9,6 +9,9 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 if not shutil.which("ros2"):
     pytest.skip("the ros2 command is not installed, and the ROS wheels lack it", allow_module_level=True)
 
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+
 from ros.harness import is_alive
 from ros.robot import Robot, parameter_file
 from zapp_ros import topics
@@ -52,3 +55,35 @@ def test_the_simulation_refuses_a_graph_with_a_base(graph, monkeypatch):
     assert "ignores ROS_STATIC_PEERS" in sim.stdout
     assert "/test publishes /odom" in sim.stdout
     assert not any(any(read_twist(command)) for command in robot.commands)
+
+
+def test_a_paused_controller_that_hangs_is_respawned_paused(graph, tmp_path):
+    stack = launch(graph, "robot.launch.py", f"config:={parameter_file(tmp_path)}")
+    robot = Robot(graph)
+    pause = Parameter("controller.speed_limit", value=0.0).to_parameter_msg()
+    graph.call(SetParameters, "/controller/set_parameters", parameters=[pause])
+    frozen = next(
+        each for each in stack.descendants if "/zapp_planner/controller" in " ".join(each.cmdline())
+    )
+    frozen.suspend()
+    try:
+        graph.until(lambda: not is_alive(frozen), "the watchdog")
+    finally:
+        if is_alive(frozen):
+            frozen.kill()
+    robot.until_status("idle")
+    robot.statuses.clear()
+    graph.until(
+        lambda: robot.statuses and robot.statuses[-1].reason == "paused: the speed limit is 0",
+        "the pause",
+        lambda: robot.send(topics.GOAL_POSE, robot.ahead(5)),
+    )
+    assert stack.stdout.count("hangs") == 1
+    assert robot.pose == (0, 0, 0)
+
+
+def test_a_base_without_odometry_hears_nothing_of_the_simulation(graph, endless_walk):
+    commands, goals, odometry = map(graph.record, (topics.CMD_VEL, topics.GOAL_POSE, topics.ODOM))
+    launch(graph, "sim.launch.py", "rviz:=false", f"scene:={endless_walk}")
+    graph.until(lambda: odometry and odometry[-1].pose.pose.position.x > 1, "the robot to drive")
+    assert commands == goals == []

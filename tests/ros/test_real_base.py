@@ -13,8 +13,11 @@ from rclpy.signals import SignalHandlerOptions
 from rosbags.rosbag2 import Reader
 
 from zapp_core.errors import ZappError
+from zapp_core.state import Goal
 from zapp_ros import topics
 from zapp_ros.base_guard import listen_for_base, refuse_base
+from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.robot import write_goal_pose
 
 FAR_REACHING = {
     "ROS_DISCOVERY_SERVER": "127.0.0.1:11811",
@@ -117,14 +120,22 @@ def test_a_base_is_known_by_its_odometry_and_one_in_another_namespace_does_no_ha
         listen_for_base("simulator")
 
 
-def test_in_the_users_domain_it_serves_a_listener_and_ends_when_a_base_turns_up(
+def test_in_the_users_domain_it_takes_goals_commands_no_listener_and_ends_when_a_base_turns_up(
     shared_graph, endless_walk, new_node, monkeypatch
 ):
     graph = shared_graph
-    commands, odometry = graph.record(topics.CMD_VEL), graph.record(topics.ODOM)
+    commanding = (topics.CMD_VEL, topics.GOAL_POSE, topics.GOAL, topics.HAZARDS, topics.SPEED_LIMIT)
+    overheard, odometry = [graph.record(topic) for topic in commanding], graph.record(topics.ODOM)
+    commands = graph.record(topics.CMD_VEL, "/_simulation")
     monkeypatch.setenv("ROS_DISCOVERY_SERVER", FAR_REACHING["ROS_DISCOVERY_SERVER"])
     sim = graph.zapp("sim", "--scene", endless_walk)
-    graph.until(lambda: commands and odometry, "the controller and the simulator")
+    graph.until(lambda: odometry and odometry[-1].pose.pose.position.x > 0.5, "the robot to drive")
+    assert not any(overheard)
+    goals, aside = graph.publisher(topics.GOAL_POSE), write_goal_pose(Goal((0, 90)), write_header(0, "odom"))
+    graph.until(
+        lambda: odometry[-1].pose.pose.position.y > 0.5, "the user's goal", lambda: goals.publish(aside)
+    )
+    assert commands
     add_base(new_node("base"), "diff_drive_controller/odom")
     assert graph.exit_status(sim) == 2
     assert "ignores ROS_DISCOVERY_SERVER, unless you pass --share" in sim.stderr

@@ -14,7 +14,7 @@ from zapp.commands.scene_options import add_scene_arguments, report
 from zapp.console import progress_bar
 from zapp.episode import Frame
 from zapp_bringup.discovery import guarded_environment, overruled, private_environment
-from zapp_bringup.graph import sim_graph, with_private_topics
+from zapp_bringup.graph import sim_graph, with_hidden_commands, with_private_topics
 from zapp_bringup.messages import ros_environment
 from zapp_bringup.processes import NodeProcesses, unwind_on_signals
 from zapp_core.schema import parse
@@ -52,6 +52,8 @@ def execute(args: argparse.Namespace) -> int:
         options, args.config or "", args.namespace, dict(args.set), args.record, " ".join(args.remap)
     )
     private = not (args.share or args.namespace.strip("/") or os.environ.get("ROS_DOMAIN_ID"))
+    if not (private or args.share):
+        graph = with_hidden_commands(graph)
     specs = (*graph.stack, graph.simulator)
     *stack, simulator = with_private_topics(specs, graph.settings) if private else specs
     # The node runs its own copy. This one refuses a bad scene early, and gives the picture its walls.
