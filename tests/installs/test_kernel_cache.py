@@ -1,4 +1,4 @@
-"""Which folder a kernel is loaded from and saved in."""
+"""Which folder a kernel is loaded from and saved in, and when it is compiled again."""
 
 import pickle
 import shutil
@@ -100,3 +100,68 @@ def test_a_file_that_was_cut_short_is_replaced(sources, pattern):
     (file,) = sources.rglob(pattern)
     file.write_bytes(file.read_bytes()[:30])
     assert [compiles(sources), compiles(sources)] == [True, False]
+
+
+FILES = {
+    "elsewhere/shapes.py": """
+from typing import NamedTuple
+import numpy as np
+
+SCALE, OFFSET, UNUSED = 2.0, 0.0, 5.0
+TABLE = np.array([0.0, 1.0])
+
+class Box(NamedTuple):
+    length: float
+    width: float
+""",
+    "elsewhere/callee.py": """
+import shapes
+from shapes import SCALE, TABLE
+from zapp_core.arrays import kernel
+
+@kernel
+def scaled(x):
+    "Twice as much."
+    return SCALE * x + TABLE[0] + shapes.OFFSET
+""",
+    "sources/caller.py": """
+from callee import scaled
+from zapp_core.arrays import kernel
+
+@kernel
+def measure(box):
+    return scaled(box.length)
+""",
+}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "result"),
+    [
+        ("SCALE * x", "SCALE * x * x", 18.0),
+        ("= 2.0, 0.0", "= 3.0, 0.0", 9.0),
+        ("= 2.0, 0.0", "= 2.0, 1.0", 7.0),
+        ("[0.0, 1.0]", "[4.0, 1.0]", 10.0),
+        ("length: float\n    width", "width: float\n    length", 8.0),
+        ("5.0", "6.0", 6.0),
+        ("Twice as much.", "Double.", 6.0),
+        ("@kernel", "# A remark.\n@kernel", 6.0),
+    ],
+    ids=["callee", "constant", "attribute", "array", "fields", "unused constant", "docstring", "comment"],
+)
+def test_a_kernel_is_compiled_again_just_when_something_that_it_uses_has_changed(
+    sources, monkeypatch, old, new, result
+):
+    def run(edit):
+        """The result in a new process, and whether it had to compile."""
+        for name, text in FILES.items():
+            path = sources.parent / name
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(edit(text))
+            monkeypatch.setitem(sys.modules, path.stem, ModuleType(path.stem))
+            exec(compile(edit(text), path, "exec"), vars(sys.modules[path.stem]))
+        measure = sys.modules["caller"].measure
+        return measure(sys.modules["shapes"].Box(3.0, 4.0)), bool(measure.stats.cache_misses)
+
+    assert run(str) == (6.0, True)
+    assert run(lambda text: text.replace(old, new)) == (result, result != 6.0)

@@ -8,7 +8,7 @@ import pytest
 from navigator.driving import REST, navigator
 from planner.scenarios import arc, make_settings
 from planner.test_controller import Rig
-from zapp import Status, Track
+from zapp import Status
 from zapp_core.state import RobotState
 from zapp_core.tracks import TrackSet
 
@@ -66,7 +66,7 @@ def test_a_clock_that_starts_anew_takes_the_old_ramp_with_it():
     assert rig.controller.command(0.0).twist == REST
 
 
-def test_a_navigator_that_thaws_before_a_person_does_not_drive_at_them():
+def test_a_navigator_that_thaws_before_its_tracker_has_spoken_stays_at_rest():
     nav = navigator("diffdrive")
     nav.set_goal((20, 0))
     x = speed = 0.0
@@ -74,5 +74,5 @@ def test_a_navigator_that_thaws_before_a_person_does_not_drive_at_them():
         speed = nav.step(tick / 10, (x, 0, 0), (speed, 0, 0)).twist[0]
         x += speed / 10
     assert speed > 1.4
-    command = nav.step(4.0, (x + 1, 0, 0), REST, [Track("anna", (x + 1.6, 0.0), (0.0, 0.0))])
-    assert command.twist[0] <= (0.15 if command.status != Status.BRAKING else 0.0)
+    command = nav.step(4.0, (x + 1, 0, 0), REST, None)
+    assert (command.status, command.twist) == (Status.BRAKING, REST)

@@ -21,9 +21,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     """Compile a function with numba, and keep the machine code on disk, in a `KernelCache`.
 
-    Sums may be reordered, but NaN and infinity keep their meaning. numba renews its cache only when a
-    function's own file changes, so the cache is named after all the kernels in the folder: a kernel may call
-    any of those, and no others.
+    Sums may be reordered, but NaN and infinity keep their meaning. A kernel may use the kernels, constants
+    and named tuples of any module, and is compiled again when one of them changes.
     """
     return _compiled(function)
 
@@ -38,5 +37,5 @@ def _compiled(function: _Function, **options: bool) -> _Function:
     compiled: Any = numba.njit(fastmath=relaxed, error_model="numpy", no_cfunc_wrapper=True, **options)(
         function
     )
-    compiled._cache = KernelCache(function)
+    compiled._cache = KernelCache(compiled)
     return cast(_Function, compiled)

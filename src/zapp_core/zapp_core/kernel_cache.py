@@ -1,6 +1,7 @@
 """Where compiled kernels are found and kept.
 
-numba's own cache has one folder, which must be writable even to be read. This one reads several.
+numba's own cache has one folder, which must be writable even to be read, and is renewed only when a
+kernel's own file changes. This one reads several folders, and names each kernel by its `kernel_digest`.
 """
 
 import hashlib
@@ -16,10 +17,14 @@ from typing import Any
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
+from numba.core.dispatcher import Dispatcher
 
+from zapp_core.kernel_digest import kernel_digest
 from zapp_core.user_folders import cache_folders, can_write, is_private, make_private
 
 _DIGEST_LENGTH = 12
+
+_FOLDER = "kernels"
 
 
 class KernelCache(NullCache):
@@ -29,18 +34,16 @@ class KernelCache(NullCache):
     writable NUMBA_CACHE_DIR is the only one. With none to write, the kernel lasts as long as the process.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        sources = Path(function.__code__.co_filename).absolute().parent
-        self._digest = _source_digest(sources)
-        name = f"kernels-{self._digest}"
+    def __init__(self, kernel: Dispatcher) -> None:
+        self._kernel = kernel
+        sources = Path(kernel.py_func.__code__.co_filename).absolute().parent
         # Folders that several installations share tell them apart. Beside the sources, kernels move along.
-        own = Path(name, f"{sources.name}-{_hash(os.fsencode(sources))}")
+        own = Path(_FOLDER, f"{sources.name}-{_hash(os.fsencode(sources))}")
         chosen = numba.config.CACHE_DIR  # type: ignore[attr-defined]
         self._shared = [Path(chosen) / own] if chosen else []
         self._private: dict[Path, Path] = {}
         if not any(map(can_write, self._shared)):
-            installed = sources / "__pycache__" / name
+            installed = sources / "__pycache__" / _FOLDER
             self._shared += [installed] if _as_safe_as(installed, sources) else []
             self._private = {root: root / own for root in cache_folders()}
 
@@ -50,11 +53,12 @@ class KernelCache(NullCache):
         return next(map(str, self._writable()), None)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        digest = self._digest(signature)
         for folder in (*self._shared, *filter(is_private, self._private.values())):
             with suppress(
                 Exception
             ):  # unreadable, or cut short by a power failure: unpickling raises anything
-                if (compiled := self._in(folder).load_overload(signature, context)) is not None:
+                if (compiled := self._in(folder, digest).load_overload(signature, context)) is not None:
                     return compiled
         _announce_compiling()
         return None
@@ -64,7 +68,7 @@ class KernelCache(NullCache):
             with suppress(OSError):  # as on a full disk
                 for step in (folder.parent, folder):
                     step.mkdir(mode=0o755, parents=True, exist_ok=True)
-                self._in(folder).save_over_damage(signature, compiled)
+                self._in(folder, self._digest(signature)).save_over_damage(signature, compiled)
                 return
 
     def _writable(self) -> Iterator[Path]:
@@ -73,8 +77,12 @@ class KernelCache(NullCache):
             folder for root, folder in self._private.items() if make_private(root) and make_private(folder)
         )
 
-    def _in(self, folder: Path) -> "_FolderCache":
-        return _FolderCache(self._function, _Locator(folder, self._digest))
+    def _digest(self, signature: Any) -> str:
+        """Taken at the first call, like numba's own view of the globals: by then they are all defined."""
+        return kernel_digest(self._kernel, signature)[:_DIGEST_LENGTH]
+
+    def _in(self, folder: Path, digest: str) -> "_FolderCache":
+        return _FolderCache(self._kernel.py_func, _Locator(folder, digest))
 
 
 class _Locator:
@@ -99,7 +107,7 @@ class _Files(CompileResultCacheImpl):
     def __init__(self, function: Callable[..., Any], locator: _Locator) -> None:
         code = function.__code__
         self._locator, self._lineno = locator, code.co_firstlineno
-        name = f"{Path(code.co_filename).stem}.{code.co_name}-{code.co_firstlineno}"
+        name = f"{Path(code.co_filename).stem}.{code.co_name}-{locator.get_source_stamp()}"
         self._filename_base = f"{name}.{sys.implementation.cache_tag}"
 
     def check_cachable(self, compiled: Any) -> bool:
@@ -138,12 +146,6 @@ def _announce_compiling() -> None:
         "zapp: compiling numerical kernels, which takes up to two minutes the first time; "
         "`python -m zapp.warmup` does that ahead"
     )
-
-
-@cache
-def _source_digest(folder: Path) -> str:
-    sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
-    return _hash(b"".join(source for source in sources if b"@kernel" in source or b"@lean_kernel" in source))
 
 
 def _hash(content: bytes) -> str:
