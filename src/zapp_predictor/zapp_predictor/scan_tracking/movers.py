@@ -167,7 +167,9 @@ def _is_urgent(body: np.record, tracks: np.ndarray, now: float) -> bool:
         if other.id >= 0 and abs(other.position - body.center) < _SAME_PERSON:
             return False
     new = body.entered and now - body.changed < _URGENT_AGE
-    return new and body.range < _URGENT_RANGE and body.width > _URGENT_WIDTH
+    # Each return stands for one beam spacing, and `width` spans one fewer than there are.
+    wide = body.width * body.count > _URGENT_WIDTH * (body.count - 1)
+    return new and wide and body.range < _URGENT_RANGE
 
 
 @kernel
