@@ -175,3 +175,14 @@ def test_the_robot_does_not_back_into_a_masked_sector():
     ]
     drive.run(3)
     assert drive.poses[:, 0].min() > -0.1
+
+
+def test_a_driver_that_repeats_its_last_scan_under_new_stamps_stops_the_robot():
+    drive = Drive("delayed", goal=(3.0, 0.0), unmapped=boxes(*ROOM), lidar=Lidar())
+    drive.run(0.5)
+    last = drive.world.scan()
+    drive.edit_scan = lambda scan: [replace(scan, ranges=last.ranges)]
+    command = drive.run(2)
+    assert command.twist == REST and command.reason.startswith("stale_scan")
+    drive.edit_scan = None
+    assert drive.run(0.5).twist != REST

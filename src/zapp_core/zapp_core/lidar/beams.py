@@ -79,7 +79,7 @@ class BeamReader:
         mapped = self._mapped(rays, walls)
         blank = np.isin(kinds, BLANKS)
         covered, dead = self._cover.check(returns, rays.bearings, surfaces, mapped, self._code.reach, blank)
-        if dead:
+        if self._cover.is_frozen(scan) or dead:
             return replace(scan, ranges=np.full(len(ranges), np.nan)), 0.0
         self._code.learn(scan, kinds, surfaces, mapped)
         has_returned = self._cover.has_returned(scan)

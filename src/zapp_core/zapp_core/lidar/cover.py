@@ -25,18 +25,23 @@ _GLINT, _MAP_ERROR = 0.5, 0.3
 """Glass returns over a smaller angle than this, rad, and within this distance of where the map has it, m."""
 
 
+_NOISY = 0.25
+"""Ranges carry noise when their curvature changes sign at this share of the returns."""
+
+
 class CoverWatch:
     """Holds one lidar's misses against its last scan and the map.
 
     An angle is covered from when a wall vanishes there until it has a return again. One that has never had
     a return is covered wherever the map has a wall in range. The whole lidar is dead from when all that it
-    saw vanishes until it sees something again.
+    saw vanishes until it sees something again, and from when it repeats a scan in motion until that ends.
     """
 
     def __init__(self) -> None:
         self._returned = np.zeros(_BINS, bool)
         self._covered = np.zeros(_BINS, bool)
         self._dead = False
+        self._unchanged: Scan | None = None
         self.forget()
 
     def forget(self) -> None:
@@ -46,6 +51,17 @@ class CoverWatch:
     def has_returned(self, scan: Scan) -> Mask:
         """(N) whether there has ever been a return at each beam's angle."""
         return self._returned[_bins(scan.angles)]
+
+    def is_frozen(self, scan: Scan) -> bool:
+        """Whether the ranges are the same, down to their noise, as when the sensor was elsewhere."""
+        if self._unchanged is None or scan.ranges.tobytes() != self._unchanged.ranges.tobytes():
+            self._unchanged = scan
+        if scan.pose == self._unchanged.pose:
+            return False
+        ranges = scan.ranges[(scan.ranges > scan.range_min) & (scan.ranges < scan.range_max)]
+        bends = np.diff(ranges, 2)
+        turns = np.count_nonzero(bends[1:] * bends[:-1] < -1e-12)
+        return bool(turns > _NOISY * max(len(ranges), _BINS / 4))
 
     def check(
         self, scan: Scan, bearings: Array, surfaces: Surfaces, mapped: Array, reach: float, blank: Mask
