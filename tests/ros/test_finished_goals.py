@@ -1,5 +1,7 @@
 """An action server forgets finished goals soon, and never one that runs."""
 
+import sys
+
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
@@ -21,7 +23,7 @@ def test_a_result_is_kept_for_seconds_after_its_goal_ends_however_long_that_ran(
     node = ManagedNode("controller")
     node.set_parameters([Parameter("use_sim_time", value=True)])
     begun = []
-    server = NavigateServer(node, ACTIONS, lambda *_: begun.append(True))
+    server = NavigateServer(node, ACTIONS, lambda _, message: begun.append(message))
     client = ActionClient(graph.node, Navigate, "navigate")
     graph.node.executor.add_node(node)
     node.start()
@@ -42,5 +44,7 @@ def test_a_result_is_kept_for_seconds_after_its_goal_ends_however_long_that_ran(
     node.get_clock().set_ros_time_override(Time(seconds=1000))
     server.end(Navigate.Result.ARRIVED)
     assert status_at(1000) == GoalStatus.STATUS_SUCCEEDED
+    holders = sys.getrefcount(begun[0])
+    assert holders == 2, "the request is held by more than this list and that call"
     assert status_at(1008) == GoalStatus.STATUS_SUCCEEDED
     assert status_at(1015) == GoalStatus.STATUS_UNKNOWN

@@ -23,7 +23,7 @@ NAME = "navigate"
 RESULT_TIMEOUT = 10
 """How long after its end a goal's result can be asked for, s.
 
-Until then the goal and its request take memory, and are listed in every message on the status topic.
+Until then the goal takes memory, and is listed in every message on the status topic.
 """
 
 
@@ -132,6 +132,7 @@ class NavigateServer:
         outcome, reason = await self._drive(action, handle)
         states = {Navigate.Result.ARRIVED: handle.succeed, Navigate.Result.CANCELED: handle.canceled}
         states.get(outcome, handle.abort)()
+        _empty(handle.request)
         return _filled(action.type.Result, action.result(outcome, reason))
 
     async def _drive(self, action: Action, handle: ServerGoalHandle) -> tuple[str, str]:
@@ -147,6 +148,13 @@ class NavigateServer:
         self._current = (handle, ending, action)
         self._begin(action, message)
         return await ending
+
+
+def _empty(request: Any) -> None:
+    """Free what a request holds, such as a long path, since rclpy keeps it for as long as the result."""
+    blank = type(request)()
+    for name in request.get_fields_and_field_types():
+        setattr(request, name, getattr(blank, name))
 
 
 def _filled(kind: Any, fields: Mapping[str, Any]) -> Any:
