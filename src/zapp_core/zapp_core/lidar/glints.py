@@ -26,6 +26,7 @@ class Glint(NamedTuple):
         normal: the bearing of its middle, as a unit number.
         cone: the angle from there to either end, rad.
         bulge: how far its ends lie behind its mean depth, m.
+        is_whole: it faces the sensor squarely, and the beams beside both its ends pass through its plane.
     """
 
     center: complex
@@ -33,6 +34,7 @@ class Glint(NamedTuple):
     cone: float
     half_length: float
     bulge: float
+    is_whole: bool
 
 
 def find_glints(scan: Scan, reach: float) -> list[Glint]:
@@ -54,9 +56,13 @@ def find_glints(scan: Scan, reach: float) -> list[Glint]:
     tolerance = FLATNESS + _NOISE * depth
     bulge = (first + last).real / 2 - depth
     flat = np.abs(bulge) < tolerance
-    facing = np.abs((last - first).real / 2) < tolerance + cone * half_length
+    slant = np.abs((last - first).real / 2)
+    facing = slant < tolerance + cone * half_length
+    beside = np.stack([surfaces.first - 1, (surfaces.last + 1) % len(rays)])
+    behind = np.minimum(scan.ranges[beside], scan.range_max) * (rays[beside] / normal).real - depth
+    is_whole = (slant < tolerance) & (behind > 2 * tolerance).all(axis=0)
     found = flat & facing & (cone < _WIDEST_CONE) & (surfaces.counts >= LEAST_RETURNS) & (depth < reach)
-    columns = (complex(*scan.pose[:2]) + depth * normal, normal, cone, half_length, bulge)
+    columns = (complex(*scan.pose[:2]) + depth * normal, normal, cone, half_length, bulge, is_whole)
     return [Glint(*values) for values in zip(*(column[found].tolist() for column in columns), strict=True)]
 
 

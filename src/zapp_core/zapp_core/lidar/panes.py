@@ -21,15 +21,16 @@ _STEP = 0.04
 _DEPTH = 0.1
 """A beam passes through a place when it ends this far beyond it, m."""
 
-_LEAST_LEFT = 3
-"""A glint slides once it has left this many of its points behind."""
+_LEAST_LEFT, _MOST = 3, 0.7
+"""A glint slides once this many of the points that it has left behind, and this share, are seen through."""
 
 _LEAST_SHOWN, _ROUNDNESS = 0.5, 0.1
 """Glints are flat if their half lengths sum to this, m, and their bulges to less than this share of that.
 A leg that keeps pace with the robot slides too, but is round. One scan is too noisy to tell."""
 
-_WIDENING = 1.3
-"""A pane's glint keeps its angle within this factor, while that of a matt thing grows as the robot nears."""
+_STEADY, _JITTER = 0.25, 0.015
+"""A pane's glint keeps its bearing and its cone within this share of the cone, plus this angle, rad.
+That of a matt thing turns or widens as the robot moves."""
 
 _RUN_ON = 0.6
 """What is seen at one place of a pane is taken to hold this far to each side, m."""
@@ -74,10 +75,18 @@ class _Pane:
         offset = (glint.center - nearest) / self._first.normal
         return abs(offset.imag) < _RUN_ON and abs(offset.real) < FLATNESS + abs(offset.imag) * glint.cone
 
-    def is_matt(self, glint: Glint) -> bool:
-        """Whether a glint that it `holds` is wider than glass would give, and shows nearly all of it."""
-        shown = 2 * glint.half_length + 2 * _DEPTH > _STEP * len(self._places)
-        return shown and glint.cone > _WIDENING * self._first.cone
+    def is_refuted_by(self, glint: Glint) -> bool:
+        """Whether a glint that it `holds` is not what glass would give.
+
+        That of a known pane may be cut short, or run into its frame, but is not wider and nearly all of it.
+        """
+        first = self._first
+        slack = _STEADY * first.cone + _JITTER
+        if self.is_glass:
+            shows_all = 2 * (glint.half_length + _DEPTH) > _STEP * len(self._places)
+            return shows_all and glint.cone > first.cone + slack
+        change = max(abs(glint.cone - first.cone), self._off_normal(glint.normal))
+        return change > slack or not glint.is_whole
 
     def extend(self, glint: Glint, stamp: float) -> None:
         self.glint: Glint | None = glint
@@ -100,7 +109,7 @@ class _Pane:
         ]
         if len(left) >= _LEAST_LEFT:
             passed = int(_passes(scan, np.array(left)).sum())
-            self._slides = passed >= max(_LEAST_LEFT, len(left) / 2)
+            self._slides = passed >= max(_LEAST_LEFT, _MOST * len(left))
 
     def look_through(self, scan: Scan) -> bool:
         """Note where head-on beams pass through its plane, and return whether any of it is left.
@@ -151,13 +160,14 @@ class Panes:
             pane.glint = None
         for glint in find_glints(scan, self._reach):
             owner = next((pane for pane in old if pane.holds(glint)), None)
-            if owner and not owner.is_matt(glint):
+            if owner and not owner.is_refuted_by(glint):
                 owner.extend(glint, scan.stamp)
                 owner.confirm(scan)
                 continue
             if owner:
                 old.remove(owner)
-            new.append(_Pane(glint, scan.stamp))
+            if glint.is_whole:
+                new.append(_Pane(glint, scan.stamp))
         self._panes = new + [
             pane for pane in old if (pane.look_through(scan) if pane.is_glass else pane.glint)
         ]
