@@ -63,6 +63,20 @@ def test_a_pane_is_kept_as_its_glint_shrinks():
     assert Watch().move((-1.0, 0.0), (2.5, 0.0), glass).widest_gap(-0.3, 0.3) < 0.1
 
 
+def test_a_pane_is_expected_to_run_on_even_where_its_glint_is_thinner_than_a_leg():
+    watch = Watch().move((2.3, -1.0), (2.3, -0.6), lambda pose: glass(pose, cone=0.04))
+    assert watch.widest_gap(-1.0, -0.1) < 0.1
+
+
+def test_a_wall_that_shows_between_posts_is_no_pane():
+    posts = [(1.5, y, 1.65, y + 0.15) for y in np.arange(-3.0, 3.0, 0.55).tolist()]
+    wall = [(3, -3, 3.1, -0.3), (3, 0.3, 3.1, 3)]
+    watch = Watch([*ROOM, *posts, *wall])
+    for y in np.arange(-2.0, 2.0, 0.1).tolist():
+        here = (0.5 + y / 4, y)
+        assert not len(watch.move(here, here).within(2.5, -0.25, 3.5, 0.25))
+
+
 def test_a_glass_door_that_has_opened_is_cleared_for_its_width():
     watch = Watch().move((0.0, 0.0), (2.4, 0.0), glass).move((2.4, 0.0), (2.4, 0.0))
     assert not len(watch.within(2.9, -0.55, 3.1, 0.55))

@@ -27,6 +27,7 @@ class Glint(NamedTuple):
         cone: the angle from there to either end, rad.
         bulge: how far its ends lie behind its mean depth, m.
         is_whole: it faces the sensor squarely, and the beams beside both its ends pass through its plane.
+        gap: between those two beams, and so the most that it can be wide, m.
     """
 
     center: complex
@@ -35,6 +36,7 @@ class Glint(NamedTuple):
     half_length: float
     bulge: float
     is_whole: bool
+    gap: float
 
 
 def find_glints(scan: Scan, reach: float) -> list[Glint]:
@@ -61,8 +63,9 @@ def find_glints(scan: Scan, reach: float) -> list[Glint]:
     beside = np.stack([surfaces.first - 1, (surfaces.last + 1) % len(rays)])
     behind = np.minimum(scan.ranges[beside], scan.range_max) * (rays[beside] / normal).real - depth
     is_whole = (slant < tolerance) & (behind > 2 * tolerance).all(axis=0)
+    gap = depth * np.abs(rays[beside[0]] - rays[beside[1]])
     found = flat & facing & (cone < _WIDEST_CONE) & (surfaces.counts >= LEAST_RETURNS) & (depth < reach)
-    columns = (complex(*scan.pose[:2]) + depth * normal, normal, cone, half_length, bulge, is_whole)
+    columns = (complex(*scan.pose[:2]) + depth * normal, normal, cone, half_length, bulge, is_whole, gap)
     return [Glint(*values) for values in zip(*(column[found].tolist() for column in columns), strict=True)]
 
 

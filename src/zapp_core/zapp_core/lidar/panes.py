@@ -28,6 +28,9 @@ _LEAST_SHOWN, _ROUNDNESS = 0.5, 0.1
 """Glints are flat if their half lengths sum to this, m, and their bulges to less than this share of that.
 A leg that keeps pace with the robot slides too, but is round. One scan is too noisy to tell."""
 
+_THINNEST_LEG = 0.09
+"""A narrower glint is no leg, and need not prove to be flat, m."""
+
 _STEADY, _JITTER = 0.25, 0.015
 """A pane's glint keeps its bearing and its cone within this share of the cone, plus this angle, rad.
 That of a matt thing turns or widens as the robot moves."""
@@ -45,12 +48,14 @@ class _Pane:
         self._openings: set[int] = set()
         self._shown = 0.0
         self._bulge = 0.0
+        self._thin = False
         self._slides = False
         self.extend(glint, stamp)
 
     @property
     def is_glass(self) -> bool:
-        return self._slides and abs(self._bulge) < _ROUNDNESS * self._shown
+        flat = self._shown >= _LEAST_SHOWN and abs(self._bulge) < _ROUNDNESS * self._shown
+        return self._slides and (flat or self._thin)
 
     @property
     def points(self) -> list[complex]:
@@ -93,6 +98,7 @@ class _Pane:
         self.stamp = stamp
         self._shown += glint.half_length
         self._bulge += glint.bulge
+        self._thin |= glint.is_whole and glint.gap < _THINNEST_LEG
         steps = math.floor(glint.half_length / _STEP)
         for step in range(-steps, steps + 1):
             place = glint.center + 1j * glint.normal * step * _STEP
@@ -101,7 +107,7 @@ class _Pane:
 
     def confirm(self, scan: Scan) -> None:
         """Note that it slides, if most of its places that are no longer met head-on are seen through."""
-        if self._slides or self._shown < _LEAST_SHOWN:
+        if self._slides:
             return
         sensor = complex(*scan.pose[:2])
         left = [
