@@ -58,9 +58,12 @@ def test_a_dead_band_does_not_keep_it_from_a_tight_goal():
 
 
 @pytest.mark.parametrize("motors", [WORN, Motors(gain=(1.0, 0.6), lag=0.1)], ids=["worn", "skid-steered"])
-def test_it_turns_through_a_narrow_door_with_a_poor_lidar(motors, tmp_path):
+@pytest.mark.parametrize(
+    ("overrides", "within"), [({"safety.hidden_speed": 0.0}, 14), ({}, 22)], ids=["no people", "creeping"]
+)
+def test_it_turns_through_a_narrow_door_with_a_poor_lidar(motors, overrides, within, tmp_path):
     scene = {"map": save(floor(*door(0.8, y=1.5)), tmp_path), "lidar": Lidar(rate=5, spins=True, speckle=3)}
-    drive = Drive("delayed", base=motors, goal=(4.0, -1.0), **scene).arrives(14)
+    drive = Drive("delayed", overrides, base=motors, goal=(4.0, -1.0), **scene).arrives(within)
     assert drive.world.result().clearance > 0.03
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from navigator.ambush import Ambushes
+from navigator.contacts import ROUNDING, closing_speeds, pair, unit
 from navigator.driving import OFF_CENTRE, RECTANGLE, REST, navigator
 from zapp import Track
 from zapp_core.config import load_settings
@@ -12,7 +14,6 @@ from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_planner.control.controller import Controller
 from zapp_sim.base import Base
-from zapp_sim.contact import people_gaps
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK
 
 ROBOTS = {
@@ -28,16 +29,8 @@ ROBOTS = {
     for delay in (0.0, 0.2)
 }
 FAR_GOAL = Goal((1000.0, 0.0), id=1)
-FAULT = 0.1
-"""A contact at which the robot closes this fast is its fault, m/s."""
-
-
-def pair(number):
-    return number.real, number.imag
-
-
-def unit(numbers):
-    return numbers / np.maximum(np.abs(numbers), 1e-9)
+FAULT = load_settings("diffdrive").safety.contact_speed + ROUNDING
+"""A contact at which the robot closes this fast breaks the promise, m/s."""
 
 
 class Pursuers:
@@ -69,13 +62,13 @@ class Pursuers:
         ]
 
     def advance(self, robot, velocity):
-        """(N, SUBSTEPS, 2) their positions during a tick."""
+        """(N, SUBSTEPS + 1) their complex places during a tick."""
         wanted = self._top * unit(robot + self._leads * velocity - self.places) - self._velocities
         push = unit(wanted) * np.minimum(self._bounds.acceleration, np.abs(wanted) / TICK)
-        times = SUBSTEP * np.arange(1, SUBSTEPS + 1)
+        times = SUBSTEP * np.arange(SUBSTEPS + 1)
         paths = self.places[:, None] + self._velocities[:, None] * times + push[:, None] * times**2 / 2
         self.places, self._velocities = paths[:, -1].copy(), self._velocities + push * TICK
-        return np.stack(pair(paths), axis=-1)
+        return paths
 
 
 class Reckless:
@@ -116,15 +109,9 @@ def contacts(driver, rng, seconds, enough=lambda closing: False):
         poses = base.advance(driver.step(tick * TICK, base.pose, base.twist, people.tracks(here)).twist)
         moved = complex(*base.pose[:2]) - here
         paths = people.advance(here, moved / TICK)
-        touching = people_gaps(model, poses[1:], paths, settings.people.size, False) < 0
-        for person in np.flatnonzero(touching.any(axis=1)):
-            first = touching[person].argmax()
-            place = paths[person, first][None, None]
-            ((before, after),) = people_gaps(
-                model, poses[first : first + 2], place, settings.people.size, False
-            )
-            closing.append((before - after) / SUBSTEP)
-        people.replace(touching.any(axis=1) | (np.abs(people.places - here) > 8), here + moved)
+        speeds = closing_speeds(model, poses, paths, settings.people.size)
+        closing += speeds[~np.isnan(speeds)].tolist()
+        people.replace(~np.isnan(speeds) | (np.abs(people.places - here) > 8), here + moved)
         driven += abs(moved)
         if enough(closing):
             break
@@ -149,7 +136,7 @@ def test_the_controller_alone_keeps_the_promise_under_reckless_plans(robot):
 def test_with_no_contact_speed_it_is_at_rest_or_leaving_at_every_contact(robot):
     closing, _ = reckless_contacts(robot, {"safety.contact_speed": 0.0})
     assert len(closing) >= 10
-    assert closing.max() < 1e-3
+    assert closing.max() < ROUNDING
 
 
 @pytest.mark.parametrize("robot", ROBOTS)
@@ -172,3 +159,34 @@ def test_the_whole_stack_keeps_the_promise(robot):
     assert len(closing) >= 1
     assert driven > 5
     assert closing.max() < FAULT
+
+
+AMBUSHED = {
+    "disc": ("diffdrive", {}, False),
+    "delayed rectangle": ("delayed", RECTANGLE, False),
+    "holonomic": ("holonomic", {}, False),
+    "front lidar": ("diffdrive", {}, True),
+    "front lidar alone": ("diffdrive", {"people.from_scan": True}, True),
+}
+
+
+def ambushes(name, changes):
+    robot, overrides, front_lidar = AMBUSHED[name]
+    return Ambushes(robot, overrides | changes, list(AMBUSHED).index(name), front_lidar)
+
+
+@pytest.mark.parametrize("name", AMBUSHED)
+def test_it_keeps_the_promise_to_people_who_step_out_from_behind_walls(name):
+    drive = ambushes(name, {}).run(25)
+    assert drive.driven > 10
+    assert drive.sent >= 1
+    assert max(drive.closing, default=0.0) < FAULT
+
+
+@pytest.mark.parametrize("name", AMBUSHED)
+@pytest.mark.parametrize("changes", [{"safety.checked_stop": False}, {"safety.hidden_speed": 0.0}], ids=str)
+def test_without_the_check_those_people_are_driven_into(name, changes):
+    def at_fault(closing):
+        return max(closing, default=0.0) > 2 * FAULT
+
+    assert at_fault(ambushes(name, changes).run(25, enough=at_fault).closing)

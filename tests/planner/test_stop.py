@@ -4,19 +4,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from maps.floors import floor
 from planner.scenarios import make_robot, make_settings
 from zapp_core.hazards import Hazards
-from zapp_core.maps.walls import Walls
 from zapp_core.robots import robot_model
 from zapp_core.state import RobotState
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_planner.safety.checker import StopChecker
-from zapp_planner.safety.reach import tracked_reach
+from zapp_planner.safety.reach import VELOCITY_ERROR, tracked_reach
 from zapp_planner.safety.stop import NO_COURSE, Course, motion, stop_commands
 from zapp_planner.safety.stop_margin import stop_margins
-from zapp_planner.world.hiding_places import hiding_places
 
 BOUNDS = {"safety__position_error": 0.1, "safety__velocity_error": 0.3, "safety__acceleration": 1.0}
 BOUNDS["safety__contact_speed"] = 0.0
@@ -84,10 +81,27 @@ def test_the_margins_gradients_match_finite_differences(kind):
     assert row[2] < -0.5
 
 
-def test_somebody_can_hide_round_a_corner_but_not_behind_a_pole():
-    corner, pole = (Walls.of_map(floor(wall)) for wall in ((-2, 1, 2, 4), (2, 1, 2.1, 1.1)))
-    places = hiding_places(corner, np.zeros((1, 2)), 0.25, 4.0)[:, 0]
-    (place,) = places[places[:, 0] > 0]
-    assert np.hypot(*(place - (2.25, 1.4))) < 0.3
-    assert corner.crossed(np.zeros((1, 2)), place[None]).all()
-    assert not len(hiding_places(pole, np.zeros((1, 2)), 0.25, 4.0))
+def test_hiding_places_hold_up_to_their_stamp_and_then_people_walk_on_from_them():
+    def objects(now, *hazards):
+        checker = StopChecker(robot_model(SETTINGS.robot), SETTINGS)
+        for stamp, place in hazards:
+            checker.observe_hazards(Hazards(hiding_places=np.array([place]), stamp=stamp))
+        checker.people.observe(TrackSet.from_tracks(now, [], 0.5))
+        commands, _ = stop_commands(ROBOT, 0.1, (0.5, 0.0, 0.0), NO_COURSE, 0.0)
+        return bool(checker.objection(RobotState(now, (0, 0, 0), (0.5, 0, 0)), commands, 0.0))
+
+    near, far = (0.09, (1.0, 0.0)), (0.19, (1.5, 0.0))
+    assert [objects(now, near, far) for now in (0.0, 0.1, 0.2, 0.6)] == [True, False, False, True]
+
+
+def test_a_newcomer_may_walk_at_the_hidden_speed_until_their_velocity_is_known():
+    assert objection(0.5, [((1.2, 0),)])
+    assert objection(0.5, [((1.2, 0), (0, 0))]) == ""
+
+
+def test_somebody_who_steps_out_where_another_left_is_a_newcomer():
+    people = StopChecker(robot_model(SETTINGS.robot), SETTINGS).people
+    for tick in range(16):
+        tracks = [Track("a", (2.0, 0.05 * tick))] if tick < 10 or tick == 15 else []
+        people.observe(TrackSet.from_tracks(tick / 10, tracks, 0.5))
+        assert (people.reach[0, VELOCITY_ERROR] >= 1.4) == (tick < 3 or tick == 15)

@@ -182,12 +182,13 @@ def test_quaternions_need_not_be_normalised():
 
 
 def test_hazards_survive_the_wire_and_a_short_block_is_refused():
-    sent = Hazards(Zonotope.stack([Zonotope.box(UTM, (2, 1), 0.3)]), UTM + np.eye(2))
-    message = wire(world.write_hazards(sent, HEADER))
+    sent = Hazards(Zonotope.stack([Zonotope.box(UTM, (2, 1), 0.3)]), UTM + np.eye(2), 12.5)
+    message = wire(world.write_hazards(sent, "odom"))
     read = world.read_hazards(message)
     np.testing.assert_allclose(read.obstacles.vertices(), sent.obstacles.vertices(), rtol=0, atol=1e-6)
+    assert read.stamp == sent.stamp
     np.testing.assert_array_equal(read.hiding_places, sent.hiding_places)
-    assert not len(world.read_hazards(wire(world.write_hazards(Hazards(), HEADER))).hiding_places)
+    assert not len(world.read_hazards(wire(world.write_hazards(Hazards(), "odom"))).hiding_places)
     message.generators.pop()
     with pytest.raises(InputError, match="generators"):
         world.read_hazards(message)

@@ -238,7 +238,8 @@ class Navigator:
             self._share_scan_obstacles(now, state)
             self.last_cycle = Cycle(prediction, trajectory, time.perf_counter() - started)
             self._predictor.observe_plan(trajectory)
-            self._controller.observe_hazards(self._planner.hazards)
+            for hazards in self._planner.hazards:
+                self._controller.observe_hazards(hazards)
             self._controller.follow(now, trajectory)
 
     def _share_scan_obstacles(self, now: float, state: RobotState) -> None:

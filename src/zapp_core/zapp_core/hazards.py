@@ -14,8 +14,10 @@ class Hazards:
 
     Attributes:
         obstacles: a batch of those that a stop, or a person on their way to it, could meet.
-        hiding_places: (H, 2) the nearest places, behind each edge, where somebody could stand unseen.
+        hiding_places: (H, 2) the nearest places where somebody who has no track could be.
+        stamp: they hold for the lists of tracks up to this time, s. After it, people there walk on.
     """
 
     obstacles: Zonotope = field(default_factory=lambda: Zonotope.stack([]))
     hiding_places: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    stamp: float = 0.0

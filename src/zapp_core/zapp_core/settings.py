@@ -116,9 +116,11 @@ class SafetySettings:
     contact_speed: float = option(
         0.09, "At a contact the robot closes on a person no faster than this, m/s.", 0, 1
     )
-    hidden_speed: float = option(1.0, "How fast somebody may step out from behind an edge, m/s.", 0, 10)
+    hidden_speed: float = option(
+        1.4, "How fast somebody who is out of view may walk, m/s; 0 is nobody.", 0, 10
+    )
     hidden_contact_speed: float = option(
-        0.5, "The robot meets such a person no faster than this, m/s; 0 may close narrow gaps.", 0, 20
+        0.09, "The robot meets such a person no faster than this, m/s; 0 may close doors.", 0, 20
     )
 
 

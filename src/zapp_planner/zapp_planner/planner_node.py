@@ -203,8 +203,8 @@ class PlannerNode(ZappNode):
     def _publish(self, trajectory: Trajectory, prediction: Prediction | None) -> None:
         self._last = trajectory
         if trajectory.drivable and self.settings.checks_stop:
-            header = write_header(trajectory.stamp, self.frames.odom)
-            self._hazards.publish(write_hazards(self._planner.hazards, header))
+            for hazards in self._planner.hazards:
+                self._hazards.publish(write_hazards(hazards, self.frames.odom))
         self._trajectories.publish(
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )

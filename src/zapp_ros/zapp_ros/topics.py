@@ -53,6 +53,8 @@ LATCHED = QoSProfile(
 STREAM = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 # Each place in a publisher's history stays as large as the largest message that it has held.
 BULKY = QoSProfile(depth=2, reliability=ReliabilityPolicy.RELIABLE)
+# Each plan brings a few at once.
+BURST = QoSProfile(depth=4, reliability=ReliabilityPolicy.RELIABLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +118,7 @@ LIDAR_PEOPLE = replace(TRACKS, name="lidar_people")
 ESTIMATE = Input("base_estimate", BaseEstimate, RELIABLE, STREAM, _in_odom(read_estimate), Cause.BAD_ODOM)
 PREDICTION = Input("prediction", Prediction, RELIABLE, BULKY, _in_odom(read_prediction), Cause.BAD_PREDICTION)
 TRAJECTORY = Input("trajectory", Trajectory, RELIABLE, STREAM, _in_odom(read_trajectory), Cause.BAD_PLAN)
-HAZARDS = Input("hazards", Hazards, RELIABLE, BULKY, _in_odom(read_hazards), Cause.BAD_WORLD)
+HAZARDS = Input("hazards", Hazards, BURST, BURST, _in_odom(read_hazards), Cause.BAD_WORLD)
 SCAN_OBSTACLES = Input(
     "scan_obstacles", ZonotopeArray, RELIABLE, BULKY, _in_odom(_stamped_obstacles), Cause.BAD_WORLD
 )

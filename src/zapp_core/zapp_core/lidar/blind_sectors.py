@@ -25,7 +25,7 @@ class BlindSectors:
     """
 
     def __init__(self, scan: Scan, mount: Pose) -> None:
-        order, self._mount = np.argsort(scan.angles), mount
+        order, self.mount, self.range = np.argsort(scan.angles), mount, scan.range_max
         self._angles, blind = scan.angles[order], np.isnan(scan.ranges[order])
         self._spacing = float(self._angles[-1] - self._angles[0]) / max(len(order) - 1, 1)
         runs = np.cumsum(~blind)
@@ -38,17 +38,37 @@ class BlindSectors:
 
     def classify(self, points: Array) -> tuple[Mask, Mask]:
         """Which points (N, 2), in the robot's frame, are in view, and which of those are hidden."""
-        x, y = place(points, invert(self._mount)).T
+        x, y = place(points, invert(self.mount)).T
+        in_view, widths = self._look_up(np.arctan2(y, x))
+        return in_view, in_view & (widths * np.hypot(x, y) > _LEG)
+
+    def ranges(self, bearings: Array, width: float) -> Array:
+        """How far along bearings (N), in the robot's frame, nothing `width` metres wide escapes the beams."""
+        in_view, widths = self._look_up(bearings - self.mount[2])
+        return np.where(in_view, np.minimum(width / np.maximum(widths, 1e-9), self.range), 0.0)
+
+    def _look_up(self, bearings: Array) -> tuple[Mask, Array]:
+        """Which bearings in the sensor's frame are in view, and the width, rad, of each one's blind run."""
         edge = self._angles[0] - self._spacing / 2
-        bearings = edge + np.remainder(np.arctan2(y, x) - edge, math.tau)
+        bearings = edge + np.remainder(bearings - edge, math.tau)
         beams = np.minimum(np.searchsorted(self._angles + self._spacing / 2, bearings), len(self._angles) - 1)
-        in_view = bearings <= self._angles[-1] + self._spacing
-        return in_view, in_view & (self._widths[beams] * np.hypot(x, y) > _LEG)
+        return (bearings <= self._angles[-1] + self._spacing) | self.all_round, self._widths[beams]
 
 
 def has_blind_side(sectors: Sequence[BlindSectors]) -> bool:
     """Whether lidars are in use, and none of them looks all round."""
     return bool(sectors) and not any(each.all_round for each in sectors)
+
+
+def is_covered(sectors: Sequence[BlindSectors], reach: float) -> bool:
+    """Whether a blind run could hide something of note within `reach` metres of its lidar."""
+    return any(each.widest * reach > _LEG for each in sectors)
+
+
+def in_sight(sectors: Sequence[BlindSectors], points: Array) -> Mask:
+    """Which points (N, 2), in the robot's frame, some scan has in view and does not hide."""
+    views = (each.classify(points) for each in sectors)
+    return np.logical_or.reduce([in_view & ~hidden for in_view, hidden in views])
 
 
 def sight_distance(
@@ -64,8 +84,7 @@ def sight_distance(
     has in view is hidden too, unless it `was_seen`; the whole width would keep a narrow field of view from
     starting. Infinity stands for at least `reach`.
     """
-    covered = any(each.widest * (reach + 2 * model.outer_radius) > _LEG for each in sectors)
-    if not (covered or has_blind_side(sectors)):
+    if not (is_covered(sectors, reach + 2 * model.outer_radius) or has_blind_side(sectors)):
         return math.inf
     cos, sin, (length, width) = abs(math.cos(direction)), abs(math.sin(direction)), model.half_size
     front, side = model.radius + length * cos + width * sin, model.radius + length * sin + width * cos

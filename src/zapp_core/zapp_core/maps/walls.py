@@ -87,11 +87,11 @@ class Walls:
         return found
 
     def crossed(self, starts: Array, ends: Array) -> Mask:
-        """(N) whether each straight line between two points (N, 2) enters a wall."""
+        """(N) whether each straight line between two points (N, 2) enters a wall, or ends on one."""
         steps = ends - starts
         lengths = np.maximum(np.hypot(steps[:, 0], steps[:, 1]), 1e-9)
         rays = (steps / lengths[:, None])[:, None]
-        return self.ranges(starts, rays, lengths.max(initial=0.0) + 1e-6)[:, 0] < lengths
+        return self.ranges(starts, rays, lengths.max(initial=0.0) + 1e-6)[:, 0] < lengths + 1e-9
 
     def deflect(self, paths: Array) -> Array:
         """Paths (..., K, 2) whose steps end as near to their aims as they can without entering a wall."""

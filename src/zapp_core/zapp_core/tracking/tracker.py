@@ -13,7 +13,9 @@ from zapp_core.tracks import TrackSet
 _AGILITY = 0.25
 """Spectral density of a person's acceleration, m^2/s^3."""
 
-_REPORTED_VELOCITY_STD = 0.05
+REPORTED_VELOCITY_STD = 0.05
+"""How unsure a velocity is that a tracker reports, m/s."""
+
 _MANOEUVRE = 3.0
 """An acceleration, in m/s^2, that must not make a person look like somebody else."""
 
@@ -166,7 +168,7 @@ class Tracker:
     ) -> tuple[Array, Array]:
         """A tracker that reports a velocity has filtered already, so its state is taken as it is."""
         reported = ~np.isnan(tracks.velocities[read, :1])
-        trusted = [self._settings.position_noise**2, 0.0, _REPORTED_VELOCITY_STD**2]
+        trusted = [self._settings.position_noise**2, 0.0, REPORTED_VELOCITY_STD**2]
         velocities = np.where(reported, tracks.velocities[read], velocities)
         excess = np.maximum(np.hypot(*velocities.T) / self._settings.max_speed, 1.0)
         return velocities / excess[:, None], np.where(reported, trusted, covariances)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _REST = (0.0, 0.0, 0.0)
 
 _CONCESSIONS = (0.0, 0.25, 0.5, 0.75, 1.0)
 """The shares of the way from the wanted velocity to hard braking that are tried, in turn."""
+
+_BISECTIONS = 3
 
 
 class Braking:
@@ -47,21 +50,28 @@ class Braking:
         begin, end = (
             (0.0, 0.0) if plan is None else (start.stamp + self._period - plan.start, plan.end - plan.start)
         )
-        objection = ""
-        # A base that moves sideways can also leave its turn for later.
-        turns = dict.fromkeys([wanted[2], slowest[2] if self._model.omnidirectional else wanted[2]])
-        for share, turn in itertools.product(_CONCESSIONS, turns):
-            x, y = (wanted[axis] + share * (slowest[axis] - wanted[axis]) for axis in (0, 1))
-            command = (float(x), float(y), float(self._model.limit((x, y, turn))[2]))
-            commands, reached = stop_commands(self._robot, self._period, command, course, float(begin))
-            if self.checker and reached > end and (x or y):
-                objection = Cause.BLOCKED.because("a stop would overrun the part of the plan that is clear")
-            elif self.checker:
-                objection = self.checker.objection(start, commands * gains, base.lag)
-            if not objection:
-                self._stop = deque(map(tuple, commands[1:].tolist()))
-                return command
-        return objection
+
+        def stop_after(share: float) -> Array | str:
+            """The commands of a safe stop that begins that share of the way to `slowest`, or why not."""
+            objection = ""
+            for command in self._concessions(wanted, slowest, share):
+                commands, reached = stop_commands(self._robot, self._period, command, course, float(begin))
+                if self.checker and reached > end and any(command[:2]):
+                    objection = Cause.BLOCKED.because(
+                        "a stop would overrun the part of the plan that is clear"
+                    )
+                elif self.checker:
+                    objection = self.checker.objection(start, commands * gains, base.lag)
+                if not objection:
+                    return commands
+            return objection
+
+        stop = _least_concession(stop_after)
+        if isinstance(stop, str):
+            return stop
+        command, *rest = map(tuple, stop.tolist())
+        self._stop = deque(rest)
+        return command
 
     def step(self, last: Velocity) -> Velocity:
         """The next command of the stop. Where there is none, it ramps down from `last` in a straight line."""
@@ -86,7 +96,36 @@ class Braking:
         if self.checker:
             self.checker.objection(RobotState(0.0, _REST, _REST), commands, 0.0)
 
+    def _concessions(self, wanted: Velocity, slowest: Velocity, share: float) -> list[Velocity]:
+        """The commands that are a share of the way from `wanted` to `slowest`, first with the wanted turn.
+
+        A base whose outline swings can also turn slower, and one that moves sideways can turn later.
+        """
+        x, y, turn = (float(wanted[axis] + share * (slowest[axis] - wanted[axis])) for axis in range(3))
+        turns = [wanted[2]]
+        turns += [turn] if self._model.swing and share < 1 else []
+        turns += [slowest[2]] if self._model.omnidirectional else []
+        return [(x, y, float(self._model.limit((x, y, each))[2])) for each in dict.fromkeys(turns)]
+
     def _velocities(self, plan: Trajectory) -> Array:
         """(K, 3) the first branch's twists as the model's velocities."""
         knots = zip(plan.twists[0].tolist(), plan.poses[0, :, 2].tolist(), strict=True)
         return np.array([self._model.velocity(twist, yaw) for twist, yaw in knots], dtype=float)
+
+
+def _least_concession(stop_after: Callable[[float], Array | str]) -> Array | str:
+    """The stop for the least share that has one, found by bisection; else why hard braking has none."""
+    refused = 0.0
+    for share in _CONCESSIONS:
+        if not isinstance(stop := stop_after(share), str):
+            break
+        refused = share
+    else:
+        return stop
+    for _ in range(_BISECTIONS if share else 0):
+        middle = (refused + share) / 2
+        if isinstance(faster := stop_after(middle), str):
+            refused = middle
+        else:
+            share, stop = middle, faster
+    return stop

@@ -29,7 +29,7 @@ class ProgressChecker:
         self._robot, self.speed_limit = robot, speed_limit
         self._trail: deque[tuple[float, float]] = deque(maxlen=_TRAIL)
         self._time = self._since = self._turned = self._asked = self._done = 0.0
-        self._stood: tuple[float, tuple[float, float]] | None = None
+        self._recent: deque[tuple[float, tuple[float, float]]] = deque()
         self._last: tuple[float, Pose] | None = None
 
     def forget_ground(self) -> None:
@@ -55,13 +55,15 @@ class ProgressChecker:
             self._done += self._effort(math.dist(pose[:2], before[:2]), turned)
             self._time += 0.0 if braking else elapsed
         self._last = (now, pose)
-        if self._stood is None or math.dist(here, self._stood[1]) > _STANDING * stride:
-            self._stood = (self._time, here)
+        if not (self._recent and braking):
+            self._recent.append((self._time, here))
+        while self._recent[0][0] < self._time - 2 * PATIENCE:
+            self._recent.popleft()
         if all(math.dist(here, place) > stride for place in reversed(trail)) or (
             math.dist(here, trail[-1]) > _RETRACING * stride
         ):
             trail.append(here)
-            self._since, self._turned, self._asked, self._done = self._stood[0], 0.0, 0.0, 0.0
+            self._since, self._turned, self._asked, self._done = self._last_moved(here), 0.0, 0.0, 0.0
         waited = self._time - self._since
         if waited < PATIENCE or self._robot.max_turn_rate * waited / 2 < abs(self._turned) < math.pi:
             return ""
@@ -73,6 +75,12 @@ class ProgressChecker:
         return Cause.BLOCKED.because(
             f"the robot has got no further for {PATIENCE:g} s; an obstacle or a person may close its route"
         )
+
+    def _last_moved(self, here: tuple[float, ...]) -> float:
+        """When the robot was last so far from here that it has not stood since."""
+        far = _STANDING * self._stride
+        times = (time for time, place in reversed(self._recent) if math.dist(here, place) > far)
+        return next(times, self._recent[0][0])
 
     @property
     def _stride(self) -> float:

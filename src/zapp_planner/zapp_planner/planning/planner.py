@@ -23,13 +23,14 @@ from zapp_planner.planning.facing import yaws_along
 from zapp_planner.planning.goal_margins import with_room_at_goal
 from zapp_planner.planning.input_faults import input_fault
 from zapp_planner.planning.judge import Judged, judge, single_course
+from zapp_planner.planning.looks import Course, hidden_stop_reach, hiding_places_until
 from zapp_planner.planning.miss_rate import MissRate
 from zapp_planner.planning.problem import Problem
 from zapp_planner.planning.reference import make_reference
-from zapp_planner.planning.sight import solve_in_sight
+from zapp_planner.planning.sight import first_motion, solve_in_sight
 from zapp_planner.planning.solvers import make_solver
 from zapp_planner.planning.states import shifted_controls
-from zapp_planner.planning.stop_reach import stop_reach
+from zapp_planner.planning.stop_reach import obstacles_in_reach, tracked_stop_reach
 from zapp_planner.planning.tubes import clip_people, ends_at_walls, people_tubes
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
@@ -43,12 +44,13 @@ class Planner:
     """The contingency MPC. A plan takes effect `latency` plus the base's delay after it is asked for.
 
     Attributes:
-        hazards: what the controller needs to check the stops along the newest plan.
+        hazards: what the controller needs to check the stops along the newest plan, in order of time.
         speed_limit: the next plan slows to this, m/s.
     """
 
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._lead = settings, latency + settings.robot.delay
+        self._latency = latency
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
         self._solver = make_solver(settings.planner)
@@ -63,7 +65,8 @@ class Planner:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
-        self.hazards, self._misses = Hazards(), MissRate()
+        self.hazards: list[Hazards] = []
+        self._misses = MissRate()
         self.surroundings.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
@@ -108,6 +111,7 @@ class Planner:
             if self._robot.radius + self._robot.half_width
             else NO_WALLS
         )
+        self.surroundings.look_round(self._odometry, prediction)
         near = self.surroundings.near(start.pose)
         try:
             route = self.surroundings.route(now, start, self._goal, near, walls, prediction)
@@ -118,11 +122,11 @@ class Planner:
         route = replace(route, reason=self.surroundings.scans.slip.reason or route.reason)
         self._misses.observe(prediction)
         problem = self._describe(start, route, prediction, near, walls)
-        judged = solve_in_sight(
-            problem, start, self.surroundings.scans, partial(self._solve, start=start.stamp)
-        )
+        judged = solve_in_sight(problem, start, self.surroundings, partial(self._solve, start=start.stamp))
         if isinstance(judged, str):
             return self.halt(now, judged)
+        if self._settings.checks_stop:
+            self.hazards = self._hazards(problem, judged, start.stamp)
         judged = replace(judged, reason=judged.reason or route.reason)
         trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
         return replace(trajectory, solve_time=time.perf_counter() - started)
@@ -166,16 +170,32 @@ class Planner:
         controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
         expected = single_course(problem, controls, "").states[0, :-1]
         if self._robot.omnidirectional and settings.planner.solver == "qp":
-            yaws = yaws_along(self._model, self._robot, route, start, expected, self.surroundings.scans.front)
+            yaws = yaws_along(
+                self._model, self._robot, route, start, expected, self.surroundings.scans.view.front
+            )
             problem = replace(problem, yaws=yaws)
         if not settings.checks_stop:
             return problem
         if self._goal is not None:
             problem = with_room_at_goal(problem, self._goal, settings)
         reaction_time = self._lead + 1 / settings.controller.rate
+        tracked = tracked_stop_reach(problem, expected[:, :2], walls, settings)
+        course = Course(self._robot, expected, start.stamp)
+        hidden = hidden_stop_reach(self.surroundings.hidden, course, reaction_time, settings)
+        return replace(problem, reach=np.concatenate([tracked, hidden]), reaction_time=reaction_time)
+
+    def _hazards(self, problem: Problem, judged: Judged, start: float) -> list[Hazards]:
+        """What the controller checks its stops against, for each list of tracks until the next plan."""
+        settings, hidden = self._settings, self.surroundings.hidden
         unslowed = replace(problem, robot=self._robot)  # the robot may still be above a new limit
-        reach, self.hazards = stop_reach(unslowed, expected[:, :2], walls, reaction_time, settings)
-        return replace(problem, reach=reach, reaction_time=reaction_time)
+        obstacles = obstacles_in_reach(unslowed, settings)
+        blind = hidden.blind_side.places_toward(first_motion(problem, judged)[1])
+        course = Course(self._robot, judged.solution.states[0, :-1], start)
+        span = 1 / settings.planner.rate + self._latency
+        return [
+            Hazards(obstacles, np.concatenate([places, blind]), until)
+            for until, places in hiding_places_until(hidden, course, span, settings)
+        ]
 
     def _guess(self, state: Array, start: float) -> Array | None:
         """The last plan's controls from `start` on, unless it has run out."""

@@ -21,21 +21,27 @@ _SETTLING = 2.0
 _ROUNDING = 1e-3
 """How much deeper a robot may go into an obstacle that it already touches, m."""
 
+_MOST_KEPT = 8
+"""Of the sets of hiding places that wait for their lists of tracks."""
+
 
 class StopChecker:
-    """Holds the newest tracks, as `people`, and the newest hazards."""
+    """Holds the newest tracks, as `people`, and the hazards."""
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
         self._model, self._settings, self._period = model, settings, 1 / settings.controller.rate
         self._robot = Robot.of(model, self._period)
         self.people = TrackedPeople(settings)
-        self.observe_hazards(Hazards())
+        self._obstacles = self._no_walls = Tubes.still(Hazards().obstacles)
+        self._hidden: list[tuple[float, Array]] = []
 
     def observe_hazards(self, hazards: Hazards) -> None:
+        """Take their obstacles at once, and their hiding places once the earlier ones no longer hold."""
         self._obstacles = Tubes.still(hazards.obstacles)
-        self._hidden = hidden_reach(
-            hazards.hiding_places, self._settings.people.size / 2, self._settings.safety
-        )
+        reach = hidden_reach(hazards.hiding_places, self._settings.people.size / 2, self._settings.safety)
+        earlier = hazards.stamp - self._period / 2
+        self._hidden = [each for each in self._hidden if self.people.stamp <= each[0] < earlier][-_MOST_KEPT:]
+        self._hidden.append((hazards.stamp, reach))
 
     def objection(self, start: RobotState, commands: Array, lag: float) -> str:
         """Why the base must not carry out `commands` (S, 3) from `start` on; empty if it may.
@@ -47,13 +53,14 @@ class StopChecker:
         samples = motion(
             robot, self._period, np.array(start.pose, float), np.array(velocity, float), commands
         )
-        age = start.stamp - self.people.stamp
-        if (row := self._first_in_reach(samples, age, steady_reach(self.people.reach))) >= 0:
+        age, walls = start.stamp - self.people.stamp, self._obstacles
+        hidden, looked = self._hidden_people()
+        if (row := self._first_in_reach(samples, age, steady_reach(self.people.reach), walls)) >= 0:
             return Cause.CROWDED.because(f"track '{self.people.ids[row]}' is in the way of a stop")
         for late in {0.0, _SETTLING * lag}:
-            if (row := self._first_in_reach(samples, age + late, self.people.reach)) >= 0:
+            if (row := self._first_in_reach(samples, age + late, self.people.reach, walls)) >= 0:
                 return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
-            if self._first_in_reach(samples, self._settings.robot.delay + late, self._hidden) >= 0:
+            if self._first_in_reach(samples, start.stamp - looked + late, hidden, self._no_walls) >= 0:
                 return Cause.CROWDED.because("somebody could step out from behind an edge")
         if len(self._obstacles.radii):
             poses = samples[::SUBSTEPS, :3]
@@ -62,7 +69,14 @@ class StopChecker:
                 return Cause.BLOCKED.because("a stop would touch an obstacle")
         return ""
 
-    def _first_in_reach(self, samples: Array, age: float, people: Array) -> int:
+    def _hidden_people(self) -> tuple[Array, float]:
+        """Their reach table, and its time. They are at the rim of the view, so no wall is between."""
+        for until, reach in self._hidden:
+            if self.people.stamp <= until:
+                return reach, self.people.stamp
+        return self._hidden[-1][::-1] if self._hidden else (self.people.reach[:0], self.people.stamp)
+
+    def _first_in_reach(self, samples: Array, age: float, people: Array, walls: Tubes) -> int:
         top_speed, dt = float(self._settings.people.max_speed), self._period / SUBSTEPS
         centers = of_center(self._robot, samples)
-        return first_in_reach(self._robot, centers, dt, float(age), people, top_speed, self._obstacles)
+        return first_in_reach(self._robot, centers, dt, float(age), people, top_speed, walls)

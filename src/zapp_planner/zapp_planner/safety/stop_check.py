@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from zapp_core.arrays import Array, kernel
 from zapp_planner.safety.reach import (
     BODY,
@@ -19,6 +21,9 @@ from zapp_planner.safety.reach import (
 )
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
+
+_PARTS = 5
+"""An interval that may hold a contact is looked at again in this many parts."""
 
 _DETOURS = 4
 """A wall shields the robot if it cuts the straight line and this many bent ones on each side of it."""
@@ -65,11 +70,8 @@ def _is_shielded(walls: Tubes, person: Array, x: float, y: float, length: float)
 
 
 @kernel
-def _gap(
-    robot: Robot, samples: Array, index: int, dt: float, time: float, person: Array, top: float
-) -> float:
-    """A lower bound, over the interval that begins at a sample and at `time`, on the gap to one reach."""
-    a, b = samples[index], samples[index + 1]
+def _gap(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Array, top: float) -> float:
+    """A lower bound, from the sample `a` at `time` to the sample `b`, on the gap to one reach."""
     x, y, yaw = (a[0] + b[0]) / 2, (a[1] + b[1]) / 2, (a[2] + b[2]) / 2
     vx, vy, turn = (a[3] + b[3]) / 2, (a[4] + b[4]) / 2, max(abs(a[5]), abs(b[5]))
     sweep = (turn * lever(robot) + math.hypot(b[3] - a[3], b[4] - a[4]) / 2) * dt / 2
@@ -92,6 +94,27 @@ def _gap(
 
 
 @kernel
+def _may_meet(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Array, top: float) -> bool:
+    """Whether, between two samples, the robot may touch somebody while it closes on them too fast."""
+    speed = max(math.hypot(a[3], a[4]), math.hypot(b[3], b[4])) + max(abs(a[5]), abs(b[5])) * lever(robot)
+    return bool(speed > person[CONTACT_SPEED] and _gap(robot, a, b, dt, time, person, top) <= 0)
+
+
+@kernel
+def _meets(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Array, top: float) -> bool:
+    """The same for any of `_PARTS` equal parts of the interval, whose bounds are that much tighter."""
+    begin, end = np.empty(len(a)), np.empty(len(a))
+    for part in range(_PARTS):
+        for entry in range(len(a)):
+            change = (b[entry] - a[entry]) / _PARTS
+            begin[entry] = a[entry] + change * part
+            end[entry] = begin[entry] + change
+        if _may_meet(robot, begin, end, dt / _PARTS, time + dt * part / _PARTS, person, top):
+            return True
+    return False
+
+
+@kernel
 def first_in_reach(
     robot: Robot, samples: Array, dt: float, age: float, people: Array, top_speed: float, walls: Tubes
 ) -> int:
@@ -106,10 +129,9 @@ def first_in_reach(
         person = people[row]
         for index in range(len(samples) - 1):
             a, b, time = samples[index], samples[index + 1], age + index * dt
-            speed = max(math.hypot(a[3], a[4]), math.hypot(b[3], b[4]))
-            if speed + max(abs(a[5]), abs(b[5])) * lever(robot) <= person[CONTACT_SPEED]:
+            if not _may_meet(robot, a, b, dt, time, person, top_speed):
                 continue
-            if _gap(robot, samples, index, dt, time, person, top_speed) > 0:
+            if not _meets(robot, a, b, dt, time, person, top_speed):
                 continue
             walked = math.hypot(person[VX], person[VY]) * (time + dt) + reach_radius(person, time + dt)
             if not _is_shielded(

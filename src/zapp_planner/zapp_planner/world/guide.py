@@ -21,7 +21,7 @@ from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.bystanders import Bystanders
 from zapp_planner.world.passages import waiting_route
 from zapp_planner.world.router import DiscSearch, Router, Trapped, Unreachable
-from zapp_planner.world.scan_memory import ScanMemory
+from zapp_planner.world.sensed_obstacles import SensedObstacles
 
 _SEARCH_PERIOD, _DETOUR_PERIOD = 1.0, 5.0
 """Seconds between searches while lidar returns block the route, and while it goes round them."""
@@ -38,9 +38,10 @@ class Guide:
 
     Attributes:
         waits: the last route ends at a place to wait, before lidar returns with no way round.
+        closure: (2) where those returns close it.
     """
 
-    def __init__(self, settings: Settings, length: float, seen: ScanMemory) -> None:
+    def __init__(self, settings: Settings, length: float, seen: SensedObstacles) -> None:
         self._settings, self._length, self._seen = settings, length, seen
         self._robot = Robot.of(robot_model(settings.robot), 0.0)
         self._point = self._robot._replace(
@@ -48,6 +49,7 @@ class Guide:
         )
         self._watched: Array = np.zeros((0, 3))
         self.waits = self._is_straight = False
+        self.closure: Array = np.zeros(2)
         self._bystanders = Bystanders(settings)
         self.set_map(None)
         self.set_obstacles(Zonotope.stack([]))
@@ -141,6 +143,7 @@ class Guide:
         if not closed.any():
             return route
         closure, self.waits = points[closed.argmax()], True
+        self.closure = closure
         short = int((np.hypot(*(points - closure).T) < self.liked).argmax())
         return waiting_route(points[: short + 1], closure)
 

@@ -1,13 +1,12 @@
-"""From scans to obstacles: which returns are news, and how fast the robot may go for what the lidars see."""
+"""From scans to obstacles: which returns are news, and what follows from them."""
 
-import math
+from functools import partial
 
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place, wrap
-from zapp_core.lidar.blind_sectors import BlindSectors, has_blind_side, sight_distance
+from zapp_core.geometry import Pose, invert, place
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.odometry import OdometryLog
@@ -16,8 +15,10 @@ from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
 from zapp_planner.control.scan_slip import ScanSlip
+from zapp_planner.world.field_of_view import FieldOfView
 from zapp_planner.world.scan_memory import ScanMemory
-from zapp_planner.world.seen_floor import SeenFloor
+from zapp_planner.world.sensed_obstacles import PADDING, SensedObstacles
+from zapp_planner.world.standing_people import StandingPeople
 
 _PERSON_SLACK = 0.2
 """A return this near a tracked person's outline, in metres, is theirs."""
@@ -25,22 +26,40 @@ _PERSON_SLACK = 0.2
 _WALL_SLACK = 0.045 * np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
 """A return is the map's if one of these offsets from it, in metres, is on a blocked cell."""
 
+_MAP_ERROR = 0.1
+"""Something that stands free, but this near a blocked cell, m, is what the map shows there."""
+
 
 class ScanIntake:
-    """Holds scans until a prediction says where the people in them are. `memory` has what remains."""
+    """Holds scans until a prediction says where the people in them are. `memory` has what remains.
+
+    Attributes:
+        obstacles: the memory, and what follows from the scans though no beam has ended on it.
+        standing: with `people.from_scan`, what could be people who have no track.
+        newest: each lidar's last scan, by its number.
+        period: the longest time between a lidar's last two scans, s.
+        view: what the lidars miss.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._model = settings, robot_model(settings.robot)
         self.slip = ScanSlip(self._model.outer_radius)
         self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
-        self._floor, self._pose = SeenFloor(self._model, settings.scan.memory), (0.0, 0.0, 0.0)
+        self.obstacles = SensedObstacles(self.memory)
+        self.standing = StandingPeople(settings.people.size, settings.scan.range)
+        self.view = FieldOfView(settings)
+        self.reset()
 
     def reset(self) -> None:
         self.slip.reset()
         self.scanners.reset()
         self.memory.reset()
-        self._floor.reset()
+        self.standing.reset()
+        self.view.reset()
+        self.newest: dict[int, Scan] = {}
+        self.period = 0.0
+        self.obstacles.inferred = np.zeros((0, 2))
 
     def observe(self, scan: Scan, arrived: float | None) -> None:
         """Raises InputError for what is no scan."""
@@ -60,50 +79,48 @@ class ScanIntake:
         """Take in the new scans, less the returns from the robot, people and a map in `frame`."""
         if odometry.newest is None:
             return
-        stamps, self._pose = [], odometry.newest.pose
+        stamps, pose, periods = [], odometry.newest.pose, {}
         for number, scan in self.scanners.take(now, odometry):
             self.slip.observe(scan, number)
             self.memory.add(scan, number)
             stamps.append(scan.stamp)
-            if has_blind_side(self._sectors):
-                self._floor.add(scan, self._pose)
+            periods[number] = scan.stamp - self.newest.get(number, scan).stamp
+            self.newest[number] = scan
+            if self._settings.people.from_scan:
+                is_known = partial(self._is_known, scan, now, prediction, field, frame)
+                self.standing.observe(scan, number, is_known)
         if not stamps:
             return
         points = self.memory.returns
         explained = self._on_people(points, prediction, min(stamps), now)
-        explained |= self._model.distance_to(points, self._pose) <= 0
+        explained |= self._model.distance_to(points, pose) <= 0
         if field is not None:
             cells = field.to_grid(place(points, invert(frame)))
             explained |= (field.at_grid(cells[:, None] + _WALL_SLACK) == 0).any(axis=1)
         self.memory.discard(explained)
+        self.period = min(max(periods.values()), self._settings.scan.timeout)
+        self._infer(pose)
 
-    def seen_speed(self, direction: float) -> float:
-        """The speed toward `direction`, in the robot's frame, from which it stops short of hidden floor."""
-        robot = self._settings.robot
-        reaction = robot.delay + 1 / self._settings.planner.rate + self._settings.scan.timeout
-        reach = robot.max_speed * reaction + robot.max_speed**2 / (2 * robot.max_acceleration)
-        sight = sight_distance(self._sectors, self._was_seen, self._model, direction, reach)
-        coasting = robot.max_acceleration * reaction
-        return math.sqrt(coasting**2 + 2 * robot.max_acceleration * sight) - coasting
+    def _infer(self, pose: Pose) -> None:
+        """Work out what the scans imply, for a robot at `pose`."""
+        lidars = self.scanners.known
+        self.newest = {each.number: self.newest[each.number] for each in lidars if each.number in self.newest}
+        self.view.observe(self.newest.values(), [each for lidar in lidars for each in lidar.sectors], pose)
+        self.standing.keep_those_on(self.memory.points)
+        self.obstacles.inferred = np.concatenate([self.standing.outlines(PADDING / 2), self.view.obstacles])
 
-    def turn_to_see(self, direction: float) -> float:
-        """The least turn, rad, that points a lidar toward `direction`; 0 if one looks all round."""
-        if not has_blind_side(self._sectors):
-            return 0.0
-        return min((wrap(direction - each.facing) for each in self._sectors), key=abs)
-
-    @property
-    def front(self) -> float:
-        """The direction, in the robot's frame, that should lead: straight ahead, if a lidar looks there."""
-        ahead = np.array([(self._settings.scan.range, 0.0)])
-        return 0.0 if any(each.classify(ahead)[0][0] for each in self._sectors) else -self.turn_to_see(0.0)
-
-    @property
-    def _sectors(self) -> list[BlindSectors]:
-        return [each for lidar in self.scanners.known for each in lidar.sectors]
-
-    def _was_seen(self, points: Array) -> Mask:
-        return self._floor.contains(place(points, self._pose))
+    def _is_known(
+        self,
+        scan: Scan,
+        now: float,
+        prediction: Prediction,
+        field: ClearanceField | None,
+        frame: Pose,
+        points: Array,
+    ) -> Mask:
+        """Which points (N, 2) are on a tracked person, or so near the map's walls as to be part of them."""
+        known = self._on_people(points, prediction, scan.stamp, now)
+        return known if field is None else known | (field.at(place(points, invert(frame))) < _MAP_ERROR)
 
     def _on_people(self, points: Array, prediction: Prediction, since: float, until: float) -> Mask:
         """Which points lie on the stretch that somebody walked while the beams were cast."""

@@ -18,19 +18,24 @@ from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.state import Cause, Goal, RobotState
 from zapp_core.zonotope import Zonotope
 from zapp_planner.safety.tubes import Tubes
 from zapp_planner.world.corridor import Corridor
 from zapp_planner.world.cover import Cover
 from zapp_planner.world.global_planner import GlobalPlanner
 from zapp_planner.world.guide import Guide
+from zapp_planner.world.occlusion.hidden_people import HiddenPeople
+from zapp_planner.world.occlusion.lookout import look_out
 from zapp_planner.world.passages import route_to_waiting_place
 from zapp_planner.world.route import Route
 from zapp_planner.world.scan_intake import ScanIntake
 
-_WALL_RANGE = 20.0
-"""Obstacles and returns are drawn into a grid to at most this far from the robot, m."""
+_WALL_RANGE = (6.0, 20.0)
+"""Obstacles and returns are drawn into a grid as far as a plan reaches, but within this range, m.
+
+However slow the robot is, it must see both walls of a corridor.
+"""
 
 
 class Surroundings:
@@ -47,13 +52,15 @@ class Surroundings:
         travel *= math.sqrt(2) if robot.limits_per_axis else 1.0
         self._reach = travel + self._model.outer_radius + settings.planner.obstacle_margin + 0.3
         self.scans = ScanIntake(settings)
+        self.hidden = HiddenPeople(settings)
         self._length = 1.5 * travel + 1.0
-        self._guide = Guide(settings, self._length, self.scans.memory)
+        self._guide = Guide(settings, self._length, self.scans.obstacles)
         self.global_planner = GlobalPlanner(settings, self._length, self._guide)
         self._obstacles = Zonotope.stack([])
         self._tubes = Tubes.still(self._obstacles)
         self._grid: OccupancyMap | None = None
         self._cover: Cover | None = None
+        self._wall_cover: Cover | None = None
         self._field: ClearanceField | None = None
         self._layer: Layer | None = None
         self._frame: Pose = (0.0, 0.0, 0.0)
@@ -63,6 +70,7 @@ class Surroundings:
     def reset(self) -> None:
         """Forget everything that has a time."""
         self.scans.reset()
+        self.hidden.reset()
         self._guide.reset()
         self.global_planner.reset()
 
@@ -79,10 +87,13 @@ class Surroundings:
         if grid is self._grid or (grid and self._grid and grid.same_as(self._grid)):
             return
         self._grid, self._cover, self._field, self._layer = grid, None, None, None
+        self._wall_cover = None
         self.global_planner.reconsider()
         self._guide.set_map(None)  # frees the old map before the new one is prepared
         if grid is not None:
             self._cover = Cover(grid, self._settings.map, self._guide.passage + 0.25)
+            walls_alone = replace(self._settings.map, unknown_is_free=True)
+            self._wall_cover = Cover(grid, walls_alone, math.inf)
             self._field = ClearanceField.of_map(grid, self._settings.map)
             self._guide.set_map(self._field)
             self._layer = Layer.of_map(grid, self._settings.map)
@@ -116,6 +127,19 @@ class Surroundings:
         """Let the route go round people who keep standing in its way."""
         self._guide.observe_people(now, np.array(pose[:2]), prediction)
 
+    def look_round(self, odometry: OdometryLog, prediction: Prediction) -> None:
+        """Work out where people could be who are not in a prediction. Unknown cells may hide them."""
+        if not (self._settings.checks_stop and self._settings.safety.hidden_speed):
+            return
+        lookout = look_out(self._settings, self.scans, odometry, prediction)
+        here, reach = np.array(lookout.pose[:2]), self.hidden.reach
+        things = [self._obstacles, self.remembered(here, reach)]
+        opaque, walls = (
+            _outlines(Zonotope.stack([*things, self._mapped(cover, here)]), here, reach)
+            for cover in (self._cover, self._wall_cover)
+        )
+        self.hidden.observe(lookout, opaque, walls)
+
     def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
         """Boxes over the lidar returns that are remembered within `reach` of `center`, in metres."""
         return self.scans.memory.boxes(np.asarray(center, dtype=float), reach)
@@ -124,19 +148,16 @@ class Surroundings:
         """What people cannot pass: the map, and the obstacles and returns in a plan's reach of `center`."""
         layers = [] if self._layer is None else [self._layer.placed(self._frame)]
         if len(self._obstacles.center) or len(self.scans.memory.points):
-            reach = min(self._reach, _WALL_RANGE)
+            reach = min(max(self._reach, _WALL_RANGE[0]), _WALL_RANGE[1])
             shapes = Zonotope.stack([self._obstacles, self.remembered(center, reach)])
             layers.append(Layer.of_shapes(shapes, center, reach))
         return Walls(tuple(layers))
 
     def near(self, pose: Pose) -> Tubes:
         """Every obstacle that a plan from `pose`, or the braking after it, could reach."""
-        here, tubes, seen = np.array(pose[:2]), self._tubes, self.scans.memory
+        here, tubes, seen = np.array(pose[:2]), self._tubes, self.scans.obstacles
         if self._cover is not None or len(seen.points):
-            parts = [self._obstacles, seen.boxes(here, self._reach)]
-            if self._cover is not None:
-                walls = self._cover.near(place(here, invert(self._frame)), self._reach)
-                parts.append(walls.placed(self._frame))
+            parts = [self._obstacles, seen.boxes(here, self._reach), self._mapped(self._cover, here)]
             tubes = Tubes.still(Zonotope.stack(parts))
         beyond = np.maximum(np.abs(tubes.centers - here) - tubes.extents, 0.0)[:, 0, 0]
         near = np.hypot(*beyond.T) < self._reach
@@ -152,6 +173,10 @@ class Surroundings:
         """The route toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
         self.last_route, self.width = np.zeros((0, 2)), math.inf
         route = self.global_planner.route(now, state, goal, near, self._route_frame)
+        if self._guide.waits and self.scans.view.closes(self._guide.closure):
+            route = replace(
+                route, reason=Cause.UNSEEN.because("the only way leads over floor that no lidar has seen")
+            )
         if walls.layers:
             route = self._with_manners(route, state.pose[2], goal, walls, prediction)
         (vx, vy, _), yaw = state.twist, state.pose[2]
@@ -163,6 +188,13 @@ class Surroundings:
     def whole_route(self, pose: Pose, goal: Goal) -> Array:
         """Points (P, 2) from the robot to the goal of the last `route`, before conduct moves or cuts it."""
         return self.global_planner.whole(np.array(pose[:2]), goal, self._route_frame)
+
+    def _mapped(self, cover: Cover | None, here: Array) -> Zonotope:
+        """Boxes over the map's cells that matter to a robot `here`."""
+        if cover is None:
+            return Zonotope.stack([])
+        reach = max(self._reach, self.hidden.reach)
+        return cover.near(place(here, invert(self._frame)), reach).placed(self._frame)
 
     @property
     def _route_frame(self) -> Pose:
@@ -188,3 +220,10 @@ class Surroundings:
         to_goal = math.dist(corridor.points[-1], end) < self._guide.liked
         lane = corridor.lane(settings.planner.keep_side, self._model.inner_radius, self._guide.liked, to_goal)
         return route if lane is None else replace(route, points=lane)
+
+
+def _outlines(shapes: Zonotope, center: Array, reach: float) -> Array:
+    """(N, V, 2) the corners of those of a batch that lie within `reach` of a point, along x and y."""
+    gaps = np.abs(shapes.center - center) - np.abs(shapes.generators).sum(axis=-1)
+    near = gaps.max(axis=1) < reach
+    return np.ascontiguousarray(Zonotope(shapes.center[near], shapes.generators[near]).vertices())

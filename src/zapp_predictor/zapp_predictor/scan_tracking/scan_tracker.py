@@ -20,6 +20,9 @@ from zapp_predictor.scan_tracking.movers import Movers
 _LEAST_PERIOD = 0.06
 """Of one lidar's scans, those that follow the last sooner than this are left out, s."""
 
+_SURE_VELOCITY_STD, _SETTLING_TIME = 0.35, 1.0
+"""A new track's velocity is reported once it is known this well, m/s, or after this time, s."""
+
 
 class ScanTracker:
     """Plain state and logic behind the scan tracker node. Times are in seconds, on the clock of the stamps.
@@ -86,16 +89,21 @@ class ScanTracker:
         return True
 
     def _found(self) -> TrackSet:
-        """The reported tracks, in view or coasting, in the odometry frame. One scan gives no velocity."""
+        """The reported tracks, in view or coasting, in the odometry frame.
+
+        A velocity that the filter is not yet sure of is left out, so that the checked stop allows for any.
+        """
         tracks, stamp, people = self._movers.tracks, self._movers.stamp, self._settings.people
         coasting = max(people.coast_time, self._settings.scan.timeout)
         tracks = tracks[(tracks["id"] >= 0) & (stamp - tracks["seen"] <= coasting + 1e-9)]
+        unsure = tracks["covariance"][:, 2, 2] + tracks["covariance"][:, 3, 3] > 2 * _SURE_VELOCITY_STD**2
+        unsure &= tracks["seen"] - tracks["born"] < _SETTLING_TIME
         x, y, yaw = invert(self._odometry_frame)
         turn = cmath.exp(1j * yaw)
         return TrackSet(
             stamp,
             tuple(f"scan-{number}" for number in tracks["id"].tolist()),
             pairs(tracks["position"] * turn + complex(x, y)),
-            pairs(np.where(tracks["hits"] > 1, tracks["velocity"] * turn, complex(np.nan, np.nan))),
+            pairs(np.where(unsure, complex(np.nan, np.nan), tracks["velocity"] * turn)),
             np.maximum(tracks["width"], people.size)[:, None].repeat(2, axis=1),
         )

@@ -119,12 +119,14 @@ def read_hazards(message: HazardsMessage) -> Hazards:
     places = read_block(message.hiding_places, (-1, 2), "hiding_places")
     if not all(np.abs(block).max(initial=0.0) < MAX_COORDINATE for block in (centers, generators, places)):
         raise InputError("it holds NaN, infinity or an absurd number")
-    return Hazards(Zonotope.stack([Zonotope(centers, generators.mT)]), places)
+    return Hazards(
+        Zonotope.stack([Zonotope(centers, generators.mT)]), places, read_time(message.header.stamp)
+    )
 
 
-def write_hazards(hazards: Hazards, header: Header) -> HazardsMessage:
+def write_hazards(hazards: Hazards, frame: str) -> HazardsMessage:
     return HazardsMessage(
-        header=header,
+        header=write_header(hazards.stamp, frame),
         centers=write_block(hazards.obstacles.center),
         order=hazards.obstacles.order,
         generators=write_block(hazards.obstacles.generators.mT),

@@ -1,0 +1,1 @@
+"""Where somebody could be without being seen."""
