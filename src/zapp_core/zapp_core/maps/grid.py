@@ -48,10 +48,12 @@ class OccupancyMap:
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "origin", tuple(map(float, self.origin)))
 
-    def blocked(self, settings: MapSettings) -> Mask:
-        """The cells that the robot must not touch."""
-        unknown = self.values == UNKNOWN
-        return np.where(unknown, not settings.unknown_is_free, self.values >= settings.occupied_threshold)
+    def blocked(self, settings: MapSettings, part: tuple[slice, ...] = ()) -> Mask:
+        """The cells that the robot must not touch, in the whole map or in those rows and columns."""
+        values = self.values[part]
+        return np.where(
+            values == UNKNOWN, not settings.unknown_is_free, values >= settings.occupied_threshold
+        )
 
     def same_as(self, other: "OccupancyMap") -> bool:
         alike = (self.resolution, self.origin) == (other.resolution, other.origin)

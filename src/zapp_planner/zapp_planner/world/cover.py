@@ -23,7 +23,8 @@ class Cover:
 
     def __init__(self, grid: OccupancyMap, settings: MapSettings, passage: float) -> None:
         self._passage = passage / 2 / grid.resolution
-        self._blocked, self._resolution, self._origin = grid.blocked(settings), grid.resolution, grid.origin
+        self._grid, self._settings = grid, settings
+        self._resolution, self._origin = grid.resolution, grid.origin
         self._outside = not settings.unknown_is_free
         self._side = min(max(round(_TILE / grid.resolution), 4), 256)
         self._excess = int(_EXCESS / grid.resolution + 1e-3)
@@ -66,8 +67,9 @@ class Cover:
 
     def _patch(self, corner: Indices, size: int) -> Mask:
         patch = np.full((size, size), self._outside)
-        low, high = (np.clip(corner + offset, 0, self._blocked.shape[::-1]) for offset in (0, size))
+        low, high = (np.clip(corner + offset, 0, self._grid.values.shape[::-1]) for offset in (0, size))
         if (high > low).all():
             (left, bottom), (right, top) = low - corner, high - corner
-            patch[bottom:top, left:right] = self._blocked[low[1] : high[1], low[0] : high[0]]
+            part = np.s_[low[1] : high[1], low[0] : high[0]]
+            patch[bottom:top, left:right] = self._grid.blocked(self._settings, part)
         return patch
