@@ -41,11 +41,12 @@ def test_the_predictor_hears_of_each_kind_of_wall_and_leaves_a_bad_map_to_the_pl
     )
     predictions, reports = graph.record(topics.PREDICTION), graph.record(topics.DIAGNOSTICS)
 
-    def until_wall_at(x, source):
+    def until_wall_at(x, source, repeating=None):
         predictions.clear()
         graph.until(
             lambda: predictions and abs(read_prediction(predictions[-1]).means[0, 0, -1, 0] - x) < 0.15,
             source,
+            repeating,
         )
 
     def next_report(node):
@@ -58,8 +59,8 @@ def test_the_predictor_hears_of_each_kind_of_wall_and_leaves_a_bad_map_to_the_pl
     graph.until(lambda: graph.node.count_publishers("map"), "the planner's map")
     next_report("/planner")
     good, bad = (write_grid(OccupancyMap(floor(5), 0.1, (-10, -10, 0)), header) for _ in range(2))
-    robot.send(topics.MAP, good)
-    until_wall_at(5, "the map topic")
+    # The planner's latched map may reach the predictor after this one.
+    until_wall_at(5, "the map topic", lambda: robot.send(topics.MAP, good))
 
     bad.info.width = 7
     robot.send(topics.MAP, bad)

@@ -227,6 +227,8 @@ class ControllerNode(ManagedNode):
         options = self.settings.controller
         busy = self._controller.has_task and command.status != Status.REFUSED
         yields = options.silent_when_idle or not self.active
+        if busy and any(command.twist):
+            self._inherited.supersede()
         sends = busy or self._inherited.owes_stop or not (self._silent and yields)
         self._inherited.note(commanding=sends)
         if sends:

@@ -87,6 +87,11 @@ class InheritedCommand:
         elif state.stamp - since.stamp >= STOP_TIME:
             self._settled, self.owes_stop = True, False
 
+    def supersede(self) -> None:
+        """Take note that this controller drives. Once the base hears that, it holds no older command."""
+        if not (self._settled or unheard(self._node, self._topic)):
+            self._settled, self.owes_stop = True, False
+
     def note(self, commanding: bool) -> None:
         """Remember, before a command goes out, whether the base is this controller's to stop."""
         self._node.memory.store("commanding", commanding or self.owes_stop)
