@@ -59,11 +59,11 @@ class Trip:
 
 
 @pytest.mark.parametrize("stance", [(0.0, 0.09), (0.09, 0.0)], ids=["facing along", "facing the wall"])
-@pytest.mark.parametrize(("width", "passes"), [(1.4, False), (2.2, True)])
-def test_the_body_above_two_shins_is_passed_clear_or_waited_for(width, passes, stance):
-    shins = np.add((3.0, 0.0), [stance, np.negative(stance)])
+@pytest.mark.parametrize(("width", "aside", "passes"), [(1.4, 0.25, False), (2.2, 0.0, True)])
+def test_the_body_above_two_shins_is_passed_clear_or_waited_for(width, aside, passes, stance):
+    shins = np.add((3.0, aside), [stance, np.negative(stance)])
     trip = Trip("diffdrive", FROM_SCAN, corridor(width), (5, 0)).run(11, lambda trip: shins)
-    assert np.hypot(*(np.array(trip.poses)[:, :2] - (3, 0)).T).min() > 0.55
+    assert np.hypot(*(np.array(trip.poses)[:, :2] - (3, aside)).T).min() > 0.55
     assert trip.arrived == passes
 
 
