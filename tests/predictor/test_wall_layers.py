@@ -105,7 +105,7 @@ def test_the_navigator_shows_its_map_and_what_the_lidar_sees_but_no_person():
 
     angles = np.linspace(0.2, 1.2, 200)
     ranges = np.where(np.abs(angles - math.atan2(2, 1.5)) < 0.06, 2.4, 3 / np.cos(angles))
-    for time in (0.5, 0.6):
+    for time in (0.5, 0.6, 0.7):  # two planning cycles
         navigator.observe_scan(Scan(time, rest, angles, ranges, 0.1, 10.0))
         navigator.step(time, rest, rest, people)
     assert wall_x(navigator.last_cycle.prediction) == pytest.approx(3, abs=0.15)
