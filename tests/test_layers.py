@@ -51,7 +51,7 @@ def test_predictor_planner_and_simulator_import_neither_one_another_nor_what_lie
 
 @pytest.mark.parametrize(
     ("folder", "banned"),
-    [("safety", "planning|control|world"), ("control", "planning|world"), ("planning", "control")],
+    [("safety", "mpc|control|mapping|routing"), ("control", "mpc|mapping|routing"), ("mpc", "control")],
 )
 def test_within_the_planner_safety_stands_alone_and_the_two_processes_stay_apart(folder, banned):
     files = list((SOURCE / "zapp_planner/zapp_planner" / folder).rglob("*.py"))

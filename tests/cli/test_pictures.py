@@ -14,7 +14,7 @@ from zapp_core.look import PEOPLE, ROBOT
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.recording import Recording, Walk
 from zapp_core.zonotope import Zonotope
-from zapp_planner.planning.visible_tubes import visible_tubes
+from zapp_planner.mpc.visible_tubes import visible_tubes
 from zapp_predictor.constant_velocity import ConstantVelocity
 from zapp_predictor.recorded import annotated_moments
 

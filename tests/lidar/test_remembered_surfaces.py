@@ -10,7 +10,7 @@ from lidar.rig import ANGLES, cast, room
 from navigator.driving import Drive, boxes
 from zapp import Scan
 from zapp_core.settings import ScanSettings
-from zapp_planner.world.scan_memory import ScanMemory
+from zapp_planner.mapping.scan_memory import ScanMemory
 from zapp_sim.crowds.crowd import People
 from zapp_sim.legs import Legs
 from zapp_sim.lidar import to_circles

@@ -7,7 +7,7 @@ from maps.floors import distance_to_cells, door, floor, scribble
 from zapp_core.geometry import place
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.settings import MapSettings
-from zapp_planner.world.cover import Cover
+from zapp_planner.mapping.cover import Cover
 
 OPEN = MapSettings(unknown_is_free=True)
 CORNERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * 0.9999 + 0.00005

@@ -12,9 +12,9 @@ from zapp_core.maps.roadmap import Roadmap
 from zapp_core.robots import robot_model
 from zapp_core.settings import MapSettings
 from zapp_core.state import Goal
-from zapp_planner.world.lattice.footprint import ROOMY, Grid, pose_clearances
-from zapp_planner.world.lattice.search import PoseSearch
-from zapp_planner.world.router import DiscSearch
+from zapp_planner.routing.lattice.footprint import ROOMY, Grid, pose_clearances
+from zapp_planner.routing.lattice.search import PoseSearch
+from zapp_planner.routing.router import DiscSearch
 
 ROBOTS = {
     "car": ("ackermann", {}),

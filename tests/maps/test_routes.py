@@ -13,7 +13,7 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.roadmap import Roadmap
 from zapp_core.maps.smoothing import resample
 from zapp_core.settings import MapSettings
-from zapp_planner.world.given_path import GivenPath
+from zapp_planner.routing.given_path import GivenPath
 
 
 def roadmap_of(grid, needed=0.36):

@@ -15,8 +15,8 @@ from zapp_core.maps.smoothing import resample
 from zapp_core.settings import MapSettings
 from zapp_core.state import Goal
 from zapp_core.zonotope import Zonotope
-from zapp_planner.world.router import Unreachable
-from zapp_planner.world.surroundings import Surroundings
+from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.routing.router import Unreachable
 from zapp_sim.scene import Lidar
 
 FREE = {"map.unknown_is_free": True}

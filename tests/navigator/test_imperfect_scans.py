@@ -13,7 +13,7 @@ from zapp_core.geometry import compose
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.odometry import OdometryLog
 from zapp_core.state import RobotState
-from zapp_planner.world.scan_intake import ScanIntake
+from zapp_planner.mapping.scan_intake import ScanIntake
 from zapp_sim.scene import Box, Lidar, Scene
 from zapp_sim.simulation import Simulation
 

@@ -10,7 +10,7 @@ from planner.scenarios import make_settings, walking
 from zapp import InputError, Scan, Status
 from zapp_core.odometry import OdometryLog
 from zapp_core.state import RobotState
-from zapp_planner.world.surroundings import Surroundings
+from zapp_planner.mapping.surroundings import Surroundings
 from zapp_sim.scene import Lidar, Scene, Scripted
 from zapp_sim.simulation import Simulation
 

@@ -8,8 +8,8 @@ from zapp import Scan
 from zapp_core.geometry import compose, invert
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.robots import robot_model
-from zapp_planner.control.scan_slip import ScanSlip
 from zapp_planner.control.wheel_slip import WheelSlip
+from zapp_planner.mapping.scan_slip import ScanSlip
 from zapp_sim.base import Base
 
 HALL = OccupancyMap(np.zeros((30, 150), np.int8), 0.2, (-3.0, -3.0, 0.0))

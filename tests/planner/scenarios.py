@@ -8,7 +8,7 @@ from zapp_core.robots import robot_model
 from zapp_core.state import Goal, RobotState
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
-from zapp_planner.planning.planner import Planner
+from zapp_planner.mpc.planner import Planner
 from zapp_planner.safety.robot import Robot
 
 GOAL = Goal((40.0, 0.0), id=1)

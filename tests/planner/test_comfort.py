@@ -6,8 +6,8 @@ import pytest
 
 from planner.scenarios import walking
 from zapp_core.config import load_settings
-from zapp_planner.planning.comfort import scheduled
-from zapp_planner.planning.miss_rate import MissRate
+from zapp_planner.mpc.comfort import scheduled
+from zapp_planner.mpc.miss_rate import MissRate
 
 PLANNER = load_settings("diffdrive").planner
 

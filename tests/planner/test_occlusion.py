@@ -7,11 +7,11 @@ import pytest
 
 from planner.scenarios import make_settings
 from zapp import Zonotope
-from zapp_planner.world.occlusion.hidden_floor import HiddenFloor, distance_at
-from zapp_planner.world.occlusion.hidden_people import HiddenPeople, Look
-from zapp_planner.world.occlusion.hiding_places import Stop, set_back
-from zapp_planner.world.occlusion.line_of_sight import BEARINGS, RAYS, sight_ranges
-from zapp_planner.world.occlusion.lookout import Lookout
+from zapp_planner.mapping.occlusion.hidden_floor import HiddenFloor, distance_at
+from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
+from zapp_planner.mapping.occlusion.hiding_places import Stop, set_back
+from zapp_planner.mapping.occlusion.line_of_sight import BEARINGS, RAYS, sight_ranges
+from zapp_planner.mapping.occlusion.lookout import Lookout
 
 NOWHERE, ALL_ROUND = np.zeros((0, 2)), np.full(RAYS, np.inf)
 CORNER = (-4.0, 1.0, 2.0, 5.0)

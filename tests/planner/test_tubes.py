@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from planner.scenarios import make_settings, walking
-from zapp_planner.planning.tubes import people_tubes
+from zapp_planner.mpc.tubes import people_tubes
 
 TIMES = 0.1 * np.arange(21)
 

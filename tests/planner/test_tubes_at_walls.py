@@ -9,7 +9,7 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_core.scan import Scan
 from zapp_core.trajectory import PlanStatus
 from zapp_core.zonotope import Zonotope
-from zapp_planner.planning.tubes import clip_people, people_tubes, tube_zonotopes
+from zapp_planner.mpc.tubes import clip_people, people_tubes, tube_zonotopes
 
 SETTINGS = make_settings("diffdrive", safety__checked_stop=False)
 WALL = Zonotope.box((2.0, 0.85), (16.0, 0.08))

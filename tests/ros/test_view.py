@@ -18,7 +18,7 @@ from zapp_core.geometry import invert, place
 from zapp_core.maps.walls import NO_WALLS
 from zapp_core.robots import robot_model
 from zapp_core.state import RobotState
-from zapp_planner.planning.visible_tubes import tube_fans
+from zapp_planner.mpc.visible_tubes import tube_fans
 from zapp_ros.view import markers, walls
 from zapp_sim.scene import load_scene
 from zapp_sim.simulation import Simulation

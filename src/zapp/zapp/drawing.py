@@ -19,8 +19,8 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Walls
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
-from zapp_planner.planning.tubes import horizon_knots
-from zapp_planner.planning.visible_tubes import visible_tubes
+from zapp_planner.mpc.tubes import horizon_knots
+from zapp_planner.mpc.visible_tubes import visible_tubes
 
 _COATS = (0.2, 0.14, 0.08)
 """The opacities with which the likeliest tube's first third, first two thirds and whole are painted."""

@@ -23,7 +23,7 @@ from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.control.controller import Controller
 from zapp_planner.control.speed_limit import check_speed_limit
-from zapp_planner.planning.planner import Planner
+from zapp_planner.mpc.planner import Planner
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 

@@ -14,7 +14,7 @@ from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.state import RobotState
 from zapp_planner.control.controller import Controller
-from zapp_planner.planning.planner import Planner
+from zapp_planner.mpc.planner import Planner
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 

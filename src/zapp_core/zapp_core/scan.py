@@ -70,3 +70,8 @@ class Scan:
             time_increment=increment,
             source=str(self.source),
         )
+
+    @property
+    def middle_angle(self) -> float:
+        """The angle halfway between the first beam and the last."""
+        return float(self.angles[0] + self.angles[-1]) / 2

@@ -14,8 +14,8 @@ from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import WaypointProgress
-from zapp_planner.planning.planner import Planner
-from zapp_planner.planning.visible_tubes import tube_fans
+from zapp_planner.mpc.planner import Planner
+from zapp_planner.mpc.visible_tubes import tube_fans
 from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header

@@ -56,8 +56,8 @@ class LidarRoll:
 
     def hear(self, topic: str, scan: Scan, now: float) -> None:
         """Note a usable scan."""
-        sender, middle = (topic, scan.source), float(scan.angles[0] + scan.angles[-1]) / 2
-        new = _Stream(sender, now, now, middle, float(np.ptp(scan.angles)))
+        sender = (topic, scan.source)
+        new = _Stream(sender, now, now, scan.middle_angle, float(np.ptp(scan.angles)))
         live = self._live(now)
         new.began = min((each.began for each in live if each.overlaps(new)), default=now)
         self._streams = [*(each for each in live if not each.overlaps(new)), new]

@@ -20,7 +20,7 @@ from zapp_core.tracking.history import History
 from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
-from zapp_planner.world.router import Unreachable
+from zapp_planner.routing.router import Unreachable
 
 _HEADING_GAIN = 2.5
 """The turn rate for each radian between the heading and the wanted one, 1/s."""

@@ -12,8 +12,8 @@ from zapp_core.settings import Settings
 from zapp_core.state import Goal, RobotState
 from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
-from zapp_planner.world.router import Trapped
-from zapp_planner.world.surroundings import Surroundings
+from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.routing.router import Trapped
 
 ROUTE_SPACING = 0.1
 """Between the waypoints of a route, m."""

@@ -19,7 +19,7 @@ from zapp_core.prediction import Prediction
 from zapp_core.recording import Recording
 from zapp_core.settings import Settings
 from zapp_core.textfile import replacing
-from zapp_planner.planning.tubes import horizon_knots
+from zapp_planner.mpc.tubes import horizon_knots
 from zapp_predictor.cvae.spec import NOWHERE
 from zapp_predictor.moment import Moment
 

@@ -168,7 +168,7 @@ class Scanners:
             apart = 0.0 if scan.source else math.dist(scanner.mount[:2], mount[:2])
             turned = 0.0 if scan.source else mount[2] - scanner.mount[2]
             if not may_be_crops(scanner.sample, scan):
-                turned += _middle(scan) - _middle(scanner.sample)
+                turned += scan.middle_angle - scanner.sample.middle_angle
             return max(apart / place_slack, abs(wrap(turned)) / heading_slack)
 
         namesakes = [scanner for scanner in self.known if scanner.source == scan.source]
@@ -193,8 +193,3 @@ class Scanners:
             return False
         namesakes = (other for other in self.known if other.source == scanner.source)
         return any(other.fresh > last.stamp + CLOCK_SLACK for other in namesakes)
-
-
-def _middle(scan: Scan) -> float:
-    """The angle halfway between a scan's first beam and its last."""
-    return float(scan.angles[0] + scan.angles[-1]) / 2

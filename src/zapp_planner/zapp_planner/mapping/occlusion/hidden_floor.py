@@ -1,0 +1,185 @@
+"""How far a person who has not been seen must still walk to reach each place near the robot.
+
+Floor that was seen empty hides nobody until somebody could have walked there through floor that was not.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from zapp_core.arrays import Array, Indices, Mask, kernel
+from zapp_planner.mapping.occlusion.line_of_sight import RAY_ANGLE, RAYS
+
+_CELL, _MOST_CELLS = 0.1, 64
+"""A cell's side, m, unless the grid would then reach more than this many cells from the robot."""
+
+_STEPS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (1, -2), (2, 1), (2, -1)])
+"""Half of the moves from a cell. The others are their opposites."""
+
+_STRAIGHTNESS = 0.973
+"""A straight line is at least this share as long as the shortest way by those moves."""
+
+
+class Walk(NamedTuple):
+    """A square grid whose entry [i, j] is for the point (corner + (i, j)) * cell, in the odometry frame."""
+
+    distances: Array
+    """(S, S) metres to walk. Zero or less where somebody could be now, and infinity where they cannot get."""
+    clearances: Array
+    """(S, S) the room between a body there and the nearest wall, m, up to two cells. Negative in a wall."""
+    corner: Indices
+    cell: float
+
+
+class HiddenFloor:
+    """Keeps `walk`, which holds at `stamp`, on a grid that travels with the robot.
+
+    Anybody may be beyond the grid, and at first wherever the robot does not see.
+
+    Args:
+        reach: how far the grid extends each way, m.
+        radius, speed: of a person, m and m/s.
+    """
+
+    def __init__(self, reach: float, radius: float, speed: float) -> None:
+        self._radius, self._speed = radius, speed
+        self._cell = max(_CELL, reach / _MOST_CELLS)
+        self._half = math.ceil(reach / self._cell)
+        self.reset()
+
+    def reset(self) -> None:
+        self.stamp = 0.0
+        self.walk = Walk(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(2, np.int64), self._cell)
+
+    def observe(self, stamp: float, viewpoint: complex, ranges: Array, walls: Array, people: Array) -> None:
+        """Let the hidden people walk on to `stamp`, and clear the floor that is in view then.
+
+        Args:
+            ranges: (RAYS) how far the view goes from the viewpoint.
+            walls: (N, V, 2) the corners of polygons that nobody walks through.
+            people: (P, 2) known ones who are out of view, and so will soon be unknown.
+        """
+        side = 2 * self._half + 1
+        corner = (
+            np.round(np.array([viewpoint.real, viewpoint.imag]) / self._cell).astype(np.int64) - self._half
+        )
+        walk = Walk(np.empty((side, side)), np.empty((side, side)), corner, self._cell)
+        _measure_clearances(walk, walls, self._radius)
+        unseen = _out_of_view(walk, viewpoint, ranges)
+        _carry_over(self.walk, walk, unseen, self._speed * max(stamp - self.stamp, 0.0), people)
+        _spread(walk)
+        self.walk, self.stamp = walk, stamp
+
+
+@kernel
+def distance_at(walk: Walk, x: float, y: float) -> float:
+    """The metres that a hidden person must walk to (x, y); infinity off the grid, or where no body fits."""
+    u, v = x / walk.cell - walk.corner[0], y / walk.cell - walk.corner[1]
+    if not (0 <= u < len(walk.distances) - 1 and 0 <= v < len(walk.distances) - 1):
+        return math.inf
+    clearance, distance = 0.0, math.inf
+    for i in (int(u), int(u) + 1):
+        for j in (int(v), int(v) + 1):
+            clearance += (1 - abs(u - i)) * (1 - abs(v - j)) * walk.clearances[i, j]
+            distance = min(distance, walk.distances[i, j])
+    return distance if clearance >= 0 else math.inf
+
+
+@kernel
+def _measure_clearances(walk: Walk, walls: Array, radius: float) -> None:
+    cell, side = walk.cell, len(walk.clearances)
+    walk.clearances[:] = 2 * cell
+    margin = radius + 2 * cell
+    for outline in walls:
+        left = max(math.ceil((outline[:, 0].min() - margin) / cell) - walk.corner[0], 0)
+        right = min(math.floor((outline[:, 0].max() + margin) / cell) - walk.corner[0] + 1, side)
+        bottom = max(math.ceil((outline[:, 1].min() - margin) / cell) - walk.corner[1], 0)
+        top = min(math.floor((outline[:, 1].max() + margin) / cell) - walk.corner[1] + 1, side)
+        for i in range(left, right):
+            for j in range(bottom, top):
+                if walk.clearances[i, j] > -radius:
+                    x, y = (walk.corner[0] + i) * cell, (walk.corner[1] + j) * cell
+                    walk.clearances[i, j] = min(walk.clearances[i, j], _distance_to(outline, x, y) - radius)
+
+
+@kernel
+def _distance_to(outline: Array, x: float, y: float) -> float:
+    """From a point to a convex polygon (V, 2) whose corners run anticlockwise; 0 inside."""
+    least, outside = math.inf, False
+    for corner in range(len(outline)):
+        px, py = x - outline[corner - 1, 0], y - outline[corner - 1, 1]
+        ex, ey = outline[corner, 0] - outline[corner - 1, 0], outline[corner, 1] - outline[corner - 1, 1]
+        along = min(max((px * ex + py * ey) / max(ex * ex + ey * ey, 1e-18), 0.0), 1.0)
+        least = min(least, (px - along * ex) ** 2 + (py - along * ey) ** 2)
+        outside = outside or ex * py < ey * px
+    return math.sqrt(least) if outside else 0.0
+
+
+@kernel
+def _is_walkable(walk: Walk, i: int, j: int) -> bool:
+    """Whether a body could have its centre anywhere in a cell."""
+    return bool(walk.clearances[i, j] > -walk.cell / math.sqrt(2))
+
+
+@kernel
+def _out_of_view(walk: Walk, viewpoint: complex, ranges: Array) -> Mask:
+    """(S, S) the walkable cells that are not wholly in view."""
+    side, half = len(walk.distances), walk.cell / 2
+    unseen = np.zeros((side, side), np.bool_)
+    for i in range(side):
+        for j in range(side):
+            if not _is_walkable(walk, i, j):
+                continue
+            x = (walk.corner[0] + i) * walk.cell - viewpoint.real
+            y = (walk.corner[1] + j) * walk.cell - viewpoint.imag
+            distance, middle = math.sqrt(x * x + y * y), math.atan2(y, x) / RAY_ANGLE
+            spread = half / max(distance, half) / RAY_ANGLE
+            for index in range(math.floor(middle - spread), math.ceil(middle + spread) + 1):
+                if ranges[index % RAYS] < distance + half:
+                    unseen[i, j] = True
+                    break
+    return unseen
+
+
+@kernel
+def _carry_over(old: Walk, new: Walk, unseen: Mask, walked: float, people: Array) -> None:
+    """Mark the unseen cells that somebody is within a cell of, with what is left of their walk."""
+    side, old_side, deepest = len(new.distances), len(old.distances), -new.cell / 2
+    for i in range(side):
+        for j in range(side):
+            old_i, old_j = i + new.corner[0] - old.corner[0], j + new.corner[1] - old.corner[1]
+            known = 0 <= old_i < old_side and 0 <= old_j < old_side and _is_walkable(old, old_i, old_j)
+            on_rim = min(i, j) == 0 or max(i, j) == side - 1
+            left = old.distances[old_i, old_j] - walked if known and not on_rim else deepest
+            reached = left <= new.cell and (unseen[i, j] or on_rim)
+            new.distances[i, j] = max(left, deepest) if reached else math.inf
+    for x, y in people:
+        u, v = x / new.cell - new.corner[0], y / new.cell - new.corner[1]
+        if 0 <= u < side - 1 and 0 <= v < side - 1:
+            new.distances[round(u), round(v)] = deepest
+
+
+@kernel
+def _spread(walk: Walk) -> None:
+    """Lower each distance to that of the shortest way over walkable cells, by sweeping until none changes."""
+    distances, side = walk.distances, len(walk.distances)
+    lengths = _STRAIGHTNESS * walk.cell * np.sqrt(_STEPS[:, 0] ** 2 + _STEPS[:, 1] ** 2)
+    open_cells = [
+        (i, j)
+        for i in range(side)
+        for j in range(side)
+        if _is_walkable(walk, i, j) and distances[i, j] > -walk.cell / 2
+    ]
+    way, quiet_sweeps = 1, 0
+    while quiet_sweeps < 2:
+        quiet_sweeps += 1
+        for number in range(len(open_cells)):
+            i, j = open_cells[number if way > 0 else len(open_cells) - 1 - number]
+            for step in range(len(_STEPS)):
+                from_i, from_j = i - way * _STEPS[step, 0], j - way * _STEPS[step, 1]
+                if 0 <= from_i < side and 0 <= from_j < side:
+                    distance = distances[from_i, from_j] + lengths[step]
+                    if distance < distances[i, j] - 1e-9:
+                        distances[i, j], quiet_sweeps = distance, 1
+        way = -way

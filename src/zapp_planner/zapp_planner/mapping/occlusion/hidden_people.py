@@ -1,0 +1,111 @@
+"""Where people who have no track could be, now and as the robot drives on."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.geometry import Pose, pairs, place
+from zapp_core.robots import robot_model
+from zapp_core.settings import Settings
+from zapp_core.sweep import path_bend
+from zapp_planner.mapping.occlusion.blind_side import BlindSide
+from zapp_planner.mapping.occlusion.hidden_floor import HiddenFloor
+from zapp_planner.mapping.occlusion.hiding_places import Stop, blind_places, rim_places, set_back
+from zapp_planner.mapping.occlusion.line_of_sight import RAY_ANGLE, RAYS, sight_ranges
+from zapp_planner.mapping.occlusion.lookout import Lookout
+
+_FORESIGHT = 1.0
+"""Hiding places are known this much further off than a stop could reach, so that plans slow in time, m."""
+
+_OVERRUN = 0.03
+"""A stop may end this much further on than the plan says, m."""
+
+_TOWARD = np.exp(1j * np.radians([-50, 0, 50])) / math.cos(math.radians(25))
+"""Three steps, of which one gets as near to anything ahead as a step of unit length in any direction."""
+
+_NOWHERE = np.zeros((0, 2))
+
+
+class Look(NamedTuple):
+    """A look round that begins at `stamp` from `pose`, and where and when the stop ends that rests on it."""
+
+    stamp: float
+    pose: Pose
+    stop: complex
+    stopped: float
+
+
+class HiddenPeople:
+    """A hidden person is a disc of `people.size`, whose centre is out of view, at `safety.hidden_speed`.
+
+    Attributes:
+        reach: how far from the robot walls matter, m.
+        lookout: the last look round.
+        blind_side: has those whom no lidar faces.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._bounds, self._radius = settings.safety, settings.people.size / 2
+        robot = settings.robot
+        self._touching = robot_model(robot).outer_radius + self._radius
+        reaction = robot.delay + 1 / settings.planner.rate + 1 / settings.controller.rate
+        reaction += settings.scan.timeout if settings.people.from_scan else 0.0
+        braking = robot.max_speed / robot.max_acceleration
+        travel = robot.max_speed * (reaction + braking / 2)
+        self._stop_reach = travel + self._bounds.hidden_speed * (reaction + braking) + self._touching
+        self.reach = self._stop_reach + _FORESIGHT
+        self._floor = HiddenFloor(self.reach, self._radius, self._bounds.hidden_speed)
+        self.blind_side = BlindSide(settings, reaction)
+        self.reset()
+
+    def reset(self) -> None:
+        self._floor.reset()
+        self.lookout: Lookout | None = None
+        self.blind_side.observe((0.0, 0.0, 0.0), _NOWHERE)
+
+    def observe(self, lookout: Lookout, opaque: Array, walls: Array) -> None:
+        """Take in one look round. Where nothing could hide anybody, `lookout` becomes None.
+
+        Args:
+            opaque, walls: (N, V, 2) the corners of the polygons that block the view, and a person's way.
+        """
+        if not (len(opaque) or len(lookout.returns) or lookout.ranges.min() < self.reach):
+            self.reset()
+            return
+        self.lookout, self._opaque, self._corners = lookout, opaque, walls.reshape(-1, 2)
+        viewpoint = complex(*place(lookout.mount, lookout.pose))
+        past_walls = self._ranges = sight_ranges(opaque, _NOWHERE, viewpoint, 2 * self.reach)
+        if len(lookout.returns):
+            self._ranges = sight_ranges(opaque, lookout.returns, viewpoint, 2 * self.reach)
+        offsets = lookout.tracked @ (1, 1j) - viewpoint
+        rays = np.rint(np.angle(offsets) / RAY_ANGLE).astype(int) % RAYS
+        leaving = lookout.tracked[np.abs(offsets) > np.minimum(past_walls, lookout.ranges)[rays]]
+        self._floor.observe(
+            lookout.stamp, viewpoint, np.minimum(self._ranges, lookout.ranges), walls, leaving
+        )
+        blind = blind_places(self._floor.walk, viewpoint, self._ranges, lookout.ranges, self._stop_reach)
+        self.blind_side.observe(lookout.pose, set_back(blind, _NOWHERE, viewpoint, Stop(viewpoint, 0.0, 0.0)))
+
+    def places(self, look: Look) -> Array:
+        """(H, 2) where somebody could be as a look round begins: the last one, or one that is to come."""
+        assert self.lookout is not None
+        lookout, viewpoint = self.lookout, complex(*place(self.lookout.mount, look.pose))
+        walked = self._bounds.hidden_speed * max(look.stamp - lookout.stamp, 0.0)
+        ranges = sight_ranges(self._opaque, _NOWHERE, viewpoint, 2 * self.reach) if walked else self._ranges
+        looked_at = np.roll(lookout.ranges, round((look.pose[2] - lookout.pose[2]) / RAY_ANGLE))
+        rows = rim_places(self._floor.walk, walked, viewpoint, ranges, looked_at, self._stop_reach)
+        if not walked:  # the shadows of tracked people count, and begin behind their bodies
+            apart = np.linalg.norm(rows[:, None, :2] - lookout.tracked, axis=2).min(axis=1, initial=math.inf)
+            rows = rows[apart > 2 * self._radius]
+        rows = np.concatenate([rows, np.pad(lookout.untracked, ((0, 0), (0, 2)))])
+        berth = max(self._radius - path_bend(self._bounds.acceleration, look.stopped - look.stamp), 0.0)
+        return set_back(rows, self._corners, viewpoint, Stop(look.stop, self._touching + _OVERRUN, berth))
+
+    def places_after_sweep(self, look: Look) -> Array:
+        """(H, 2) the same as that look round ends. A spinning lidar has looked away for a whole sweep."""
+        assert self.lookout is not None
+        places, head_start = self.places(look) @ (1, 1j), self._bounds.hidden_speed * self.lookout.sweep
+        steps = head_start * np.exp(1j * np.angle(look.stop - places))
+        return pairs((places[:, None] + steps[:, None] * _TOWARD).ravel() if head_start else places)

@@ -1,0 +1,134 @@
+"""From scans to obstacles: which returns are news, and what follows from them."""
+
+from functools import partial
+
+import numpy as np
+
+from zapp_core.arrays import Array, Mask
+from zapp_core.errors import InputError
+from zapp_core.geometry import Pose, invert, place
+from zapp_core.lidar.scanners import Scanners
+from zapp_core.maps.clearance import ClearanceField
+from zapp_core.odometry import OdometryLog
+from zapp_core.prediction import Prediction
+from zapp_core.robots import robot_model
+from zapp_core.scan import Scan
+from zapp_core.settings import Settings
+from zapp_planner.mapping.field_of_view import FieldOfView
+from zapp_planner.mapping.scan_memory import ScanMemory
+from zapp_planner.mapping.scan_slip import ScanSlip
+from zapp_planner.mapping.sensed_obstacles import PADDING, SensedObstacles
+from zapp_planner.mapping.standing_people import StandingPeople
+
+_PERSON_SLACK = 0.2
+"""A return this near a tracked person's outline, in metres, is theirs."""
+
+_WALL_SLACK = 0.045 * np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
+"""A return is the map's if one of these offsets from it, in metres, is on a blocked cell."""
+
+_MAP_ERROR = 0.1
+"""Something that stands free, but this near a blocked cell, m, is what the map shows there."""
+
+
+class ScanIntake:
+    """Holds scans until a prediction says where the people in them are. `memory` has what remains.
+
+    Attributes:
+        obstacles: the memory, and what follows from the scans though no beam has ended on it.
+        standing: with `people.from_scan`, what could be people who have no track.
+        newest: each lidar's last scan, by its number.
+        period: the longest time between a lidar's last two scans, s.
+        view: what the lidars miss.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._model = settings, robot_model(settings.robot)
+        self.slip = ScanSlip(self._model.outer_radius)
+        self.scanners = Scanners(settings)
+        self.memory = ScanMemory(settings.scan)
+        self.obstacles = SensedObstacles(self.memory)
+        self.standing = StandingPeople(settings.people.size, settings.scan.range)
+        self.view = FieldOfView(settings)
+        self.reset()
+
+    def reset(self) -> None:
+        self.slip.reset()
+        self.scanners.reset()
+        self.memory.reset()
+        self.standing.reset()
+        self.view.reset()
+        self.newest: dict[int, Scan] = {}
+        self.period = 0.0
+        self.obstacles.inferred = np.zeros((0, 2))
+
+    def observe(self, scan: Scan, arrived: float | None) -> None:
+        """Raises InputError for what is no scan."""
+        if not isinstance(scan, Scan):
+            raise InputError(f"expected a Scan, got a {type(scan).__name__}")
+        if self._settings.scan.use != "ignored":
+            self.scanners.observe(scan, arrived)
+
+    def digest(
+        self,
+        now: float,
+        odometry: OdometryLog,
+        prediction: Prediction,
+        field: ClearanceField | None,
+        frame: Pose,
+    ) -> None:
+        """Take in the new scans, less the returns from the robot, people and a map in `frame`."""
+        if odometry.newest is None:
+            return
+        stamps, pose, periods = [], odometry.newest.pose, {}
+        for number, scan in self.scanners.take(now, odometry):
+            self.slip.observe(scan, number)
+            self.memory.add(scan, number)
+            stamps.append(scan.stamp)
+            periods[number] = scan.stamp - self.newest.get(number, scan).stamp
+            self.newest[number] = scan
+            if self._settings.people.from_scan:
+                is_known = partial(self._is_known, scan, now, prediction, field, frame)
+                self.standing.observe(scan, number, is_known)
+        if not stamps:
+            return
+        points = self.memory.returns
+        explained = self._on_people(points, prediction, min(stamps), now)
+        explained |= self._model.distance_to(points, pose) <= 0
+        if field is not None:
+            cells = field.to_grid(place(points, invert(frame)))
+            explained |= (field.at_grid(cells[:, None] + _WALL_SLACK) == 0).any(axis=1)
+        self.memory.discard(explained)
+        self.period = min(max(periods.values()), self._settings.scan.timeout)
+        self._infer(pose)
+
+    def _infer(self, pose: Pose) -> None:
+        """Work out what the scans imply, for a robot at `pose`."""
+        lidars = self.scanners.known
+        self.newest = {each.number: self.newest[each.number] for each in lidars if each.number in self.newest}
+        self.view.observe(self.newest.values(), [each for lidar in lidars for each in lidar.sectors], pose)
+        self.standing.keep_those_on(self.memory.points)
+        self.obstacles.inferred = np.concatenate([self.standing.outlines(PADDING / 2), self.view.obstacles])
+
+    def _is_known(
+        self,
+        scan: Scan,
+        now: float,
+        prediction: Prediction,
+        field: ClearanceField | None,
+        frame: Pose,
+        points: Array,
+    ) -> Mask:
+        """Which points (N, 2) are on a tracked person, or so near the map's walls as to be part of them."""
+        known = self._on_people(points, prediction, scan.stamp, now)
+        return known if field is None else known | (field.at(place(points, invert(frame))) < _MAP_ERROR)
+
+    def _on_people(self, points: Array, prediction: Prediction, since: float, until: float) -> Mask:
+        """Which points lie on the stretch that somebody walked while the beams were cast."""
+        places = prediction.means[:, 0, :2] @ np.array([1, 1j])
+        velocities = (places[:, 1] - places[:, 0]) / prediction.step
+        offsets = (points @ np.array([1, 1j]))[:, None] - places[:, 0]
+        passed = (offsets * velocities.conj()).real / np.maximum(np.abs(velocities) ** 2, 1e-9)
+        passed = np.clip(passed, min(since, until) - prediction.stamp, max(since, until) - prediction.stamp)
+        norm = np.inf if self._settings.people.shape == "disc" else 2
+        radii = np.linalg.norm(prediction.sizes, norm, axis=1) / 2
+        return (np.abs(offsets - passed * velocities) < radii + _PERSON_SLACK).any(axis=1)

@@ -1,0 +1,1 @@
+"""The program that the paper publishes."""

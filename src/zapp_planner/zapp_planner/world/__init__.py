@@ -1,1 +1,0 @@
-"""The static world: maps, lidar returns, obstacles, and the route through them."""
