@@ -1,7 +1,7 @@
 # A car-like robot among people. Its base frame is at the middle of the rear axle.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     robot:
       model: ackermann
       min_turning_radius: 0.8
@@ -22,13 +22,6 @@
       coverage: 0.95
     planner:
       rate: 5.0
-      agent_margin: 0.33
-      yield_weight: 80.0
-      fringe_weight: 4.0
-      route_weight: 1.2
-      detour_weight: 6.0
-      reverse_weight: 60.0
-      berth: 2.2
     controller:
       stamped: true
       goal_tolerance: 0.25

@@ -1,7 +1,7 @@
 # The default method in the paper's world: a point robot among 1 m squares.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     robot:
       model: holonomic
       radius: 0.0
@@ -26,10 +26,4 @@
       sigmas: 1.0
       agent_margin: 0.15
       obstacle_margin: 0.08
-      starts: 3
-      core: 1.0
-      risk_weight: 2000.0
-      risk_time: 1.0
-      risk_width: 0.3
-      route_weight: 0.05
-      effort_weight: 0.02
+      max_jerk: 100.0

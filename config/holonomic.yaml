@@ -1,7 +1,7 @@
 # A round robot that moves in any direction, among people.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     robot:
       model: holonomic
       footprint: disc
@@ -18,11 +18,8 @@
       weights: pedestrians
       coverage: 0.95
     planner:
-      agent_margin: 0.42
-      fringe_weight: 6.0
-      yield_weight: 50.0
-      route_weight: 0.3
-      detour_weight: 2.0
+      agent_margin: 0.75
+      max_jerk: 40.0  # it steps aside briskly, which is what keeps it clear of people who do not look
     controller:
       stamped: true
       goal_tolerance: 0.25

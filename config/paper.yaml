@@ -1,7 +1,7 @@
 # The published formulation and solver: IPOPT, 3 agents, 2 modes, 10 iterations.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     extends: hallway
     predictor:
       modes: 2

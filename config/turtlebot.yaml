@@ -2,7 +2,7 @@
 # The size and speed are a Waffle's. For a Burger, set `radius: 0.13` and `max_speed: 0.22`.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     extends: diffdrive
     robot:
       radius: 0.22

@@ -8,7 +8,7 @@ from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 
 from zapp_bringup.graph import RobotOptions, robot_graph
-from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
+from zapp_bringup.launching import log_input_warnings, node_action, rviz_action, stop_before_exit
 from zapp_bringup.rviz_view import robot_view
 from zapp_core.schema import parse
 
@@ -30,6 +30,7 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _actions(context: LaunchContext) -> list[Action]:
+    log_input_warnings()
     given = {field.name: LaunchConfiguration(field.name).perform(context) for field in fields(RobotOptions)}
     graph = robot_graph(parse(RobotOptions, {name: value for name, value in given.items() if value}))
     viewer = []

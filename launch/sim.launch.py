@@ -9,7 +9,7 @@ from launch.substitutions import LaunchConfiguration
 
 from zapp_bringup.discovery import guarded_environment, overruled
 from zapp_bringup.graph import sim_graph, with_hidden_commands
-from zapp_bringup.launching import node_action, rviz_action, stop_before_exit
+from zapp_bringup.launching import log_input_warnings, node_action, rviz_action, stop_before_exit
 from zapp_bringup.rviz_view import scene_view
 from zapp_core.optional import optional_imports
 from zapp_core.schema import parse
@@ -42,6 +42,7 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _actions(context: LaunchContext) -> list[Action]:
+    log_input_warnings()
     given = {name: LaunchConfiguration(name).perform(context) for name, _, _ in ARGUMENTS}
     rviz = IfCondition(given["rviz"]).evaluate(context)
     own = {name: given[name] for name in ("scene", "seed", "keep_running")}

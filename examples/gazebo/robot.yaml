@@ -1,7 +1,7 @@
 # All that `zapp robot` is told beyond the shipped `turtlebot`. It takes the place of a localiser and of tf.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     extends: turtlebot
     map:
       frame: odom

@@ -1,7 +1,7 @@
 # All that `zapp robot` is told about the car in car_world.yaml.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     extends: robot.yaml
     robot:
       model: ackermann

@@ -1,7 +1,7 @@
 # The same robot without a people tracker: it finds the people in its lidar's scans.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     extends: robot.yaml
     adapter:
       type: none

@@ -1,7 +1,7 @@
 # All that `zapp robot` is told about the robot in world.yaml. Its size and limits are those of `diffdrive`.
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     extends: diffdrive
     use_sim_time: true
     controller:

@@ -8,6 +8,7 @@ from PIL import Image
 from zapp.bench.summary import Share
 
 JOURNAL = Path("bench-results/journal.jsonl")
+RIDE = ("stops", "acceleration", "jerk", "swerve", "waited", "brushed")
 
 
 @pytest.fixture
@@ -98,6 +99,21 @@ def test_records_without_a_measure_leave_its_figure_out(bench):
     assert {row[key] for key in ("touched", "contacts_at_fault", "turned_angle", "intrusion", "calm")} == {
         None
     }
+    assert {row[key] for key in RIDE} == {None}
+
+
+def test_the_ride_is_averaged_by_trip_and_its_root_mean_squares_are_pooled_by_time(bench):
+    bench("straight", 2)
+    lines = [json.loads(line) for line in JOURNAL.read_text().splitlines() if line]
+    assert [key for key in RIDE if lines[0]["record"][key] is None] == ["waited"]
+    lines[0]["record"] |= {"time": 3.0} | dict(zip(RIDE, (1, 1.0, 2.0, 3.0, 4.0, 0.5), strict=True))
+    lines[1]["record"] |= {"time": 5.0} | dict(zip(RIDE, (2, 5.0, 10.0, 15.0, 0.0, 0.0), strict=True))
+    JOURNAL.write_text("".join(f"{json.dumps(line)}\n" for line in lines))
+    (row,) = json.loads(bench("straight", 2, "--json"))["rows"]
+    assert [row[key] for key in RIDE] == pytest.approx([1.5, 4, 8, 12, 2, 0.25])
+    markdown = " ".join(Path("bench-results/table.md").read_text().split())
+    assert "| stops | acceleration m/s² | jerk m/s³ | swerve rad/s² | waited s | brushed s |" in markdown
+    assert "| 1.50 | 4.00 | 8.00 | 12.00 | 2.00 | 0.25 |" in markdown
 
 
 def test_crowdnav_reports_the_mean_time_of_its_successes(zapp):

@@ -118,7 +118,7 @@ def test_other_nodes_may_share_the_file(tmp_path):
         (["robot.size: [1]"], ["robot.size", "2 numbers"]),
         (["robot.size: [1, x]"], ["robot.size[1]"]),
         (["controller.stamped: maybe"], ["controller.stamped", "true or false"]),
-        (["format_version: 2"], ["format_version", "newer"]),
+        (["format_version: 3"], ["format_version", "newer"]),
         (["format_version: .nan"], ["format_version", "whole number"]),
         (["extends: halway"], ["extends", "'hallway'"]),
         (["extends: mine.yaml"], ["extends itself"]),

@@ -1,10 +1,12 @@
+import cmath
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from zapp_core.geometry import compose, interpolation, invert, place, rotate, wrap
+from zapp_core.geometry import compose, interpolation, invert, phase, place, rotate, wrap
 
 poses = st.tuples(st.floats(-50, 50), st.floats(-50, 50), st.floats(-10, 10))
 
@@ -25,3 +27,8 @@ def test_interpolation_holds_the_ends_or_continues_the_last_slope():
     assert_allclose(interpolation(times, 0.5, 3) @ samples, [0, 1, 6, 6])
     assert_allclose(interpolation(times, 0.5, 3, extend=True) @ samples, [0, 1, 6, 10])
     assert_allclose(interpolation(times, 0.5, 1) @ [7.0], 7.0)
+
+
+def test_the_kernels_phase_equals_the_librarys():
+    offsets = [0j, 1 + 0j, 1j, -1 + 0j, -1j, 1 + 1j, *(3 * np.exp(1j * np.linspace(-3.14, 3.14, 999)))]
+    assert_allclose([phase(each) for each in offsets], [cmath.phase(each) for each in offsets], atol=1e-15)

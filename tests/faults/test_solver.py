@@ -1,8 +1,5 @@
 """The real solver finds no way, or raises because its time is up."""
 
-import signal
-import threading
-import time
 from contextlib import ExitStack, contextmanager
 
 import pytest
@@ -13,9 +10,6 @@ from std_msgs.msg import Empty
 
 from faults.damage import frozen, prediction
 from faults.rule import stopped_by
-from zapp_msgs.msg import Trajectory
-
-SHORT_LIMIT = 0.02
 
 
 @contextmanager
@@ -30,27 +24,6 @@ def planner_with(world, time_limit):
             planner.popen.terminate()
             world.wait(lambda: planner.popen.poll() is not None, "the other planner to end")
     assert "Traceback" not in planner.stderr
-
-
-@contextmanager
-def starved(process):
-    """The process gets a sliver of time now and then, as on a machine that is far too busy."""
-    done = threading.Event()
-
-    def stutter():
-        while not done.is_set():
-            process.send_signal(signal.SIGSTOP)
-            time.sleep(1.2 * SHORT_LIMIT)
-            process.send_signal(signal.SIGCONT)
-            time.sleep(0.0005)
-
-    thread = threading.Thread(target=stutter)
-    thread.start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
 
 
 def test_a_tube_over_every_way_out_does_not_hide_the_person_in_it(world):
@@ -81,19 +54,3 @@ def test_out_of_time_with_no_last_plan_it_brakes_even_while_the_clock_is_paused(
             world.graph.until(gave_up, "an answer while paused", lambda: world.send("replan", Empty()))
             hasty.close()
             world.until_connected()
-
-
-def test_out_of_time_it_keeps_the_last_plan_while_that_checks_clear(world):
-    def kept():
-        """Starve one cycle. The robot drives, since the reason of one that is held becomes 'stalled'."""
-        world.set_off()
-        with starved(planner):
-            world.step()
-        plan, answer = world.trajectories[-1], world.step()
-        driven = answer.status == "driving" and answer.reason.startswith("solver")
-        return driven and plan.solver_status == "last plan" and plan
-
-    with planner_with(world, SHORT_LIMIT) as planner:
-        world.until_connected()
-        plan = world.wait(kept, "a solve that runs out of time")
-        assert (plan.status, plan.reason) == (Trajectory.CLEAR, f"solver: no plan within {SHORT_LIMIT} s")

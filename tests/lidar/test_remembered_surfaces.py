@@ -11,6 +11,7 @@ from navigator.driving import Drive, boxes
 from zapp import Scan
 from zapp_core.settings import ScanSettings
 from zapp_planner.mapping.scan_memory import ScanMemory
+from zapp_planner.mapping.sensed_obstacles import SensedObstacles
 from zapp_sim.crowds.crowd import People
 from zapp_sim.legs import Legs
 from zapp_sim.lidar import to_circles
@@ -125,3 +126,81 @@ def test_the_robot_goes_round_a_pane_that_it_nears_at_a_slant():
 
     drive.edit_scan = through_glass
     drive.arrives()
+
+
+BOX = (2.0, -0.5, 2.5, 0.5)
+
+
+def look(memory, stamp, things, pose=(0.0, 0.0, 0.0), noise=0.0):
+    memory.add(Scan(stamp, pose, ANGLES, cast(pose, things) + noise, 0.1, 12.0))
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.3])
+@pytest.mark.parametrize("noise", [0.0, 0.01, 0.02])
+def test_a_return_is_as_old_as_the_first_at_its_place(noise, speed):
+    memory, rng = ScanMemory(ScanSettings()), np.random.default_rng(0)
+    for tick in range(51):
+        things = [BOX] if tick < 30 else [BOX, (-2.5, -0.5, -2.0, 0.5)]
+        look(memory, tick / 10, things, (0.0, speed * (tick / 50 - 0.5), 0.0), rng.normal(0, noise, 360))
+    ahead = memory.points[:, 0] > 0
+    assert np.percentile(memory.ages[ahead], [5, 100]) == pytest.approx([5, 5], abs=0.25)
+    assert np.percentile(memory.ages[~ahead], [5, 100]) == pytest.approx([2, 2], abs=0.25)
+
+
+def test_what_creeps_along_or_comes_back_is_young():
+    memory = ScanMemory(ScanSettings())
+    for tick in range(50):
+        look(memory, tick / 10, [(2 + 0.03 * tick, -0.5, 5, 0.5)])
+        assert memory.ages.max() < 0.8
+    for tick in range(50, 70):
+        look(memory, tick / 10, ROOM if tick == 68 else [BOX])
+    assert not memory.ages[np.hypot(*memory.points.T) < 2.1].any()
+
+
+def test_panes_and_inferred_points_have_ages_too():
+    memory = Watch([]).move((1.5, -1.0), (1.5, 1.0), glass)._memory
+    obstacles = SensedObstacles(memory)
+    obstacles.infer(np.full((2, 2), 9.0), 0.5, np.ones((1, 2)))
+    assert len(memory.ages) == len(memory.points) > len(memory.returns)
+    assert memory.ages.max() == pytest.approx(4.0)
+    assert obstacles.ages.tolist() == [*memory.ages, 0, 0, np.inf]
+
+
+def test_returns_seen_since_a_given_time_last_until_they_are_seen_through():
+    memory, late = ScanMemory(ScanSettings()), ScanSettings().memory + 10
+    blind = Scan(late, (0.0, 0.0, 0.0), ANGLES, np.full(360, np.nan), 0.1, 12.0)
+    memory.keep_since = 1.0
+    look(memory, 0.0, [(-2.5, -0.5, -2.0, 0.5)])
+    memory.add(
+        replace(blind, stamp=1.0, ranges=np.where(np.cos(ANGLES) > 0, cast(blind.pose, [BOX]), np.nan))
+    )
+    assert memory.points[:, 0].min() < 0
+    memory.add(blind)
+    assert len(memory.points) and memory.points[:, 0].min() > 0
+    look(memory, late + 1, ROOM)
+    assert not (np.abs(memory.points - (2, 0)) < 0.6).all(axis=1).any()
+
+
+@pytest.mark.parametrize(("keep_since", "is_kept"), [(1.0, True), (10.0, False)])
+def test_panes_seen_since_a_given_time_last_too(keep_since, is_kept):
+    memory = Watch([]).move((1.5, -1.0), (1.5, 1.0), glass)._memory
+    memory.keep_since = keep_since
+    late = ScanSettings().memory + 20
+    memory.add(Scan(late, (0.0, 0.0, 0.0), ANGLES, np.full(360, np.nan), 0.1, 12.0))
+    assert (len(memory.points) > len(memory.returns)) == is_kept
+
+
+def test_points_and_boxes_are_worked_out_once_until_they_change():
+    memory, here = ScanMemory(ScanSettings()), np.zeros(2)
+    obstacles = SensedObstacles(memory)
+    look(memory, 0.0, [BOX])
+    obstacles.infer(np.ones((1, 2)), 0.5, np.ones((0, 2)))
+    points, shapes = obstacles.points, obstacles.boxes(here, 5.0)
+    assert obstacles.points is points and obstacles.boxes(here, 5.0) is shapes
+    restarted = ScanMemory(ScanSettings())
+    restarted.load(memory.dump())
+    assert np.array_equal(restarted.points, memory.points)
+    memory.discard(np.ones(len(memory.returns), bool))
+    assert len(obstacles.points) == len(obstacles.boxes(here, 5.0).center) == 1
+    obstacles.infer(np.ones((0, 2)), 0.5, np.ones((0, 2)))
+    assert len(obstacles.points) == len(obstacles.boxes(here, 5.0).center) == 0

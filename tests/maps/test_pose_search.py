@@ -8,13 +8,13 @@ from navigator.driving import OFF_CENTRE
 from zapp_core.config import load_settings
 from zapp_core.geometry import invert, place, place_poses
 from zapp_core.maps.clearance import ClearanceField
-from zapp_core.maps.roadmap import Roadmap
 from zapp_core.robots import robot_model
 from zapp_core.settings import MapSettings
 from zapp_core.state import Goal
+from zapp_planner.mapping.static_map import StaticMap
+from zapp_planner.routing.floor import PricedWorld
 from zapp_planner.routing.lattice.footprint import ROOMY, Grid, pose_clearances
 from zapp_planner.routing.lattice.search import PoseSearch
-from zapp_planner.routing.router import DiscSearch
 
 ROBOTS = {
     "car": ("ackermann", {}),
@@ -32,9 +32,9 @@ def true_clearances(grid, model, poses):
 
 
 def search(settings, grid, start, goal):
-    field, model = ClearanceField.of_map(grid, MapSettings()), robot_model(settings.robot)
-    roadmap, end = Roadmap(field, model.inner_radius, 0.8), np.array(goal.position)
-    found = PoseSearch(settings, field, DiscSearch(roadmap, end, *roadmap.tree(end)), np.array(start), goal)
+    world = PricedWorld(settings)
+    world.map = StaticMap(grid, MapSettings(), 1.0, None)
+    found = PoseSearch(settings, world.floor_round(np.array([start[:2]]), np.inf), np.array(start), goal)
     while not found.advance():
         pass
     return found

@@ -16,6 +16,7 @@ from zapp_core.settings import MapSettings
 from zapp_core.state import Goal
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.routing.global_planner import GlobalPlanner
 from zapp_planner.routing.router import Unreachable
 from zapp_sim.scene import Lidar
 
@@ -26,17 +27,18 @@ RADIUS = 0.3
 
 
 def surroundings(grid, *obstacles):
-    world = Surroundings(load_settings("holonomic", FREE))
+    settings = load_settings("holonomic", FREE)
+    world = Surroundings(settings)
     world.set_map(grid)
     world.set_obstacles(Zonotope.stack([Zonotope.box(box.center, box.size) for box in boxes(*obstacles)]))
-    return world
+    return GlobalPlanner(settings, world)
 
 
 def follow(world, start, goal, metres=150):
     """The points passed in following the route, 2 m at a time, to the goal or for that many metres."""
     trail = np.array([start], float)
     for _ in range(metres // 2):
-        ahead = resample(world.disc_route(0.0, (*trail[-1], 0.0), Goal(tuple(goal))), 0.05)
+        ahead = resample(world.disc_route((*trail[-1], 0.0), Goal(tuple(goal))), 0.05)
         trail = np.concatenate([trail, ahead[1:41]])
         if math.dist(trail[-1], goal) < 1e-6:
             break

@@ -79,11 +79,11 @@ def test_it_takes_a_detour_only_once_it_has_waited_as_long_as_that_takes(stay, g
     assert (np.abs(drive.poses[:, 1]).max() > 2) == goes_round
 
 
-def test_the_last_turn_waits_for_somebody_whom_it_would_sweep():
+def test_the_last_turn_does_not_sweep_somebody_who_stands_beside_it():
     beside = walking([(0, 0.1, 0.62), (4, 0.1, 0.62), (6, 0.1, 3)])
     drive = Drive("diffdrive", RECTANGLE, goal=(0.0, 0.0, math.pi / 2), scripted=beside)
-    assert drive.run(3).reason.startswith("crowded: ")
-    drive.arrives()
+    assert drive.run(3).status != Status.ARRIVED
+    assert drive.arrives().world.result().clearance > 0.02
 
 
 def test_it_slows_for_a_side_passage_that_it_cannot_see_into():
@@ -99,11 +99,9 @@ def test_it_slows_for_a_side_passage_that_it_cannot_see_into():
 def test_it_does_not_back_onto_floor_that_its_lidar_has_never_seen():
     narrow = boxes((-3, -0.75, 8, -0.65), (-3, 0.65, 8, 0.75))
     pushing = walking([(0, 1.6, 0), (4, -0.4, 0)])
-    backed, eager = {}, {"planner.reverse_weight": 0, "planner.detour_weight": 0}
+    backed = {}
     for name, edit in (("all round", None), ("front", front_half)):
-        drive = Drive(
-            "diffdrive", eager, obstacles=narrow, lidar=Lidar(), scripted=pushing, stop_at_contact=False
-        )
+        drive = Drive("diffdrive", obstacles=narrow, lidar=Lidar(), scripted=pushing, stop_at_contact=False)
         drive.edit_scan = edit
         drive.run(3.5)
         backed[name] = -drive.poses[np.cos(drive.poses[:, 2]) > 0.5, 0].min()

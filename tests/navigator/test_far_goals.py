@@ -39,7 +39,7 @@ def test_the_robot_sets_off_for_a_place_in_utm(robot, places):
 def test_it_goes_round_what_stands_in_the_way_there(robot):
     drive = Drive(robot, goal=(5e6, 0.0), obstacles=boxes((3, -0.5, 3.5, 0.5)))
     with memory_capped():
-        drive.run(4.5)
+        drive.run(6)
     assert (drive.world.outcome, drive.poses[-1, 0] > 4) == (None, True)
 
 

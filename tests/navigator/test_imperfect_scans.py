@@ -82,10 +82,10 @@ def test_the_robot_does_not_drive_into_a_covered_sector(robot, blank):
 
 
 def test_a_sector_covered_behind_forbids_reversing_and_nothing_else():
-    scene = {"goal": (-1.0, 0.3), "unmapped": ROOM, "lidar": Lidar(range=12)}
-    scene["overrides"] = {"planner.reverse_weight": 0, "planner.detour_weight": 0}
-    assert min(command.twist[0] for command in Drive("delayed", **scene).arrives().commands) < -0.3
-    drive = Drive("delayed", **scene)
+    """A car can get to a goal just behind it by backing up, or by a loop."""
+    scene = {"goal": (-1.0, 0.0), "unmapped": ROOM, "lidar": Lidar(range=12)}
+    assert min(command.twist[0] for command in Drive("ackermann", **scene).arrives().commands) < -0.3
+    drive = Drive("ackermann", **scene)
     drive.edit_scan = covered(0.0, math.pi, 1.0)
     assert min(command.twist[0] for command in drive.arrives().commands) > -0.05
 

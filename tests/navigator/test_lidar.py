@@ -25,7 +25,7 @@ def returns(stamp, distance, bearing=0.0):
 
 def seen(world, scan, *people):
     """The centres of the obstacles that the planner is given after a scan."""
-    world.observe_scan(scan)
+    world.scans.observe(scan, None)
     odometry = OdometryLog(1.0)
     odometry.add(RobotState(scan.stamp, REST, REST))
     world.digest_scans(scan.stamp, odometry, walking(*people, stamp=scan.stamp))
@@ -96,7 +96,11 @@ def test_it_brakes_when_the_lidar_fails_and_resumes_when_that_ends(fault):
     commands = []
     for _ in range(16):
         if fault == "reads nothing":
-            drive.nav.observe_scan(replace(EMPTY, stamp=drive.world.time, ranges=np.full(360, np.nan)))
+            drive.nav.observe_scan(
+                replace(
+                    EMPTY, stamp=drive.world.time, pose=drive.world.state.pose, ranges=np.full(360, np.nan)
+                )
+            )
         if fault == "is stamped ahead":
             drive.nav.observe_scan(replace(EMPTY, stamp=drive.world.time + 30))
         commands.append(drive.tick(scans=False))

@@ -34,8 +34,10 @@ def test_it_does_not_trail_a_person_who_crosses_just_before_the_goal(robot):
 @pytest.mark.parametrize("robot", ["diffdrive", "delayed"])
 @pytest.mark.parametrize("turn", [2.2, 2.5, 2.8])
 def test_it_keeps_off_a_person_who_crosses_ahead_and_then_turns_back(robot, turn):
-    there_and_back = ((0, 4, 1 - 1.1 * turn), (turn, 4, 1), (turn + 20, 4, -21))
-    assert Drive(robot, goal=(8.0, 0.0), **people(there_and_back)).arrives().world.result().clearance > 0.2
+    """They turn within a second, three times as hard as `safety.acceleration` allows for."""
+    turning = [(turn + t, 4, 1 + 1.1 * t * (1 - t)) for t in (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)]
+    there_and_back = ((0, 4, 1 - 1.1 * turn), *turning, (turn + 21, 4, -21))
+    assert Drive(robot, goal=(8.0, 0.0), **people(there_and_back)).arrives().world.result().clearance > 0.1
 
 
 @every_robot

@@ -9,8 +9,9 @@ from maps.floors import door, floor, save
 from navigator.driving import REST, Drive, boxes, every_robot
 from zapp import Status, Track
 from zapp_core.geometry import compose
-from zapp_core.settings import RobotSettings
-from zapp_planner.control.progress import ProgressChecker
+from zapp_planner.mpc.costs.time_to_go import Line
+from zapp_planner.progress import ProgressChecker
+from zapp_planner.routing.route import Route
 from zapp_sim.scene import Lidar, Motors
 
 
@@ -49,14 +50,24 @@ def test_a_slow_robot_that_must_turn_first_raises_no_alarm():
     assert {command.reason for command in drive.commands} == {""}
 
 
+def reason_at(checker, elapsed, x, goal):
+    """For a robot at (x, 0) whose route runs straight to (goal, 0)."""
+    line = Line.of(Route(np.array([(x, 0.0), (goal, 0.0)])), 0.0, 0.25)
+    return checker.reason(elapsed, (x, 0.0, 0.0), line, 1.5)
+
+
 @pytest.mark.parametrize(
-    ("path", "flagged"),
-    [(lambda t: 0.6 * math.sin(t), True), (lambda t: 8 - abs(8 - t), False)],
-    ids=["pacing", "back out of a dead end"],
+    ("path", "goal", "flagged"),
+    [
+        (lambda t: 0.6 * math.sin(t), lambda t: 20, True),
+        (lambda t: 8 - abs(8 - t), lambda t: 20 if t < 8 else -20, False),
+        (lambda t: 0.0, lambda t: 20 - t, True),
+    ],
+    ids=["pacing", "back out of a dead end", "a route that shortens by itself"],
 )
-def test_motion_over_old_ground_is_progress_only_if_it_leads_away(path, flagged):
-    checker = ProgressChecker(RobotSettings())
-    reasons = [checker.reason(t, (path(t), 0.0, 0.0), (0.5, 0.0, 0.0)) for t in np.arange(0, 16, 0.1)]
+def test_only_ground_that_is_gained_along_the_route_is_progress(path, goal, flagged):
+    checker = ProgressChecker()
+    reasons = [reason_at(checker, 0.1, path(t), goal(t)) for t in np.arange(0, 16, 0.1)]
     assert all(reasons[-40:]) if flagged else not any(reasons)
 
 
@@ -97,7 +108,7 @@ def test_a_robot_that_sets_off_after_a_pause_is_not_called_blocked(robot):
     assert not [each.reason for each in drive.commands[paused:] if each.reason.startswith("blocked")]
 
 
-def test_braking_stops_the_watchdogs_time_and_does_not_restart_it():
-    checker, times = ProgressChecker(RobotSettings()), np.arange(0, 12, 0.25)
-    reasons = [checker.reason(t, (0.0, 0.0, 0.0), REST, braking=2 < t <= 7) for t in times]
+def test_a_pause_stops_the_watchdogs_time_and_does_not_restart_it():
+    checker, times = ProgressChecker(), np.arange(0.25, 12, 0.25)
+    reasons = [reason_at(checker, 0.0 if 2 < t <= 7 else 0.25, 0.0, 20) for t in times]
     assert [bool(reason) for reason in reasons] == list(times >= 9)

@@ -26,7 +26,7 @@ assert before and loaded() == before, loaded() - before
 """
 
 
-@pytest.mark.parametrize("scene", ["hallway", "building"])
+@pytest.mark.parametrize("scene", ["hallway", "building", "lds02"])
 def test_no_kernel_is_compiled_or_loaded_while_the_robot_moves(scene):
     """In a new process, since other tests have loaded every kernel into this one."""
     done = subprocess.run([sys.executable, "-P", "-c", DRIVE, scene], capture_output=True, text=True)

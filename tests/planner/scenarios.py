@@ -8,8 +8,8 @@ from zapp_core.robots import robot_model
 from zapp_core.state import Goal, RobotState
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
-from zapp_planner.mpc.planner import Planner
 from zapp_planner.safety.robot import Robot
+from zapp_planner.stage import PlannerStage
 
 GOAL = Goal((40.0, 0.0), id=1)
 
@@ -59,8 +59,8 @@ def walking(*people, stamp=0.0, step=0.1, knots=24, std=0.02, ego_speed=1.0):
 
 def ready_planner(settings, obstacles=(), speed=1.0, goal=GOAL, latency=0.0):
     """A planner whose robot is at the origin at time 0, driving along x."""
-    planner = Planner(settings, latency)
-    planner.set_obstacles(Zonotope.stack(obstacles))
+    planner = PlannerStage(settings, latency)
+    planner.surroundings.set_obstacles(Zonotope.stack(obstacles))
     planner.set_goal(goal)
     planner.observe_odom(RobotState(0.0, (0.0, 0.0, 0.0), (speed, 0.0, 0.0)))
     return planner

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from core.oracles import corners, lp_intersects, points, sampled_distance, seeds, zonotopes
 from planner.scenarios import make_robot, make_settings
 from zapp_core.zonotope import Zonotope
-from zapp_planner.mpc.solvers.qp.separation import separate
+from zapp_planner.mpc.costs.separation import separate
 from zapp_planner.safety.clearance import FAR, clearances
 from zapp_planner.safety.tubes import Tubes
 

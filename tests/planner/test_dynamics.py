@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 
 from planner.scenarios import make_robot, make_settings
 from zapp_core.robots import robot_model
-from zapp_planner.mpc.solvers.qp.dynamics import rollout, sensitivities
-from zapp_planner.mpc.states import braking_controls, shifted_controls
+from zapp_planner.mpc.dynamics.controls import braking_controls, shifted_controls
+from zapp_planner.mpc.dynamics.motion import rollout, sensitivities
 
 pytestmark = pytest.mark.parametrize("kind", ["point", "disc", "diffdrive", "car"])
 

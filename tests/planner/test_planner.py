@@ -106,16 +106,16 @@ def test_branches_agree_for_the_consensus_window_and_then_part(window):
 
 def test_jacobians_change_the_plan():
     """A person who steps right as the robot steps left leaves room sooner than one who stands."""
-    standing = walking((2.0, -0.1, 0, 0), ego_speed=1.4)
+    standing = walking((2.0, -0.3, 0, 0), ego_speed=1.4)
     yielding = replace(
         standing, jacobians=np.einsum("kl,ij->kilj", np.eye(24), [[0, 0], [0, -1.0]])[None, None]
     )
-    settings = whole_plan_checked(planner__yield_weight=0, planner__core=1)
+    settings = whole_plan_checked()
     wide, narrow = (ready_planner(settings).plan(0.0, prediction) for prediction in (standing, yielding))
     assert wide.status == narrow.status == PlanStatus.CLEAR
     beside = np.abs(narrow.poses[0, :, 0] - 2.0).argmin()
     assert 0 < narrow.poses[0, beside, 1] < wide.poses[0, beside, 1] - 0.1
-    assert narrow.agent_paths[0, beside, 1] < -0.2
+    assert narrow.agent_paths[0, beside, 1] < -0.4
 
 
 def test_the_check_covers_people_whom_the_solver_left_out():
@@ -129,7 +129,9 @@ def test_the_check_covers_people_whom_the_solver_left_out():
 def test_the_check_catches_a_runner_whom_a_discrete_time_solver_misses():
     prediction = walking((1.9, -27.0, 0, 20.0))
     assert ready_planner(whole_plan_checked()).plan(0.0, prediction).status == PlanStatus.CLEAR
-    plan = ready_planner(whole_plan_checked(planner__continuous_time=False)).plan(0.0, prediction)
+    plan = ready_planner(whole_plan_checked(planner__continuous_time=False, planner__agent_margin=0.3)).plan(
+        0.0, prediction
+    )
     assert plan.status != PlanStatus.CLEAR
 
 
@@ -142,7 +144,7 @@ def test_with_no_way_past_a_runner_the_plan_is_not_clear():
 def test_a_plan_ends_with_room_to_brake_before_a_wall():
     settings = make_settings()
     planner = ready_planner(settings, [*CORRIDOR, Zonotope.box((3.5, 0), (1, 9))])
-    planner.surroundings.set_path([(0, 0), (40, 0)])
+    planner.global_planner.set_path([(0, 0), (40, 0)])
     plan = planner.plan(0.0, walking())
     stop = plan.poses[0, -1, 0] + plan.twists[0, -1, 0] ** 2 / (2 * settings.robot.max_acceleration)
     assert plan.status == PlanStatus.CLEAR
@@ -155,10 +157,10 @@ def test_a_robot_parked_against_a_wall_may_leave():
     assert plan.poses[0, -1, 0] > 1
 
 
-def test_a_plan_that_overlaps_an_obstacle_is_not_called_clear():
+def test_a_robot_inside_an_obstacle_is_told_to_stop():
     plan = ready_planner(make_settings(), [Zonotope.box((0, 0), (20, 20))], speed=0.0).plan(0.0, walking())
-    assert plan.clearance < -5
-    assert plan.status != PlanStatus.CLEAR
+    assert plan.status == PlanStatus.STOP
+    assert plan.reason.startswith("blocked: the robot is inside an obstacle")
 
 
 def test_a_plan_starts_where_the_robot_will_be_when_it_takes_effect():

@@ -10,10 +10,10 @@ from zapp_core.robots import robot_model
 from zapp_core.state import RobotState
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
+from zapp_planner.mpc.costs.stop import margin_from
 from zapp_planner.safety.checker import StopChecker
 from zapp_planner.safety.reach import VELOCITY_ERROR, tracked_reach
 from zapp_planner.safety.stop import NO_COURSE, Course, motion, stop_commands
-from zapp_planner.safety.stop_margin import stop_margins
 
 BOUNDS = {"safety__position_error": 0.1, "safety__velocity_error": 0.3, "safety__acceleration": 1.0}
 BOUNDS["safety__contact_speed"] = 0.0
@@ -71,14 +71,18 @@ def test_a_stop_must_clear_obstacles_and_hiding_places():
     assert objection(SETTINGS.safety.hidden_contact_speed, hazards=corner) == ""
 
 
-@pytest.mark.parametrize("kind", ["disc", "diffdrive", "rectangle"])
-def test_the_margins_gradients_match_finite_differences(kind):
-    robot, states = make_robot(make_settings(kind)), np.tile([0.0, 0.0, 0.2, 1.1, 0.3], (2, 1))
-    reach = tracked_reach(np.full((1, 2, 2), (1.6, 0.9)), np.array([-0.3, 0.0]), 0.25, SETTINGS.safety)
-    (row,) = stop_margins(robot, states, reach, 0.1, 9.0)
-    nudged = [stop_margins(robot, states + 1e-4 * step, reach, 0.1, 9.0)[0, 1] for step in np.eye(5)]
-    assert_allclose((np.array(nudged) - row[1]) / 1e-4, row[2:], atol=2e-3)
-    assert row[2] < -0.5
+@pytest.mark.parametrize("bearing", [0.0, 0.5, 1.0])
+@pytest.mark.parametrize("velocity", [(0.0, 0.0), (-1.0, 0.0)])
+def test_the_mpc_and_the_controller_agree_on_how_near_somebody_may_be(bearing, velocity):
+    """The controller's stop begins with one more period at this speed, so the MPC's begins after that."""
+
+    def margin(place):
+        person = tracked_reach(np.add(place, 0.1 * np.array(velocity)), velocity, 0.25, SETTINGS.safety)
+        return margin_from(ROBOT, (0.12, 0.0, 0.0, 1.2, 0.0), person, 0.1)
+
+    places = np.arange(0.6, 5.0, 0.01)[:, None] * (np.cos(bearing), np.sin(bearing))
+    furthest = [place for place in places if objection(1.2, [(tuple(place), velocity)])][-1]
+    assert margin(furthest) == pytest.approx(0.0, abs=0.06)
 
 
 def test_hiding_places_hold_up_to_their_stamp_and_then_people_walk_on_from_them():

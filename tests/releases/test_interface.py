@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from releases import interface
+from zapp_core.migration import RETIRED
 
 FIRST = Path(__file__).parent / "first"
 OFFERED = json.loads((FIRST / "interface.json").read_text())
@@ -36,9 +37,16 @@ def test_every_flag_takes_what_it_took():
             assert not now[command][flag] or set(now[command][flag]) >= set(choices), (command, flag)
 
 
-def test_every_parameter_takes_what_it_took():
+def test_exactly_the_retired_parameters_are_gone():
+    now = interface.settings().keys()
+    assert OFFERED["settings"].keys() - now == OFFERED["settings"].keys() & RETIRED
+    assert not now & RETIRED
+
+
+def test_every_other_parameter_takes_what_it_took():
     now = interface.settings()
-    for name, (low, high, choices) in OFFERED["settings"].items():
+    for name in OFFERED["settings"].keys() - RETIRED:
+        low, high, choices = OFFERED["settings"][name]
         assert now[name][0] <= low and now[name][1] >= high and set(now[name][2]) >= set(choices), name
 
 

@@ -1,6 +1,7 @@
 """What users stored with the first release opens whole, and drives."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -10,9 +11,21 @@ import yaml
 from zapp.bench.trials import read_journal
 from zapp.cli import main
 from zapp_core.config import flatten, load_settings, parameters
+from zapp_core.input_warnings import InputWarning
 from zapp_core.readers import read_recording
 
 FIRST = Path(__file__).parent / "first"
+DROPPED = {
+    "planner.core",
+    "planner.fringe_weight",
+    "planner.risk_weight",
+    "planner.risk_time",
+    "planner.risk_width",
+    "planner.route_weight",
+    "planner.effort_weight",
+    "planner.berth",
+    "planner.berth_weight",
+}
 
 
 def stored(name):
@@ -24,11 +37,16 @@ def printed(capfd, *words):
     return json.loads(capfd.readouterr().out)
 
 
-def test_the_configuration_keeps_every_value():
+def test_the_configuration_keeps_every_value_but_the_retired_ones_which_it_names():
     written = flatten(yaml.safe_load((FIRST / "robot.yaml").read_text())["/**"]["ros__parameters"])
     written["predictor.weights"] = str(FIRST / written["predictor.weights"])
     del written["format_version"]
-    loaded = {each.name: each.value for each in parameters(load_settings(FIRST / "robot.yaml"))}
+    dropped = {name: str(written.pop(name)) for name in DROPPED}
+    with pytest.warns(InputWarning) as caught:
+        loaded = {each.name: each.value for each in parameters(load_settings(FIRST / "robot.yaml"))}
+    (message,) = (str(each.message) for each in caught)
+    assert dict(re.findall(r"(\S+) = ([\d.]+)", message)) == dropped
+    assert str((FIRST / "robot.yaml").resolve()) in message and "CHANGELOG.md" in message
     assert json.loads(json.dumps({name: loaded[name] for name in written})) == written
 
 

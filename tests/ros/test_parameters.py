@@ -1,5 +1,6 @@
 """Parameters as a user gives them to a node."""
 
+import os
 import re
 from pathlib import Path
 
@@ -8,12 +9,13 @@ import yaml
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
-from rclpy.parameter import parameter_value_to_python
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters, SetParameters
+from rclpy.parameter import Parameter, parameter_value_to_python
 
 from maps.floors import floor, save
 from zapp_bringup.nodes import NodeSpec
-from zapp_core.config import load_settings, parameters
+from zapp_core.config import load_settings, override, parameters
+from zapp_core.migration import MAX_JERK, POINT_ROBOT_JERK
 from zapp_core.settings import Settings
 from zapp_ros import topics
 
@@ -91,10 +93,43 @@ def test_bad_parameters_end_the_node_with_the_cause(graph):
         ("predictor", "config:=halway", "the nearest valid choice is 'hallway'"),
         ("controller", "extends:=''", "extends: has no value"),
         ("simulator", "sead:=3", "the nearest valid choice is 'seed'"),
+        ("controller", "planner.berth:=1.0", "planner.berth: this parameter is retired"),
+        ("controller", "format_version:=3", "format_version: 3 is newer"),
         ("controller", "robot.size:=[1, 0.5", "robot.size"),
     ]
-    for name, override, complaint in cases:
-        node = graph.start_node(name, "-p", override)
+    for name, assignment, complaint in cases:
+        node = graph.start_node(name, "-p", assignment)
         assert graph.exit_status(node) == 2
         assert complaint in node.stderr
         assert "Traceback" not in node.stderr
+
+
+@pytest.mark.parametrize("config", [{}, {"config": "gone.yaml"}], ids=["file", "dump"])
+def test_a_node_takes_version_1_and_dumps_version_2(graph, tmp_path, config):
+    wanted = load_settings("hallway", {MAX_JERK: POINT_ROBOT_JERK})
+    values = {each.name: each.value for each in parameters(wanted) if each.name != MAX_JERK}
+    old = tmp_path / "old.yaml"
+    old.write_text(yaml.safe_dump({"/**": {"ros__parameters": config | values | {"planner.berth": 2.2}}}))
+    command = NodeSpec("adapter", "", {}).command()
+    node = graph.start([*command, "--params-file", old, "-p", "adapter.type:=poses"])
+    (saved := tmp_path / "dump.yaml").write_text(dump(graph, "/adapter"))
+    assert yaml.safe_load(saved.read_text())["/adapter"]["ros__parameters"]["format_version"] == 2
+    assert load_settings(saved) == override(wanted, {"adapter.type": "poses"})
+    (warning,) = (line for line in node.stderr.splitlines() if ".yaml" in line)
+    assert all(word in warning for word in ("[WARN]", str(old), "planner.berth = 2.2", "CHANGELOG.md"))
+
+    change = [Parameter("planner.berth", value=1.0).to_parameter_msg()]
+    (result,) = graph.call(SetParameters, "adapter/set_parameters", parameters=change).results
+    assert not result.successful
+    assert re.match(r"planner\.berth: .*retired.*CHANGELOG\.md", result.reason)
+
+
+def test_a_launcher_and_its_nodes_warn_of_a_file_once_between_them(graph, tmp_path):
+    config = tmp_path / "robot.yaml"
+    config.write_text("/**: {ros__parameters: {planner.berth: 2.2}}")
+    stack = graph.zapp("robot", "--config", os.path.relpath(config))
+    graph.call(ListParameters, "controller/list_parameters")
+    graph.call(ListParameters, "predictor/list_parameters")
+    stack.popen.terminate()
+    graph.exit_status(stack)
+    assert stack.stderr.count("planner.berth = 2.2") == 1

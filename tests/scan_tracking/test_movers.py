@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scan_tracking.stage import ROOM, Stage, through
-from zapp_planner.routing.bystanders import STANDING_SPEED
+from zapp_planner.mapping.blockages import STANDING_SPEED
 
 WALKS = {
     "across": through((0, 3, -4), (7, 3, 4)),

@@ -49,12 +49,12 @@ def test_they_pause_on_the_way_and_stay_at_places_only_when_asked():
     assert on_the_way < 1 and at_places > 8
 
 
-def test_only_the_inattentive_walk_into_a_standing_robot():
+def test_only_a_crowd_that_does_not_see_the_robot_walks_into_it_while_it_stands():
     def gap(**habits):
         positions = walk(60, robot=(0.0, 0.0), count=4, **habits)[0]
         return np.linalg.norm(positions, axis=-1).min() - 0.25 - SETTINGS.robot.radius
 
-    assert gap() > 0 > max(gap(inattentive=1.0), gap(sees_robot=False))
+    assert min(gap(), gap(inattentive=1.0)) > 0.05 and gap(sees_robot=False) < 0
 
 
 def test_companions_stay_together_and_strangers_do_not():

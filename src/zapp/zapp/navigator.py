@@ -23,12 +23,9 @@ from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.control.controller import Controller
 from zapp_planner.control.speed_limit import check_speed_limit
-from zapp_planner.mpc.planner import Planner
+from zapp_planner.stage import PlannerStage
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
-
-_SCAN_OBSTACLES_PERIOD = 0.4
-"""The predictor learns this often what the lidars remember, s."""
 
 
 @dataclass(frozen=True)
@@ -51,9 +48,9 @@ class Navigator:
         self.last_cycle: Cycle | None = None
         self._scan_tracker = ScanTracker(settings) if settings.people.from_scan else None
         self._predictor = PredictorStage(settings)
-        self._planner = Planner(settings, latency=0.0)
+        self._planner = PlannerStage(settings, latency=0.0)
         self._controller = Controller(settings)
-        self._time = self._scans_shared = -math.inf
+        self._time = -math.inf
         self._goals = 0
         self.set_map(settings.map.file or None)
 
@@ -80,7 +77,7 @@ class Navigator:
         check_obstacle_count(count, max((part.order for part in parts), default=0))
         batch = Zonotope.stack(parts)
         self._predictor.set_obstacles(batch)
-        self._planner.set_obstacles(batch)
+        self._planner.surroundings.set_obstacles(batch)
         self._predictor.request_replan()
 
     def set_map(self, source: str | Path | OccupancyMap | None, frame: Sequence[float] = (0, 0, 0)) -> None:
@@ -90,7 +87,7 @@ class Navigator:
 
         Args:
             frame: (x, y, yaw) of the map's frame, if poses are not given in that frame. Give it again
-                whenever the localiser moves it: progress is judged on the map.
+                whenever the localiser moves it: slip is judged on the map.
 
         Raises:
             InputError: naming the file and the cause. The previous map stands.
@@ -98,8 +95,7 @@ class Navigator:
         if not RobotState(0.0, placement := _triple(frame), (0, 0, 0)).is_valid:
             raise InputError(f"frame: expected a finite (x, y, yaw), got {frame!r}")
         grid = read_map(source) if isinstance(source, str | Path) else source
-        self._planner.surroundings.set_map(grid)
-        self._planner.surroundings.place_map(placement)
+        self._planner.surroundings.set_map(grid, placement)
         self._predictor.set_map(grid, placement)
         if self._scan_tracker:
             self._scan_tracker.walls.set_map(grid, placement)
@@ -112,12 +108,12 @@ class Navigator:
 
     def set_path(self, points: Sequence[Sequence[float]] | None) -> None:
         """Follow another planner's waypoints (x, y) to a goal at their end, which `set_goal` sets."""
-        self._planner.surroundings.set_path(points)
+        self._planner.global_planner.set_path(points)
         self._predictor.request_replan()
 
     def observe_scan(self, scan: Scan) -> None:
         """Add what one of the lidars sees. From then on the robot brakes when that lidar's scans stop."""
-        self._planner.surroundings.observe_scan(scan)
+        self._planner.surroundings.scans.observe(scan, None)
         if self._scan_tracker:
             self._scan_tracker.scanners.observe(scan, None)
 
@@ -164,7 +160,7 @@ class Navigator:
     @property
     def waypoints_remaining(self) -> int:
         """How many waypoints have not been reached, the goal included."""
-        return self._planner.surroundings.global_planner.waypoints_left + self._controller.has_task
+        return self._planner.global_planner.waypoints_left + self._controller.has_task
 
     def step(
         self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None = ()
@@ -183,7 +179,6 @@ class Navigator:
             for stage in (self._scan_tracker, self._predictor, self._planner, self._controller):
                 if stage:
                     stage.reset()
-            self._scans_shared = -math.inf
         self._time = t = float(t)
         state = RobotState(t, _triple(pose), _triple(twist))
         self._predictor.observe_odom(state)
@@ -196,11 +191,11 @@ class Navigator:
         if self._scan_tracker:
             self._track_scans(self._scan_tracker, state)
         if self._predictor.due(t) or self._controller.needs_replan(t):
-            self._replan(t, state)
+            self._replan(t)
         return self._controller.command(t)
 
     def _begin(self, goal: Goal | None, waypoints: Sequence[Sequence[float]] | None) -> None:
-        self._planner.surroundings.global_planner.set_waypoints(waypoints)
+        self._planner.global_planner.set_waypoints(waypoints)
         self._goals += 1
         self._planner.set_goal(goal)
         self._controller.set_goal(goal)
@@ -231,22 +226,17 @@ class Navigator:
         self._predictor.observe_tracks(people)
         self._controller.observe_tracks(now, people)
 
-    def _replan(self, now: float, state: RobotState) -> None:
+    def _replan(self, now: float) -> None:
         started = time.perf_counter()
         if (prediction := self._predictor.predict(now)) is not None:
             trajectory = self._planner.plan(now, prediction)
-            self._share_scan_obstacles(now, state)
+            if self._predictor.walls and (boxes := self._planner.scan_obstacles(now)):
+                self._predictor.walls.set_scan_obstacles(now, boxes)
             self.last_cycle = Cycle(prediction, trajectory, time.perf_counter() - started)
             self._predictor.observe_plan(trajectory)
             for hazards in self._planner.hazards:
                 self._controller.observe_hazards(hazards)
             self._controller.follow(now, trajectory)
-
-    def _share_scan_obstacles(self, now: float, state: RobotState) -> None:
-        walls = self._predictor.walls
-        if walls and state.is_valid and now - self._scans_shared >= _SCAN_OBSTACLES_PERIOD:
-            self._scans_shared = now
-            walls.set_scan_obstacles(now, self._planner.surroundings.remembered(state.pose[:2], walls.reach))
 
 
 def _triple(values: Sequence[float]) -> tuple[float, float, float]:

@@ -12,9 +12,8 @@ from zapp import Navigator, Scan, Track, ZappError, Zonotope
 from zapp_bringup.messages import install_messages
 from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.state import RobotState
 from zapp_planner.control.controller import Controller
-from zapp_planner.mpc.planner import Planner
+from zapp_planner.stage import PlannerStage
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 
@@ -23,7 +22,7 @@ CONFIGURATIONS = ("hallway", "diffdrive", "holonomic", "ackermann")
 _DRIVE_TIME = 1.0  # s
 _ROOM_SIDE, _RESOLUTION = 10.0, 0.1  # m
 _LIDAR_RANGE, _ECHO = (0.1, 8.0), 3.0  # m
-_BEAMS, _SCANS = 180, 10
+_BEAMS = 180
 _REST = (0.0, 0.0, 0.0)
 
 
@@ -43,7 +42,7 @@ def main(arguments: Sequence[str] = ()) -> None:
         target=_warm_all_but_the_planner, args=[options.quick]
     )
     beside.start()
-    Planner(load_settings(CONFIGURATIONS[0] if options.quick else CONFIGURATIONS[-1]), latency=0.0)
+    PlannerStage(load_settings(CONFIGURATIONS[0] if options.quick else CONFIGURATIONS[-1]), latency=0.0)
     beside.join()
     if beside.exitcode:
         raise ZappError("the kernels of the predictor or the simulator did not compile; the cause is above")
@@ -61,23 +60,15 @@ def _warm_all_but_the_planner(quick: bool) -> None:
         PredictorStage(load_settings(configuration))
     simulator = importlib.util.find_spec("zapp_sim")
     if simulator and simulator.origin:  # a mere folder of that name, as pip leaves behind, does not count
-        _simulate()
+        _simulate(quick)
     if not quick:
-        _track_scans()
+        ScanTracker(load_settings("diffdrive"))
 
 
 def _scan(time: float) -> Scan:
     """From a lidar at the origin, with something on one side."""
     angles = np.linspace(-np.pi, np.pi, _BEAMS, endpoint=False)
     return Scan(time, _REST, angles, np.where(np.sin(angles) < -0.9, _ECHO, np.inf), *_LIDAR_RANGE)
-
-
-def _track_scans() -> None:
-    tracker = ScanTracker(load_settings("diffdrive"))
-    for time in np.linspace(0.0, _DRIVE_TIME, _SCANS).tolist():
-        tracker.observe_odom(RobotState(time, _REST, _REST))
-        tracker.scanners.observe(_scan(time), time)
-        tracker.update(time)
 
 
 def _drive(navigator: Navigator) -> None:
@@ -92,11 +83,12 @@ def _drive(navigator: Navigator) -> None:
         navigator.step(time, _REST, _REST, [Track("a", (3.0 - time, 0.5)), Track("b", (2.0, 2.0))])
 
 
-def _simulate() -> None:
+def _simulate(quick: bool) -> None:
     from zapp_sim.scene import load_scene
     from zapp_sim.simulation import Simulation
 
-    Simulation(load_scene("hallway"), load_settings("hallway"), seed=0).step(_REST)
+    for scene in map(load_scene, ["hallway"] if quick else ["hallway", "busy_floor"]):
+        Simulation(scene, load_settings(scene.config), seed=0).step(_REST)
 
 
 if __name__ == "__main__":

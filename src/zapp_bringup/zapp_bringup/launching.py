@@ -20,6 +20,7 @@ from launch_ros.actions import Node
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
 from zapp_bringup.watchdog import LOOK_PERIOD, Watchdog
 from zapp_core.errors import InputError, SetupError
+from zapp_core.input_warnings import show_warnings, shown_warning_variables
 from zapp_core.resources import ament_prefixes
 from zapp_ros.launcher import launcher_variables
 
@@ -51,6 +52,11 @@ class _WatchedNode(Node):
             get_logger("zapp").error(f"the {self._zapp_name} node hangs: {symptom}; killing it")
 
 
+def log_input_warnings() -> None:
+    """From now on, put each warning about input in the launch's log. The nodes then do not repeat it."""
+    show_warnings(get_logger("zapp").warning)
+
+
 def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) -> Node:
     """A node whose end restarts it, ends the launch or changes nothing, as its `on_exit` says.
 
@@ -69,7 +75,7 @@ def node_action(node: NodeSpec, environment: Mapping[str, str] | None = None) ->
         namespace=node.namespace or None,
         ros_arguments=node.ros_arguments(),
         env=environment,
-        additional_env=ONE_THREAD | launcher_variables(),
+        additional_env=ONE_THREAD | launcher_variables() | shown_warning_variables(),
         output="screen",
         respawn=restarts,
         respawn_delay=RESTART_DELAY,

@@ -14,6 +14,7 @@ from typing import Any, NoReturn, Self
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
 from zapp_bringup.watchdog import LOOK_PERIOD, Watchdog
 from zapp_core.errors import ZappError
+from zapp_core.input_warnings import shown_warning_variables
 from zapp_ros.launcher import launcher_variables
 
 _PR_SET_PDEATHSIG = 1
@@ -40,6 +41,7 @@ class NodeProcesses:
             **environment,
             **ONE_THREAD,
             **launcher_variables(),
+            **shown_warning_variables(),
         }
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._nodes: dict[str, NodeSpec] = {}

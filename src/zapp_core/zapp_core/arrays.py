@@ -32,6 +32,11 @@ def lean_kernel(function: _Function) -> _Function:
     return _compiled(function, _nrt=False)
 
 
+def inline_kernel(function: _Function) -> _Function:
+    """A `lean_kernel` for the body of an inner loop. Its callers get a copy, and so pass no arguments."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
 def _compiled(function: _Function, **options: bool) -> _Function:
     relaxed = {"reassoc", "contract", "arcp", "nsz"}
     compiled: Any = numba.njit(fastmath=relaxed, error_model="numpy", no_cfunc_wrapper=True, **options)(

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainccinv
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, lean_kernel
 from zapp_core.errors import InputError
+from zapp_core.geometry import length, unit
 from zapp_core.zonotope import Zonotope
 
 
@@ -25,12 +26,29 @@ def principal_axes(covariances: Array) -> Array:
     if covariances.shape[-1] != 2:
         variances, directions = np.linalg.eigh(covariances)
         return directions * np.sqrt(np.maximum(variances, 0.0))[..., None, :]
-    xx, xy, yy = covariances[..., 0, 0], covariances[..., 0, 1], covariances[..., 1, 1]
-    mean, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-    major, minor = np.sqrt(np.maximum(mean + spread, 0.0)), np.sqrt(np.maximum(mean - spread, 0.0))
-    angle = np.arctan2(2 * xy, xx - yy) / 2
-    cos, sin = np.cos(angle), np.sin(angle)
-    return np.stack([major * cos, -minor * sin, major * sin, minor * cos], -1).reshape(covariances.shape)
+    axes = np.array(covariances, dtype=float, order="C")
+    _to_planar_axes(axes.reshape(-1, 2, 2))
+    return axes
+
+
+@lean_kernel
+def _to_planar_axes(matrices: Array) -> None:
+    """Replaces covariances (N, 2, 2) by their `principal_axes`, the major one first."""
+    for matrix in matrices:
+        mean = (matrix[0, 0] + matrix[1, 1]) / 2
+        excess = (matrix[0, 0] - matrix[1, 1]) / 2
+        shared = matrix[0, 1]
+        spread = length(complex(excess, shared))
+        if excess >= 0:
+            axis = complex(spread + excess, shared)
+        else:
+            axis = complex(abs(shared), math.copysign(spread - excess, shared))
+        major = unit(axis) * math.sqrt(np.maximum(mean + spread, 0.0))
+        minor = 1j * unit(axis) * math.sqrt(np.maximum(mean - spread, 0.0))
+        matrix[0, 0] = major.real
+        matrix[1, 0] = major.imag
+        matrix[0, 1] = minor.real
+        matrix[1, 1] = minor.imag
 
 
 def confidence_zonotope(mean: ArrayLike, covariance: ArrayLike, sigmas: float = 1.0) -> Zonotope:

@@ -2,13 +2,14 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from zapp_core.errors import InputError
 from zapp_core.input_warnings import warn
+from zapp_core.migration import MAX_JERK, RETIRED, migrate, refuse_retired
 from zapp_core.node_names import CLOCK_NODES, NODE_OPTIONS, OUR_NODES, RCLPY_PARAMETERS
 from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse, require_value
@@ -16,7 +17,7 @@ from zapp_core.settings import Settings
 from zapp_core.stated_values import Layer, check_effect, with_implied_footprint
 from zapp_core.textfile import beside, read_yaml
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _FILE_KEYS = ("format_version", "extends", "config", "use_sim_time")
 
@@ -77,48 +78,32 @@ def load_settings(config: str | Path, overrides: Mapping[str, Any] | None = None
         InputError: naming the file, the key, the cause and the nearest valid choice.
     """
     path = find_file(config, config_dir(), "configuration")
-    changed = flatten(overrides or {})
-    last = Layer(changed, f"{path}, overridden", is_dump=_is_nearly_whole(changed), is_merged=True)
-    return _settings_from([*_read_layers(path, ()), last], str(path))
+    return _settings_from([*_read_layers(path, ()), _overriding(flatten(overrides or {}), path)], str(path))
 
 
-def load_dump(values: Mapping[str, Any]) -> Settings:
-    """The settings for a dump's values, by dotted name, where it needs no configuration."""
-    return _settings_from([Layer(values, "parameters", is_dump=True)], "parameters")
+def load_node_settings(values: Mapping[str, Any], files: Sequence[Layer], here: Path) -> Settings:
+    """The settings for a node's parameters, on top of the configuration that they name.
+
+    Args:
+        values: by dotted name, as ROS has merged them from `-p` and `files`.
+        files: what each `--params-file` holds. Retired parameters in `values` must come from these.
+        here: relative paths start at its folder.
+
+    Raises:
+        InputError: naming the file, the key, the cause and the nearest valid choice.
+    """
+    check_version(values, FORMAT_VERSION)
+    base = _find_base(values, here)
+    inherited = _inherited_layers(base, values, ())
+    own = {name: value for name, value in values.items() if name not in (*_FILE_KEYS, *RETIRED)}
+    stated = [_only(file, {*own, *RETIRED}) for file in files]
+    last = _overriding(own, base) if base else Layer(own, "parameters", is_dump=True)
+    return _settings_from([*inherited, *stated, last], str(base or "parameters"))
 
 
 def is_dump(values: Mapping[str, Any]) -> bool:
     """Whether values, by dotted name, are a node's own list: they give `config` and most of the settings."""
     return "config" in values and _is_nearly_whole(values)
-
-
-def find_base(values: Mapping[str, Any], file: Path) -> Path | None:
-    """The configuration to which values add: the one that `config` names, or else `extends`.
-
-    A dump needs that only for parameters which it lacks, and so loads where the file is gone.
-
-    Args:
-        file: holds the values. Relative paths start at its folder.
-
-    Raises:
-        InputError: one of the two is empty, or names no configuration.
-    """
-    keys = [key for key in ("config", "extends") if key in values]
-    for key in keys:
-        require_value(values[key], key)
-    if not keys or (not (unset := _unset(values)) and is_dump(values)):
-        return None
-    name = resolve_name(file, str(values[keys[0]]))
-    try:
-        base = find_file(name, config_dir(), keys[0])
-        if base.resolve() == file.resolve():
-            raise InputError(f"{keys[0]}: the file extends itself")
-    except InputError:
-        if not is_dump(values):
-            raise
-        warn(f"config: '{name}' is gone or replaced, so these have their defaults: {', '.join(unset)}")
-        return None
-    return base
 
 
 def resolve_paths(values: Mapping[str, Any], file: Path) -> dict[str, Any]:
@@ -152,6 +137,7 @@ def check_names(names: Iterable[str]) -> None:
     known = [parameter.name for parameter in parameters(Settings())]
     for name in names:
         if name not in known:
+            refuse_retired([name])
             raise InputError(f"{name}: unknown parameter; {nearest_choice(name, known)}")
 
 
@@ -171,7 +157,7 @@ def _leaves(content: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str,
 
 def _settings_from(layers: Sequence[Layer], source: str) -> Settings:
     """Apply layers in turn. An error names the layer that gave the value, or else `source`."""
-    layers = [with_implied_footprint(layer) for layer in layers]
+    layers = migrate([with_implied_footprint(layer) for layer in layers])
     try:
         settings = override(
             Settings(), {name: value for layer in layers for name, value in layer.values.items()}
@@ -191,14 +177,80 @@ def _read_layers(path: Path, extended_by: tuple[Path, ...]) -> list[Layer]:
     content = read_yaml(path)
     try:
         values = _our_sections(content)
-        check_version(values, FORMAT_VERSION)
+        version = check_version(values, FORMAT_VERSION)
         parse(_Clock, {"use_sim_time": values.get("use_sim_time", False)})
-        parent = find_base(values, path)
+        parent = _find_base(values, path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    inherited = _read_layers(parent, (*extended_by, path.resolve())) if parent else []
+    inherited = _inherited_layers(parent, values, (*extended_by, path.resolve()))
     own = {name: value for name, value in resolve_paths(values, path).items() if name not in _FILE_KEYS}
-    return [*inherited, Layer(own, str(path), is_dump(values))]
+    return [*inherited, Layer(own, str(path), is_dump(values), is_version_1=version == 1)]
+
+
+def _find_base(values: Mapping[str, Any], file: Path) -> Path | None:
+    """The configuration to which values add: the one that `config` names, or else `extends`.
+
+    A dump needs that only for parameters which it lacks, and so loads where the file is gone.
+
+    Args:
+        file: holds the values. Relative paths start at its folder.
+
+    Raises:
+        InputError: one of the two is empty, or names no configuration.
+    """
+    keys = [key for key in ("config", "extends") if key in values]
+    for key in keys:
+        require_value(values[key], key)
+    if not keys or (not _unset(values) and is_dump(values)):
+        return None
+    name = resolve_name(file, str(values[keys[0]]))
+    try:
+        base = find_file(name, config_dir(), keys[0])
+        if base.resolve() == file.resolve():
+            raise InputError(f"{keys[0]}: the file extends itself")
+    except InputError:
+        if not is_dump(values):
+            raise
+        if lacking := _lacking(values):
+            warn(f"config: '{name}' is gone or replaced, so these have their defaults: {', '.join(lacking)}")
+        return None
+    return base
+
+
+def _inherited_layers(
+    base: Path | None, values: Mapping[str, Any], extended_by: tuple[Path, ...]
+) -> list[Layer]:
+    """The layers of the configuration to which values add.
+
+    A whole dump of version 1 takes only its jerk limit from there, and loads whatever became of that file.
+    """
+    if base is None:
+        return []
+    if not _is_whole_version_1_dump(values):
+        return _read_layers(base, extended_by)
+    try:
+        return [_only(layer, _unset({})) for layer in _read_layers(base, extended_by)]
+    except InputError:
+        return []
+
+
+def _overriding(values: Mapping[str, Any], base: Path) -> Layer:
+    return Layer(values, f"{base}, overridden", is_dump=_is_nearly_whole(values), is_merged=True)
+
+
+def _only(layer: Layer, names: Container[str]) -> Layer:
+    values = {name: value for name, value in layer.values.items() if name in names}
+    return dataclasses.replace(layer, values=values)
+
+
+def _is_whole_version_1_dump(values: Mapping[str, Any]) -> bool:
+    return is_dump(values) and MAX_JERK not in values and not _lacking(values)
+
+
+def _lacking(values: Mapping[str, Any]) -> list[str]:
+    """The parameters that the values' format version has, and that they leave unset."""
+    is_version_1 = check_version(values, FORMAT_VERSION) == 1
+    return [name for name in _unset(values) if not (is_version_1 and name == MAX_JERK)]
 
 
 def _is_nearly_whole(values: Mapping[str, Any]) -> bool:

@@ -29,7 +29,7 @@ class ScanSettings:
         "auto", "Whether 0, NaN or a range under `range_min` means no return; `auto` waits for evidence."
     )
     range: float = option(7.0, "Returns from further away are left out, m.", 0.5, 50)
-    memory: float = option(60.0, "How long a return that is out of sight is kept, s.", 0, 3600)
+    memory: float = option(60.0, "How long an unseen return is kept, if it is not of this trip, s.", 0, 3600)
 
     def __post_init__(self) -> None:
         if not self.topic_names:

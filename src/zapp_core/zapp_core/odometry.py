@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import deque
+from operator import attrgetter
 
 from zapp_core.geometry import Pose, compose, rotate, wrap
 from zapp_core.state import RobotState
@@ -35,10 +36,10 @@ class OdometryLog:
     def pose_at(self, stamp: float) -> Pose | None:
         """None where no reading is near enough in time."""
         states = self._states
-        index = bisect_left(states, stamp, key=lambda state: state.stamp)
+        index = bisect_left(states, stamp, key=attrgetter("stamp"))
+        if 0 < index < len(states) and states[index].stamp - states[index - 1].stamp <= LONGEST_GAP:
+            return _between(states[index - 1], states[index], stamp)
         around = [states[at] for at in (index - 1, index) if 0 <= at < len(states)]
-        if len(around) == 2 and around[1].stamp - around[0].stamp <= LONGEST_GAP:
-            return _between(around[0], around[1], stamp)
         nearest = min(around, key=lambda state: abs(state.stamp - stamp), default=None)
         if nearest is None or abs(stamp - nearest.stamp) > self._reach:
             return None

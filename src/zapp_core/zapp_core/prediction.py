@@ -58,12 +58,12 @@ class Prediction:
                 continue
             if values.shape != shape:
                 raise InputError(f"{name} has shape {values.shape}, where {shape} is expected")
-            if not np.abs(values).max(initial=0.0) < MAX_COORDINATE:
+            if not -MAX_COORDINATE < values.min(initial=0.0) <= values.max(initial=0.0) < MAX_COORDINATE:
                 raise InputError(f"{name} holds NaN, infinity or an absurd number")
         if (self.probabilities < 0).any() or (self.sizes < 0).any():
             raise InputError("a probability or a size is negative")
         xx, xy, yy = self.covariances[..., 0, 0], self.covariances[..., 0, 1], self.covariances[..., 1, 1]
-        indefinite = np.hypot(xx - yy, 2 * xy) > (xx + yy) * (1 + 1e-5) + 1e-9
+        indefinite = np.sqrt((xx - yy) ** 2 + 4 * xy**2) > (xx + yy) * (1 + 1e-5) + 1e-9
         if indefinite.any():
             raise InputError(
                 f"a covariance of track '{self.ids[np.argwhere(indefinite)[0, 0]]}' is indefinite"

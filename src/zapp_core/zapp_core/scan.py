@@ -1,12 +1,14 @@
 """One sweep of a planar lidar."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Places, lean_kernel
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
+from zapp_core.geometry import Pose, turn_between
 from zapp_core.state import MAX_COORDINATE
 
 MAX_BEAMS = 100_000
@@ -75,3 +77,41 @@ class Scan:
     def middle_angle(self) -> float:
         """The angle halfway between the first beam and the last."""
         return float(self.angles[0] + self.angles[-1]) / 2
+
+    @cached_property
+    def directions(self) -> Places:
+        """(N) each beam's direction in the sensor's frame, as a unit number."""
+        return np.exp(1j * self.angles)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The mean angle between neighbouring beams, rad."""
+        return mean_spacing(self.angles)
+
+    def altered(self, **changes: Any) -> "Scan":
+        """A scan with other values for some fields. Unlike `replace`, it neither checks nor copies them.
+
+        Numbers must be floats, and arrays contiguous. New `angles` may come with their `directions`.
+        """
+        scan = object.__new__(Scan)
+        state = vars(scan)
+        state.update(vars(self))
+        if "angles" in changes:
+            state.pop("directions", None)
+            state.pop("spacing", None)
+        state.update(changes)
+        return scan
+
+
+def blank_scan(stamp: float = 0.0) -> Scan:
+    """A sweep without a reading. Taking it in loads the kernels that any other scan needs."""
+    return Scan(stamp, (0.0, 0.0, 0.0), np.array([0.0, 0.1]), np.full(2, np.nan), 0.0, 1.0)
+
+
+@lean_kernel
+def mean_spacing(angles: Array) -> float:
+    """The mean angle between neighbouring beams, rad."""
+    total = 0.0
+    for beam in range(1, len(angles)):
+        total += abs(turn_between(angles[beam - 1], angles[beam]))
+    return total / max(len(angles) - 1, 1)

@@ -31,13 +31,14 @@ def nearest_choice(word: object, choices: Iterable[str]) -> str:
     return f"the nearest valid choice is '{matches[0]}'" if matches else "there is no valid choice"
 
 
-def check_version(content: Mapping[str, Any], supported: int) -> None:
-    """Refuse a file from a later release. A file without `format_version` is taken as version 1."""
-    version = _number(int, content.get("format_version", 1), "format_version", (1, math.inf))
+def check_version(content: Mapping[str, Any], supported: int) -> int:
+    """A file's `format_version`, which is 1 where it states none. Raises InputError for a later release's."""
+    version = int(_number(int, content.get("format_version", 1), "format_version", (1, math.inf)))
     if version > supported:
         raise InputError(
             f"format_version: {version} is newer than this release reads ({supported}); update ZAPP"
         )
+    return version
 
 
 def require_value(value: Any, key: str) -> None:

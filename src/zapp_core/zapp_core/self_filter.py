@@ -13,7 +13,7 @@ _TRACKER_ERROR = 0.1
 
 def inside_footprint(tracks: TrackSet, model: RobotModel, odometry: OdometryLog) -> Mask:
     """Which tracks had their centre on the robot at their stamp; none, if its pose then is not known."""
-    if (pose := odometry.pose_at(tracks.stamp)) is None:
+    if not tracks.ids or (pose := odometry.pose_at(tracks.stamp)) is None:
         return np.zeros(len(tracks.ids), dtype=bool)
     return model.distance_to(tracks.positions, pose) < _TRACKER_ERROR
 

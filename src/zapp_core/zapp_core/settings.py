@@ -73,33 +73,18 @@ class PlannerSettings:
     nearest_agents: int = option(0, "The solver sees only this many people; 0 is all within reach.", 0, 1000)
     continuous_time: bool = option(True, "The solver avoids collisions between steps too.")
     sigmas: float = option(1.0, "Size of the tubes, where the prediction brings no calibrated scale.", 0, 6)
-    agent_margin: float = option(
-        0.26, "Gap to keep from the tubes, m; down to 35% of it in a corridor.", 0, 2
-    )
+    agent_margin: float = option(0.5, "Gap that plans aim to keep from people, where there is room, m.", 0, 2)
     obstacle_margin: float = option(0.05, "Gap that plans aim to keep from static obstacles, m.", 0, 2)
-    core: float = option(0.18, "The share of a confidence zonotope's width that counts as its core.", 0, 1)
-    fringe_weight: float = option(1.5, "Cost of entering a tube outside its core, per m^2.", 1e-3, 1e6)
-    risk_weight: float = option(400.0, "Cost of entering the margin round a core now, per m^2.", 1, 1e6)
-    risk_time: float = option(2.0, "That cost halves this far ahead, s.", 0.05, 100)
-    risk_width: float = option(0.3, "It also halves for a core of this half-width, m.", 0.01, 100)
-    route_weight: float = option(
-        0.3, "Cost of straying from the route, relative to lagging along it.", 0, 100
-    )
-    effort_weight: float = option(
-        0.05, "Cost of acceleration, relative to lagging along the route.", 1e-4, 100
-    )
-    detour_weight: float = option(
-        0.0, "Cost of leaving the route between walls, relative to lagging.", 0, 1e3
+    max_jerk: float = option(
+        5.0,
+        "Limit on changing the acceleration, m/s^3; lower is calmer. A checked stop may exceed it.",
+        0.1,
+        1000,
     )
     starts: int = option(3, "Most first guesses refined in a cycle, the previous plan included.", 1, 10)
     iterations: int = option(2, "QPs for each guess, or IPOPT iterations.", 1, 200)
     time_limit: float = option(0.3, "Wall time after which the solver gives up, s.", 1e-6, 600)
     drive_unchecked: bool = option(False, "Drive a plan that fails the check even where braking is safer.")
-    berth: float = option(0.0, "Gap to keep from erratic people where there is room, m; 0 is none.", 0, 5)
-    berth_weight: float = option(16.0, "Cost of entering that gap now, per m^2.", 1e-3, 1e6)
-    stop_weight: float = option(2000.0, "Cost of a stop that ends in somebody's reach, per m^2.", 0, 1e6)
-    yield_weight: float = option(30.0, "Cost of being where somebody is about to walk, per m^2.", 0, 1e6)
-    reverse_weight: float = option(30.0, "Cost of backing up, per (m/s)^2.", 0, 1e6)
     keep_side: Literal["right", "left", "none"] = option("right", "The side of a corridor to drive on.")
     max_path_deviation: float = option(
         2.0, "How far a way round an obstacle may lead from a given path, m; 0 waits.", 0, 20

@@ -21,12 +21,14 @@ class Layer:
         source: names it in messages.
         is_dump: a node wrote it, so it must load whatever it holds.
         is_merged: it joins several statements, such as a scene's parameters and the command line.
+        is_version_1: `source` is the path of a file in that format, whose values are yet to be migrated.
     """
 
     values: Mapping[str, Any]
     source: str
     is_dump: bool = False
     is_merged: bool = False
+    is_version_1: bool = False
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,11 @@ class TrackSet:
         return TrackSet(self.stamp, ids, self.positions[kept], self.velocities[kept], self.sizes[kept])
 
 
+def body_radii(sizes: Array, shape: str) -> Array:
+    """(N) the radius of the disc round each body of these full widths (N, 2) and that `people.shape`."""
+    return (np.maximum if shape == "disc" else np.hypot)(sizes[:, 0], sizes[:, 1]) / 2
+
+
 def track_name(id: str, index: int) -> str:
     """A track as messages call it: by its id, or else by its place in the list."""
     return f"track '{id}'" if id else f"track number {index + 1}"

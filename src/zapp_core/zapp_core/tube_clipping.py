@@ -1,15 +1,19 @@
 """Confidence boxes that end at walls."""
 
+import cmath
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zapp_core.arrays import Array
-from zapp_core.maps.walls import Walls
+from zapp_core.arrays import Array, Places, lean_kernel
+from zapp_core.geometry import as_places, length, pairs, phase
+from zapp_core.maps.walls import Grid, Walls, range_along
 
 _FURTHEST = 8.0
 """A wall that is further than this from a mean cuts nothing, m."""
 
-_SIDESTEPS = np.array([0.3, 0.6, 0.9])
+_SIDESTEPS = (0.3, 0.6, 0.9)
 """Ways round an obstacle begin with these shares of the free width to each side."""
 
 _FAN = np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)
@@ -41,62 +45,102 @@ def clip_tubes(means: Array, axes: Array, walls: Walls, inset: ArrayLike = 0.0) 
     """
     if not (walls.layers and means.size):
         return means, axes
-    places, columns = _complex(means.reshape(-1, 2)), _complex(axes.reshape(-1, 2, 2).mT)
-    sides = _wall_directions(places, columns[:, 0], walls)[:, None] * _SIDES
-    first, second = (np.abs((sides.conj() * columns[:, [axis]]).real) for axis in (0, 1))
-    to_corner = first + second
-    insets = np.broadcast_to(inset, means.shape[:-1]).reshape(-1, 1)
-    room = np.maximum(_room(places, sides, to_corner, to_corner + insets, walls) - insets, 0.0)
-    cut = (room < to_corner).any(axis=1).reshape(means.shape[:-1])
-    extents = np.minimum(room, to_corner) * sides
-    centers = _planar(places + extents.sum(axis=1) / 2).reshape(means.shape)
-    halves = _planar((extents[:, :2] - extents[:, 2:]) / 2).mT.reshape(axes.shape)
-    return np.where(cut[..., None], centers, means), np.where(cut[..., None, None], halves, axes)
+    places = as_places(means).ravel()
+    columns = as_places(axes.mT).reshape(-1, 2)
+    directions = _wall_directions(places, columns[:, 0], walls)
+    along = columns * directions.conj()[:, None]
+    spans = np.abs(pairs(along))
+    widths = spans[:, 0] + spans[:, 1]
+    insets = np.full(means.shape[:-1], inset, float).ravel()
+    reach = min(float((widths + insets[:, None]).max()), _FURTHEST)
+    _cut(walls.grids, places, columns, directions, widths, insets, reach, np.empty((2, len(_SIDES))))
+    return pairs(places).reshape(means.shape), pairs(columns).mT.reshape(axes.shape)
 
 
-def _wall_directions(places: np.ndarray, fallback: np.ndarray, walls: Walls) -> np.ndarray:
-    """(N) the unit direction, up to quarter turns, of the walls round each place, or else of `fallback`.
+def _wall_directions(places: Places, fallback: Places, walls: Walls) -> Places:
+    """(N) the unit direction, up to quarter turns, of the walls round each place, or else of `fallback`."""
+    directions = np.empty_like(places)
+    _find_directions(walls.grids, places, np.floor(pairs(places) / _PATCH), directions)
+    unknown = directions == 0
+    directions[unknown] = np.exp(1j * np.angle(fallback[unknown]))
+    return directions
 
-    Three neighbouring rays that end on one line vote for it. Directions are averaged at four times their
-    angle, where walls that meet squarely agree.
+
+@lean_kernel
+def _find_directions(grids: tuple[Grid, ...], places: Places, patches: Array, directions: Places) -> None:
+    """Fills in the direction that the first place in each one's patch (N, 2) finds, or 0 for none."""
+    for index in range(len(places)):
+        for other in range(index - 1, -1, -1):
+            if patches[other, 0] == patches[index, 0] and patches[other, 1] == patches[index, 1]:
+                directions[index] = directions[other]
+                break
+        else:
+            votes = _votes(grids, places[index])
+            directions[index] = cmath.rect(1.0, phase(votes) / 4) if votes != 0 else 0j
+
+
+@lean_kernel
+def _votes(grids: tuple[Grid, ...], place: complex) -> complex:
+    """The weighted sum of the directions of the walls round a place, each at four times its angle.
+
+    At that angle, walls that meet squarely agree. Three neighbouring rays that end on one line vote for it.
     """
-    patches = np.floor(places.real / _PATCH) + 1j * np.floor(places.imag / _PATCH)
-    _, chosen, patch = np.unique(patches, return_index=True, return_inverse=True)
-    ranges = _ranges(places[chosen], np.tile(_FAN, (len(chosen), 1)), _SIGHT, walls)
-    hits = np.where(np.isfinite(ranges), ranges, np.nan) * _FAN
-    steps = np.diff(hits, append=hits[:, :2])
-    chords, bends = steps[:, 1:] + steps[:, :-1], steps[:, 1:] * steps[:, :-1].conj()
-    lengths = np.abs(chords) + 1e-9
-    straightness = np.maximum(bends.real / (np.abs(bends) + 1e-12), 0.0) ** 16
-    with np.errstate(invalid="ignore"):
-        votes = np.nansum(
-            straightness * np.minimum(lengths, _LONGEST_CHORD) * (chords / lengths) ** 4, axis=1
-        )
-    return np.exp(1j * np.where(votes[patch] != 0, np.angle(votes)[patch] / 4, np.angle(fallback)))
+    votes = 0j
+    first = second = complex(math.nan, math.nan)
+    for index in range(-2, len(_FAN)):
+        third = _range(grids, place, _FAN[index], _SIGHT) * _FAN[index]
+        chord = third - first
+        bend = (third - second) * (second - first).conjugate()
+        if length(bend) < math.inf:
+            span = length(chord) + 1e-9
+            straightness = max(bend.real / (length(bend) + 1e-12), 0.0) ** 16
+            doubled = chord * chord * (1 / span**2)
+            votes += straightness * min(span, _LONGEST_CHORD) * doubled * doubled
+        first, second = second, third
+    return votes
 
 
-def _room(places: np.ndarray, sides: np.ndarray, widths: Array, needed: Array, walls: Walls) -> Array:
-    """(N, 4) how far one gets toward each side, sidestepping within `widths` if short of what is `needed`."""
-    reach = min(float(needed.max()), _FURTHEST)
-    room = _ranges(places, sides, reach, walls)
-    box, side = np.nonzero(room < needed)
-    rows, flanks = box[:, None], (side[:, None] + (1, 3)) % 4
-    free = np.minimum(room[rows, flanks], widths[rows, flanks]) * sides[rows, flanks]
-    starts = places[box] + (_SIDESTEPS[:, None, None] * free.T).reshape(2 * len(_SIDESTEPS), len(box))
-    onward = _ranges(starts.ravel(), np.tile(sides[box, side], len(starts))[:, None], reach, walls)
-    room[box, side] = np.maximum(room[box, side], onward.reshape(starts.shape).max(axis=0))
-    return room
+@lean_kernel
+def _cut(
+    grids: tuple[Grid, ...],
+    places: Places,
+    columns: Places,
+    directions: Places,
+    widths: Array,
+    insets: Array,
+    reach: float,
+    scratch: Array,
+) -> None:
+    """Replaces the centre (N) and the axes (N, 2) of each box that walls cut.
+
+    Args:
+        widths: (N, 2) half the sides of the rectangle round each, along and across its direction.
+        scratch: (2, 4) for the range toward each side, and the rectangle's extent there.
+    """
+    ranges, extents = scratch[0], scratch[1]
+    for box in range(len(places)):
+        for side in range(4):
+            ranges[side] = _range(grids, places[box], directions[box] * _SIDES[side], reach)
+        is_cut = False
+        for side in range(4):
+            ray = directions[box] * _SIDES[side]
+            room = ranges[side]
+            for flank in ((side + 1) % 4, (side + 3) % 4):
+                free = min(ranges[flank], widths[box, flank % 2]) * directions[box] * _SIDES[flank]
+                for share in _SIDESTEPS:
+                    if room < widths[box, side % 2] + insets[box]:
+                        room = max(room, _range(grids, places[box] + share * free, ray, reach))
+            extents[side] = min(max(room - insets[box], 0.0), widths[box, side % 2])
+            is_cut |= extents[side] < widths[box, side % 2]
+        if is_cut:
+            half = 0.5 * directions[box]
+            places[box] += half * complex(extents[0] - extents[2], extents[1] - extents[3])
+            columns[box, 0] = half * (extents[0] + extents[2])
+            columns[box, 1] = 1j * half * (extents[1] + extents[3])
 
 
-def _ranges(origins: np.ndarray, rays: np.ndarray, reach: float, walls: Walls) -> Array:
-    """`Walls.ranges` of complex numbers; infinite where there is no wall within `reach`."""
-    found = walls.ranges(_planar(origins), _planar(rays), reach)
-    return np.where(found < reach - 1e-9, found, np.inf)
-
-
-def _complex(points: Array) -> np.ndarray:
-    return np.ascontiguousarray(points, dtype=float).view(complex)[..., 0]
-
-
-def _planar(numbers: np.ndarray) -> Array:
-    return np.ascontiguousarray(numbers)[..., None].view(float)
+@lean_kernel
+def _range(grids: tuple[Grid, ...], start: complex, ray: complex, reach: float) -> float:
+    """How far a unit ray goes until it enters a wall; infinite where there is none within `reach`."""
+    found = range_along(grids, start, ray, reach)
+    return found if found < reach - 1e-9 else math.inf

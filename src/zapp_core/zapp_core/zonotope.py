@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Places, lean_kernel
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, place, rotation
+from zapp_core.geometry import Pose, as_places, place, rotation
 
 TOLERANCE = 1e-9
 """Sets closer than this, in metres, touch."""
@@ -77,11 +77,15 @@ class Zonotope:
         centers, generators = np.zeros((sum(counts), 2)), np.zeros((sum(counts), 2, order))
         first = 0
         for zonotope, count in zip(zonotopes, counts, strict=True):
+            if not count:
+                continue
             rows = slice(first, first + count)
             centers[rows] = zonotope.center.reshape(count, 2)
             generators[rows, :, : zonotope.order] = zonotope.generators.reshape(count, 2, zonotope.order)
             first += count
-        return cls(centers, generators)
+        batch = object.__new__(cls)  # its parts have been checked
+        vars(batch).update(center=centers, generators=generators)
+        return batch
 
     @property
     def order(self) -> int:
@@ -162,13 +166,10 @@ class Zonotope:
         self._require_plane()
         if self.order == 0:
             return np.stack([self.center, self.center], axis=-2)
-        edges = np.swapaxes(self.generators, -1, -2)
-        downward = (edges[..., 1] < 0) | ((edges[..., 1] == 0) & (edges[..., 0] < 0))
-        edges = np.where(downward[..., None], -edges, edges)
-        turn = np.argsort(np.arctan2(np.abs(edges[..., 1]), edges[..., 0]), axis=-1)
-        edges = np.take_along_axis(edges, turn[..., None], axis=-2)
-        half = 2 * np.cumsum(edges, axis=-2) - edges.sum(axis=-2, keepdims=True)
-        return self.center[..., None, :] + np.concatenate([half, -half], axis=-2)
+        edges = as_places(self.generators.mT).reshape(-1, self.order)
+        corners = np.empty((len(edges), 2 * self.order), complex)
+        _trace_outlines(as_places(self.center).ravel(), edges, corners)
+        return corners.view(float).reshape(*self.batch_shape, 2 * self.order, 2)
 
     def distance(self, points: ArrayLike) -> Array:
         """The distance from each point (..., 2) to the set; inside, minus the distance to its boundary."""
@@ -194,3 +195,25 @@ class Zonotope:
     def _require_plane(self) -> None:
         if self.center.shape[-1] != 2:
             raise InputError(f"this needs a zonotope in the plane, not in {self.center.shape[-1]} dimensions")
+
+
+@lean_kernel
+def _trace_outlines(centers: Places, edges: Places, corners: Places) -> None:
+    """Fills in `corners` (N, 2 n), after turning the generators `edges` (N, n) upward and sorting them."""
+    order = edges.shape[1]
+    for row in range(len(centers)):
+        offset = 0j
+        for index in range(order):
+            edge = edges[row, index]
+            if edge.imag < 0 or (edge.imag == 0 and edge.real < 0):
+                edge = -edge
+            offset -= edge
+            slot = index
+            while slot > 0 and (edge * edges[row, slot - 1].conjugate()).imag <= 0:
+                edges[row, slot] = edges[row, slot - 1]
+                slot -= 1
+            edges[row, slot] = edge
+        for index in range(order):
+            offset += 2 * edges[row, index]
+            corners[row, index] = centers[row] + offset
+            corners[row, order + index] = centers[row] - offset

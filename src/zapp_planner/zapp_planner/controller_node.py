@@ -239,6 +239,8 @@ class ControllerNode(ManagedNode):
     def _log_change(self, command: Command) -> None:
         """A reason's detail changes from one command to the next, so only its cause is compared."""
         current = (command.status, command.reason.partition(":")[0])
+        if command.status == Status.EVADING and self._logged == (Status.BRAKING, current[1]):
+            return  # the same trouble goes on
         if current == self._logged or (current[1] == Cause.STALE_PLAN and self.now() < self._quiet_until):
             return
         self._logged, self._quiet_until = current, 0.0

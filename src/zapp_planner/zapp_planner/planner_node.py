@@ -14,8 +14,8 @@ from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import WaypointProgress
-from zapp_planner.mpc.planner import Planner
 from zapp_planner.mpc.visible_tubes import tube_fans
+from zapp_planner.stage import PlannerStage
 from zapp_ros import topics
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
@@ -34,14 +34,11 @@ from zapp_ros.view import MarkerView
 from zapp_ros.view.world_view import WorldView
 from zapp_ros.wiring import WIRING_PERIOD
 
-_SCAN_OBSTACLES_PERIOD = 0.4
-"""The least time between two messages on `scan_obstacles`, s."""
+_STORING_PERIOD = 0.4
+"""The least time between two copies of the lidars' returns for a restart, s."""
 
 _ROUTE_PERIOD = 0.45
 """The least time between two readings of the whole route, s."""
-
-_SIGHT = 10.0
-"""They hold what lies up to this far beyond the people who are predicted, m."""
 
 _NO_WALLS = Cause.WIRING.because("there is no lidar, 'map' or 'obstacles', so the robot knows of no wall")
 
@@ -51,21 +48,21 @@ class PlannerNode(ZappNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._planner = Planner(self.settings, latency=1 / self.settings.controller.rate)
+        self._planner = PlannerStage(self.settings, latency=1 / self.settings.controller.rate)
         self._world = self._planner.surroundings
         self._has_map = self._has_obstacles = False
         self._map_is_advertised: bool = self.memory.recall("map is advertised", False)
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
-        self._scan_obstacles, self._scans_shared = self.advertise(topics.SCAN_OBSTACLES), -math.inf
+        self._scan_obstacles = self.advertise(topics.SCAN_OBSTACLES)
         self._local_plans, self._routes = self.advertise(topics.LOCAL_PLAN), self.advertise(topics.ROUTE)
         self._route: Array = np.zeros((0, 2))
         self._routed = -math.inf
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
-        self._scans = ScanSource(self, self._world.observe_scan)
+        self._scans = ScanSource(self, self._world.scans.observe)
         self._obstacles = RememberedTopic(self, topics.OBSTACLES, self._on_obstacles)
         self._map = RememberedTopic(self, topics.MAP, self._on_map)
         self._errand: Errand | None = None
@@ -111,14 +108,14 @@ class PlannerNode(ZappNode):
 
     def on_fault(self, topic: str, reason: str) -> None:
         if topic in self._scans.heard:
-            self._world.refuse_scan(self.now(), self._scans.sender, reason)
+            self._world.scans.scanners.refuse(self.now(), self._scans.sender, reason)
         self._publish(self._planner.halt(self.now(), reason), None)
 
     def on_reset(self) -> None:
         self._planner.reset()
         self._scans.roll.reset()
         self.memory.store("lidar returns", None)
-        self._scans_shared = self._returns_stored = -math.inf
+        self._returns_stored = -math.inf
 
     @property
     def _knows_no_wall(self) -> bool:
@@ -138,12 +135,11 @@ class PlannerNode(ZappNode):
 
     def _on_obstacles(self, obstacles: Zonotope, anchor: Anchor) -> None:
         self._walls.obstacles = obstacles.placed(anchor.pose)
-        self._planner.set_obstacles(self._walls.obstacles)
+        self._world.set_obstacles(self._walls.obstacles)
         self._has_obstacles = True
 
     def _on_map(self, grid: OccupancyMap, anchor: Anchor) -> None:
-        self._world.set_map(grid)
-        self._world.place_map(anchor.pose)
+        self._world.set_map(grid, anchor.pose)
         self._has_map = True
 
     def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
@@ -165,8 +161,8 @@ class PlannerNode(ZappNode):
         points = errand.path if errand and len(errand.path) else None
         through = errand is not None and errand.goal.id == progress.goal_id != 0
         waypoints = points[:-1] if through and points is not None and len(points) > 1 else None
-        self._world.global_planner.set_waypoints(waypoints, progress.passed, resume)
-        self._world.set_path(None if through else points)
+        self._planner.global_planner.set_waypoints(waypoints, progress.passed, resume)
+        self._planner.global_planner.set_path(None if through else points)
 
     def _on_odom(self, state: RobotState) -> None:
         if not stamp_fault(self.now(), state.stamp):  # the controller reports such a stamp
@@ -180,24 +176,17 @@ class PlannerNode(ZappNode):
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
         )
-        if (passed := self._world.global_planner.waypoints_passed) > self._progress.passed:
+        if (passed := self._planner.global_planner.waypoints_passed) > self._progress.passed:
             self._passed.publish(WaypointProgress(goal_id=self._progress.goal_id, passed=passed))
         self._share_scan_obstacles(now)
-        if self.memory.lasts and now - self._returns_stored >= _SCAN_OBSTACLES_PERIOD:
+        if self.memory.lasts and now - self._returns_stored >= _STORING_PERIOD:
             self._returns_stored = now
             self.memory.store("lidar returns", self._world.scans.memory.dump())
 
     def _share_scan_obstacles(self, now: float) -> None:
         """Publish what the lidars remember. It follows the plan, so as not to delay it."""
-        state, due = self.frames.odometry.newest, now - self._scans_shared >= _SCAN_OBSTACLES_PERIOD
-        if (
-            due
-            and state
-            and any(self._scans.heard.values())
-            and self._scan_obstacles.get_subscription_count()
-        ):
-            self._scans_shared = now
-            boxes = self._world.remembered(state.pose[:2], self.settings.predictor.range + _SIGHT)
+        is_wanted = any(self._scans.heard.values()) and self._scan_obstacles.get_subscription_count()
+        if is_wanted and (boxes := self._planner.scan_obstacles(now)):
             self._scan_obstacles.publish(write_obstacles(boxes, write_header(now, self.frames.odom)))
 
     def _publish(self, trajectory: Trajectory, prediction: Prediction | None) -> None:
@@ -221,7 +210,7 @@ class PlannerNode(ZappNode):
         elif changed := abs(now - self._routed) >= _ROUTE_PERIOD and bool(
             self._view.is_watched or self._routes.get_subscription_count()
         ):
-            self._route, self._routed = self._world.whole_route(state.pose, goal), now
+            self._route, self._routed = self._planner.global_planner.whole(state.pose, goal), now
         if changed and self._routes.get_subscription_count():
             self._routes.publish(write_route(self._route, write_header(now, self.frames.odom)))
 

@@ -27,8 +27,12 @@ def path_scores(means: Array, covariances: Array, future: Array) -> Array:
         (N, M, T); NaN from the first step at which the truth is not known.
     """
     axes = principal_axes(covariances + 1e-12 * np.eye(2))
-    coordinates = ((future[:, None] - means)[..., None] * axes).sum(-2) / (axes * axes).sum(-2)
-    return np.maximum.accumulate(np.abs(coordinates).max(-1), axis=-1)
+    errors = future[:, None] - means
+    along, across = (
+        np.abs(errors[..., 0] * x + errors[..., 1] * y) / (x * x + y * y)
+        for x, y in np.moveaxis(axes, (-1, -2), (0, 1))
+    )
+    return np.maximum.accumulate(np.maximum(along, across), axis=-1)
 
 
 def horizon_steps(horizon: float, step: float, future_steps: int) -> int:

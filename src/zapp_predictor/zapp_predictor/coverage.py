@@ -1,5 +1,6 @@
 """While running: how many people stayed inside their tubes, and wider tubes when too few did."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.confidence import principal_axes
 from zapp_core.prediction import Prediction
 from zapp_predictor.calibration import path_scores
 
@@ -42,6 +44,7 @@ class CoverageMonitor:
         self._pending: deque[_Promise] = deque()
         self._scores: deque[float] = deque(maxlen=WINDOW)
         self._held: deque[bool] = deque(maxlen=WINDOW)
+        principal_axes(np.eye(2))  # loads the kernel
 
     @property
     def achieved(self) -> float | None:
@@ -88,7 +91,7 @@ class CoverageMonitor:
             self.scale = self._holding(np.array(self._scores))
 
     def _holding(self, scores: Array) -> float:
-        needed = float(np.quantile(scores, self.stated, method="higher"))
+        needed = quantile(scores, self.stated)
         return min(max(needed, self.calibrated), MOST_WIDENING * self.calibrated)
 
     def _used(self, prediction: Prediction) -> tuple[Array, Array]:
@@ -96,6 +99,11 @@ class CoverageMonitor:
         order = np.argsort(-prediction.probabilities, axis=1, kind="stable")[:, : self._modes]
         used = (np.arange(len(order))[:, None], order, slice(1, self._steps + 1))
         return prediction.means[used], prediction.covariances[used]
+
+
+def quantile(scores: Array, share: float) -> float:
+    """`np.quantile` with the method "higher", at a fraction of its cost."""
+    return float(np.sort(scores)[math.ceil((len(scores) - 1) * share)])
 
 
 def _best_scores(means: Array, covariances: Array, future: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.prediction import Prediction
-from zapp_predictor.coverage import LEAST_PATHS, MOST_WIDENING, WINDOW, CoverageMonitor
+from zapp_predictor.coverage import LEAST_PATHS, MOST_WIDENING, WINDOW, CoverageMonitor, quantile
 
 _FEW = 2
 """This many people, those who miss most, have no say in widening everybody's tubes."""
@@ -38,12 +38,14 @@ class PersonalCoverage(CoverageMonitor):
 
     def _widths(self, keys: Indices) -> Array:
         needed = np.array([self._needed.get(key, 0.0) for key in keys.tolist()])
-        return np.clip(needed, self.scale, MOST_WIDENING * self.calibrated)
+        return np.minimum(np.maximum(needed, self.scale), MOST_WIDENING * self.calibrated)
 
     def publish(self, prediction: Prediction, keys: Indices) -> Prediction:
         factors = (self._widths(keys) / self.scale)[:, None, None, None, None]
-        sized = super().publish(prediction, keys)
-        return replace(sized, covariances=sized.covariances * factors**2)
+        self.promise(prediction, keys)
+        return replace(
+            prediction, covariances=prediction.covariances * factors**2, confidence_scale=self.scale
+        )
 
     def _adapt(self, keys: Indices, scores: Array) -> None:
         self._owners.extend(keys.tolist())
@@ -56,8 +58,8 @@ class PersonalCoverage(CoverageMonitor):
             del self._needed[self._own.popitem(last=False)[0]]
         owners, recent = np.array(self._owners), np.array(self._scores)
         worst = [key for key, _ in Counter(owners[recent > self.calibrated].tolist()).most_common(_FEW)]
-        others = recent[~np.isin(owners, worst)]
+        others = recent[(owners != np.array(worst, int)[:, None]).all(axis=0)]
         self.scale = self._holding(others) if len(others) >= LEAST_PATHS else self.calibrated
         if len(recent) >= _NARROWING_PATHS:
-            enough = float(np.quantile(recent, 1 - _CAUTION * (1 - self.stated), method="higher"))
+            enough = quantile(recent, 1 - _CAUTION * (1 - self.stated))
             self.scale = min(self.scale, max(enough, _MOST_NARROWING * self.calibrated))

@@ -109,6 +109,6 @@ class _ShapeLayer:
 
 def _load_kernels() -> None:
     """Use walls once, so that nothing compiles when the first ones come while the robot moves."""
-    walls = Walls((Layer(np.zeros((2, 2), dtype=bool), 1.0, ODOMETRY_FRAME),))
+    walls = Walls((Layer.of_shapes(Zonotope.stack([]), (0.0, 0.0), 1.0),))
     walls.ranges(np.zeros((1, 2)), np.array([[(1.0, 0.0)]]), 1.0)
     walls.deflect(np.zeros((1, 2, 2)))

@@ -7,11 +7,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.publisher import Publisher
 from rclpy.timer import Timer
 
+from zapp_core.errors import InputError
+from zapp_core.input_warnings import show_warnings
+from zapp_core.migration import refuse_retired
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import NO_CLOCK
@@ -48,6 +53,7 @@ class ZappNode(Node):
 
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        show_warnings(self.get_logger().warning)
         self.settings = self.configure(take_overrides(self))
         self.memory = Memory(open_shared_file())
         self.frames = Locator(self, self.settings, self.now)
@@ -62,6 +68,14 @@ class ZappNode(Node):
     def configure(self, overrides: dict[str, Any]) -> Settings:
         """Declare the parameters. A node with some of its own extends this."""
         return declare_settings(self, overrides, DEFAULT_CONFIG)
+
+    def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
+        """The answer of the parameter services. rclpy would call a retired name undeclared, and no more."""
+        try:
+            refuse_retired(parameter.name for parameter in parameter_list)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return super().set_parameters_atomically(parameter_list)
 
     def now(self) -> float:
         """ROS time in seconds. Under a simulated clock, a sensor's stamp may announce the next tick."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
@@ -12,18 +13,17 @@ from rclpy.node import Node
 from zapp_core.config import (
     FORMAT_VERSION,
     Parameter,
-    find_base,
     is_dump,
-    load_dump,
-    load_settings,
+    load_node_settings,
     parameters,
     resolve_paths,
 )
 from zapp_core.errors import InputError
-from zapp_core.input_warnings import show_warnings
+from zapp_core.migration import RETIRED
 from zapp_core.node_names import NODE_OPTIONS, RCLPY_PARAMETERS
-from zapp_core.schema import check_version, nearest_choice, parse
+from zapp_core.schema import nearest_choice, parse
 from zapp_core.settings import Settings
+from zapp_ros.parameter_sources import parameter_files
 
 Options = TypeVar("Options")
 
@@ -34,6 +34,7 @@ _OF_THIS_PROCESS = ("report_fd",)
 """Options that are declared with their defaults, since a dump must not hand them to another process."""
 
 _CONFIG_HELP = "A configuration's name in config/, or its path. Other parameters override its values."
+_VERSION_HELP = "The format of these parameters, which a dump of them states."
 
 
 def take_overrides(node: Node) -> dict[str, Any]:
@@ -62,12 +63,10 @@ def declare_options(node: Node, schema: type[Options], overrides: dict[str, Any]
 def declare_settings(node: Node, overrides: Mapping[str, Any], default_config: str) -> Settings:
     """Load the configuration that `config` names, apply the other overrides, and declare the result.
 
-    From here on, warnings about input go to the node's log.
-
     Raises:
         InputError: naming the parameter, the cause and the nearest valid choice.
     """
-    show_warnings(node.get_logger().warning)
+    files = parameter_files(sys.argv, node.get_fully_qualified_name(), overrides)
     # Paths are declared whole, so that a dump means the same wherever it is saved.
     here = Path.cwd() / "--ros-args"
     values = resolve_paths(overrides, here)
@@ -75,14 +74,13 @@ def declare_settings(node: Node, overrides: Mapping[str, Any], default_config: s
         values = {name: value for name, value in values.items() if name not in NODE_OPTIONS}
     if "extends" not in values:
         values.setdefault("config", default_config)
-    base = find_base(values, here)
-    # These two come along when a configuration is itself given as --params-file.
-    check_version({"format_version": values.pop("format_version", FORMAT_VERSION)}, FORMAT_VERSION)
-    extends = values.pop("extends", "")
-    config = str(values.pop("config", extends))
+    config = str(values.get("config", values.get("extends")))
     _declare(node, Parameter("config", str, config, _CONFIG_HELP, -math.inf, math.inf))
-    _check_names(values, node.get_parameters_by_prefix(""))
-    settings = load_settings(base, values) if base else load_dump(values)
+    _declare(node, Parameter("format_version", int, FORMAT_VERSION, _VERSION_HELP, -math.inf, math.inf))
+    # `extends` comes along when a configuration is itself given as --params-file.
+    names = [name for name in values if name not in ("extends", *RETIRED)]
+    _check_names(names, node.get_parameters_by_prefix(""))
+    settings = load_node_settings(values, files, here)
     for parameter in parameters(settings):
         _declare(node, parameter)
     return settings

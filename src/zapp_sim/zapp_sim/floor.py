@@ -13,13 +13,13 @@ from zapp_core.geometry import Pose, invert, place, rotation
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
-from zapp_core.maps.roadmap import Roadmap
 from zapp_core.settings import MapSettings
 from zapp_core.zonotope import Zonotope
+from zapp_sim.ray_casting import cast_rays
+from zapp_sim.roadmap import Roadmap
 from zapp_sim.scene import Scene
 
 _OPEN_PAD = 3.0
-_MOST_CROSSINGS = 100_000
 _TRIP_ROOM, _END_ROOM = 0.06, 0.15
 """A random trip has this much room to spare on each side of the robot all the way, and at its ends, m."""
 
@@ -66,21 +66,22 @@ class Floor:
 
     def to_walls(self, here: Array, rays: Array, reach: float) -> Array:
         """How far unit rays (N, 2) from a point go to a blocked cell. Infinity if that is beyond `reach`."""
-        ranges = np.full(len(rays), 0.0 if self.is_blocked(here) else np.inf)
         if self.map is None:
-            return ranges
-        resolution, origin = self.map.resolution, self.map.origin
-        start, lines = place(here, invert(origin)), resolution * np.arange(math.ceil(reach / resolution) + 1)
-        for some in np.array_split(
-            np.arange(len(rays)), min(1 + len(rays) * len(lines) // _MOST_CROSSINGS, len(rays))
-        ):
-            along = (rays[some] @ rotation(origin[2]))[..., None]
-            first = np.where(along > 0, resolution - start[:, None] % resolution, start[:, None] % resolution)
-            crossings = ((first + lines) / np.maximum(np.abs(along), 1e-9)).reshape(len(some), -1)
-            entered = self.is_blocked(here + rays[some, None] * (crossings[..., None] + 1e-7))
-            hits = np.where(entered & (crossings <= reach), crossings, np.inf)
-            ranges[some] = np.minimum(ranges[some], hits.min(axis=1))
-        return ranges
+            return np.full(len(rays), np.inf)
+        if self.is_blocked(here):
+            return np.zeros(len(rays))
+        start = place(here, invert(self.map.origin))
+        along = rays @ rotation(self.map.origin[2])
+        return cast_rays(self._blocked, self.map.resolution, start, along, float(reach))
+
+    def free_radius(self, point: Array) -> float:
+        """A lower bound on the distance from a point to the boxes, the glass and the walls' faces, m."""
+        solids = self.solids
+        beyond = np.abs(solids.center - point) - np.abs(solids.generators).sum(-1)
+        radius = float(beyond.max(-1).min(initial=np.inf))
+        if self.map is None or not self._rim.n:
+            return radius
+        return min(radius, float(self._rim.query(point)[0]) - self.map.resolution)
 
     def solids_near(self, point: Array, radius: float) -> Zonotope:
         """The boxes, and every cell that could be the nearest to a body within `radius` of a point."""

@@ -7,15 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, Twist, wrap
+from zapp_core.geometry import Twist, wrap
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
-from zapp_core.state import Goal
+from zapp_core.state import Goal, RobotState
 from zapp_sim.contact import obstacle_clearance, people_gaps
 from zapp_sim.crowds.crowd import SUBSTEP, Crowd
 from zapp_sim.floor import Floor
 from zapp_sim.measures import CalmCounter, ContactCounter, IntrusionCounter, Odometer
 from zapp_sim.result import Outcome, Result
+from zapp_sim.ride import CourtesyMeter, RideMeter
 from zapp_sim.scene import Scene
 from zapp_sim.shortest_route import length_to_line, shortest_route
 
@@ -27,16 +28,18 @@ class Judge:
     """Looks for the outcome at every substep, and keeps the tallies from which the `Result` is made."""
 
     def __init__(
-        self, scene: Scene, settings: Settings, floor: Floor, crowd: Crowd, start: Pose, goal: Goal
+        self, scene: Scene, settings: Settings, floor: Floor, crowd: Crowd, start: RobotState, goal: Goal
     ) -> None:
         self._scene, self._settings, self._floor, self._crowd = scene, settings, floor, crowd
-        self._model, self._start, self._goal = robot_model(settings.robot), start, goal
+        self._model, self._start, self._goal = robot_model(settings.robot), start.pose, goal
         self.outcome: Outcome | None = None
         self.calm = CalmCounter()
         self._odometer, self._intrusion = Odometer(), IntrusionCounter()
         self._contacts = ContactCounter(self._model, crowd.squares)
+        self._ride = RideMeter(self._model, crowd.tick, start.twist, start.pose[2])
+        self._courtesy = CourtesyMeter()
         self._end, self._clearance, self._hit = 0.0, math.inf, ""
-        self.distance = max(float(self.remaining(np.array([start]))[0]), 0.0)
+        self.distance = max(float(self.remaining(np.array([start.pose]))[0]), 0.0)
 
     @property
     def goal_radius(self) -> float:
@@ -76,6 +79,7 @@ class Judge:
         ids = crowd.advanced_ids()
         self._contacts.add(poses[: count + 1], ids, people[:, :count], crowd.size, gaps[:, :count])
         self._intrusion.add(poses[0, :2], in_view, ids, people)
+        self._add_ride(moved[:count], twist, poses[-1, 2], people[:, :count])
 
         if hits_person[count - 1] or to_obstacles[count - 1] < 0:
             self.outcome, self._hit = "crash", "person" if hits_person[count - 1] else "obstacle"
@@ -108,7 +112,18 @@ class Judge:
             intrusion=_ratio(self._intrusion.intruding, self._intrusion.steps),
             calm=_ratio(calm.driving, calm.near_people),
             cycles_near_people=calm.near_people,
+            stops=self._ride.stops(arrived),
+            acceleration=self._ride.acceleration.value,
+            jerk=self._ride.jerk.value,
+            swerve=self._ride.swerve.value,
+            waited=self._courtesy.waited,
+            brushed=self._courtesy.brushed,
         )
+
+    def _add_ride(self, poses: Array, twist: Twist, yaw: float, people: Array) -> None:
+        """Add poses (S, 3) among people (N, S, 2), from a tick that ends with this twist and yaw."""
+        self._ride.add(twist, yaw, float(self.remaining(poses[-1:])[0]))
+        self._courtesy.add(self._model.centered(poses)[:, :2], twist, self._crowd, people)
 
     @cached_property
     def _route_length(self) -> float | None:
@@ -124,10 +139,17 @@ class Judge:
         return max(float(np.hypot(*np.diff(route, axis=0).T).sum()) - self.goal_radius, self.distance)
 
     def _to_obstacles(self, poses: Array) -> Array:
-        """The distance (S) from the robot at poses (S, 3) to the nearest blocked cell or box."""
+        """The distance (S) from the robot at poses (S, 3) to the nearest blocked cell or box.
+
+        It is infinite where it could neither be a crash nor lower the trip's least clearance.
+        """
         reach = self._model.outer_radius + math.dist(poses[0, :2], poses[-1, :2])
-        solids = self._floor.solids_near(poses[len(poses) // 2, :2], reach)
-        clearance = obstacle_clearance(self._model, poses, solids)
+        middle = poses[len(poses) // 2, :2]
+        swept = self._model.outer_radius + np.hypot(*(poses[:, :2] - middle).T).max()
+        if self._floor.free_radius(middle) - swept > max(self._clearance, 0.0):
+            clearance = np.full(len(poses), np.inf)
+        else:
+            clearance = obstacle_clearance(self._model, poses, self._floor.solids_near(middle, reach))
         if self._floor.is_blocked(poses[-1, :2]):
             clearance[-1] = min(clearance[-1], -self._model.inner_radius - 1e-3)
         return clearance

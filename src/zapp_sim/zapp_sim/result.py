@@ -27,6 +27,12 @@ class Result:
         intrusion: the share of steps in which the robot stood where somebody in view was about to be.
         calm: the share of `cycles_near_people` in which the status was `driving`.
         cycles_near_people: how many commands were given with a tracked person within 4 m.
+        stops: falls of the speed from over 0.3 to under 0.1 m/s, without the final one at the goal.
+        acceleration: the root mean square of the velocity's change from tick to tick, m/s^2.
+        jerk: the root mean square of the velocity's second difference, m/s^3.
+        swerve: the root mean square of the turn rate's change, rad/s^2.
+        waited: seconds that people stood held up by the robot, summed; None unless they are social walkers.
+        brushed: seconds at over 0.5 m/s with somebody's centre within 0.8 m of the robot's.
     """
 
     scene: str
@@ -48,3 +54,9 @@ class Result:
     intrusion: float | None = None
     calm: float | None = None
     cycles_near_people: int | None = None
+    stops: int | None = None
+    acceleration: float | None = None
+    jerk: float | None = None
+    swerve: float | None = None
+    waited: float | None = None
+    brushed: float | None = None

@@ -7,9 +7,11 @@ from typing import Any, Literal
 
 from zapp_core.config import check_names, find_file, flatten, resolve_name
 from zapp_core.errors import InputError
+from zapp_core.migration import migrate
 from zapp_core.readers import read_recording
 from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, option, parse
+from zapp_core.stated_values import Layer
 from zapp_core.textfile import beside, read_yaml
 from zapp_core.zonotope import Zonotope
 from zapp_sim.crowdnav.options import DECIDED_KEYS, CrowdNav
@@ -100,7 +102,7 @@ class Walkers:
     places: tuple[tuple[float, float], ...] = ()
     area: tuple[Range, Range] | None = None
     kind: Literal["orca", "social"] = "orca"
-    inattentive: float = option(0.0, "The share of social walkers who ignore the robot.", 0, 1)
+    inattentive: float = option(0.0, "The share of social walkers who do not give way to the robot.", 0, 1)
     pairs: float = option(0.0, "The share of social walkers who have a companion.", 0, 1)
     pauses: float = option(0.0, "Stops that a social walker makes in a minute on the way.", 0, 60)
     stay: tuple[float, float] = option((0.0, 0.0), "A social walker stays so long at a place, s.", 0, 1e4)
@@ -275,7 +277,8 @@ def _read_scene(path: Path) -> Scene:
         check_version(content, FORMAT_VERSION)
         content.pop("format_version", None)
         scene = parse(Scene, {"name": path.stem, **content})
-        scene = replace(scene, parameters=_lidar_frame(scene) | flatten(scene.parameters))
+        (stated,) = migrate([Layer(flatten(scene.parameters), str(path), is_version_1=True)])
+        scene = replace(scene, parameters={**_lidar_frame(scene), **stated.values})
         check_names(scene.parameters)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

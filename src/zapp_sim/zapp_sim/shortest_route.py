@@ -6,8 +6,8 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.maps.clearance import ClearanceField
-from zapp_core.maps.roadmap import Roadmap
 from zapp_sim.floor import Floor
+from zapp_sim.roadmap import Roadmap
 from zapp_sim.scene import Scene
 
 _PAD = 3.0

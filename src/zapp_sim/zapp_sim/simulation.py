@@ -62,8 +62,8 @@ class Simulation:
         base, judge = (InstantBase, CrowdNavJudge) if scene.crowdnav else (Base, Judge)
         self._base = base(self.model, self.start, (speed, 0.0, 0.0), scene.base, base_rng)
         self._lidar = scene.lidar and SimulatedLidar(scene.lidar, self.floor, self.start)
-        self._judge = judge(scene, settings, self.floor, self.crowd, self.start, self.goal)
         self._ticks = 0
+        self._judge = judge(scene, settings, self.floor, self.crowd, self.state, self.goal)
         self._view: Mask | None = None
 
     @property

@@ -70,7 +70,7 @@ class Baseline(ABC):
         self._follows_route |= source is not None
 
     def observe_scan(self, scan: Scan) -> None:
-        self._world.surroundings.observe_scan(scan)
+        self._world.surroundings.scans.observe(scan, None)
         self._follows_route = True
 
     def set_goal(self, goal: Sequence[float]) -> None:

@@ -13,6 +13,7 @@ from zapp_core.state import Goal, RobotState
 from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.routing.global_planner import GlobalPlanner
 from zapp_planner.routing.router import Trapped
 
 ROUTE_SPACING = 0.1
@@ -24,6 +25,7 @@ class StaticWorld:
 
     def __init__(self, settings: Settings) -> None:
         self.surroundings = Surroundings(settings)
+        self._router = GlobalPlanner(settings, self.surroundings)
         self._odometry = OdometryLog(settings.controller.odom_timeout)
         self._route: Array | None = None
 
@@ -38,7 +40,7 @@ class StaticWorld:
         Where the robot is too near a wall for a route to start, the last one stands.
         """
         with suppress(Trapped):
-            self._route = resample(self.surroundings.disc_route(state.stamp, state.pose, goal), ROUTE_SPACING)
+            self._route = resample(self._router.disc_route(state.pose, goal), ROUTE_SPACING)
         return np.array([state.pose[:2], goal.position]) if self._route is None else self._route
 
     def obstacles(self, state: RobotState, reach: float) -> Zonotope:

@@ -36,6 +36,15 @@ _CONDUCT_HEADINGS = (
     "intrusion %",
     "calm %",
 )
+_RIDE_HEADINGS = (
+    "method",
+    "stops",
+    "acceleration m/s²",
+    "jerk m/s³",
+    "swerve rad/s²",
+    "waited s",
+    "brushed s",
+)
 
 
 def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -60,12 +69,13 @@ def publish(folder: Path, name: str, results: Mapping[str, Any], text: str, as_j
 
 
 def methods_text(rows: Sequence[Row], most_failures: int = 3) -> str:
-    """Two tables for each scene, and the commands that replay the first failures and faults of each row."""
+    """Three tables for each scene, and the commands that replay each row's first failures and faults."""
     parts = []
     for scene in dict.fromkeys(row.scene for row in rows):
         own = [row for row in rows if row.scene == scene]
         parts += [f"## {scene}", markdown_table(_HEADINGS, map(_cells, own))]
         parts.append(markdown_table(_CONDUCT_HEADINGS, map(_conduct_cells, own)))
+        parts.append(markdown_table(_RIDE_HEADINGS, map(_ride_cells, own)))
         failures = [command for row in own for command in row.failures[:most_failures]]
         faults = [each for row in own for each in row.faults[:most_failures] if each not in row.failures]
         for what, commands in (("a failure", failures), ("a contact at fault", faults)):
@@ -138,6 +148,11 @@ def _conduct_cells(row: Row) -> list[object]:
         *map(_number, (row.path_ratio, row.route_time_ratio, row.reversed_distance, row.turned_angle)),
         *("-" if share is None else f"{100 * share:.1f}" for share in (row.intrusion, row.calm)),
     ]
+
+
+def _ride_cells(row: Row) -> list[object]:
+    figures = (row.stops, row.acceleration, row.jerk, row.swerve, row.waited, row.brushed)
+    return [row.label, *map(_number, figures)]
 
 
 def _number(value: float | None) -> str:

@@ -43,6 +43,8 @@ class Row:
         time, path_ratio, route_time_ratio: averaged over the scenes that ended in the goal.
         reversed_distance, turned_angle, intrusion: averaged over all scenes.
         calm: over the cycles near people of all scenes together.
+        stops, waited, brushed: averaged over all scenes.
+        acceleration, jerk, swerve: root mean squares over the time of all scenes together.
         faults: the command that replays each scene with a contact at fault.
 
     A figure is None if one of the records lacks its measure, as those of the first release do.
@@ -72,6 +74,12 @@ class Row:
     turned_angle: float | None = None
     intrusion: float | None = None
     calm: float | None = None
+    stops: float | None = None
+    acceleration: float | None = None
+    jerk: float | None = None
+    swerve: float | None = None
+    waited: float | None = None
+    brushed: float | None = None
     faults: list[str] = field(default_factory=list)
 
 
@@ -109,6 +117,12 @@ def summarise(entry: Entry, records: Sequence[Record]) -> Row:
         turned_angle=_mean(records, "turned_angle"),
         intrusion=_mean(records, "intrusion"),
         calm=_mean(records, "calm", weight="cycles_near_people"),
+        stops=_mean(records, "stops"),
+        acceleration=_root_mean_square(records, "acceleration"),
+        jerk=_root_mean_square(records, "jerk"),
+        swerve=_root_mean_square(records, "swerve"),
+        waited=_mean(records, "waited"),
+        brushed=_mean(records, "brushed"),
         faults=[f"{entry.replay} --seed {each['seed']}" for each in records if each.get("contacts_at_fault")],
     )
 
@@ -126,6 +140,14 @@ def _mean(records: Sequence[Record], key: str, weight: str = "") -> float | None
         return None
     weights = [record[weight] for record in records if record[key] is not None] if weight else None
     return float(np.average(values, weights=weights))
+
+
+def _root_mean_square(records: Sequence[Record], key: str) -> float | None:
+    """The root mean square over all trips together, from that of each and its time."""
+    if not (values := _values(records, key)):
+        return None
+    times = [record["time"] for record in records if record[key] is not None]
+    return float(np.sqrt(np.average(np.square(values), weights=times)))
 
 
 def _share_of_scenes(counts: Sequence[int]) -> Share | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -25,16 +26,27 @@ class BlindSectors:
     """
 
     def __init__(self, scan: Scan, mount: Pose) -> None:
-        order, self.mount, self.range = np.argsort(scan.angles), mount, scan.range_max
-        self._angles, blind = scan.angles[order], np.isnan(scan.ranges[order])
+        self.mount = mount
+        self.range = scan.range_max
+        order = scan.angles.argsort(kind="stable")
+        self._angles = scan.angles[order]
+        self._blind = np.isnan(scan.ranges)[order]
         self._spacing = float(self._angles[-1] - self._angles[0]) / max(len(order) - 1, 1)
-        runs = np.cumsum(~blind)
         self.all_round = self._spacing * (len(order) + 1) > math.tau
         self.facing = mount[2] + float(self._angles[0] + self._angles[-1]) / 2
+
+    @cached_property
+    def widest(self) -> float:
+        """The width of the widest blind run, rad."""
+        return float(self._widths.max()) if np.count_nonzero(self._blind) else 0.0
+
+    @cached_property
+    def _widths(self) -> Array:
+        """(N) the width of the blind run that each beam is in, rad."""
+        runs = (~self._blind).cumsum()
         if self.all_round:
             runs[runs == runs[-1]] = 0
-        self._widths = self._spacing * np.bincount(runs, weights=blind)[runs] * blind
-        self.widest = float(self._widths.max())
+        return self._spacing * np.bincount(runs, weights=self._blind)[runs] * self._blind
 
     def classify(self, points: Array) -> tuple[Mask, Mask]:
         """Which points (N, 2), in the robot's frame, are in view, and which of those are hidden."""
@@ -44,6 +56,8 @@ class BlindSectors:
 
     def ranges(self, bearings: Array, width: float) -> Array:
         """How far along bearings (N), in the robot's frame, nothing `width` metres wide escapes the beams."""
+        if self.all_round and not self.widest:
+            return np.full(len(bearings), self.range)
         in_view, widths = self._look_up(bearings - self.mount[2])
         return np.where(in_view, np.minimum(width / np.maximum(widths, 1e-9), self.range), 0.0)
 

@@ -3,14 +3,14 @@
 import math
 
 import numpy as np
-from scipy.ndimage import label
 
-from zapp_core.arrays import Array, Indices, Mask
+from zapp_core.arrays import Array, Indices, Mask, lean_kernel
 from zapp_core.lidar.no_return import LONGEST_THING
-from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces, beam_spacing
+from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces
 from zapp_core.scan import Scan
 
 _BINS = 360
+_BINS_PER_RADIAN = _BINS / math.tau
 
 _SURELY_IN_RANGE = 0.8
 """A surface within this share of a lidar's reach does not leave it by the next scan."""
@@ -35,22 +35,22 @@ class CoverWatch:
     An angle is covered from when a wall vanishes there until it has a return again. One that has never had
     a return is covered wherever the map has a wall in range. The whole lidar is dead from when all that it
     saw vanishes until it sees something again, and from when it repeats a scan in motion until that ends.
+
+    Attributes:
+        has_returned: (N) whether there has ever been a return at the angle of each beam last checked.
     """
 
     def __init__(self) -> None:
         self._returned = np.zeros(_BINS, bool)
         self._covered = np.zeros(_BINS, bool)
+        self.has_returned: Mask = np.zeros(0, bool)
         self._dead = False
         self._unchanged: Scan | None = None
         self.forget()
 
     def forget(self) -> None:
         self._stamp = -math.inf
-        self._by_angle = self._by_bearing = np.full(_BINS, np.nan)
-
-    def has_returned(self, scan: Scan) -> Mask:
-        """(N) whether there has ever been a return at each beam's angle."""
-        return self._returned[_bins(scan.angles)]
+        self._last = np.full((2, _BINS), np.nan)
 
     def is_frozen(self, scan: Scan) -> bool:
         """Whether the ranges are the same, down to their noise, as when the sensor was elsewhere."""
@@ -71,57 +71,81 @@ class CoverWatch:
         Args:
             scan: with a distance for each return, and NaN for each miss.
             bearings: (N) of the beams, in the odometry frame.
-            mapped: (N) the map's range for each beam, as `MapRanges` gives it.
+            mapped: (N) the map's range for each miss and for the beam after it, as `MapRanges` gives it.
             reach: how far the lidar sees, m.
             blank: (N) the misses that read no more than a dead lidar's would.
         """
-        bins, missed, spacing = _bins(scan.angles), np.isnan(scan.ranges), beam_spacing(scan)
-        runs = label(missed)[0]
-        wall = missed & (mapped < _SURELY_IN_RANGE * reach)
-        lost = np.where(missed, self._earlier_ranges(scan, bearings), np.nan)
-        vanished = lost < _SURELY_IN_RANGE * reach
-        shares = np.where(vanished, lost * spacing / np.where(wall, _LONGEST_MAPPED, LONGEST_THING), 0.0)
-        covered = vanished & (np.bincount(runs, shares)[runs] > 1)
-
-        solid = surfaces.of_beams(surfaces.counts >= LEAST_RETURNS, False)
-        died = covered.any() or np.count_nonzero(vanished & blank) >= LEAST_RETURNS
-        self._dead = not solid.any() and bool(self._dead or died)
-        dead = self._dead or (not solid.any() and spacing * mapped[wall].sum() > _LONGEST_MAPPED)
-
-        self._covered[bins[covered]] = not dead
-        self._covered[bins[~missed]] = False
-        self._returned[bins[~missed]] = True
-        self._remember(scan, bearings, solid)
-        never_seen = wall & ~self._returned[bins] & ~_beside_glints(scan, surfaces, mapped, runs)
-        return (missed & self._covered[bins]) | never_seen, dead
-
-    def _earlier_ranges(self, scan: Scan, bearings: Array) -> Array:
-        """(N) the last scan's range where it had one both at a beam's angle and at its bearing; else NaN.
-
-        A turn moves things only in the first, and a jump of the odometry only in the second.
-        """
+        bins = np.empty((2, len(bearings)), int)
+        earlier = np.empty(len(bearings))
         if not scan.stamp - self._stamp < _LONGEST_PAUSE:
-            return np.full(len(bearings), np.nan)
-        return np.maximum(self._by_angle[_bins(scan.angles)], self._by_bearing[_bins(bearings)])
-
-    def _remember(self, scan: Scan, bearings: Array, solid: Mask) -> None:
+            self.forget()
         self._stamp = scan.stamp
-        self._by_angle = np.full(_BINS, np.nan)
-        self._by_angle[_bins(scan.angles[solid])] = scan.ranges[solid]
-        self._by_bearing = np.full(_BINS, np.nan)
-        self._by_bearing[_bins(bearings[solid])] = scan.ranges[solid]
+        _exchange_ranges(self._last, scan.angles, bearings, scan.ranges, surfaces.solid, bins, earlier)
+        missed = np.isnan(scan.ranges)
+        wall = missed & (mapped < _SURELY_IN_RANGE * reach)
+        vanished = (earlier < _SURELY_IN_RANGE * reach).nonzero()[0]
+        covered = _vanished_walls(scan, missed, vanished, wall, earlier)
+
+        if np.count_nonzero(surfaces.solid):
+            self._dead = dead = False
+        else:
+            self._dead |= bool(len(covered) or np.count_nonzero(blank[vanished]) >= LEAST_RETURNS)
+            dead = self._dead or scan.spacing * mapped[wall].sum() > _LONGEST_MAPPED
+
+        angle_bins = bins[0]
+        answered = angle_bins[~missed]
+        self._covered[angle_bins[covered]] = not dead
+        self._covered[answered] = False
+        self._returned[answered] = True
+        self.has_returned = self._returned[angle_bins]
+        never_seen = wall & ~self.has_returned
+        if np.count_nonzero(never_seen):
+            never_seen &= ~_beside_glints(scan, surfaces, mapped, missed)
+        return (missed & self._covered[angle_bins]) | never_seen, dead
 
 
-def _bins(angles: Array) -> Indices:
-    return np.rint(angles * (_BINS / math.tau)).astype(int) % _BINS
+@lean_kernel
+def _exchange_ranges(
+    last: Array, angles: Array, bearings: Array, ranges: Array, solid: Mask, bins: Indices, earlier: Array
+) -> None:
+    """Looks up each miss in the `last` ranges (2, BINS), by angle and bearing, then stores the `solid`.
+
+    `bins` (2, N) gets each beam's two bins. `earlier` (N) gets a miss's last range if both had one, and else
+    NaN: a turn moves things only in the first, and a jump of the odometry only in the second.
+    """
+    for beam in range(len(ranges)):
+        bins[0, beam] = round(angles[beam] * _BINS_PER_RADIAN) % _BINS
+        bins[1, beam] = round(bearings[beam] * _BINS_PER_RADIAN) % _BINS
+        earlier[beam] = math.nan
+        if math.isnan(ranges[beam]):
+            earlier[beam] = np.maximum(last[0, bins[0, beam]], last[1, bins[1, beam]])
+    for row in range(2):
+        for at in range(_BINS):
+            last[row, at] = math.nan
+        for beam in range(len(ranges)):
+            if solid[beam]:
+                last[row, bins[row, beam]] = ranges[beam]
 
 
-def _beside_glints(scan: Scan, surfaces: Surfaces, mapped: Array, runs: Indices) -> Mask:
-    """(N) the `runs` of misses on both sides of a narrow patch of a mapped wall, as glass returns."""
+def _vanished_walls(scan: Scan, missed: Mask, vanished: Indices, wall: Mask, earlier: Array) -> Indices:
+    """The `vanished` beams of each run of misses in which more has gone than can be taken away at once."""
+    if not len(vanished):
+        return vanished
+    shares = earlier[vanished] * scan.spacing / np.where(wall[vanished], _LONGEST_MAPPED, LONGEST_THING)
+    runs = (~missed).cumsum()[vanished]
+    return vanished[np.bincount(runs, shares)[runs] > 1]
+
+
+def _beside_glints(scan: Scan, surfaces: Surfaces, mapped: Array, missed: Mask) -> Mask:
+    """(N) the runs of misses on both sides of a narrow patch of a mapped wall, as glass returns."""
+    runs = ((~missed).cumsum() + 1) * missed
     before, after = runs[surfaces.first - 1], runs[(surfaces.last + 1) % len(runs)]
-    narrow = (surfaces.last - surfaces.first) * beam_spacing(scan) < _GLINT
+    narrow = (surfaces.last - surfaces.first) * scan.spacing < _GLINT
     on_map = np.abs(scan.ranges[surfaces.first] - mapped[surfaces.first]) < _MAP_ERROR
     glints = narrow & on_map & (before > 0) & (after > 0)
-    beside = np.isin(runs, [before[glints], after[glints]])
-    wraps = runs[0] and runs[-1] and (beside[0] or beside[-1])
-    return beside | np.isin(runs, [runs[0], runs[-1]]) if wraps else beside
+    beside = np.zeros(len(runs) + 2, bool)
+    beside[before[glints]] = True
+    beside[after[glints]] = True
+    if runs[0] and runs[-1]:
+        beside[runs[0]] = beside[runs[-1]] = beside[runs[0]] or beside[runs[-1]]
+    return beside[runs]

@@ -1,13 +1,14 @@
 """A lidar's whole field of view, where its driver crops each scan to the first and the last return."""
 
 import math
+import statistics
 from collections import deque
-from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
+from zapp_core.arrays import Array, lean_kernel
 from zapp_core.lidar.no_return import states_reach
-from zapp_core.lidar.surfaces import beam_spacing
 from zapp_core.scan import MAX_BEAMS, MAX_SWEEP_TIME, Scan
 
 _NESTED = 0.9
@@ -35,13 +36,13 @@ class FieldOfView:
         """The scan over the whole field of view. Its ranges are still the driver's."""
         self._stamps.append(scan.stamp)
         self._crops &= _is_return(scan, 0)
-        spacing = beam_spacing(scan)
-        evenly_spaced = np.allclose(np.abs(np.diff(scan.angles)), spacing, rtol=0.01)
+        spacing = scan.spacing
         if not (
-            evenly_spaced and spacing > math.tau / MAX_BEAMS and spacing * len(scan.angles) < 2 * math.tau
+            math.tau / MAX_BEAMS < spacing < 2 * math.tau / len(scan.angles)
+            and _is_even(scan.angles, spacing)
         ):
             return scan
-        self._writes_inf |= bool(np.isposinf(scan.ranges).any())
+        self._writes_inf = self._writes_inf or math.inf in scan.ranges
         way = 1 if scan.angles[-1] > scan.angles[0] else -1
         first, last = way * float(scan.angles[0]), way * float(scan.angles[-1])
         self._low = min(self._low, first)
@@ -55,17 +56,16 @@ class FieldOfView:
         if count == len(scan.angles) or count > MAX_BEAMS or high - low > math.tau + 2 * spacing:
             return scan
         miss = math.inf if self._crops and self._writes_inf else math.nan
-        return replace(
-            scan,
+        return scan.altered(
             angles=way * (first + spacing * (np.arange(count) - before)),
-            ranges=np.pad(scan.ranges, (before, after), constant_values=miss),
+            ranges=np.concatenate([np.full(before, miss), scan.ranges, np.full(after, miss)]),
             time_increment=math.copysign(self._sweep_time(scan, count) / count, scan.time_increment),
         )
 
     def _sweep_time(self, scan: Scan, count: int) -> float:
         """How long all `count` beams took, s. Some drivers spread a whole period over the kept ones."""
         increment = abs(scan.time_increment)
-        period = float(np.median(np.diff(self._stamps))) if len(self._stamps) > 1 else 0.0
+        period = statistics.median([after - before for before, after in pairwise(self._stamps)] or [0.0])
         return min(increment * count, max(increment * len(scan.angles), period), MAX_SWEEP_TIME)
 
 
@@ -77,6 +77,15 @@ def may_be_crops(one: Scan, other: Scan) -> bool:
         return False
     shared = min(one.angles.max(), other.angles.max()) - max(one.angles.min(), other.angles.min())
     return bool(shared >= _NESTED * min(np.ptp(one.angles), np.ptp(other.angles)))
+
+
+@lean_kernel
+def _is_even(angles: Array, spacing: float) -> bool:
+    """Whether the angle from each beam to the next is within 1 % of `spacing`."""
+    worst = 0.0
+    for beam in range(1, len(angles)):
+        worst = max(worst, abs(abs(angles[beam] - angles[beam - 1]) - spacing))
+    return worst <= 0.01 * spacing
 
 
 def _is_return(scan: Scan, beam: int) -> bool:

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
+from functools import cache
 
 import numpy as np
-from scipy.ndimage import binary_opening
 
-from zapp_core.arrays import Array, Indices, Mask
-from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces, beam_spacing
+from zapp_core.arrays import Array, Indices, Mask, lean_kernel
+from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces
 from zapp_core.scan import Scan
 
 HIT, TOO_NEAR, CLEAR, ZERO, NAN, SHORT, FILTERED = range(7)
@@ -41,16 +41,37 @@ def states_reach(scan: Scan) -> bool:
 
 def beam_kinds(scan: Scan) -> Indices:
     """(N) what each beam reads."""
-    ranges = scan.ranges
-    readings = {
-        NAN: np.isnan(ranges),
-        TOO_NEAR: np.isneginf(ranges),
-        ZERO: ranges == 0,
-        SHORT: ranges < scan.range_min,
-        FILTERED: np.isfinite(ranges) & np.isclose(ranges, scan.range_max + 1, rtol=1e-6),
-        CLEAR: ranges >= scan.range_max,
-    }
-    return np.select(list(readings.values()), list(readings), HIT)
+    kinds = np.empty(len(scan.ranges), int)
+    _sort_readings(scan.ranges, scan.range_min, scan.range_max, kinds)
+    return kinds
+
+
+def is_among(kinds: Indices, chosen: tuple[int, ...]) -> Mask:
+    """(N) which beams read one of the `chosen` kinds."""
+    return _table_of(chosen)[kinds]
+
+
+@cache
+def _table_of(chosen: tuple[int, ...]) -> Mask:
+    return np.array([kind in chosen for kind in range(FILTERED + 1)])
+
+
+@lean_kernel
+def _sort_readings(ranges: Array, range_min: float, range_max: float, kinds: Indices) -> None:
+    for beam in range(len(ranges)):
+        reading = ranges[beam]
+        if math.isnan(reading):
+            kinds[beam] = NAN
+        elif reading == -math.inf:
+            kinds[beam] = TOO_NEAR
+        elif reading == 0:
+            kinds[beam] = ZERO
+        elif reading < range_min:
+            kinds[beam] = SHORT
+        elif abs(reading - (range_max + 1)) < 1e-6 * (range_max + 1):
+            kinds[beam] = FILTERED
+        else:
+            kinds[beam] = CLEAR if reading >= range_max else HIT
 
 
 class NoReturnCode:
@@ -78,21 +99,27 @@ class NoReturnCode:
 
     def measure(self, scan: Scan, surfaces: Surfaces) -> None:
         """Update `reach`, and `open_range`, beyond which a surface is not expected to return."""
-        solid = surfaces.of_beams(surfaces.counts >= LEAST_RETURNS, False)
-        self._furthest = min(float(scan.ranges[solid].max(initial=self._furthest)), _LONGEST_CLAIM)
+        self._furthest = min(float(scan.ranges[surfaces.solid].max(initial=self._furthest)), _LONGEST_CLAIM)
         self.reach = scan.range_max if states_reach(scan) else self._furthest
         self.open_range = self.reach if states_reach(scan) else max(self.reach, _USUAL_REACH)
 
     def learn(self, scan: Scan, kinds: Indices, surfaces: Surfaces, mapped: Array) -> None:
         """Count a scan's evidence. `mapped` (N) is the map's range for each miss, as `MapRanges` gives it."""
-        self._writes_clear |= bool((scan.ranges[kinds == CLEAR] > scan.range_max + 1).any())
-        self._evidence.update(_after_receding_surfaces(scan, kinds, self.open_range))
+        counts = np.bincount(kinds, minlength=FILTERED + 1).tolist()
+        if counts[CLEAR] and not self._writes_clear:
+            self._writes_clear = bool((scan.ranges[kinds == CLEAR] > scan.range_max + 1).any())
+        found = np.empty(2 * len(kinds), int)
+        count = _after_receding_surfaces(scan.ranges, kinds, self.open_range, found)
+        if count:
+            self._evidence.update(found[:count].tolist())
         if self._writes_clear:
             return
         for kind in (*BLANKS, FILTERED):
-            reads = binary_opening(kinds == kind, np.ones(LEAST_RETURNS))
-            on_open_floor = np.isposinf(mapped[reads]).sum() > np.isfinite(mapped[reads]).sum()
-            if on_open_floor or (reads.mean() > _MOSTLY and _stand_free(scan, surfaces, kind)):
+            if counts[kind] < LEAST_RETURNS:
+                continue
+            behind = mapped[_in_runs(kinds == kind)]
+            on_open_floor = np.count_nonzero(behind == math.inf) > np.count_nonzero(behind < math.inf)
+            if on_open_floor or (len(behind) / len(kinds) > _MOSTLY and _stand_free(scan, surfaces, kind)):
                 self._evidence[kind] += 1
 
     def means_open(self, scan: Scan, kinds: Indices, has_returned: Mask) -> Mask:
@@ -108,23 +135,39 @@ class NoReturnCode:
             proven = [kind for kind in proven if kind not in BLANKS]
             proven += BLANKS if self._blanks == "free" else []
             likely = [kind for kind in likely if kind not in BLANKS]
-        return np.isin(kinds, [CLEAR, *proven]) | (np.isin(kinds, likely) & has_returned)
+        surely = is_among(kinds, (CLEAR, *proven))
+        return surely | (is_among(kinds, tuple(likely)) & has_returned) if likely else surely
 
 
-def _after_receding_surfaces(scan: Scan, kinds: Indices, reach: float) -> list[int]:
-    """The kind of each two misses that follow where a straight surface recedes out of `reach`.
+def _in_runs(beams: Mask) -> Mask:
+    """(N) those of some beams that are among at least `LEAST_RETURNS` in a row."""
+    window = np.ones(LEAST_RETURNS)
+    return np.correlate(np.correlate(beams, window) == LEAST_RETURNS, window, "full") > 0
+
+
+@lean_kernel
+def _after_receding_surfaces(ranges: Array, kinds: Indices, reach: float, found: Indices) -> int:
+    """Lists in `found` the kind of each two misses that follow where a straight surface recedes out of
+    `reach`, and returns their number.
 
     Along a line, the inverse of the range is nearly linear in the angle.
     """
-    inverse = reach / np.where(kinds == HIT, scan.ranges, np.nan)
-    found = []
+    count = 0
     for way in (1, -1):
-        ordered, after = inverse[::way], kinds[::way][3:]
-        first, second, third = ordered[:-4], ordered[1:-3], ordered[2:-2]
-        straight = np.abs(first - 2 * second + third) < _BEND * third
-        leaves = straight & (third + (third - first) / 2 <= 1 / _AT_REACH)
-        found += after[:-1][leaves & (after[:-1] == after[1:]) & (after[1:] >= CLEAR)].tolist()
-    return found
+        for step in range(3, len(kinds) - 1):
+            miss = step if way > 0 else len(kinds) - 1 - step
+            if kinds[miss] < CLEAR or kinds[miss] != kinds[miss + way]:
+                continue
+            if not kinds[miss - way] == kinds[miss - 2 * way] == kinds[miss - 3 * way] == HIT:
+                continue
+            first = reach / ranges[miss - 3 * way]
+            second = reach / ranges[miss - 2 * way]
+            third = reach / ranges[miss - way]
+            straight = abs(first - 2 * second + third) < _BEND * third
+            if straight and third + (third - first) / 2 <= 1 / _AT_REACH:
+                found[count] = kinds[miss]
+                count += 1
+    return count
 
 
 def _stand_free(scan: Scan, surfaces: Surfaces, kind: int) -> bool:
@@ -133,7 +176,7 @@ def _stand_free(scan: Scan, surfaces: Surfaces, kind: int) -> bool:
         return False
     if kind == FILTERED:
         return True
-    spacing, solid = beam_spacing(scan), surfaces.counts >= LEAST_RETURNS
+    spacing, solid = scan.spacing, surfaces.counts >= LEAST_RETURNS
     gaps = spacing * (surfaces.first[solid][1:] - surfaces.last[solid][:-1])
     return spacing * len(scan.angles) > math.pi and bool(
         ((gaps > _APART) & (gaps < _MOSTLY * math.tau)).any()

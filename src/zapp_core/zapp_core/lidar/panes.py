@@ -10,9 +10,10 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Mask, Places
-from zapp_core.geometry import pairs
+from zapp_core.geometry import as_places, pairs
 from zapp_core.lidar.beams import flanking_beams
 from zapp_core.lidar.glints import FLATNESS, Glint, find_glints
+from zapp_core.lidar.point_search import is_near
 from zapp_core.scan import Scan
 
 _STEP = 0.04
@@ -38,19 +39,23 @@ That of a matt thing turns or widens as the robot moves."""
 _RUN_ON = 0.6
 """What is seen at one place of a pane is taken to hold this far to each side, m."""
 
+_CORE = np.linspace(-0.5, 0.5, 5)
+"""The bearings at which a pane is met head-on, in shares of its cone."""
+
 
 class _Pane:
     """The places at which a glint has been. Each has a station: its distance along the pane, in steps."""
 
     def __init__(self, glint: Glint, stamp: float) -> None:
         self._first = glint
-        self._places: dict[int, complex] = {}
+        self.first_stamp = stamp
+        self._places = dict(_places_along(glint))
         self._openings: set[int] = set()
         self._shown = 0.0
         self._bulge = 0.0
         self._thin = False
         self._slides = False
-        self.extend(glint, stamp)
+        self._note_shape(glint, stamp)
 
     @property
     def is_glass(self) -> bool:
@@ -74,10 +79,10 @@ class _Pane:
 
     def holds(self, glint: Glint) -> bool:
         """Whether a glint lies in the pane's plane, near to what has been seen of it, and faces its way."""
-        if abs(cmath.phase(glint.normal / self._first.normal)) > max(glint.cone, self._first.cone):
+        turn = abs(cmath.phase(glint.normal / self._first.normal))
+        if turn > glint.cone and turn > self._first.cone:
             return False
-        nearest = min(self._places.values(), key=lambda place: abs(place - glint.center))
-        offset = (glint.center - nearest) / self._first.normal
+        offset = min([glint.center - place for place in self._places.values()], key=abs) / self._first.normal
         return abs(offset.imag) < _RUN_ON and abs(offset.real) < FLATNESS + abs(offset.imag) * glint.cone
 
     def is_refuted_by(self, glint: Glint) -> bool:
@@ -94,16 +99,11 @@ class _Pane:
         return change > slack or not glint.is_whole
 
     def extend(self, glint: Glint, stamp: float) -> None:
-        self.glint: Glint | None = glint
-        self.stamp = stamp
-        self._shown += glint.half_length
-        self._bulge += glint.bulge
-        self._thin |= glint.is_whole and glint.gap < _THINNEST_LEG
-        steps = math.floor(glint.half_length / _STEP)
-        for step in range(-steps, steps + 1):
-            place = glint.center + 1j * glint.normal * step * _STEP
-            self._places[self._station(place)] = place
-            self._openings.discard(self._station(place))
+        self._note_shape(glint, stamp)
+        for _, place in _places_along(glint):
+            station = self._station(place)
+            self._places[station] = place
+            self._openings.discard(station)
 
     def confirm(self, scan: Scan) -> None:
         """Note that it slides, if most of its places that are no longer met head-on are seen through."""
@@ -125,7 +125,7 @@ class _Pane:
         sensor = complex(*scan.pose[:2])
         nearest = min(self._places.values(), key=lambda place: abs(place - sensor))
         ahead = self._first.normal * ((nearest - sensor) / self._first.normal).real
-        core = sensor + ahead * (1 + 1j * np.linspace(-0.5, 0.5, 5) * self._first.cone)
+        core = sensor + ahead * (1 + 1j * _CORE * self._first.cone)
         if _passes(scan, core).all():
             station = self._station(sensor)
             gone = {station - 2, station + 2} <= self._places.keys()
@@ -134,6 +134,13 @@ class _Pane:
                 self._openings.add(each)
                 self._places.pop(each, None)
         return bool(self._places)
+
+    def _note_shape(self, glint: Glint, stamp: float) -> None:
+        self.glint: Glint | None = glint
+        self.stamp = stamp
+        self._shown += glint.half_length
+        self._bulge += glint.bulge
+        self._thin |= glint.is_whole and glint.gap < _THINNEST_LEG
 
     def _station(self, place: complex) -> int:
         return round(((place - self._first.center) / self._first.normal).imag / _STEP)
@@ -149,6 +156,7 @@ class Panes:
 
     Attributes:
         points: (N, 2) along the panes, in the frame of the scans' poses.
+        ages: (N) the time from the first glint to the last of each point's pane, s.
     """
 
     def __init__(self, reach: float, memory: float) -> None:
@@ -156,10 +164,18 @@ class Panes:
         self._memory = memory
         self._panes: list[_Pane] = []
         self.points: Array = np.zeros((0, 2))
+        self.ages: Array = np.zeros(0)
 
-    def add(self, scan: Scan) -> None:
-        """Take in a scan whose ranges are distances, +inf for a free beam, or NaN for a blind one."""
-        old = [pane for pane in self._panes if scan.stamp - pane.stamp <= self._memory]
+    def add(self, scan: Scan, keep_since: float = math.inf) -> None:
+        """Take in a scan whose ranges are distances, +inf for a free beam, or NaN for a blind one.
+
+        A pane whose last glint came at or after the time `keep_since` is never too old.
+        """
+        old = [
+            pane
+            for pane in self._panes
+            if scan.stamp - pane.stamp <= self._memory or (pane.is_glass and pane.stamp >= keep_since)
+        ]
         old.sort(key=lambda pane: not pane.is_glass)
         new = []
         for pane in old:
@@ -177,21 +193,27 @@ class Panes:
         self._panes = new + [
             pane for pane in old if (pane.look_through(scan) if pane.is_glass else pane.glint)
         ]
-        self.points = pairs(
-            np.array([at for pane in self._panes if pane.is_glass for at in pane.points], complex)
-        )
+        glass = [(pane.points, pane.stamp - pane.first_stamp) for pane in self._panes if pane.is_glass]
+        self.points = pairs(np.array([place for places, _ in glass for place in places], complex))
+        self.ages = np.array([age for places, age in glass for _ in places], float)
 
     def keep_near(self, returns: Places) -> None:
         """Drop each glint, not yet of glass, that has none of these returns on it."""
-        self._panes = [
-            pane
-            for pane in self._panes
-            if pane.is_glass or (pane.glint and (np.abs(returns - pane.glint.center) < _DEPTH).any())
-        ]
+        centers = np.array([pane.glint.center if pane.glint else math.nan for pane in self._panes], complex)
+        held = is_near(centers, returns, _DEPTH)
+        self._panes = [pane for pane, near in zip(self._panes, held, strict=True) if near or pane.is_glass]
 
     def hold(self, places: Places) -> Mask:
         """Which places are on panes."""
-        return (np.abs(places[:, None] - self.points @ np.array([1, 1j])) < FLATNESS + _STEP).any(axis=1)
+        if not len(self.points):
+            return np.zeros(len(places), bool)
+        return is_near(places, as_places(self.points), FLATNESS + _STEP)
+
+
+def _places_along(glint: Glint) -> list[tuple[int, complex]]:
+    """The places on a glint that are whole steps from its centre, each after its number of steps."""
+    steps = math.floor(glint.half_length / _STEP)
+    return [(step, glint.center + 1j * glint.normal * step * _STEP) for step in range(-steps, steps + 1)]
 
 
 def _passes(scan: Scan, places: Places) -> Mask:

@@ -4,16 +4,18 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
+import numpy as np
+
 from zapp_core.geometry import Pose, compose, invert, wrap
 from zapp_core.lidar.beams import BeamReader
 from zapp_core.lidar.blind_sectors import BlindSectors
 from zapp_core.lidar.field_of_view import FieldOfView, may_be_crops
-from zapp_core.lidar.map_ranges import MapRanges, warm_up_map_ranges
-from zapp_core.lidar.sweep_timing import SweepTiming, deskew
+from zapp_core.lidar.map_ranges import MapRanges
+from zapp_core.lidar.sweep_timing import SweepTiming, deskew, warm_up_sweep_timing
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.odometry import OdometryLog
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan
+from zapp_core.scan import Scan, blank_scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
@@ -85,7 +87,7 @@ class Scanners:
         self._count = 0
         self._walls: MapRanges | None = None
         self.reset()
-        warm_up_map_ranges()
+        self._warm_up()
 
     def set_map(self, grid: OccupancyMap | None, frame: Pose) -> None:
         """Say what the lidars should see. `frame` is the place of the map's frame in the odometry frame."""
@@ -103,6 +105,11 @@ class Scanners:
         """Queue a scan. Without `arrived`, it counts as having come just before `take`."""
         self._expected = True
         self._pending.append((scan, arrived))
+
+    @property
+    def has_news(self) -> bool:
+        """Whether any scan waits for `take`."""
+        return bool(self._pending)
 
     def refuse(self, now: float, source: str, reason: str) -> None:
         """Note an unusable scan. The good ones of another lidar do not make up for it."""
@@ -155,6 +162,13 @@ class Scanners:
                 return Cause.STALE_SCAN.because(f"{silence}; {scanner} {state}")
         return ""
 
+    def _warm_up(self) -> None:
+        """Load the kernels, so that none is compiled while the robot moves."""
+        scan = blank_scan()
+        walls = MapRanges(OccupancyMap(np.zeros((1, 1), np.int8), 1.0, scan.pose), scan.pose, 1.0)
+        Scanner(0, scan, self._settings).read(scan, scan.pose, scan.stamp, OdometryLog(0.0), walls)
+        warm_up_sweep_timing()
+
     def _sender(self, scan: Scan, mount: Pose, robot: RobotState) -> Scanner | None:
         """The lidar of that name whose view is nearest, or a new one. None for a scan that is no news.
 
@@ -167,12 +181,14 @@ class Scanners:
         def mismatch(scanner: Scanner) -> float:
             apart = 0.0 if scan.source else math.dist(scanner.mount[:2], mount[:2])
             turned = 0.0 if scan.source else mount[2] - scanner.mount[2]
-            if not may_be_crops(scanner.sample, scan):
-                turned += scan.middle_angle - scanner.sample.middle_angle
+            shifted = scan.middle_angle - scanner.sample.middle_angle
+            if shifted and not may_be_crops(scanner.sample, scan):
+                turned += shifted
             return max(apart / place_slack, abs(wrap(turned)) / heading_slack)
 
         namesakes = [scanner for scanner in self.known if scanner.source == scan.source]
-        for scanner in sorted((each for each in namesakes if mismatch(each) < 1), key=mismatch):
+        matches = {scanner: off for scanner in namesakes if (off := mismatch(scanner)) < 1}
+        for scanner in sorted(matches, key=matches.__getitem__):
             last = scanner.newest
             if last is None or scan.stamp > last.stamp:
                 break

@@ -1,11 +1,11 @@
 """Which returns of a scan lie on one surface."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices
+from zapp_core.arrays import Array, Indices, Mask, Places, lean_kernel
+from zapp_core.geometry import length
 from zapp_core.scan import Scan
 
 _ROUGHNESS, _SPACINGS = 0.08, 3.0
@@ -20,13 +20,13 @@ class Surfaces:
     """The runs of returns in a scan, in the order of its beams. A missed beam or two do not break one.
 
     Attributes:
-        labels: (N) each beam's surface, or -1 without a return.
+        solid: (N) the beams that end on a surface of at least `LEAST_RETURNS`.
         first, last: (S) the beams at the ends of each.
         counts: (S) its returns.
         lengths: (S) from end to end through its middle return, m.
     """
 
-    labels: Indices
+    solid: Mask
     first: Indices
     last: Indices
     counts: Indices
@@ -35,26 +35,47 @@ class Surfaces:
     @classmethod
     def of(cls, scan: Scan) -> "Surfaces":
         """Every finite range is a return."""
-        beams = np.flatnonzero(np.isfinite(scan.ranges))
-        ranges = scan.ranges[beams]
-        places = ranges * np.exp(1j * scan.angles[beams])
-        allowed = _ROUGHNESS + _SPACINGS * beam_spacing(scan) * np.minimum(ranges[1:], ranges[:-1])
-        begins = np.ones(len(beams), bool)
-        begins[1:] = np.abs(np.diff(places)) > allowed
-        first = np.flatnonzero(begins)
-        last = np.flatnonzero(np.roll(begins, -1))
-        middle = places[(first + last) // 2]
-        labels = np.full(len(scan.ranges), -1)
-        labels[beams] = np.cumsum(begins) - 1
-        lengths = np.abs(places[first] - middle) + np.abs(places[last] - middle)
-        return cls(labels, beams[first], beams[last], last - first + 1, lengths)
-
-    def of_beams(self, values: np.ndarray, default: float) -> np.ndarray:
-        """(N) the value (S) of each beam's surface, and `default` for a beam without a return."""
-        return np.append(values, np.array(default, values.dtype))[self.labels]
+        beams = np.isfinite(scan.ranges).nonzero()[0]
+        solid = np.zeros(len(scan.ranges), bool)
+        runs = np.empty((3, len(beams)), int)
+        lengths = np.empty(len(beams))
+        count = _trace(scan.ranges, scan.directions, scan.spacing, beams, solid, runs, lengths)
+        return cls(solid, runs[0, :count], runs[1, :count], runs[2, :count], lengths[:count])
 
 
-def beam_spacing(scan: Scan) -> float:
-    """The mean angle between neighbouring beams, rad."""
-    steps = np.remainder(np.diff(scan.angles) + math.pi, math.tau) - math.pi
-    return float(np.abs(steps).sum()) / max(len(steps), 1)
+@lean_kernel
+def _trace(
+    ranges: Array,
+    directions: Places,
+    spacing: float,
+    beams: Indices,
+    solid: Mask,
+    runs: Indices,
+    lengths: Array,
+) -> int:
+    """Splits the `beams` with a return into surfaces, and returns their number.
+
+    Fills in `solid`, `lengths`, and the rows `first`, `last` and `counts` of `runs`.
+    """
+    count = 0
+    begin = 0
+    for end in range(1, len(beams) + 1):
+        last = beams[end - 1]
+        tip = ranges[last] * directions[last]
+        if end < len(beams):
+            after = beams[end]
+            allowed = _ROUGHNESS + _SPACINGS * spacing * min(ranges[last], ranges[after])
+            if not length(ranges[after] * directions[after] - tip) > allowed:
+                continue
+        first = beams[begin]
+        middle = beams[(begin + end - 1) // 2]
+        center = ranges[middle] * directions[middle]
+        runs[0, count] = first
+        runs[1, count] = last
+        runs[2, count] = end - begin
+        lengths[count] = length(ranges[first] * directions[first] - center) + length(tip - center)
+        for index in range(begin, end):
+            solid[beams[index]] = end - begin >= LEAST_RETURNS
+        count += 1
+        begin = end
+    return count

@@ -1,13 +1,13 @@
 """When each beam of a spinning lidar was cast, and so from where."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, Places
-from zapp_core.geometry import Pose, compose, wrap
+from zapp_core.arrays import Array, Indices, Places, lean_kernel
+from zapp_core.geometry import Pose, compose, phase, turn_between, wrap
 from zapp_core.odometry import OdometryLog
 from zapp_core.scan import Scan
 
@@ -34,6 +34,9 @@ TIMINGS = (
     Timing(-1, True, 6.8 / 360),  # ld08_driver, which turns each return by that many degrees
     Timing(0, False),  # a simulator, or a scan that has been de-skewed
 )
+
+_DEPARTURES = {stated: (np.array(TIMINGS) != stated).sum(axis=1) for stated in TIMINGS[:2]}
+"""For each timing that a message can state, in how many respects each of the `TIMINGS` differs from it."""
 
 _POSES = 5
 """The odometry is looked up this often in a sweep."""
@@ -73,10 +76,11 @@ class Rays:
     duration: float
     middle: Pose
 
-    def seen_from_middle(self, ranges: Array, beams: Indices) -> Places:
-        """Where some beams end, at these ranges, in the frame of the sensor halfway through the sweep."""
-        ends = self.origins[beams] + ranges * np.exp(1j * self.bearings[beams])
-        return (ends - complex(*self.middle[:2])) * np.exp(-1j * self.middle[2])
+    def seen_from(self, pose: Pose, ranges: Array, beams: Indices) -> tuple[Array, Array]:
+        """The angles and distances, from a sensor at `pose`, of where some beams end at these ranges."""
+        polar = np.empty((2, len(beams)))
+        _to_polar(self.origins, self.bearings, ranges, beams, complex(*pose[:2]), pose[2], polar)
+        return polar[0], polar[1]
 
 
 class SweepTiming:
@@ -97,6 +101,8 @@ class SweepTiming:
         """The beams of a scan from a sensor at `mount` on the robot, under the likeliest timing."""
         last = self._last
         self._last = (scan, arrived)
+        if not _duration(scan):
+            return _at_once(scan)
         rivals = np.flatnonzero(self._mismatch < self._mismatch.min() + _CERTAIN)
         timings = [TIMINGS[rival] for rival in rivals]
         distinct = {(timing.direction, timing.seam, _begin(scan, arrived, timing)) for timing in timings}
@@ -104,8 +110,7 @@ class SweepTiming:
         if last and follows and len(distinct) > 1 and _is_skewed(scan, arrived, odometry):
             self._mismatch[rivals] += _mismatches(timings, last, (scan, arrived), mount, odometry)
         stated = Timing(1, False) if scan.time_increment >= 0 else Timing(-1, True)
-        departures = (np.array(TIMINGS) != stated).sum(axis=1)
-        likeliest = np.argmin(self._mismatch + _PRIOR * departures)
+        likeliest = (self._mismatch + _PRIOR * _DEPARTURES[stated]).argmin()
         return _cast(scan, arrived, TIMINGS[likeliest], mount, odometry) or _at_once(scan)
 
 
@@ -115,16 +120,16 @@ def deskew(scan: Scan, rays: Rays) -> Scan:
     Its beams are listed as they were cast, and its stamp and `time_increment` say when.
     """
     if not rays.duration:
-        return replace(scan, time_increment=0.0)
+        return scan.altered(time_increment=0.0)
     ranges = scan.ranges[rays.order]
     hit = np.isfinite(ranges)
-    ends = rays.seen_from_middle(np.where(hit, ranges, min(scan.range_max, 1e3)), rays.order)
-    return replace(
-        scan,
+    reached = np.where(hit, ranges, min(scan.range_max, 1e3))
+    angles, distances = rays.seen_from(rays.middle, reached, rays.order)
+    return scan.altered(
         stamp=rays.begin,
         pose=rays.middle,
-        angles=np.angle(ends),
-        ranges=np.where(hit, np.abs(ends), ranges),
+        angles=angles,
+        ranges=np.where(hit, distances, ranges),
         time_increment=abs(scan.time_increment),
     )
 
@@ -151,18 +156,48 @@ def _cast(scan: Scan, arrived: float, timing: Timing, mount: Pose, odometry: Odo
     if not (duration and timing.direction):
         return _at_once(scan)
     begin = _begin(scan, arrived, timing)
-    knots = np.linspace(0.0, 1.0, _POSES)
-    carried = [odometry.pose_at(begin + knot * duration) for knot in knots.tolist()]
+    carried = [odometry.pose_at(begin + knot / (_POSES - 1) * duration) for knot in range(_POSES)]
     sensors = [compose(pose, mount) for pose in carried if pose is not None]
     if len(sensors) < _POSES:
         return None
     count = len(scan.angles)
-    order = np.roll(np.arange(count)[:: timing.direction], round(timing.seam * count))
-    shares = np.empty(count)
-    shares[order] = np.linspace(0.0, 1.0, count)
-    x, y, yaw = np.array(sensors).T
-    bearings = scan.angles + np.interp(shares, knots, np.unwrap(yaw))
-    return Rays(np.interp(shares, knots, x + 1j * y), bearings, order, begin, duration, sensors[_POSES // 2])
+    listed = np.arange(count)[:: timing.direction]
+    seam = count - round(timing.seam * count)
+    order = np.concatenate([listed[seam:], listed[:seam]])
+    origins = np.empty(count, complex)
+    bearings = np.empty(count)
+    _carry(np.array(sensors), scan.angles, order, origins, bearings)
+    return Rays(origins, bearings, order, begin, duration, sensors[_POSES // 2])
+
+
+@lean_kernel
+def _carry(sensors: Array, angles: Array, order: Indices, origins: Places, bearings: Array) -> None:
+    """Fills in the rays of beams that are cast in `order` while the sensor passes its poses (K, 3)."""
+    for knot in range(1, len(sensors)):
+        sensors[knot, 2] = sensors[knot - 1, 2] + turn_between(sensors[knot - 1, 2], sensors[knot, 2])
+    for index in range(len(order)):
+        progress = index * (len(sensors) - 1) / (len(order) - 1)
+        knot = min(int(progress), len(sensors) - 2)
+        share = progress - knot
+        x = sensors[knot, 0] + share * (sensors[knot + 1, 0] - sensors[knot, 0])
+        y = sensors[knot, 1] + share * (sensors[knot + 1, 1] - sensors[knot, 1])
+        yaw = sensors[knot, 2] + share * (sensors[knot + 1, 2] - sensors[knot, 2])
+        origins[order[index]] = complex(x, y)
+        bearings[order[index]] = angles[order[index]] + yaw
+
+
+@lean_kernel
+def _to_polar(
+    origins: Places, bearings: Array, ranges: Array, beams: Indices, sensor: complex, yaw: float, polar: Array
+) -> None:
+    """Fills the rows of `polar` with the results of `Rays.seen_from`."""
+    to_sensor = complex(math.cos(yaw), -math.sin(yaw))
+    for index in range(len(beams)):
+        bearing = bearings[beams[index]]
+        end = origins[beams[index]] + ranges[index] * complex(math.cos(bearing), math.sin(bearing))
+        offset = (end - sensor) * to_sensor
+        polar[0, index] = phase(offset)
+        polar[1, index] = abs(offset)
 
 
 def _is_skewed(scan: Scan, arrived: float, odometry: OdometryLog) -> bool:
@@ -190,15 +225,51 @@ def _mismatches(
         new = _cast(*after, timing, mount, odometry)
         if not (old and new and len(old_beams) and len(new_beams)):
             return np.zeros(len(timings))
-        outline = old.seen_from_middle(before[0].ranges[old_beams], old_beams)
-        seen = replace(new, middle=old.middle).seen_from_middle(after[0].ranges[new_beams], new_beams)
-        bearings = np.angle(seen) + wrap(new.middle[2] - old.middle[2]) * _TURN_ERRORS[:, None]
-        expected = np.interp(bearings, np.angle(outline), np.abs(outline), period=math.tau)
-        shares[index] = np.minimum(np.abs(np.abs(seen) - expected) / _MISMATCH, 1.0).mean(axis=1).min()
+        old_angles, old_ranges = old.seen_from(old.middle, before[0].ranges[old_beams], old_beams)
+        order = old_angles.argsort(kind="stable")
+        seen = new.seen_from(old.middle, after[0].ranges[new_beams], new_beams)
+        errors = wrap(new.middle[2] - old.middle[2]) * _TURN_ERRORS
+        shares[index] = _share_off_outline(old_angles[order], old_ranges[order], *seen, errors)
     return shares - shares.min()
+
+
+@lean_kernel
+def _share_off_outline(
+    outline_angles: Array, outline_ranges: Array, angles: Array, ranges: Array, turns: Array
+) -> float:
+    """The share of some returns that are off a closed outline, under the one of `turns` that fits best.
+
+    Both are in polar form, and the outline's angles rise.
+    """
+    count = len(outline_angles)
+    least = math.inf
+    after = 0
+    for turn in turns:
+        total = 0.0
+        for index in range(len(angles)):
+            angle = turn_between(0.0, angles[index] + turn)
+            while after < count and outline_angles[after] <= angle:
+                after += 1
+            while after > 0 and outline_angles[after - 1] > angle:
+                after -= 1
+            low = outline_angles[after - 1] if after > 0 else outline_angles[-1] - math.tau
+            high = outline_angles[after] if after < count else outline_angles[0] + math.tau
+            rise = outline_ranges[after if after < count else 0] - outline_ranges[after - 1]
+            expected = outline_ranges[after - 1] + rise * (angle - low) / max(high - low, 1e-12)
+            total += min(abs(ranges[index] - expected) / _MISMATCH, 1.0)
+        least = min(least, total)
+    return least / len(angles)
+
+
+def warm_up_sweep_timing() -> None:
+    """Load the kernels that only a spinning lidar needs."""
+    zeros = np.zeros(2)
+    rays = Rays(np.zeros(2, complex), np.zeros(2), np.arange(2), 0.0, 0.0, (0.0, 0.0, 0.0))
+    _carry(np.zeros((_POSES, 3)), zeros, rays.order, rays.origins, rays.bearings)
+    _share_off_outline(zeros, zeros, *rays.seen_from(rays.middle, zeros, rays.order), zeros)
 
 
 def _returns(scan: Scan) -> Indices:
     """Some of the beams that have a return, evenly spread."""
     beams = np.flatnonzero((scan.ranges > scan.range_min) & (scan.ranges < scan.range_max))
-    return beams[:: max(len(beams) // _COMPARED_BEAMS, 1)]
+    return beams[:: max(len(beams) // _COMPARED_BEAMS, 1)].copy()

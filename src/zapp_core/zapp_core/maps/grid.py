@@ -43,7 +43,8 @@ class OccupancyMap:
         if len(self.origin) != 3 or not all(abs(x) < MAX_COORDINATE for x in self.origin):
             raise InputError(f"origin: {self.origin} must be a finite (x, y, yaw)")
         values = self.values.astype(np.int8, order="C")
-        values[(self.values < 0) | (self.values > 100)] = UNKNOWN
+        if self.values.min() < UNKNOWN or self.values.max() > 100:
+            values[(self.values < 0) | (self.values > 100)] = UNKNOWN
         values.flags.writeable = False
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "origin", tuple(map(float, self.origin)))
@@ -51,13 +52,35 @@ class OccupancyMap:
     def blocked(self, settings: MapSettings, part: tuple[slice, ...] = ()) -> Mask:
         """The cells that the robot must not touch, in the whole map or in those rows and columns."""
         values = self.values[part]
-        return np.where(
-            values == UNKNOWN, not settings.unknown_is_free, values >= settings.occupied_threshold
-        )
+        # Without its sign, UNKNOWN is above every threshold.
+        return (values if settings.unknown_is_free else values.view(np.uint8)) >= settings.occupied_threshold
+
+    def blocked_square(self, settings: MapSettings, corner: Indices, size: int) -> Mask:
+        """(size, size) `blocked` from a (column, row) on. Beyond its edges the map is unknown."""
+        square = np.full((size, size), not settings.unknown_is_free)
+        x, y = corner.tolist()
+        part = self.blocked(settings, np.s_[max(y, 0) : max(y + size, 0), max(x, 0) : max(x + size, 0)])
+        square[max(-y, 0) :, max(-x, 0) :][: part.shape[0], : part.shape[1]] = part
+        return square
 
     def same_as(self, other: "OccupancyMap") -> bool:
+        return self.has_cells_of(other) and np.array_equal(self.values, other.values)
+
+    def has_cells_of(self, other: "OccupancyMap") -> bool:
+        """Whether the two are cut into the same cells, whatever those hold."""
         alike = (self.resolution, self.origin) == (other.resolution, other.origin)
-        return alike and np.array_equal(self.values, other.values)
+        return alike and self.values.shape == other.values.shape
+
+
+def merged(blocked: Mask, count: int) -> Mask:
+    """For each square of `count` by `count` cells, whether one of them is blocked."""
+    for axis in (0, 1):
+        lines = np.moveaxis(blocked, axis, 0)
+        coarse = lines[::count].copy(order="K")
+        for offset in range(1, count):
+            coarse[: len(lines[offset::count])] |= lines[offset::count]
+        blocked = np.moveaxis(coarse, 0, axis)
+    return blocked
 
 
 def check_size(width: int, height: int) -> None:

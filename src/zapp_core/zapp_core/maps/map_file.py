@@ -65,7 +65,8 @@ def read_map(path: str | Path) -> OccupancyMap:
         greys, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
         occupancies = _occupancies(header, np.arange(_WHITE + 1) / _WHITE)
         occupancies[_unmapped_shades(header, greys) & (occupancies < 100)] = UNKNOWN
-        values = occupancies[greys]
+        shades = bytearray(np.ascontiguousarray(greys, np.uint8))
+        values = np.frombuffer(shades.translate(occupancies.tobytes()), np.int8).reshape(greys.shape)
         values[hidden] = UNKNOWN
         return OccupancyMap(values[::-1], header.resolution, header.origin)
     except InputError as error:
@@ -99,13 +100,13 @@ def _unmapped_shades(header: _Header, greys: Indices) -> Mask:
     `scale` image that has other half-tones, and in a `raw` one.
     """
     lightness = np.arange(_WHITE + 1)[:: -1 if header.negate else 1]
-    is_used = np.zeros(_WHITE + 1, dtype=bool)
-    is_used[greys] = True
-    used = set(lightness[is_used].tolist())
-    is_floor = len(used) > 1 and max(used) == _UNMAPPED
-    has_half_tones = not used <= {0, _UNMAPPED, _WHITE - 1, _WHITE}
-    is_a_value = header.mode == "raw" or (header.mode == "scale" and has_half_tones)
-    return (lightness <= _UNMAPPED) & (_UNMAPPED in used and not is_floor and not is_a_value)
+    if header.mode == "raw" or not (greys == int(lightness[_UNMAPPED])).any():
+        return np.zeros(_WHITE + 1, dtype=bool)
+    extremes = lightness[[greys.min(), greys.max()]]
+    is_floor = extremes.min() < extremes.max() == _UNMAPPED
+    is_half_tone = ~np.isin(lightness, (0, _UNMAPPED, _WHITE - 1, _WHITE))
+    is_a_value = header.mode == "scale" and is_half_tone[greys].any()
+    return (lightness <= _UNMAPPED) & (not is_floor and not is_a_value)
 
 
 def _read_image(path: Path) -> tuple[Indices, Mask]:

@@ -1,10 +1,10 @@
-"""From a chain of grid nodes to a line that a robot can follow."""
+"""Polylines: their lengths, even points along them, and eased corners."""
 
 import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, Mask, kernel
+from zapp_core.arrays import Array
 
 _SPACING = 0.2
 
@@ -12,36 +12,11 @@ _STRAIGHT, _MOST_POINTS = 1e-3, 300
 """A point that turns the way by less than the first, rad, is left out, and so are all but this many."""
 
 
-@kernel
-def _clearance(distances: Array, resolution: float, x: float, y: float) -> float:
-    row = min(max(int(y / resolution), 0), distances.shape[0] - 1)
-    return distances[row, min(max(int(x / resolution), 0), distances.shape[1] - 1)]
-
-
-@kernel
-def pull_taut(points: Array, distances: Array, resolution: float, liked: float) -> Mask:
-    """Which points (P, 2) to keep. A shortcut must be as clear as the stretch that it replaces."""
-    kept, wanted = np.zeros(len(points), np.bool_), np.empty(len(points))
-    for index in range(len(points)):
-        wanted[index] = min(_clearance(distances, resolution, points[index, 0], points[index, 1]), liked)
-    anchor, kept[0], kept[-1] = 0, True, True
-    for end in range(2, len(points)):
-        samples = 2 * (end - anchor)
-        for sample in range(1, samples):
-            share, beside = sample / samples, anchor + sample // 2
-            x = points[anchor, 0] + share * (points[end, 0] - points[anchor, 0])
-            y = points[anchor, 1] + share * (points[end, 1] - points[anchor, 1])
-            least = min(wanted[max(beside - 1, anchor)], wanted[beside], wanted[beside + 1])
-            if _clearance(distances, resolution, x, y) < max(least - resolution, least / 2):
-                anchor = end - 1
-                kept[anchor] = True
-                break
-    return kept
-
-
 def arc_lengths(points: Array) -> Array:
     """(P) the distance along a polyline (P, 2) to each of its points."""
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+    arc, steps = np.zeros(len(points)), points[1:] - points[:-1]
+    np.cumsum(np.hypot(steps[:, 0], steps[:, 1]), out=arc[1:])
+    return arc
 
 
 def resample(points: Array, spacing: float = _SPACING) -> Array:

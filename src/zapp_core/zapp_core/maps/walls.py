@@ -1,15 +1,17 @@
 """What people cannot walk through, for casting rays."""
 
+import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from zapp_core.arrays import Array, Mask, kernel
-from zapp_core.geometry import Pose, compose
-from zapp_core.maps.grid import OccupancyMap
+from zapp_core.arrays import Array, Mask, Places, kernel, lean_kernel
+from zapp_core.geometry import Pose, as_places, compose, length
+from zapp_core.maps.grid import OccupancyMap, merged
 from zapp_core.settings import MapSettings
 from zapp_core.zonotope import Zonotope
 
@@ -26,6 +28,13 @@ _SIDESTEPS = (0.0, 0.25, -0.25, 0.5, -0.5, 0.8, -0.8, 1.1, -1.1, 1.35, -1.35)
 _CATCHING_UP = 1.5
 """A deflected step turns by one of those angles, rad, and is at most this many times as long as it was."""
 
+Grid = tuple[Mask, complex, complex, complex, float]
+"""A layer as kernels take it: its cells, its corner, the unit steps along x and y in its axes, and its
+resolution."""
+
+_NO_GRIDS = ((np.zeros((0, 0), bool), 0j, 0j, 0j, 1.0),) * 3
+"""As many as a robot has layers at most. Fewer are padded with these, so that kernels are compiled once."""
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:
@@ -37,27 +46,24 @@ class Layer:
 
     @classmethod
     def of_map(cls, grid: OccupancyMap, settings: MapSettings) -> "Layer":
-        blocked, merge = grid.blocked(settings), max(int(_CELL / grid.resolution + 1e-6), 1)
-        blocked = np.pad(blocked, [(0, -size % merge) for size in blocked.shape], mode="edge")
-        merged = np.logical_or.reduce([blocked[i::merge, j::merge] for i, j in np.ndindex(merge, merge)])
-        return cls(merged, grid.resolution * merge, grid.origin)
+        merge = max(int(_CELL / grid.resolution + 1e-6), 1)
+        return cls(merged(grid.blocked(settings), merge), grid.resolution * merge, grid.origin)
 
     @classmethod
     def of_shapes(cls, shapes: Zonotope, center: ArrayLike, reach: float) -> "Layer":
         """A batch of zonotopes, as far as they lie in the square that extends `reach` from `center`."""
         low, cells = np.floor((np.asarray(center) - reach) / _CELL), math.ceil(2 * reach / _CELL) + 1
-        image = Image.new("1", (cells, cells))
-        pen, extents = ImageDraw.Draw(image), np.abs(shapes.generators).sum(-1)
+        image = Image.new("L", (cells, cells))
+        pen, extents = ImageDraw.Draw(image), np.einsum("...ij->...i", np.abs(shapes.generators))
         near = (np.abs(shapes.center - np.asarray(center)) - extents < reach).all(-1)
-        if near.any():
-            outlines = Zonotope(shapes.center[near], shapes.generators[near]).vertices()
-            for outline in np.floor(outlines / _CELL - low).clip(-1e7, 1e7):
-                pen.polygon(outline.ravel().tolist(), fill=1, outline=1)
-        return cls(np.array(image), _CELL, (low[0] * _CELL, low[1] * _CELL, 0.0))
+        outlines = np.floor(shapes.vertices()[near] / _CELL - low).clip(-1e7, 1e7)
+        for outline in outlines.reshape(-1, 2 * outlines.shape[1]).tolist():
+            pen.polygon(outline, fill=1)
+        return cls(np.array(image).view(bool), _CELL, (low[0] * _CELL, low[1] * _CELL, 0.0))
 
     def placed(self, frame: Pose) -> "Layer":
         """This layer, given in `frame`, expressed in that frame's parent."""
-        return replace(self, origin=compose(frame, self.origin))
+        return Layer(self.blocked, self.resolution, compose(frame, self.origin))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,26 +78,35 @@ class Walls:
         """A recording's map, whose unknown cells are walls."""
         return cls(() if grid is None else (Layer.of_map(grid, MapSettings()),))
 
+    @cached_property
+    def grids(self) -> tuple[Grid, ...]:
+        """The layers, for `range_along`."""
+        grids = []
+        mirror = -1.0 if self.mirrored else 1.0
+        for layer in self.layers:
+            x, y, yaw = layer.origin
+            east = cmath.rect(1.0, -yaw)
+            corner = complex(x, mirror * y)
+            grids.append((layer.blocked, corner, east, mirror * 1j * east, float(layer.resolution)))
+        return (*grids, *_NO_GRIDS[len(grids) :])
+
     def ranges(self, origins: Array, rays: Array, reach: float) -> Array:
         """(N, R) how far unit rays (N, R, 2) go from origins (N, 2) until they enter a wall, up to `reach`.
 
         From deep inside a wall, that wall's layer blocks nothing: the person is there, so the layer is wrong.
         """
-        found = np.full(rays.shape[:2], float(reach))
-        if self.mirrored:
-            origins, rays = origins * (1, -1), rays * (1, -1)
-        origins, rays = np.array(origins, dtype=float, order="C"), np.array(rays, dtype=float, order="C")
-        for layer in self.layers:
-            x, y, yaw = map(float, layer.origin)
-            _cast(layer.blocked, float(layer.resolution), (x, y, yaw), origins, rays, found)
+        found = np.empty(rays.shape[:2])
+        _cast(self.grids, as_places(origins), as_places(rays), float(reach), found)
         return found
 
     def crossed(self, starts: Array, ends: Array) -> Mask:
-        """(N) whether each straight line between two points (N, 2) enters a wall, or ends on one."""
-        steps = ends - starts
-        lengths = np.maximum(np.hypot(steps[:, 0], steps[:, 1]), 1e-9)
-        rays = (steps / lengths[:, None])[:, None]
-        return self.ranges(starts, rays, lengths.max(initial=0.0) + 1e-6)[:, 0] < lengths + 1e-9
+        """(...) whether each straight line between two points (..., 2) enters a wall, or ends on one."""
+        steps = as_places(ends - starts)
+        lengths = np.maximum(np.abs(steps), 1e-9)
+        origins = np.full(steps.shape, as_places(starts)).ravel()
+        found = np.empty((steps.size, 1))
+        _cast(self.grids, origins, (steps / lengths).reshape(-1, 1), lengths.max(initial=0.0) + 1e-6, found)
+        return found.reshape(steps.shape) < lengths + 1e-9
 
     def deflect(self, paths: Array) -> Array:
         """Paths (..., K, 2) whose steps end as near to their aims as they can without entering a wall."""
@@ -108,7 +123,7 @@ class Walls:
 NO_WALLS = Walls()
 
 
-@kernel
+@lean_kernel
 def _march(blocked: Mask, x: float, y: float, dx: float, dy: float, reach: float, escape: float) -> float:
     """The distance, in cells, at which a ray enters a blocked one; -1 if it is still in its first wall."""
     column, row = math.floor(x), math.floor(y)
@@ -134,11 +149,13 @@ def _march(blocked: Mask, x: float, y: float, dx: float, dy: float, reach: float
     return reach
 
 
-@kernel
+@lean_kernel
 def _is_buried(blocked: Mask, x: float, y: float, escape: float) -> bool:
     """Whether a point is deep in a wall, or is no number."""
     if not abs(x) + abs(y) < 1e12:
         return True
+    if not (0 <= x < blocked.shape[1] and 0 <= y < blocked.shape[0] and blocked[int(y), int(x)]):
+        return False
     for dx, dy in ((1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0)):
         if _march(blocked, x, y, dx, dy, escape + 1.5, escape) >= 0:
             return False
@@ -156,7 +173,7 @@ def _deflect(blocked: Mask, resolution: float, origin: Pose, paths: Array) -> No
             continue
         for knot in range(1, len(path)):
             aim = (complex(path[knot, 0], path[knot, 1]) - corner) / cell
-            gap, stride, aimed = abs(aim - here), _CATCHING_UP * abs(aim - aimed), aim
+            gap, stride, aimed = length(aim - here), _CATCHING_UP * length(aim - aimed), aim
             if not 1e-9 < gap < 1e6:
                 continue
             straight, best = (aim - here) / gap, here
@@ -171,22 +188,28 @@ def _deflect(blocked: Mask, resolution: float, origin: Pose, paths: Array) -> No
                 )
                 free = _march(blocked, here.real, here.imag, way.real, way.imag, most + _GAP, escape)
                 reached = here + way * max(free - _GAP, 0.0)
-                best = reached if abs(aim - reached) < abs(aim - best) else best
+                best = reached if length(aim - reached) < length(aim - best) else best
             here, place = best, corner + best * cell
             path[knot, 0], path[knot, 1] = place.real, place.imag
 
 
-@kernel
-def _cast(blocked: Mask, resolution: float, origin: Pose, points: Array, rays: Array, found: Array) -> None:
-    """Lower `found` (N, R) to each ray's range in one layer."""
-    cos, sin, escape = math.cos(origin[2]), math.sin(origin[2]), _ESCAPE / resolution
-    for index in range(len(points)):
-        east, north = (points[index, 0] - origin[0]) / resolution, (points[index, 1] - origin[1]) / resolution
-        x, y = cos * east + sin * north, cos * north - sin * east
-        if _is_buried(blocked, x, y, escape):
-            continue
+@lean_kernel
+def range_along(grids: tuple[Grid, ...], start: complex, ray: complex, reach: float) -> float:
+    """`Walls.ranges` of one unit ray, for kernels."""
+    for blocked, corner, east, north, resolution in grids:
+        offset = (start - corner) * (1 / resolution)
+        cell = offset.real * east + offset.imag * north
+        way = ray.real * east + ray.imag * north
+        escape = _ESCAPE / resolution
+        if blocked.size and not _is_buried(blocked, cell.real, cell.imag, escape):
+            cells = _march(blocked, cell.real, cell.imag, way.real, way.imag, reach / resolution, escape)
+            reach = min(reach, max(cells, 0.0) * resolution)
+    return reach
+
+
+@lean_kernel
+def _cast(grids: tuple[Grid, ...], origins: Places, rays: Places, reach: float, found: Array) -> None:
+    """Fills `found` (N, R) with each ray's range."""
+    for index in range(len(origins)):
         for ray in range(rays.shape[1]):
-            east, north = rays[index, ray, 0], rays[index, ray, 1]
-            dx, dy = cos * east + sin * north, cos * north - sin * east
-            distance = _march(blocked, x, y, dx, dy, found[index, ray] / resolution, escape)
-            found[index, ray] = min(found[index, ray], max(distance, 0.0) * resolution)
+            found[index, ray] = range_along(grids, origins[index], rays[index, ray], reach)

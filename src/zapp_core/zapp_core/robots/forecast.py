@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from itertools import takewhile
 
 from zapp_core.robots import RobotModel, Velocity
 from zapp_core.state import RobotState
@@ -34,7 +35,8 @@ class Forecast:
         if until <= time:
             return state
         velocity = model.velocity(state.twist, pose[2])
-        acting = [command for command in self._commands if time - self._period < command[0] < until]
+        recent = takewhile(lambda command: command[0] > time - self._period, reversed(self._commands))
+        acting = [command for command in recent if command[0] < until][::-1]
         for (begin, target), (following, _) in zip(acting, [*acting[1:], (math.inf, velocity)], strict=False):
             if begin > time:
                 pose, time = model.move(pose, velocity, velocity, begin - time), begin

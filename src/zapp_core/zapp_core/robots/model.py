@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, Twist, invert, place
+from zapp_core.geometry import Pose, Twist, as_places, compose, invert, place
 from zapp_core.settings import RobotSettings
 
 Velocity = tuple[float, float, float]
@@ -91,6 +91,8 @@ class RobotModel(ABC):
 
     def distance_to(self, points: Array, pose: Pose) -> Array:
         """How far points (N, 2) are outside the footprint at `pose`, m; at most 0 for those inside."""
+        if not any(self.half_size):
+            return np.abs(as_places(points) - complex(*compose(pose, (*self.center, 0.0))[:2])) - self.radius
         beyond = np.maximum(np.abs(place(points, invert(pose)) - self.center) - self.half_size, 0.0)
         return np.hypot(beyond[:, 0], beyond[:, 1]) - self.radius
 

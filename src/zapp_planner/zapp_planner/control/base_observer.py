@@ -1,7 +1,5 @@
 """A real base, presented to the planner and the controller as the ideal one that they assume."""
 
-from dataclasses import replace
-
 from zapp_core.base_estimate import BaseEstimate
 from zapp_core.robots import RobotModel, Velocity, robot_model
 from zapp_core.robots.forecast import Forecast
@@ -83,9 +81,10 @@ class BaseObserver:
                 dead_band.observe(abs(owed), abs(done), elapsed)
         pose = model.move(state.pose, velocity, velocity, response.lag)
         ideal = RobotState(state.stamp, pose, model.twist(self._velocity, pose[2]))
+        if self.estimate is None or self.estimate.gains != response.gains:
+            # Steering gently is the planner's part. Feedback and braking may use all that the base can do.
+            self._wanted.model = robot_model(BaseEstimate(ideal, 0.0, response.gains).limits(model.settings))
         self.estimate = BaseEstimate(ideal, response.lag, response.gains)
-        # Steering gently is the planner's part. Feedback and braking may use all that the base can do.
-        self._wanted.model = robot_model(replace(self.estimate, lag=0.0).limits(model.settings))
 
     def ahead(self, now: float) -> RobotState:
         """The estimate for the time when a command sent now starts to act."""
@@ -128,7 +127,7 @@ class BaseObserver:
 def _followed(commands: Forecast, velocity: Velocity, since: RobotState, until: float) -> Velocity:
     """An ideal base's velocity at `until`, if it had `velocity` at the reading `since`."""
     model = commands.model
-    state = commands.advance(replace(since, twist=model.twist(velocity, since.pose[2])), until)
+    state = commands.advance(RobotState(since.stamp, since.pose, model.twist(velocity, since.pose[2])), until)
     return model.velocity(state.twist, state.pose[2])
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from zapp_core.arrays import Array, lean_kernel
 from zapp_core.base_estimate import GAIN_RANGE, LONGEST_LAG
 from zapp_core.robots import Velocity
 from zapp_core.settings import RobotSettings
@@ -38,6 +39,8 @@ class BaseResponse:
         self._energy, self._agreement = np.zeros((2, len(_LAGS), 2))
         self._best = 0
         self.lag, self.gains = 0.0, (1.0, 1.0)
+        rest = (0.0, 0.0, 0.0)
+        self.advance(rest, rest, 1.0, (robot.max_speed, 0.0, 0.0))  # loads the kernels, and teaches nothing
 
     @property
     def expected(self) -> Velocity:
@@ -48,8 +51,8 @@ class BaseResponse:
     @property
     def fastest(self) -> tuple[float, float]:
         """The highest speed and turn rate that any lag and gain could explain."""
-        speed, turn = GAIN_RANGE[1] * np.sqrt(self._filtered**2 @ _GROUPS).max(axis=0)
-        return speed, turn
+        x, y, turn = self._filtered.T.tolist()
+        return GAIN_RANGE[1] * max(map(math.hypot, x, y)), GAIN_RANGE[1] * max(map(abs, turn))
 
     def restart(self, velocity: Velocity) -> None:
         """Take the base to move steadily at `velocity`."""
@@ -57,21 +60,58 @@ class BaseResponse:
 
     def advance(self, first: Velocity, last: Velocity, duration: float, moved: Velocity | None) -> None:
         """Follow a command that changes linearly, and compare with the mean velocity `moved`, if known."""
-        lags, begin, end = _LAGS[:, None], np.array(first), np.array(last)
-        trailing, before = lags * (end - begin) / duration, self._filtered
-        self._filtered = end - trailing + (before - begin + trailing) * np.exp(-duration / (lags + 1e-9))
+        means = np.empty_like(self._filtered)
+        _follow(self._filtered, np.array([first, last], float), float(duration), means)
         if moved is None:
             return
-        mean = ((begin + end) / 2 - lags * (self._filtered - before) / duration) / self._scale
         seen = np.array(moved) / self._scale
         # An axis that stands is held by its dead-band, a brake or a wall, which says nothing of gain or lag.
-        weights, kept = duration * (seen**2 @ _GROUPS > 1e-4), math.exp(-duration / _MEMORY)
+        weights = duration * (seen**2 @ _GROUPS > 1e-4)
         if not weights.any():
             return
-        self._energy = kept * self._energy + weights * (mean**2 @ _GROUPS)
-        self._agreement = kept * self._agreement + weights * (mean * seen @ _GROUPS)
-        energy, agreement = self._energy + _PRIOR, self._agreement + _PRIOR
-        gains = np.clip(agreement / energy, *GAIN_RANGE)
-        self._best = int((gains * (gains * energy - 2 * agreement)).sum(axis=1).argmin())
+        gains = np.empty_like(self._energy)
+        kept = math.exp(-duration / _MEMORY)
+        self._best = _fit(self._energy, self._agreement, kept, weights, means / self._scale, seen, gains)
         linear, angular = (1.0 if abs(gain - 1) < _EXACT else gain for gain in gains[self._best].tolist())
         self.lag, self.gains = float(_LAGS[self._best]), (linear, angular)
+
+
+@lean_kernel
+def _follow(filtered: Array, commands: Array, duration: float, means: Array) -> None:
+    """Advance each lag's filter under a ramp between `commands` (2, 3), and fill in its mean meanwhile."""
+    for row, lag in enumerate(_LAGS):
+        for axis in range(3):
+            begin = commands[0, axis]
+            end = commands[1, axis]
+            trailing = lag * (end - begin) / duration
+            after = (
+                end - trailing + (filtered[row, axis] - begin + trailing) * math.exp(-duration / (lag + 1e-9))
+            )
+            means[row, axis] = (begin + end) / 2 - lag * (after - filtered[row, axis]) / duration
+            filtered[row, axis] = after
+
+
+@lean_kernel
+def _fit(
+    energy: Array, agreement: Array, kept: float, weights: Array, means: Array, seen: Array, gains: Array
+) -> int:
+    """Add the evidence of one reading, fill in each lag's gains, and return the lag that fits best."""
+    best = 0
+    least = math.inf
+    for row in range(len(_LAGS)):
+        residual = 0.0
+        for part in range(2):
+            energy[row, part] *= kept
+            agreement[row, part] *= kept
+            for axis in range(3):
+                weighted = _GROUPS[axis, part] * weights[part] * means[row, axis]
+                energy[row, part] += weighted * means[row, axis]
+                agreement[row, part] += weighted * seen[axis]
+            squares = energy[row, part] + _PRIOR
+            products = agreement[row, part] + _PRIOR
+            gains[row, part] = min(max(products / squares, GAIN_RANGE[0]), GAIN_RANGE[1])
+            residual += gains[row, part] * (gains[row, part] * squares - 2 * products)
+        if residual < least:
+            best = row
+            least = residual
+    return best

@@ -47,9 +47,8 @@ class Braking:
         wanted, slowest = self._model.limit(wanted), self._model.approach(last, _REST, self._period)
         gains = np.array([base.gains[0], *base.gains])
         course = NO_COURSE if plan is None else Course(self._velocities(plan) / gains, float(plan.step))
-        begin, end = (
-            (0.0, 0.0) if plan is None else (start.stamp + self._period - plan.start, plan.end - plan.start)
-        )
+        begin = 0.0 if plan is None else start.stamp + self._period - plan.start
+        end = 0.0 if plan is None else plan.end - plan.start
 
         def stop_after(share: float) -> Array | str:
             """The commands of a safe stop that begins that share of the way to `slowest`, or why not."""

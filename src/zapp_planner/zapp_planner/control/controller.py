@@ -18,8 +18,9 @@ from zapp_planner.control.braking import Braking
 from zapp_planner.control.command_gaps import caught_up
 from zapp_planner.control.following import follow_plan, turn_to
 from zapp_planner.control.inputs import Inputs
-from zapp_planner.control.progress import ProgressChecker
+from zapp_planner.control.jerk_limit import JerkLimit
 from zapp_planner.control.speed_limit import within_limit
+from zapp_planner.control.stall import Stall
 from zapp_planner.control.watch import Alarm, watch
 from zapp_planner.control.wheel_slip import WheelSlip
 from zapp_planner.safety.clearance import warm_up
@@ -56,25 +57,25 @@ class Controller:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self.base = BaseObserver(self._model, self._settings)
-        self._forget_progress()
+        self._forget_stalls()
         self._inputs = Inputs(self._settings)
         self._plan: Trajectory | None = None
         self._plan_arrived = 0.0
         self._braking = Braking(self._model, self._settings)
+        self._jerk = JerkLimit(self._model, self._settings.planner.max_jerk, self._period)
         self._held_back = False
         self._alarm: Alarm | None = None
 
     def set_goal(self, goal: Goal | None) -> None:
         self._goal, self._there, self._arrived = goal, False, False
-        self._progress.forget_ground()
 
     def place_map(self, frame: Pose) -> None:
-        """Say where the localiser's frame is in the odometry frame. Progress is judged there."""
+        """Say where the localiser's frame is in the odometry frame. Slip is judged there."""
         self._frame = frame
 
     def set_speed_limit(self, limit: float) -> None:
         """Brake to at most this speed, m/s, whatever the plan says."""
-        self._speed_limit = self._progress.speed_limit = limit
+        self._speed_limit = limit
 
     def hold(self, key: str, reason: str) -> None:
         """Brake, for a cause that only the caller can see, until `release(key)`."""
@@ -140,18 +141,16 @@ class Controller:
         """The command for this period. While it leads nowhere, it has a reason."""
         command, state = self._decide(now), self._inputs.state
         if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
-            self._forget_progress()
+            self._forget_stalls()
             return command
-        braking = command.status == Status.BRAKING
         self._slip.observe(now, state.pose, self._frame, any(command.twist))
-        stuck = self._progress.reason(now, state.pose, command.twist, braking, self._frame)
-        stuck = self._slip.reason or stuck
-        if stuck.startswith(Cause.STALLED) and not braking:
-            return replace(command, reason=stuck)
-        return replace(command, reason=command.reason or stuck or self._inputs.on_board.remark)
+        stalled = self._stall.reason(now, state.pose, command.twist)
+        stalled = self._slip.reason or stalled
+        reasons = (command.reason, stalled) if command.status == Status.BRAKING else (stalled, command.reason)
+        return replace(command, reason=reasons[0] or reasons[1] or self._inputs.on_board.remark)
 
-    def _forget_progress(self) -> None:
-        self._progress = ProgressChecker(self._settings.robot, self._speed_limit)
+    def _forget_stalls(self) -> None:
+        self._stall = Stall(self._settings.robot)
         self._slip = WheelSlip()
 
     def _decide(self, now: float) -> Command:
@@ -194,15 +193,12 @@ class Controller:
         """The command for a velocity, or a slower one, if a safe stop follows it. Else the last safe stop."""
         start = self.base.ahead(now)
         present = self._model.velocity(start.twist, start.pose[2])
-        velocity = self._slip.restrain(self._model, velocity, present, self._period)
+        velocity = self._slip.restrain(
+            self._model, self._jerk.limited(velocity, present), present, self._period
+        )
+        velocity = within_limit(self._model, velocity, present, self._speed_limit, self._period)
         admitted = self._braking.admit(
-            self.base.command_for(
-                within_limit(self._model, velocity, present, self._speed_limit, self._period)
-            ),
-            self._catch_up(now),
-            start,
-            plan,
-            self.base.response,
+            self.base.command_for(velocity), self._catch_up(now), start, plan, self.base.response
         )
         if isinstance(admitted, str):
             self._held_back = True
@@ -282,17 +278,20 @@ class Controller:
         """Whether the robot has come to rest at the goal's position, with none of its way left to drive."""
         state = self.base.measured
         assert state is not None
-        near = arrival.is_near(self._settings, state, goal) and not len(plan.pending)
-        self._there = near and (self._there or arrival.stands(self._settings, state))
+        stands_near = arrival.is_near(self._settings, state, goal) and arrival.stands(self._settings, state)
+        self._there = not len(plan.pending) and (self._there or stands_near)
         return self._there
 
     def _finish(self, now: float, goal: Goal) -> Command:
+        """Come to rest and turn to the goal's heading. A robot that is then off the goal drives on."""
         state, ahead = self.base.measured, self.base.ahead(now)
         assert state is not None
         if goal.yaw is not None and not arrival.faces(self._settings, state, ahead, goal.yaw):
             return self._drive(now, turn_to(self.base.model, goal.yaw, ahead, self._period), None)
-        self._arrived = True
-        return self.brake("", Status.ARRIVED, now)
+        if self._sent and math.hypot(*self._sent[:2]) > self._settings.planner.max_jerk * self._period**2:
+            return self._drive(now, self._model.approach(self._sent, _REST, self._period), None)
+        self._arrived = self._there = arrival.is_near(self._settings, state, goal)
+        return self.brake("", Status.ARRIVED if self._arrived else Status.DRIVING, now)
 
     def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
         self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else _REST

@@ -3,6 +3,8 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
+from zapp_core.geometry import as_places
+from zapp_core.lidar.point_search import nearest_within
 from zapp_core.state import Cause
 from zapp_core.tracks import TrackSet
 
@@ -23,23 +25,20 @@ class OnBoard:
 
     def __init__(self) -> None:
         self.doubt = self.remark = ""
-        self._places: Array = np.zeros((0, 2))
+        self._places = np.zeros(0, complex)
         self._outside: Array = np.zeros(0)
         self._stamp: float | None = None
         self._ridden = 0.0
+        nearest_within(self._places, self._places, _SAME_TRACK)  # loads the kernel
 
     def observe(self, tracks: TrackSet, inside: Mask) -> None:
         """Take in the tracks near the robot, of which those `inside` are in its footprint."""
         elapsed = 0.0 if self._stamp is None else min(tracks.stamp - self._stamp, _OUTSIDE_TIME)
-        outside = np.zeros(len(inside))
-        if len(self._places) and len(inside):
-            apart = np.nan_to_num(
-                np.linalg.norm(tracks.positions[:, None] - self._places, axis=-1), nan=np.inf
-            )
-            outside = np.where(apart.min(axis=1) < _SAME_TRACK, self._outside[apart.argmin(axis=1)], 0.0)
+        places = as_places(tracks.positions)
+        outside = np.append(self._outside, 0.0)[nearest_within(places, self._places, _SAME_TRACK)]
         riding = inside & (outside < _OUTSIDE_TIME)
         self._outside = np.where(riding, 0.0, outside + elapsed)
-        self._places, self._stamp = tracks.positions, tracks.stamp
+        self._places, self._stamp = places, tracks.stamp
         if self._ridden < _RIDING_TIME:
             self._ridden = self._ridden + elapsed if riding.any() else max(self._ridden - elapsed / 4, 0.0)
         unexplained = inside & ~(riding & (self._ridden >= _RIDING_TIME))

@@ -30,6 +30,9 @@ class FieldOfView:
         self._settings, self._model = settings, robot_model(settings.robot)
         self._floor = SeenFloor(self._model, settings.scan.memory)
         self._looks_on_the_spot = not (self._model.swing or self._model.turning_radius)
+        self._turning_room = (
+            self._model.outer_radius + 2 * self._model.turning_radius + settings.planner.obstacle_margin
+        )
         self._reaction = settings.robot.delay + 1 / settings.planner.rate + settings.scan.timeout
         self.reset()
 
@@ -45,8 +48,9 @@ class FieldOfView:
         self._frontier = np.zeros((0, 2))
         if has_blind_side(sectors) or is_covered(sectors, 2 * self._model.outer_radius):
             looked_at = partial(in_sight, sectors)
+            front = self.front
             for scan in scans:
-                self._floor.add(scan, pose, self.front, looked_at)
+                self._floor.add(scan, pose, front, looked_at)
             self._frontier = self._floor.frontier(pose, looked_at)
 
     @property
@@ -54,9 +58,28 @@ class FieldOfView:
         """(F, 2) the rim of the unseen floor that must be planned round."""
         return self._frontier[:0] if self._looks_on_the_spot else self._frontier
 
-    def closes(self, point: Array) -> bool:
-        """Whether the `obstacles` leave the robot no room at a point (2)."""
-        return bool((np.hypot(*(self.obstacles - point).T) < self._model.inner_radius).any())
+    def within_turn(self, points: Array) -> Mask:
+        """Which points (N, 2) the robot could come too near if it turned round where it is."""
+        return np.hypot(*(points - self._pose[:2]).T) < self._turning_room
+
+    def place_to_look(self, way: Array) -> tuple[float, Array] | None:
+        """How far along a way (P, 2) the robot must stop to look, m, and at what (2); None if it need not.
+
+        It stops at the last place before unseen floor where it has room to turn.
+        """
+        if not len(self.obstacles):
+            return None
+        samples = resample(way, CELL)
+        gaps = np.linalg.norm(samples[:, None] - self.obstacles, axis=-1).min(axis=1)
+        crosses = gaps < CELL
+        if not crosses.any():
+            return None
+        crossing = int(crosses.argmax())
+        roomy = np.flatnonzero(gaps[:crossing] > self._turning_room + 2 * CELL)
+        is_hemmed_in = self.within_turn(self.obstacles).any()
+        return CELL * float(roomy.max(initial=crossing * (is_hemmed_in and not len(roomy)))), samples[
+            crossing
+        ]
 
     @property
     def front(self) -> float:

@@ -4,9 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from zapp_core.arrays import Array, Mask
+from zapp_core.arrays import Mask, Places
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry import Pose, as_places, compose, invert, pairs, place
+from zapp_core.lidar.map_ranges import on_cells
+from zapp_core.lidar.point_search import near_segments
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.odometry import OdometryLog
@@ -14,6 +16,7 @@ from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
+from zapp_core.tracks import body_radii
 from zapp_planner.mapping.field_of_view import FieldOfView
 from zapp_planner.mapping.scan_memory import ScanMemory
 from zapp_planner.mapping.scan_slip import ScanSlip
@@ -23,8 +26,8 @@ from zapp_planner.mapping.standing_people import StandingPeople
 _PERSON_SLACK = 0.2
 """A return this near a tracked person's outline, in metres, is theirs."""
 
-_WALL_SLACK = 0.045 * np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
-"""A return is the map's if one of these offsets from it, in metres, is on a blocked cell."""
+_WALL_SLACK = 0.045
+"""A return is the map's if a shift by this along the map's axes, in metres, puts it on a blocked cell."""
 
 _MAP_ERROR = 0.1
 """Something that stands free, but this near a blocked cell, m, is what the map shows there."""
@@ -46,10 +49,12 @@ class ScanIntake:
         self.slip = ScanSlip(self._model.outer_radius)
         self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
-        self.obstacles = SensedObstacles(self.memory)
         self.standing = StandingPeople(settings.people.size, settings.scan.range)
         self.view = FieldOfView(settings)
         self.reset()
+        nowhere = np.zeros(0, complex)
+        near_segments(nowhere, nowhere, nowhere, np.zeros(0))  # these two load the kernels
+        _on_walls(nowhere, ClearanceField(np.zeros((1, 1), np.float32), 1.0, (0, 0, 0)), (0, 0, 0))
 
     def reset(self) -> None:
         self.slip.reset()
@@ -59,7 +64,7 @@ class ScanIntake:
         self.view.reset()
         self.newest: dict[int, Scan] = {}
         self.period = 0.0
-        self.obstacles.inferred = np.zeros((0, 2))
+        self.obstacles = SensedObstacles(self.memory)
 
     def observe(self, scan: Scan, arrived: float | None) -> None:
         """Raises InputError for what is no scan."""
@@ -92,11 +97,11 @@ class ScanIntake:
         if not stamps:
             return
         points = self.memory.returns
-        explained = self._on_people(points, prediction, min(stamps), now)
+        places = as_places(points)
+        explained = self._on_people(places, prediction, min(stamps), now)
         explained |= self._model.distance_to(points, pose) <= 0
         if field is not None:
-            cells = field.to_grid(place(points, invert(frame)))
-            explained |= (field.at_grid(cells[:, None] + _WALL_SLACK) == 0).any(axis=1)
+            explained |= _on_walls(places, field, frame)
         self.memory.discard(explained)
         self.period = min(max(periods.values()), self._settings.scan.timeout)
         self._infer(pose)
@@ -107,7 +112,9 @@ class ScanIntake:
         self.newest = {each.number: self.newest[each.number] for each in lidars if each.number in self.newest}
         self.view.observe(self.newest.values(), [each for lidar in lidars for each in lidar.sectors], pose)
         self.standing.keep_those_on(self.memory.points)
-        self.obstacles.inferred = np.concatenate([self.standing.outlines(PADDING / 2), self.view.obstacles])
+        self.obstacles.infer(
+            self.standing.outlines(PADDING / 2), self._settings.people.size, self.view.obstacles
+        )
 
     def _is_known(
         self,
@@ -116,19 +123,25 @@ class ScanIntake:
         prediction: Prediction,
         field: ClearanceField | None,
         frame: Pose,
-        points: Array,
+        places: Places,
     ) -> Mask:
-        """Which points (N, 2) are on a tracked person, or so near the map's walls as to be part of them."""
-        known = self._on_people(points, prediction, scan.stamp, now)
-        return known if field is None else known | (field.at(place(points, invert(frame))) < _MAP_ERROR)
+        """Which places are on a tracked person, or so near the map's walls as to be part of them."""
+        known = self._on_people(places, prediction, scan.stamp, now)
+        if field is None or known.all():
+            return known
+        return known | (field.at(place(pairs(places), invert(frame))) < _MAP_ERROR)
 
-    def _on_people(self, points: Array, prediction: Prediction, since: float, until: float) -> Mask:
-        """Which points lie on the stretch that somebody walked while the beams were cast."""
-        places = prediction.means[:, 0, :2] @ np.array([1, 1j])
-        velocities = (places[:, 1] - places[:, 0]) / prediction.step
-        offsets = (points @ np.array([1, 1j]))[:, None] - places[:, 0]
-        passed = (offsets * velocities.conj()).real / np.maximum(np.abs(velocities) ** 2, 1e-9)
-        passed = np.clip(passed, min(since, until) - prediction.stamp, max(since, until) - prediction.stamp)
-        norm = np.inf if self._settings.people.shape == "disc" else 2
-        radii = np.linalg.norm(prediction.sizes, norm, axis=1) / 2
-        return (np.abs(offsets - passed * velocities) < radii + _PERSON_SLACK).any(axis=1)
+    def _on_people(self, places: Places, prediction: Prediction, since: float, until: float) -> Mask:
+        """Which places lie on the stretch that somebody walked while the beams were cast."""
+        first, second = as_places(prediction.means[:, 0, :2]).T
+        velocities = (second - first) / prediction.step
+        starts = first + (since - prediction.stamp) * velocities
+        ends = first + (until - prediction.stamp) * velocities
+        radii = body_radii(prediction.sizes, self._settings.people.shape)
+        return near_segments(places, starts, ends, radii + _PERSON_SLACK)
+
+
+def _on_walls(places: Places, field: ClearanceField, frame: Pose) -> Mask:
+    """Which places are on the blocked cells of a map in `frame`."""
+    on_field = invert(compose(frame, field.origin))
+    return on_cells(field.distances, 0, field.resolution, places, on_field, _WALL_SLACK)

@@ -1,12 +1,13 @@
 """Wheels that turn while a lidar's view stays as it is. It needs no map and no localiser."""
 
+import cmath
 import math
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from zapp_core.arrays import Array, Indices, Mask
-from zapp_core.geometry import compose, invert, place
+from zapp_core.arrays import Array, Indices, Mask, Places
+from zapp_core.geometry import compose, invert
 from zapp_core.scan import Scan
 from zapp_core.state import Cause
 from zapp_planner.control.wheel_slip import CRAWL, LEAST_TRAVEL, LEVER
@@ -56,18 +57,23 @@ class ScanSlip:
     def observe(self, scan: Scan, lidar: int) -> None:
         """Take in a scan of the lidar with that number."""
         reference = self._references.setdefault(lidar, scan)
-        x, y, turn = motion = compose(invert(reference.pose), scan.pose)
+        x, y, turn = compose(invert(reference.pose), scan.pose)
         if math.hypot(x, y, LEVER * turn) < LEAST_TRAVEL:
             return
         self._references[lidar] = scan
         for gone in [each for each, last in self._references.items() if scan.stamp - last.stamp > _MEMORY]:
             del self._references[gone]
             self._slipping_since.pop(gone, None)
-        before, points = self._returns(reference), self._returns(scan)
-        fits_standing, _ = _match(before, points)
-        fits_motion, contradicts_motion = _match(before, place(points, motion))
-        stood = _count_sectors(points[fits_standing & contradicts_motion])
-        moved = _count_sectors(points[fits_motion & ~fits_standing])
+        least, most = _bounds(self._returns(reference))
+        places = self._returns(scan)
+        sectors = _sector(places)
+        fits_standing = _fits(places, least[sectors], most[sectors])
+        carried = complex(x, y) + places * cmath.exp(1j * turn)
+        toward = _sector(carried)
+        fits_motion = _fits(carried, least[toward], most[toward])
+        contradicts_motion = np.isfinite(least[toward]) & ~fits_motion
+        stood = len(set(sectors[fits_standing & contradicts_motion].tolist()))
+        moved = len(set(sectors[fits_motion & ~fits_standing].tolist()))
         if stood < max(_LEAST_SECTORS, _MAJORITY * moved):
             self._slipping_since.pop(lidar, None)
         else:
@@ -75,37 +81,28 @@ class ScanSlip:
         since = min(self._slipping_since.values(), default=math.inf)
         self.reason = _REASON if scan.stamp - since >= _WINDOW else ""
 
-    def _returns(self, scan: Scan) -> Array:
-        """(N, 2) in the lidar's frame, less the greatest range, which some drivers write for no return."""
+    def _returns(self, scan: Scan) -> Places:
+        """In the lidar's frame, less the greatest range, which some drivers write for no return."""
         kept = (scan.ranges > max(self._nearest, scan.range_min)) & (scan.ranges < scan.range_max)
         kept &= scan.ranges < scan.ranges[kept].max(initial=0.0)
-        angles = scan.angles[kept]
-        return scan.ranges[kept, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+        return scan.ranges[kept] * scan.directions[kept]
 
 
-def _sector(points: Array) -> Indices:
-    return np.floor(np.arctan2(points[:, 1], points[:, 0]) * _SECTORS / math.tau).astype(int) % _SECTORS
+def _sector(places: Places) -> Indices:
+    return np.floor(np.arctan2(places.imag, places.real) * _SECTORS / math.tau).astype(int) % _SECTORS
 
 
-def _count_sectors(points: Array) -> int:
-    return len(np.unique(_sector(points)))
+def _bounds(returns: Places) -> tuple[Array, Array]:
+    """The least and the greatest range among `returns` around each sector; inf and -inf without any."""
+    sectors = _sector(returns)
+    least = np.full(_SECTORS, np.inf)
+    most = np.full(_SECTORS, -np.inf)
+    np.minimum.at(least, sectors, np.abs(returns))
+    np.maximum.at(most, sectors, np.abs(returns))
+    return minimum_filter1d(least, _BLUR, mode="wrap"), maximum_filter1d(most, _BLUR, mode="wrap")
 
 
-def _bounds(returns: Array, points: Array) -> tuple[Array, Array]:
-    """The least and the greatest range among `returns` toward each point; inf and -inf without any."""
-    least, most = np.full(_SECTORS, np.inf), np.full(_SECTORS, -np.inf)
-    np.minimum.at(least, _sector(returns), np.hypot(*returns.T))
-    np.maximum.at(most, _sector(returns), np.hypot(*returns.T))
-    toward = _sector(points)
-    return (
-        minimum_filter1d(least, _BLUR, mode="wrap")[toward] - _RANGE_NOISE,
-        maximum_filter1d(most, _BLUR, mode="wrap")[toward] + _RANGE_NOISE,
-    )
-
-
-def _match(returns: Array, points: Array) -> tuple[Mask, Mask]:
-    """Which points lie on the surfaces that `returns` show, and which lie before or behind them."""
-    least, most = _bounds(returns, points)
-    ranges = np.hypot(*points.T)
-    fits = (least <= ranges) & (ranges <= most)
-    return fits, np.isfinite(least) & ~fits
+def _fits(places: Places, least: Array, most: Array) -> Mask:
+    """Which places lie between two ranges, but for noise."""
+    ranges = np.abs(places)
+    return (least - _RANGE_NOISE <= ranges) & (ranges <= most + _RANGE_NOISE)

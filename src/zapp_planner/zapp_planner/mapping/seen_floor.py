@@ -6,7 +6,9 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from zapp_core.arrays import Array, Indices, Mask
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry import Pose, as_places, invert, place
+from zapp_core.lidar.beams import flanking_beams
+from zapp_core.lidar.stamp_grid import StampGrid
 from zapp_core.robots import RobotModel
 from zapp_core.scan import Scan
 
@@ -33,12 +35,11 @@ class SeenFloor:
     def __init__(self, model: RobotModel, memory: float) -> None:
         self._model, self._memory = model, memory
         self._size = round(model.outer_radius / CELL)
-        self._side = _SIDE + 2 * self._size
         self.reset()
 
     def reset(self) -> None:
-        self._cells = np.zeros((self._side, self._side, 2), np.int64)
-        self._stamps, self._newest = np.full((self._side, self._side), -np.inf), -np.inf
+        self._grid = StampGrid(_SIDE + 2 * self._size)
+        self._newest = -np.inf
 
     def add(self, scan: Scan, robot: Pose, front: float, in_view: Callable[[Array], Mask]) -> None:
         """Mark the floor under the robot and short of the ranges: metres, +inf, or NaN for a blind beam.
@@ -50,14 +51,14 @@ class SeenFloor:
         self._newest = scan.stamp
         self._mark_the_start(robot, front, in_view)
         cells = _window(robot, _RADIUS + self._size).reshape(-1, 2)
-        x, y = place(cells * CELL, invert(scan.pose)).T
-        order = np.argsort(np.remainder(scan.angles, 2 * np.pi))
-        angles, ranges = scan.angles[order], np.minimum(scan.ranges[order], scan.range_max)
-        bearings = np.remainder(np.arctan2(y, x), 2 * np.pi)
-        beams = np.searchsorted(np.remainder(angles, 2 * np.pi), bearings) % len(angles)
-        gaps = np.remainder(angles - np.roll(angles, 1), 2 * np.pi)
-        ranges = np.where(gaps <= 3 * np.median(gaps), np.fmax(ranges, np.roll(ranges, 1)), np.nan)
-        self._mark(cells[np.hypot(x, y) < ranges[beams] + CELL], scan.stamp)
+        offsets = as_places(cells) * CELL - complex(*scan.pose[:2])
+        beams, _, gaps = flanking_beams(scan, offsets)
+        ranges = np.minimum(np.fmax(scan.ranges[beams[0]], scan.ranges[beams[1]]), scan.range_max)
+        angles = np.sort(np.remainder(scan.angles, 2 * np.pi))
+        usual_gap = np.median(np.diff(angles, append=angles[0] + 2 * np.pi))
+        self._grid.mark(
+            cells.compress((gaps <= 3 * usual_gap) & (np.abs(offsets) < ranges + CELL), axis=0), scan.stamp
+        )
 
     def contains(self, points: Array) -> Mask:
         """Which points (..., 2) have been seen."""
@@ -79,23 +80,18 @@ class SeenFloor:
         needed = gaps < _BERTH + CELL
         lane = (along > 0) & (np.abs(across) <= np.abs(across[needed]).max())
         needed[lane] |= ~in_view(local[lane])
-        slots = tuple((cells % self._side).T)
-        known = (self._cells[slots] == cells).all(axis=1) & np.isfinite(self._stamps[slots])
-        is_new = not known[np.hypot(along, across).argmin()]
-        self._mark(cells[(gaps <= 0) | (needed & (known | is_new))], self._newest)
-
-    def _mark(self, cells: Indices, stamp: float) -> None:
-        slots = tuple((cells % self._side).T)
-        self._cells[slots], self._stamps[slots] = cells, stamp
+        known = np.isfinite(self._grid.stamps(cells))
+        is_new = not known[(along**2 + across**2).argmin()]
+        self._grid.mark(cells[(gaps <= 0) | (needed & (known | is_new))], self._newest)
 
     def _has(self, cells: Indices) -> Mask:
-        slots = tuple(np.moveaxis(cells % self._side, -1, 0))
-        return (self._cells[slots] == cells).all(axis=-1) & (
-            self._stamps[slots] >= self._newest - self._memory
-        )
+        return self._grid.stamps(cells) >= self._newest - self._memory
 
 
 def _window(robot: Pose, radius: int) -> Indices:
     """(2 radius + 1, 2 radius + 1, 2) the cells round the robot's."""
-    offsets = np.mgrid[-radius : radius + 1, -radius : radius + 1].transpose(1, 2, 0)
-    return np.round(np.array(robot[:2]) / CELL).astype(np.int64) + offsets
+    steps = np.arange(-radius, radius + 1)
+    cells = np.empty((len(steps), len(steps), 2), np.int64)
+    cells[..., 0] = round(robot[0] / CELL) + steps[:, None]
+    cells[..., 1] = round(robot[1] / CELL) + steps
+    return cells

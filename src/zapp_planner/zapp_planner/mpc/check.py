@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_planner.mpc.dynamics.motion import path_bends
 from zapp_planner.mpc.problem import Problem
-from zapp_planner.mpc.solvers.qp.dynamics import path_bends
 from zapp_planner.safety.clearance import FAR, clearances
 
 
@@ -55,5 +55,5 @@ def check_plan(problem: Problem, states: Array) -> Verdict:
     at_start = clearances(robot, problem.start[None, None, :3].repeat(2, axis=1), problem.obstacles)
     demanded = np.minimum(problem.settings.obstacle_margin / 2 + bends, at_start - 2e-4)
     slack = (chords - demanded).min(axis=0, initial=FAR)
-    expected = (people.centers - problem.off_mean)[:, 0]
+    expected = (people.centers - problem.people.centers + problem.means)[:, 0]
     return Verdict(to_people, chords.min(axis=0, initial=FAR) - bends, slack, expected)

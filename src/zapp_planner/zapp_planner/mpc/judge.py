@@ -9,9 +9,9 @@ from zapp_core.arrays import Array
 from zapp_core.state import Cause
 from zapp_core.trajectory import PlanStatus
 from zapp_planner.mpc.check import Verdict, check_plan
+from zapp_planner.mpc.dynamics.controls import braking_controls
+from zapp_planner.mpc.dynamics.motion import rollout
 from zapp_planner.mpc.problem import Problem, Solution
-from zapp_planner.mpc.solvers.qp.dynamics import rollout
-from zapp_planner.mpc.states import braking_controls
 from zapp_planner.safety.clearance import clearances
 
 _TIE = 2e-3
@@ -40,7 +40,7 @@ def single_course(problem: Problem, controls: Array, status: str) -> Solution:
 def judge(problem: Problem, solution: Solution) -> Judged:
     """The status of a plan, and how many of its steps may be driven."""
     verdict = check_plan(problem, solution.states)
-    rule = _judge_whole if problem.reach is None or problem.settings.drive_unchecked else _judge_start
+    rule = _judge_start if problem.checks_stop and not problem.settings.drive_unchecked else _judge_whole
     return replace(rule(problem, solution, verdict), yaws=problem.yaws)
 
 
@@ -69,7 +69,7 @@ def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> Judg
     """Without a checked stop, a plan is clear if all of it keeps out of every tube and obstacle.
 
     Braking is no refuge from somebody who walks on, so a plan that fails is still driven if it keeps off the
-    obstacles, and during the consensus window off the tubes' cores, at least as well as braking would.
+    obstacles, and during the consensus window off people's bodies, at least as well as braking would.
     """
     if verdict.clear:
         return Judged(solution, verdict, PlanStatus.CLEAR)
@@ -90,7 +90,7 @@ def _blocked(verdict: Verdict) -> str:
 
 def _beats_braking(problem: Problem, solution: Solution) -> bool:
     settings = problem.settings
-    problem = replace(problem, people=problem.cores, off_mean=settings.core * problem.off_mean)
+    problem = replace(problem, people=problem.bodies)
     verdict = check_plan(problem, solution.states)
     soon = verdict.people[:, : settings.consensus_steps].min()
     if verdict.clear_of_obstacles and soon > 0:

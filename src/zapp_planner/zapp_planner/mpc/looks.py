@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import wrap
+from zapp_core.geometry import as_places, wrap
 from zapp_core.settings import Settings
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
-from zapp_planner.mapping.occlusion.hiding_places import nearest_by_sector
+from zapp_planner.mapping.occlusion.hiding_places import SECTORS, nearest_by_sector
 from zapp_planner.mapping.occlusion.lookout import Lookout
 from zapp_planner.safety.reach import COLUMNS, POSITION_ERROR, hidden_reach
 from zapp_planner.safety.robot import Robot
@@ -38,12 +38,12 @@ class ExpectedMotion:
 
     def looks(self, last: Lookout, stamps: Array, braking: Array) -> list[Look]:
         """The looks round that begin at `stamps` (T), each with a stop that begins at `braking` (T)."""
-        times, speeds = self.times, np.linalg.norm(self.robot.twists(self.states)[:, :2], axis=1)
-        durations = np.interp(braking, times, speeds) / self.robot.acceleration
-        stops = np.interp(braking + durations / 2, times, self.states[:, :2] @ (1, 1j))
+        times, twists = self.times, self.robot.twists(self.states)
+        durations = np.interp(braking, times, np.hypot(twists[:, 0], twists[:, 1])) / self.robot.acceleration
+        stops = np.interp(braking + durations / 2, times, as_places(self.states[:, :2]))
         turn = self.states[0, 2] - last.pose[2]
-        poses = np.vstack([last.pose, self.states[:, :3] + (0.0, 0.0, wrap(turn) - turn)])
-        times = np.append(min(last.stamp, self.start - 1e-9), times)
+        poses = np.concatenate([[last.pose], self.states[:, :3] + (0.0, 0.0, wrap(turn) - turn)])
+        times = np.concatenate([[min(last.stamp, self.start - 1e-9)], times])
         x, y, yaw = (np.interp(stamps, times, column).tolist() for column in poses.T)
         parts = stamps.tolist(), zip(x, y, yaw, strict=True), stops.tolist(), (braking + durations).tolist()
         return [Look(*each) for each in zip(*parts, strict=True)]
@@ -63,10 +63,10 @@ def hidden_stop_reach(
     age = motion.start - last.stamp + max(1 / settings.controller.rate, last.period)
     knots = slice(1, math.ceil(robot.speed / robot.acceleration / robot.step) + 2)
     looks = motion.looks(last, times[knots] - age, times[knots])
-    found = np.stack([nearest_by_sector(hidden.places(look), look.stop) for look in looks], axis=1)
-    found = found[~np.isnan(found[..., 0]).all(axis=1)]
-    places = np.full((len(found), len(times), 2), np.nan)
-    places[:, knots] = found
+    places = np.full((SECTORS, len(times), 2), np.nan)
+    for knot, look in enumerate(looks, knots.start):
+        places[:, knot] = nearest_by_sector(hidden.places(look), look.stop)
+    places = places[~np.isnan(places[..., 0]).all(axis=1)]
     table = hidden_reach(places, settings.people.size / 2, settings.safety)
     table[..., POSITION_ERROR] += _MARGIN + settings.safety.hidden_speed * max(age - reaction_time, 0.0)
     return table

@@ -1,15 +1,17 @@
 """One contingency MPC problem, described apart from any solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.maps.walls import Walls
 from zapp_core.settings import PlannerSettings
 from zapp_core.sweep import path_bend
-from zapp_planner.mpc.reference import Reference
 from zapp_planner.mpc.tubes import Reaction
+from zapp_planner.routing.route import Route
+from zapp_planner.safety.reach import COLUMNS
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
 
@@ -19,33 +21,39 @@ PERSON_ACCELERATION = 4.25
 
 @dataclass(frozen=True)
 class Problem:
-    """Find controls (B, T, 2), equal across branches for the consensus window, that follow the reference
-    while branch b stays out of the people's tubes b and the obstacles, and ends with room to brake.
+    """Find controls (B, T, 2), equal across branches for the consensus window, that get along the route
+    while branch b keeps off the people's tubes b and the obstacles, and ends with room to brake.
 
     Attributes:
-        start: (5) the robot's state when the plan takes effect.
+        start: (5) the robot's state when the plan takes effect, and `controls` its accelerations then.
+        tolerance: the route's end is reached within this distance, m.
+        means: (N, B, K, 2) of the people. A wall's cut moves a tube's centre off its mean.
+        heedless: (N, K, 2) where they would walk were the robot not there.
+        stood: (N) for how long each has stood, s.
         weights: (B) each branch's share of the cost.
-        off_mean: (N, B, K, 2) from people's means to their tubes' centres, which a wall's cut moves.
-        reach: (R, K, COLUMNS) the reach table of those whom a stop from each knot must clear. None if stops
-            are not checked.
-        reaction_time: seconds from a reading of the tracker to the start of a stop.
-        margin_cuts: (N) by how much less than `agent_margin` each person may be passed, m.
+        reach: (R, K, COLUMNS) the reach table of those whom a stop from each knot must clear.
+        reaction_time: the age of that reach as a stop begins, s.
         yaws: (K, 2) the scheduled yaw and turn rate of an omnidirectional base; None keeps the start's yaw.
     """
 
     settings: PlannerSettings
     robot: Robot
     start: Array
+    controls: tuple[float, float]
     goal: tuple[float, float]
-    reference: Reference
+    tolerance: float
+    route: Route
     people: Tubes
+    means: Array
+    heedless: Array
+    stood: Array
     reaction: Reaction
-    obstacles: Tubes
     weights: Array
-    off_mean: Array | float = 0.0
-    reach: Array | None = None
+    obstacles: Tubes
+    walls: Walls
+    checks_stop: bool
+    reach: Array = field(default_factory=lambda: np.zeros((0, 0, COLUMNS)))
     reaction_time: float = 0.0
-    margin_cuts: Array | float = 0.0
     yaws: Array | None = None
 
     def turned(self, states: Array) -> Array:
@@ -56,15 +64,8 @@ class Problem:
 
     @cached_property
     def bodies(self) -> Tubes:
-        """People's bodies along their likeliest paths."""
-        means, generators = self.people.centers - self.off_mean, self.people.generators
-        return Tubes.of(means[:, :1], generators[:, :1, :, :-2], self.people.radii)
-
-    @cached_property
-    def cores(self) -> Tubes:
-        """People's tubes with their confidence zonotopes shrunk toward the means, to `settings.core`."""
-        share = self.settings.core
-        return self.people.narrowed(share)._replace(centers=self.people.centers - (1 - share) * self.off_mean)
+        """People's bodies along their means."""
+        return Tubes.of(self.means, self.people.generators[..., :-2, :], self.people.radii)
 
     @property
     def people_bend(self) -> float:

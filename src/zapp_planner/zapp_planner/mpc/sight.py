@@ -9,10 +9,10 @@ import numpy as np
 from zapp_core.geometry import wrap
 from zapp_core.state import Cause, RobotState
 from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.mpc.dynamics.controls import braking_controls
 from zapp_planner.mpc.facing import schedule_yaws
 from zapp_planner.mpc.judge import Judged, judge, single_course
 from zapp_planner.mpc.problem import Problem
-from zapp_planner.mpc.states import braking_controls
 
 _CRAWL = 0.05
 """A robot that may go no faster than this, m/s, stands."""

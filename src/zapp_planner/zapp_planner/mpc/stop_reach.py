@@ -3,30 +3,61 @@
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.maps.walls import Walls
+from zapp_core.geometry import differentiation
 from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mpc.problem import Problem
-from zapp_planner.safety.reach import POSITION_ERROR, X, tracked_reach
+from zapp_planner.safety.reach import (
+    ACCELERATION,
+    POSITION_ERROR,
+    VELOCITY_ERROR,
+    VX,
+    VY,
+    X,
+    Y,
+    tracked_reach,
+)
 
-_MARGIN = 0.12
-"""Plans keep this much further off than the controller demands, so that noise does not trip it, m."""
+_WALKING_SPEED = 1.0
+"""Plans allow for a harder start the further somebody is below this, m/s: from rest, twice the bound."""
+
+_NOTICING = 0.25
+"""The tracks show that somebody has turned back after this time, s."""
 
 
-def tracked_stop_reach(problem: Problem, path: Array, walls: Walls, settings: Settings) -> Array:
+def tracked_stop_reach(problem: Problem, path: Array, settings: Settings) -> Array:
     """The reach table (R, K, COLUMNS) of people on their likeliest paths, for a robot near `path` (K, 2).
 
-    Somebody behind a wall at a knot is left out there.
+    Somebody behind a wall at a knot is left out there. A plan must hold until the next replaces it, so each
+    reach is wider by what it grows in that time. Further rows are for the same people if they stop dead,
+    and if they turn back.
     """
-    bodies = problem.bodies
+    bodies, walls = problem.bodies, problem.walls
     means, radii = bodies.centers[:, 0], bodies.radii + np.hypot(*bodies.extents[:, 0, 0].T)
-    velocities = np.gradient(means, problem.robot.step, axis=1)
-    table = tracked_reach(means, velocities, radii[:, None], settings.safety)
+    rates = differentiation(problem.robot.step, len(path))
+    table = tracked_reach(means, rates @ means, radii[:, None], settings.safety)
+    period, bounds = 1 / settings.planner.rate, settings.safety
+    table[..., POSITION_ERROR] += (bounds.velocity_error + bounds.acceleration * period / 2) * period
+    table[..., VELOCITY_ERROR] += bounds.acceleration * period
+    table[..., ACCELERATION] *= 2 - np.minimum(np.hypot(table[..., VX], table[..., VY]) / _WALKING_SPEED, 1.0)
     if walls.layers:
-        parted = walls.crossed(np.broadcast_to(path, means.shape).reshape(-1, 2), means.reshape(-1, 2))
-        table[parted.reshape(means.shape[:2]), X] = np.nan
-    table[..., POSITION_ERROR] += _MARGIN
-    return table
+        table[walls.crossed(path, means), X] = np.nan
+    halted = table.copy()
+    halted[..., (VX, VY, VELOCITY_ERROR, ACCELERATION)] = 0.0
+    return np.concatenate([table, halted, _turned_back(table, path, rates @ path)])
+
+
+def _turned_back(table: Array, path: Array, own: Array) -> Array:
+    """The reach table of those who walk away from `path`, if they turned back: the robot's headway.
+
+    The robot would notice that late, and drive on at its `own` velocities (K, 2) until then.
+    """
+    leaving = ((table[..., X : Y + 1] - path) * table[..., VX : VY + 1]).sum(axis=-1) > 0
+    turned = table.copy()
+    turned[..., VX : VY + 1] *= -1
+    turned[..., X : Y + 1] += (turned[..., VX : VY + 1] - own) * _NOTICING
+    turned[~leaving, X], turned[..., (VELOCITY_ERROR, ACCELERATION)] = np.nan, 0.0
+    return turned[leaving.any(axis=1)]
 
 
 def obstacles_in_reach(problem: Problem, settings: Settings) -> Zonotope:

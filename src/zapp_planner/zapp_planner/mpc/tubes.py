@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, kernel
 from zapp_core.confidence import confidence_scale, principal_axes
 from zapp_core.geometry import interpolation
 from zapp_core.maps.walls import NO_WALLS, Walls
@@ -27,18 +27,35 @@ class Reaction(NamedTuple):
     trust: float
     """A departure counts up to this length, m: further out, the linearisation would invent reactions."""
 
-    def shift(self, paths: Array) -> Array | float:
-        """(N, B, K, 2) how far the tubes move if the robot's branches pass through `paths` (B, K, 2)."""
+    def shifts(self, paths: Array, count: int) -> Array:
+        """(B, N, 2 K) how far the `count` people move if the robot's branches follow `paths` (B, K, 2)."""
         if not len(self.jacobians):
-            return 0.0
-        departure = paths - self.nominal
-        departure = departure / np.maximum(np.hypot(departure[..., :1], departure[..., 1:]) / self.trust, 1.0)
-        shift = self.jacobians @ departure.reshape(len(paths), -1, 1).astype(np.float32)
-        return shift.reshape(len(shift), *paths.shape)
+            return np.zeros((len(paths), count, self.nominal.size))
+        return _shifts(self, np.array(paths, order="C"))
 
     def moved(self, tubes: Tubes, paths: Array) -> Tubes:
         """The tubes after that shift."""
-        return tubes._replace(centers=tubes.centers + self.shift(paths))
+        shifts = self.shifts(paths, len(tubes.radii))
+        return tubes._replace(centers=tubes.centers + shifts.swapaxes(0, 1).reshape(tubes.centers.shape))
+
+
+@kernel
+def _shifts(reaction: Reaction, paths: Array) -> Array:
+    jacobians, nominal, trust = reaction
+    shifts = np.empty((len(paths), len(jacobians), nominal.size))
+    departure = np.empty(nominal.size, np.float32)
+    for branch in range(len(paths)):
+        for knot in range(len(nominal)):
+            x, y = paths[branch, knot, 0] - nominal[knot, 0], paths[branch, knot, 1] - nominal[knot, 1]
+            excess = max(math.sqrt(x * x + y * y) / trust, 1.0)
+            departure[2 * knot], departure[2 * knot + 1] = x / excess, y / excess
+        for person in range(len(jacobians)):
+            for row in range(nominal.size):
+                shift = np.float32(0.0)
+                for column in range(nominal.size):
+                    shift += jacobians[person, branch, row, column] * departure[column]
+                shifts[branch, person, row] = shift
+    return shifts
 
 
 def people_tubes(
@@ -68,13 +85,10 @@ def people_tubes(
         means, nominal = onto_plan @ means, onto_plan @ prediction.ego_path
         covariances = _resample_covariances(covariances, times, prediction.step)
         if jacobians is not None:
-            onto_prediction = interpolation(
-                prediction.step * np.arange(given) - times[0], planner.step, knots
-            )
-            left, right = (
-                np.kron(matrix, np.eye(2)).astype(np.float32) for matrix in (onto_plan, onto_prediction)
-            )
-            jacobians = left @ jacobians.reshape(*order.shape, 2 * given, 2 * given) @ right
+            back = interpolation(prediction.step * np.arange(given) - times[0], planner.step, knots)
+            both_axes = (back[:, None, :, None] * np.eye(2)[:, None]).reshape(2 * given, 2 * knots)
+            rows = onto_plan.astype(np.float32) @ jacobians.reshape(-1, given, 4 * given)
+            jacobians = rows.reshape(-1, 2 * given) @ both_axes.astype(np.float32)
 
     axes = _scale(prediction, settings) * np.swapaxes(principal_axes(covariances), -1, -2)
     body, radii = bodies(prediction.sizes, settings.people.shape)
@@ -83,11 +97,20 @@ def people_tubes(
     slopes = np.zeros(shape, np.float32) if jacobians is None else np.ascontiguousarray(jacobians, np.float32)
     weights = prediction.probabilities[chosen].sum(axis=0) + 0.05 * len(order) + 1e-9
     tubes = Tubes.of(means, np.concatenate([body, axes], axis=3), radii)
-    return (
-        tubes,
-        Reaction(slopes.reshape(shape), np.array(nominal, dtype=float), trust),
-        weights / weights.sum(),
-    )
+    reaction = Reaction(slopes.reshape(shape), np.array(nominal, dtype=float), trust)
+    return tubes, reaction, weights / weights.sum()
+
+
+def heedless_paths(prediction: Prediction, settings: Settings, start: float) -> Array:
+    """(N, K, 2) where people would walk were the robot not there, at the knots of a plan from `start`.
+
+    That is the last mode, where the predictor adds one; and else the likeliest.
+    """
+    adds_one = settings.predictor.heedless_probability > 0
+    modes = np.full(len(prediction.ids), -1) if adds_one else prediction.probabilities.argmax(axis=1)
+    times = start - prediction.stamp + settings.planner.step * np.arange(settings.planner.horizon_steps + 1)
+    onto_plan = interpolation(times, prediction.step, len(prediction.ego_path), extend=True)
+    return onto_plan @ prediction.means[np.arange(len(modes)), modes]
 
 
 def ends_at_walls(prediction: Prediction, settings: Settings) -> bool:
@@ -95,14 +118,14 @@ def ends_at_walls(prediction: Prediction, settings: Settings) -> bool:
     return bool(prediction.ids) and (settings.people.shape == "disc" or prediction.confidence_scale > 0)
 
 
-def clip_people(people: Tubes, sizes: Array, walls: Walls) -> tuple[Tubes, Array | float]:
-    """People's tubes cut at walls, and how far that moves their centres from the means, (N, B, K, 2)."""
+def clip_people(people: Tubes, sizes: Array, walls: Walls) -> Tubes:
+    """People's tubes cut at walls, which moves their centres off the means."""
     if not walls.layers:
-        return people, 0.0
+        return people
     generators = people.generators.copy()
     centers, axes = _clip_paths(people.centers, generators[..., -2:, :].mT, sizes, walls)
     generators[..., -2:, :] = axes.mT
-    return Tubes.of(centers, generators, people.radii), centers - people.centers
+    return Tubes.of(centers, generators, people.radii)
 
 
 def horizon_knots(prediction: Prediction, settings: Settings) -> int:
@@ -133,9 +156,8 @@ def _clip_paths(means: Array, axes: Array, sizes: Array, walls: Walls) -> tuple[
     Once a mean has gone through a wall, as a wall-blind predictor's do, its box stays whole: cutting it would
     drop the side that the person is on.
     """
-    entered = walls.crossed(means[:, :, :-1].reshape(-1, 2), means[:, :, 1:].reshape(-1, 2))
     sound = np.ones(means.shape[:3], bool)
-    sound[:, :, 1:] = ~np.logical_or.accumulate(entered.reshape(sound[:, :, 1:].shape), axis=2)
+    sound[:, :, 1:] = ~np.logical_or.accumulate(walls.crossed(means[:, :, :-1], means[:, :, 1:]), axis=2)
     centers, clipped = clip_tubes(means, axes, walls, sizes.min(axis=1)[:, None, None] / 2)
     return np.where(sound[..., None], centers, means), np.where(sound[..., None, None], clipped, axes)
 
@@ -148,7 +170,5 @@ def _resample_covariances(covariances: Array, times: Array, step: float) -> Arra
     """Interpolated, and past the last knot grown with the square of time."""
     given = covariances.shape[2]
     growth = np.maximum(times / (step * (given - 1)), 1.0) ** 2
-    flat = (growth[:, None] * interpolation(times, step, given)) @ covariances.reshape(
-        *covariances.shape[:3], 4
-    )
-    return flat.reshape(*flat.shape[:3], 2, 2)
+    weights = growth[:, None] * interpolation(times, step, given)
+    return (weights @ covariances.reshape(-1, given, 4)).reshape(*covariances.shape[:2], len(times), 2, 2)

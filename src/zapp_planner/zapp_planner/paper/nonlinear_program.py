@@ -8,7 +8,10 @@ from torch import Tensor
 
 from zapp_core.arrays import Array
 from zapp_planner.mpc.problem import Problem
-from zapp_planner.mpc.solvers.qp.program import variable_numbers
+from zapp_planner.mpc.solvers.quadratic_program import variable_numbers
+
+_EFFORT_WEIGHT = 0.02
+"""The cost of a control's square, relative to that of the final position's distance from the goal."""
 
 
 def outside(offsets: Tensor, generators: Tensor) -> Tensor:
@@ -89,7 +92,7 @@ class NonlinearProgram:
         problem = self._problem
         missed = (_evaluate(self._ends, variables) - torch.tensor(problem.goal)).square().sum(-1)
         effort = variables[torch.from_numpy(self.variables)].square().sum(-1)
-        return torch.tensor(problem.weights) @ (missed + problem.settings.effort_weight * effort)
+        return torch.tensor(problem.weights) @ (missed + _EFFORT_WEIGHT * effort)
 
 
 def _evaluate(affine: Tensor, variables: Tensor) -> Tensor:

@@ -8,8 +8,8 @@ import torch
 
 from zapp_core.arrays import Array
 from zapp_core.errors import SolverError
+from zapp_planner.mpc.dynamics.motion import rollout
 from zapp_planner.mpc.problem import Problem, Solution
-from zapp_planner.mpc.solvers.qp.dynamics import rollout
 from zapp_planner.mpc.solvers.solver import Solver
 from zapp_planner.paper.nonlinear_program import NonlinearProgram
 

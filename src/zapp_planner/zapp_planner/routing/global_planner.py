@@ -1,53 +1,61 @@
 """The route to the goal: along a given path, through waypoints, or straight there."""
 
+import cmath
+import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, place
-from zapp_core.maps.smoothing import arc_lengths, thinned
+from zapp_core.geometry import Pose, compose, invert, place
+from zapp_core.lidar.blind_sectors import has_blind_side
+from zapp_core.maps.smoothing import round_corners, thinned
+from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Goal, RobotState
+from zapp_planner.mapping.blockages import PLAIN_VIEW
+from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.routing.floor import PricedWorld
 from zapp_planner.routing.given_path import GivenPath
-from zapp_planner.routing.guide import Guide
-from zapp_planner.routing.lookahead import FARTHEST
 from zapp_planner.routing.path_follower import PathFollower
 from zapp_planner.routing.pose_router import PoseRouter, Request
 from zapp_planner.routing.route import Route
-from zapp_planner.routing.router import Trapped, Unreachable
+from zapp_planner.routing.router import Router, Trapped, Unreachable
 from zapp_planner.routing.waypoints import Waypoints
-from zapp_planner.safety.tubes import Tubes
+
+_SHORTEST_ROUTE = 4.0
+"""However slow the robot is, its route reaches this far ahead, m."""
 
 
 class GlobalPlanner:
-    """Gives the next `length` metres of the way, or more, in the odometry frame.
+    """Gives as much of the way as a plan can use, in the odometry frame.
 
     Attributes:
-        follows_path: the last route was along a given path.
+        closure: (2) where a blockage closes the last route, which then ends at a place to wait; else None.
     """
 
-    def __init__(self, settings: Settings, length: float, guide: Guide) -> None:
-        self._settings, self._length, self._guide = settings, length, guide
-        self._poses, self._follower = PoseRouter(settings), PathFollower(settings, length, guide)
+    def __init__(self, settings: Settings, surroundings: Surroundings) -> None:
+        self._settings, self._surroundings = settings, surroundings
+        self._length = length = max(surroundings.reach, _SHORTEST_ROUTE)
+        self._world, self._obstacles = PricedWorld(settings), surroundings.obstacles
+        self._router, self._poses = Router(settings, length, self._world), PoseRouter(settings, length)
+        self._follower = PathFollower(settings, length, self._world)
+        reverses = settings.robot.max_reverse_speed > 0 and not robot_model(settings.robot).omnidirectional
+        self._longest_retreat = _SHORTEST_ROUTE / 2 * reverses
         self._path: GivenPath | None = None
         self._waypoints: Waypoints | None = None
         self._routed: int | None = None
-        self.follows_path = self._under_way = False
+        self._frame: Pose = (0.0, 0.0, 0.0)
+        self._follows_path = self._under_way = False
+        self.closure: Array | None = None
 
     def reset(self) -> None:
         """Forget everything that has a time. What has been driven stays driven."""
+        self._router.forget()
         self._poses.reset()
         self._follower.reset()
-
-    def reconsider(self) -> None:
-        """Take note that the map or the obstacles have changed."""
-        self._poses.reconsider()
-        if self._waypoints:
-            self._waypoints.forget_ways()
 
     def set_path(self, points: ArrayLike | None) -> None:
         """Raises InputError for unusable points."""
@@ -84,66 +92,103 @@ class GlobalPlanner:
         under_way = self._under_way if goal.id == self._routed else self._path is not None
         return np.vstack([left, goal.position]) if under_way or len(left) else left
 
-    def route(self, now: float, state: RobotState, goal: Goal, near: Tubes, frame: Pose) -> Route:
-        """Raises Unreachable or Trapped.
-
-        Args:
-            near: the obstacles within a plan's reach.
-            frame: where the map is, or the identity without one.
-        """
-        if (
-            self._path
-            and goal.id != self._routed
-            and self._path.is_near_end(self._settings.controller.goal_tolerance)
-        ):
+    def route(self, state: RobotState, goal: Goal) -> Route:
+        """The route toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
+        self._read_surroundings()
+        tolerance = self._settings.controller.goal_tolerance
+        if self._path and goal.id != self._routed and self._path.is_near_end(tolerance):
             self._path.restart()
             self._follower.reset()
-        self._routed, self._under_way = goal.id, False
-        here, there = np.array(state.pose[:2]), np.array(goal.position)
-        route = self._follower.route(now, state, self._path, goal, near, frame) if self._path else None
-        self.follows_path = route is not None
-        if route is not None:
+        self._routed, self._under_way, self.closure = goal.id, False, None
+        route = self._follower.route(state, self._path, goal, self._frame) if self._path else None
+        self._follows_path = route is not None
+        if route is None:
+            route = self._through_waypoints(state, goal)
+        else:
             self._under_way = self._follower.under_way
-            return route
+        is_chosen = self._follows_path or len(route.onward)
+        return (route.joined().narrowed_at_bends() if is_chosen else route).placed(self._frame)
+
+    def disc_route(self, pose: Pose, goal: Goal) -> Array:
+        """Points (P, 2) toward the goal, with no regard to the heading. Raises Unreachable or Trapped."""
+        self._read_surroundings()
+        start, end = place([pose[:2], goal.position], invert(self._frame))
+        return place(self._router.route(start, end).points, self._frame)
+
+    def whole(self, pose: Pose, goal: Goal) -> Array:
+        """Points (P, 2) of all that is left of the way. Beyond the next waypoint it is straight lines."""
+        if self._path and self._follows_path:
+            return thinned(np.vstack([pose[:2], self._path.points[self._path.place + 1 :], goal.position]))
+        places = np.vstack([self._waypoints.left if self._waypoints else np.zeros((0, 2)), goal.position])
+        first = self._poses.rest
+        if first is None:
+            first = self._router.whole(*place([pose[:2], places[0]], invert(self._frame)))
+        return thinned(np.vstack([place(first, self._frame), places[1:]]))
+
+    def _read_surroundings(self) -> None:
+        """Bring the price of the floor up to date, and drop the ways that a changed world may have spoilt."""
+        world, seen = self._world, self._surroundings
+        self._frame = seen.frame if seen.map else (0.0, 0.0, 0.0)
+        world.blockages = seen.blockages.placed(invert(self._frame))
+        world.outlines = place(seen.outlines, invert(self._frame))
+        if seen.map is world.map and seen.obstacles is self._obstacles:
+            return
+        same_obstacles = seen.obstacles is self._obstacles
+        self._router.forget(seen.map.changes_since(world.map) if seen.map and same_obstacles else None)
+        world.map, self._obstacles = seen.map, seen.obstacles
+        self._poses.reconsider()
+        if self._waypoints:
+            self._waypoints.forget_ways()
+
+    def _through_waypoints(self, state: RobotState, goal: Goal) -> Route:
+        """The route, in the map's frame, toward the next waypoint and on; without one, toward the goal."""
+        back, there = invert(self._frame), np.array(goal.position)
+        on_map = replace(state, pose=compose(back, state.pose))
         if waypoints := self._waypoints:
-            waypoints.advance(here, there)
+            waypoints.advance(np.array(state.pose[:2]), there)
         if not (waypoints and len(waypoints.left)):
-            return self._toward(now, state, goal, True, near, frame)
+            return self._toward(on_map, goal.placed(back), stops=True)
+        target = Goal(tuple(waypoints.left[0].tolist())).placed(back)
         try:
-            route = self._toward(now, state, Goal(tuple(waypoints.left[0].tolist())), False, near, frame)
+            route = self._toward(on_map, target, stops=False)
         except Unreachable as error:
             raise Unreachable(f"waypoint {waypoints.passed}: {error}") from error
-        if np.hypot(*(route.points[-1] - waypoints.left[0])) < self._settings.planner.waypoint_tolerance:
-            left, between = self._length - arc_lengths(route.points)[-1], partial(self._guide.between, frame)
+        if math.dist(route.points[-1], target.position) < self._settings.planner.waypoint_tolerance:
             with suppress(Unreachable, Trapped):  # that is reported when its turn comes
-                return replace(route, onward=_shortened(waypoints.onward(there, left, frame, between)))
+                onward = waypoints.onward(there, self._length - route.length, back, self._between)
+                return replace(route, onward=onward)
         return route
 
-    def whole(self, here: Array, goal: Goal, frame: Pose) -> Array:
-        """Points (P, 2) of all that is left of the way. Beyond the next waypoint it is straight lines."""
-        if self._path and self.follows_path:
-            return thinned(np.vstack([here, self._path.points[self._path.place + 1 :], goal.position]))
-        places = np.vstack([self._waypoints.left if self._waypoints else np.zeros((0, 2)), goal.position])
-        rest = self._poses.rest
-        first = self._guide.whole(here, places[0], frame) if rest is None else place(rest, frame)
-        return thinned(np.vstack([first, places[1:]]))
+    def _between(self, start: Array, end: Array) -> Array:
+        """As much of the way between two places as a route can use."""
+        return round_corners(Route(self._router.between(start, end)[0].points).cut(self._length).points)
 
-    def _toward(
-        self, now: float, state: RobotState, target: Goal, stops: bool, near: Tubes, frame: Pose
-    ) -> Route:
-        here, there = np.array(state.pose[:2]), np.array(target.position)
-        points = _shortened(self._guide.route(now, here, there, frame))
-        if self._guide.waits:
-            return Route(points)
-        search = partial(self._guide.search, now, here, there, frame)
-        route = self._poses.route(Request(state, points, target, stops, near, search, frame))
-        route = replace(route, given=0.0) if self._waypoints else route
+    def _toward(self, state: RobotState, target: Goal, stops: bool) -> Route:
+        router = self._router
+        route = router.route(np.array(state.pose[:2]), np.array(target.position))
+        if router.closure is not None:
+            return self._to_wait(state.pose, route, router.closure)
+        if look := self._surroundings.scans.view.place_to_look(place(route.points, self._frame)):
+            return self._to_wait(state.pose, route.cut(look[0]), place(look[1], invert(self._frame)))
+        request = Request(
+            state, route, router.floor, router.searched_way, target, stops, self._world.floor_round
+        )
+        route = self._poses.route(request)
         self._under_way = self._poses.under_way
-        if route.headings is not None:
-            self._guide.watch(np.column_stack([route.points, route.headings]))
         return route
 
+    def _to_wait(self, pose: Pose, route: Route, closure: Array) -> Route:
+        """The route to a place to wait at, in reverse if that is just behind the robot.
 
-def _shortened(points: Array) -> Array:
-    """At most the first `FARTHEST` metres of a way (P, 2), since each cycle samples all of a route."""
-    return Route(points).cut(FARTHEST).points if arc_lengths(points)[-1] > FARTHEST else points
+        Once there, the robot keeps the closure in plain view.
+        """
+        self.closure = place(closure, self._frame)
+        here, ahead, view = complex(*pose[:2]), cmath.rect(1.0, -pose[2]), self._surroundings.scans.view
+        if route.length <= self._settings.controller.goal_tolerance:
+            bearing = cmath.phase((complex(*closure) - here) * ahead)
+            is_seen = abs(bearing) < PLAIN_VIEW and not len(view.obstacles)
+            yaw = pose[2] + (0.0 if is_seen else bearing)
+            return replace(Route.on_the_spot(pose[:2], yaw), widths=self._world.needed)
+        is_behind = ((complex(*route.points[-1]) - here) * ahead).real < 0
+        backs_off = is_behind and route.length < self._longest_retreat and not has_blind_side(view.sectors)
+        return replace(route, gear=-1.0) if backs_off else route

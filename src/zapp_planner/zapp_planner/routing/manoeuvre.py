@@ -4,20 +4,17 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import minimum_filter1d
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, wrap
 from zapp_core.maps.smoothing import arc_lengths
 from zapp_planner.routing.lattice.primitives import stops
 from zapp_planner.routing.lattice.search import PosePath
-from zapp_planner.routing.route import Route
+from zapp_planner.routing.route import Route, valley_widths
 
-_LOOSE, _TIGHT = 0.4, 0.12
-"""The clearances at which a way's tightness is 0 and 1, m."""
-
-_LINING_UP, _LINING_UP_POSES = 2.0, 21
-"""Tightness grows over this distance before a stop, m, and spreads over this many poses round a gap."""
+_LINING_UP, _LINING_UP_POSES = 0.12, 21
+"""A way widens by this share of the distance to its next stop. A gap counts for this many poses."""
 
 _BEHIND, _AHEAD = 5, 30
 """The robot is sought among this many poses before and after its last one."""
@@ -28,8 +25,8 @@ _DONE, _NEARLY_DONE = 0.03, 0.12
 _SPIN_LEAD = 1.2
 """A turn on the spot aims this far ahead, rad, so that it goes round the intended way."""
 
-_LOST = ((0.0, 1.0), (1.8, 0.2))
-"""By tightness, how far from its leg a robot has left it, m."""
+_LOST = (0.2, 1.8)
+"""A robot has left its leg when it is the leg's width away from it, within this range, m."""
 
 
 class Manoeuvre:
@@ -45,17 +42,20 @@ class Manoeuvre:
         cusps = np.flatnonzero(stops(path.twists[:-1], path.twists[1:])) + 1
         self._legs = list(pairwise([0, *cusps.tolist(), len(path.poses) - 1]))
         self._arc = arc_lengths(path.poses[:, :2])
-        tightness = np.interp(path.clearances, (_TIGHT, _LOOSE), (1.0, 0.0))
-        self._tightness = maximum_filter1d(tightness, _LINING_UP_POSES)
+        self._widths = valley_widths(minimum_filter1d(path.clearances, _LINING_UP_POSES))
         for first, last in self._legs[: None if stops_at_end else -1]:
-            own, left = self._tightness[first : last + 1], self._arc[last] - self._arc[first : last + 1]
-            np.maximum(own, np.minimum(2 * (1 - left / _LINING_UP), 1.0), out=own)
+            own, left = self._widths[first : last + 1], self._arc[last] - self._arc[first : last + 1]
+            np.minimum(own, valley_widths(0 * left) + _LINING_UP * left, out=own)
         self._place, self.error = 0, 0.0
 
     @property
     def rest(self) -> Array:
         """The poses (N, 3) that are left."""
         return self._poses[self._place :]
+
+    def ahead(self, length: float) -> Array:
+        """The poses (N, 3) of the next `length` metres."""
+        return self._poses[self._place : np.searchsorted(self._arc, self._arc[self._place] + length) + 1]
 
     @property
     def on_last_leg(self) -> bool:
@@ -64,7 +64,7 @@ class Manoeuvre:
     @property
     def is_lost(self) -> bool:
         """Whether the robot is too far from its leg to go on with it."""
-        return bool(self.error > np.interp(self._tightness[self._place], *_LOST))
+        return bool(self.error > np.clip(self._widths[self._place], *_LOST))
 
     def follow(self, pose: Pose, at_rest: bool) -> Route:
         """What is left of the leg that the robot is on, in the frame of the way."""
@@ -80,13 +80,13 @@ class Manoeuvre:
         if spins or length - done < _DONE:
             left = self._poses[last, 2] - self._poses[self._place, 2]
             yaw = self._poses[self._place, 2] + np.clip(left, -_SPIN_LEAD, _SPIN_LEAD)
-            return Route(np.array([pose[:2], pose[:2]]), np.full(2, yaw), gear, np.ones(2))
+            return Route.on_the_spot(pose[:2], yaw, gear)
         arc = self._arc[first : last + 1] - self._arc[first]
         stations = np.append(done, arc[arc > done + 1e-3])
-        x, y, headings, tightness = (
-            np.interp(stations, arc, values[first : last + 1]) for values in (*self._poses.T, self._tightness)
+        x, y, headings, widths = (
+            np.interp(stations, arc, values[first : last + 1]) for values in (*self._poses.T, self._widths)
         )
-        return Route(np.column_stack([x, y]), headings, gear, tightness)
+        return Route(np.column_stack([x, y]), widths, headings, gear)
 
     def _locate(self, pose: Pose, first: int, last: int, spins: bool) -> tuple[float, float]:
         """How far along a leg the robot is, and the leg's length: in metres, or radians on the spot."""

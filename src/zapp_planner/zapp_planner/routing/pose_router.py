@@ -1,25 +1,24 @@
 """Routes with a heading, where the disc's route is not enough for the footprint or the turning radius."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, compose, invert, wrap
-from zapp_core.maps.clearance import ClearanceField
-from zapp_core.maps.smoothing import arc_lengths, resample
+from zapp_core.geometry import Pose, wrap
+from zapp_core.maps.smoothing import resample
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Goal, RobotState
+from zapp_planner.routing.floor import Floor
 from zapp_planner.routing.lattice.search import PoseSearch
 from zapp_planner.routing.manoeuvre import Manoeuvre
 from zapp_planner.routing.route import Route
 from zapp_planner.routing.route_check import RouteCheck
-from zapp_planner.routing.router import DiscSearch, Unreachable
-from zapp_planner.safety.tubes import Tubes
+from zapp_planner.routing.router import Unreachable
 
 _SAME_PLACE, _SAME_YAW = 0.1, 0.03
 """A target or a robot that moves by less, m and rad, needs no new search."""
@@ -40,28 +39,27 @@ _HYSTERESIS = 0.15
 """A manoeuvre is given up for the disc's route only if that has this much more room than it needs, m."""
 
 _FACING_SHARE = 0.6
-"""A manoeuvre has reached a heading within this share of the controller's tolerance."""
+"""A robot that still moves has reached a heading within this share of the controller's tolerance."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """What a route is wanted for, in the odometry frame.
+    """What a route is wanted for, in the map's frame.
 
     Attributes:
-        points: (P, 2) the disc's route from the robot toward the target.
+        route: the disc's, from the robot toward the target, and `floor` is that round it.
+        way: (P, 2) all of the disc's way. It is tested whenever it is a new array.
         stops: the robot is to stop at the target, and not to drive through.
-        near: the obstacles within a plan's reach.
-        search: gives the disc's search toward the target. It may give None unless it is passed True.
-        frame: where that search's frame is.
+        floor_round: gives the floor within a margin, m, of points (N, 2) of which the first is the robot.
     """
 
     state: RobotState
-    points: Array
+    route: Route
+    floor: Floor
+    way: Array
     target: Goal
     stops: bool
-    near: Tubes
-    search: Callable[[bool], DiscSearch | None]
-    frame: Pose
+    floor_round: Callable[[Array, float], Floor]
 
     @property
     def goal(self) -> Goal:
@@ -74,120 +72,117 @@ class PoseRouter:
 
     Attributes:
         under_way: a manoeuvre is left to find or to drive, so the target's position is not the end.
+        room: a manoeuvre is first sought this far round the disc's way, m.
     """
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._model = settings, robot_model(settings.robot)
+    def __init__(self, settings: Settings, length: float) -> None:
+        self._settings, self._model, self._length = settings, robot_model(settings.robot), length
         self.check = RouteCheck(settings)
+        self.room = 2 * (self._model.outer_radius + self._model.turning_radius) + _ALONGSIDE
         self.reset()
 
     def reset(self) -> None:
         self._target: Goal | None = None
-        self._disc: DiscSearch | None = None
+        self._tested: Array | None = None
         self._manoeuvre: Manoeuvre | None = None
-        self._search: PoseSearch | None = None
+        self._search: Iterator[None] | None = None
         self._root: Pose = (0.0, 0.0, 0.0)
         self._refusal = ""
-        self._failed = self._verdict_only = self.under_way = False
+        self._failed = self.under_way = False
 
     @property
     def rest(self) -> Array | None:
-        """The points (N, 2) that are left of the manoeuvre, in the search's frame; None without one."""
+        """The points (N, 2) that are left of the manoeuvre; None without one."""
         return self._manoeuvre.rest[:, :2] if self._manoeuvre else None
 
     def reconsider(self) -> None:
         """Drop a refusal, since the world has changed."""
-        self._refusal = ""
+        self._refusal, self._failed = "", False
 
     def route(self, request: Request) -> Route:
         """The disc's route, or a leg of a manoeuvre. Raises Unreachable."""
-        state, points, check = request.state, request.points, self.check
+        pose, disc, check = request.state.pose, request.route, self.check
         if not check.lever:
-            return Route(points)
-        target = self._aim_at(request.target.placed(invert(request.frame)))
+            return disc
+        if not (self._target and self._target.is_near(request.target, _SAME_PLACE, _SAME_YAW)):
+            self.reset()
+            self._target = request.target
+        at_rest = max(map(abs, request.state.twist)) < _AT_REST
+        spare = _HYSTERESIS if self._manoeuvre else 0.0
+        trouble = check.trouble(request.floor.field, pose, disc.points, request.goal, spare)
+        if trouble == math.inf and disc.length < self._length - _SAME_PLACE:
+            self._manoeuvre = self._search = None
+        if self._manoeuvre and self._has_left(self._manoeuvre, request, at_rest):
+            self._manoeuvre = self._tested = None
+        if not (self._manoeuvre or self._search or self._refusal) and self._needs_search(request, trouble):
+            self._root, self._search = pose, self._seek(replace(request, target=self._target))
+        if self._search and any(next(self._search, True) for _ in range(_SLICES_AT_REST if at_rest else 1)):
+            self._search = None
         if self._refusal:
             raise Unreachable(self._refusal)
-        pose, at_rest = compose(invert(request.frame), state.pose), max(map(abs, state.twist)) < _AT_REST
-        spare = _HYSTERESIS if self._manoeuvre else 0.0
-        trouble = check.trouble(state.pose, points, request.goal, request.near, spare)
-        if trouble == math.inf and arc_lengths(points)[-1] <= check.view:
-            self._manoeuvre = self._search = None
-        if self._manoeuvre and self._has_left(self._manoeuvre, pose, at_rest, target, request):
-            self._manoeuvre = self._disc = None
-        if not self._manoeuvre:
-            self._seek(pose, target, trouble < math.inf, at_rest, request)
         self.under_way = self._search is not None
         if self._search:  # the robot gathers no speed, so that it stays near where the search began
-            return Route(points).cut(min(trouble - 2 * check.lever, _COASTING * math.hypot(*state.twist[:2])))
+            return disc.cut(min(trouble - 2 * check.lever, _COASTING * math.hypot(*request.state.twist[:2])))
         if not self._manoeuvre:
-            return Route(points)
-        leg = self._manoeuvre.follow(pose, at_rest).placed(request.frame)
-        off = 0.0 if request.goal.yaw is None else abs(wrap(request.goal.yaw - state.pose[2]))
-        faces = off <= _FACING_SHARE * self._settings.controller.heading_tolerance
-        self.under_way = not (self._manoeuvre.on_last_leg and faces)
-        return Route(points) if trouble == math.inf and self._runs_along(leg, points) else leg
+            return disc
+        leg = self._manoeuvre.follow(pose, at_rest)
+        self.under_way = not self._is_ending(self._manoeuvre, request, at_rest)
+        return disc if trouble == math.inf and _runs_along(leg, disc) else leg
 
-    def _aim_at(self, target: Goal) -> Goal:
-        """The target that the manoeuvre is for. One that has moved starts everything anew."""
-        if self._target and self._target.is_near(target, _SAME_PLACE, _SAME_YAW):
-            return self._target
-        self.reset()
-        self._target = target
-        return target
+    def _is_ending(self, manoeuvre: Manoeuvre, request: Request, at_rest: bool) -> bool:
+        """Whether the robot is on the last leg, and has the heading that it is to end with."""
+        off = 0.0 if request.goal.yaw is None else abs(wrap(request.goal.yaw - request.state.pose[2]))
+        tolerance = (1.0 if at_rest else _FACING_SHARE) * self._settings.controller.heading_tolerance
+        return manoeuvre.on_last_leg and off <= tolerance
 
-    def _has_left(
-        self, manoeuvre: Manoeuvre, pose: Pose, at_rest: bool, target: Goal, request: Request
-    ) -> bool:
-        """Whether the robot has strayed or come to a stand, or a newer field has an obstacle on the way."""
+    def _has_left(self, manoeuvre: Manoeuvre, request: Request, at_rest: bool) -> bool:
+        """Whether the robot has strayed or come to a stand, or something now stands on the way ahead."""
+        pose = request.state.pose
         manoeuvre.follow(pose, at_rest)
-        near = math.dist(pose[:2], target.position) <= self._settings.controller.goal_tolerance
-        if (manoeuvre.is_lost or (at_rest and (self.under_way or not near))) and self._has_moved(pose):
+        near = math.dist(pose[:2], request.target.position) <= self._settings.controller.goal_tolerance
+        stands_short = at_rest and not (near and self._is_ending(manoeuvre, request, at_rest))
+        if (manoeuvre.is_lost or stands_short) and self._has_moved(pose):
             return True
-        known, self._disc = self._disc, request.search(True)
-        if self._disc is None or self._disc is known:
-            return False
-        return not self.check.is_still_clear(self._disc, manoeuvre.rest)
+        ahead = manoeuvre.ahead(self._length)
+        floor = request.floor_round(ahead[:, :2], 2 * self._model.outer_radius)
+        return not self.check.is_still_clear(floor.field, ahead)
 
-    def _seek(self, pose: Pose, target: Goal, in_trouble: bool, at_rest: bool, request: Request) -> None:
-        """Begin a search if one is called for, and go on with it for a slice."""
-        if (disc := request.search(in_trouble or self._search is not None)) is None:
-            return
-        is_new, self._disc, search = disc is not self._disc, disc, self._search
-        if search is None:
-            self._failed &= not is_new and not self._has_moved(pose)
-            goal = request.goal.placed(invert(request.frame))
-            if self._failed or not (in_trouble or (is_new and not self.check.is_enough(disc, pose, goal))):
+    def _needs_search(self, request: Request, trouble: float) -> bool:
+        """Whether the base cannot follow the disc's way. A search that failed waits for a change."""
+        is_new, self._tested, pose = request.way is not self._tested, request.way, request.state.pose
+        self._failed &= not (is_new or self._has_moved(pose))
+        if is_new and trouble == math.inf and request.route.length > self._length - _SAME_PLACE:
+            floor = request.floor_round(request.way, self.room).without_blockages()
+            trouble = self.check.trouble(floor.field, pose, request.way, request.goal)
+        return trouble < math.inf and not self._failed
+
+    def _seek(self, request: Request) -> Iterator[None]:
+        """Search a slice at a time: near the disc's way, then everywhere, then without what may go away."""
+        way, pose = request.way, request.state.pose
+        arrives = math.dist(way[-1], request.target.position) <= self.room
+        end = request.target if arrives else Goal((way[-1, 0], way[-1, 1]))
+        for margin, with_blockages in ((self.room, True), (math.inf, True), (math.inf, False)):
+            floor = request.floor_round(np.vstack([pose[:2], way]), margin)
+            if not with_blockages and floor.clearances is floor.lasting:
+                break
+            search = PoseSearch(
+                self._settings, floor if with_blockages else floor.without_blockages(), np.array(pose), end
+            )
+            while not search.advance():
+                yield
+            path = search.path()
+            if path and with_blockages:
+                self._manoeuvre = Manoeuvre(path, self.check.lever, request.stops)
                 return
-            search = self._begin(disc, disc.roadmap.field, pose, target)
-        if not any(search.advance() for _ in range(_SLICES_AT_REST if at_rest else 1)):
-            return
-        path, self._search = search.path(), None
-        if path and not self._verdict_only:
-            self._manoeuvre = Manoeuvre(path, self.check.lever, request.stops)
-        elif path or (search.goal_fits and not search.start_fits):
-            self._failed = True
-        elif disc.lasting is not None and not self._verdict_only:  # what may go away refuses no goal
-            self._begin(disc, disc.lasting(), pose, target)
-        else:
-            self._refusal = self._why_not(search, request.target)
-            raise Unreachable(self._refusal)
-
-    def _begin(self, disc: DiscSearch, field: ClearanceField, pose: Pose, target: Goal) -> PoseSearch:
-        end = target if disc.via is None else Goal((disc.via[0], disc.via[1]))
-        self._root, self._verdict_only = pose, field is not disc.roadmap.field
-        self._search = PoseSearch(self._settings, field, disc, np.array(pose), end)
-        return self._search
+            if path or (search.goal_fits and not search.start_fits):
+                self._failed = True
+                return
+        self._refusal = self._why_not(search, request.target)
 
     def _has_moved(self, pose: Pose) -> bool:
         """Whether the robot has left the pose that the last search began at."""
         turned = abs(wrap(pose[2] - self._root[2]))
         return math.dist(pose[:2], self._root[:2]) + self.check.lever * turned > _SAME_PLACE
-
-    def _runs_along(self, leg: Route, points: Array) -> bool:
-        """Whether a leg leads forward, for as far as it is tested, the way that the disc's route does."""
-        if leg.gear < 0 or arc_lengths(leg.points)[-1] < self.check.view:
-            return False
-        return bool(KDTree(resample(points)).query(leg.cut(self.check.view).points)[0].max() < _ALONGSIDE)
 
     def _why_not(self, search: PoseSearch, target: Goal) -> str:
         model, (x, y) = self._model, target.position
@@ -199,3 +194,10 @@ class PoseRouter:
         if search.gave_up:
             return f"the search found no way for {body} to get to {where} before it reached its limit"
         return f"there is no room for {body} to get to {where}"
+
+
+def _runs_along(leg: Route, disc: Route) -> bool:
+    """Whether a leg leads forward, for all of the disc's route, the way that that does."""
+    if leg.gear < 0 or leg.length < disc.length:
+        return False
+    return bool(KDTree(resample(disc.points)).query(leg.cut(disc.length).points)[0].max() < _ALONGSIDE)

@@ -3,43 +3,53 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, place
 from zapp_core.maps.smoothing import arc_lengths, resample
 
-_BEND_SPACING, _BEND_LENGTH = 0.1, 3.0
-"""Bends are measured at points this far apart, over this length, m."""
+_NARROWEST, _WIDENING = 0.08, 4.0
+"""A route with r metres of room beside the footprint is the first plus the second times r^2 wide, m."""
 
-_BEND_TIGHTNESS = 0.5
-"""The tightness of a bend of a right angle or more."""
+_BEND_WIDTH, _BEND_REACH = 0.5, 1.2
+"""A way that the user chose is this wide where it turns by a radian within this distance, m."""
 
 _CUSP_ANGLE, _CUSP_CHORD = 1.85, 0.4
-"""A route doubles back where it turns by this much, rad, between chords of this length, m."""
+"""A route doubles back where it turns by this much, rad, between chords of twice this length, m."""
 
 
 @dataclass(frozen=True)
 class Route:
     """The robot stops at its end, unless it goes `onward`.
 
+    The cheapest way runs along the bottom of a valley in the price of the floor. Its width says how freely
+    the robot may stray: each second at that distance from the route costs about half a second.
+
     Attributes:
         points: (P, 2) from beside the robot on.
+        widths: (P) m, or one for all points.
         headings: (P) the yaw at each point, without jumps. None is along the route.
         gear: -1 where the route is driven in reverse.
-        tightness: (P) from 0 where the robot may stray, to 1 where it must keep to the route exactly.
         onward: (Q, 2) the way beyond a waypoint at the end.
-        given: the user chose it, so its bends are not to be cut. This is its least tightness; else None.
         reason: why the route ends short of the goal, if the user should know.
     """
 
     points: Array
+    widths: Array | float = np.inf
     headings: Array | None = None
     gear: float = 1.0
-    tightness: Array | None = None
     onward: Array = field(default_factory=lambda: np.zeros((0, 2)))
     reason: str = ""
-    given: float | None = None
+
+    @classmethod
+    def on_the_spot(cls, point: ArrayLike, yaw: float, gear: float = 1.0) -> "Route":
+        """A route of no length, which gives a heading."""
+        return cls(np.array([point, point], float), _NARROWEST, np.full(2, yaw), gear)
+
+    @property
+    def length(self) -> float:
+        return float(arc_lengths(self.points)[-1])
 
     def placed(self, frame: Pose) -> "Route":
         """This route, given in `frame`, expressed in that frame's parent."""
@@ -51,42 +61,47 @@ class Route:
     def cut(self, length: float) -> "Route":
         """The first `length` metres, at whose end the robot stops."""
         arc = arc_lengths(self.points)
-        stations = np.append(arc[: max(np.searchsorted(arc, length), 1)], np.clip(length, 0.0, arc[-1]))
+        if length >= arc[-1]:
+            return Route(self.points, self.widths, self.headings, self.gear, reason=self.reason)
+        stations = np.append(arc[: max(np.searchsorted(arc, length), 1)], max(length, 0.0))
         points = np.column_stack([np.interp(stations, arc, axis) for axis in self.points.T])
-        headings, tightness = (
-            None if values is None else np.interp(stations, arc, values)
-            for values in (self.headings, self.tightness)
+        widths = np.interp(stations, arc, self.widths) if np.ndim(self.widths) else self.widths
+        headings = None if self.headings is None else np.interp(stations, arc, self.headings)
+        return Route(points, widths, headings, self.gear, reason=self.reason)
+
+    def narrowed_at_bends(self) -> "Route":
+        """The route with its valley the narrower, the more it bends nearby, so that no corner is cut."""
+        if self.headings is not None or self.length < _CUSP_CHORD:
+            return self
+        arc, even = arc_lengths(self.points), resample(self.points, _CUSP_CHORD / 4)
+        stations, steps = np.linspace(0.0, arc[-1], len(even)), np.diff(even @ (1, 1j))
+        turned = np.cumsum(np.pad(np.abs(np.angle(steps[1:] * steps[:-1].conj())), 1))
+        before, after = (np.interp(stations + side * _BEND_REACH, stations, turned) for side in (-1, 1))
+        widths = np.interp(stations, arc, np.broadcast_to(self.widths, len(arc)))
+        return replace(
+            self, points=even, widths=np.minimum(widths, _BEND_WIDTH / np.maximum(after - before, 1e-9) ** 2)
         )
-        return Route(points, headings, self.gear, tightness, reason=self.reason, given=self.given)
 
     def joined(self) -> "Route":
         """The route with `onward` as a part of it, as far as the robot can drive on without a stop."""
-        if len(self.onward) < 2 or self.gear < 0 or not arc_lengths(self.points)[-1]:
+        if len(self.onward) < 2 or self.gear < 0 or not self.length:
             return self
-        before = resample(self.points, _BEND_SPACING)[-round(_CUSP_CHORD / _BEND_SPACING) - 1 :]
-        more = up_to_cusp(resample(np.vstack([before, self.onward[1:]]), _BEND_SPACING), 0.0)[len(before) :]
+        spacing, count = _CUSP_CHORD / 4, len(self.points)
+        before = resample(self.points, spacing)[-5:]
+        more = up_to_cusp(resample(np.vstack([before, self.onward[1:]]), spacing), 0.0)[len(before) :]
         if len(more) < len(before):
             return self
-        points = np.vstack([self.points, more])
-        if self.headings is None or self.tightness is None:
-            return Route(points, given=self.given or 0.0)
-        steps = np.diff(points[len(self.points) - 1 :], axis=0)
-        headings = np.unwrap(np.concatenate([self.headings, np.arctan2(steps[:, 1], steps[:, 0])]))
-        return Route(points, headings, tightness=np.pad(self.tightness, (0, len(more))))
+        points, headings = np.vstack([self.points, more]), self.headings
+        if headings is not None:
+            headings = np.unwrap(np.append(headings, np.angle(np.diff(points[count - 1 :] @ (1, 1j)))))
+        return Route(
+            points, np.pad(np.broadcast_to(self.widths, count), (0, len(more)), mode="edge"), headings
+        )
 
-    def tight_at_bends(self, course: float, turning_radius: float) -> "Route":
-        """A given route with its tightness: the more it bends from the direction `course` on, the tighter.
 
-        A car must swing out, so it is held less tightly.
-        """
-        if self.given is None or self.headings is not None or arc_lengths(self.points)[-1] < _BEND_SPACING:
-            return self
-        even = resample(self.points, _BEND_SPACING)
-        steps, window = np.diff(even, axis=0), round(_BEND_LENGTH / _BEND_SPACING)
-        turns = np.abs(np.diff(np.unwrap(np.append(course, np.arctan2(steps[:, 1], steps[:, 0])))))
-        bends = window * uniform_filter1d(np.append(turns, 0.0), window, mode="constant") / (np.pi / 2)
-        most = max(_BEND_TIGHTNESS / (1 + turning_radius / _CUSP_CHORD) ** 2, self.given)
-        return replace(self, points=even, tightness=np.clip(most * bends**2, self.given, most))
+def valley_widths(room: Array) -> Array:
+    """The widths of a route that has so much room (P) beside the footprint, m."""
+    return _NARROWEST + _WIDENING * np.maximum(room, 0.0) ** 2
 
 
 def up_to_cusp(points: Array, turning_radius: float) -> Array:
@@ -97,7 +112,7 @@ def up_to_cusp(points: Array, turning_radius: float) -> Array:
     arc, places, chord = (
         arc_lengths(points),
         points @ np.array([1, 1j]),
-        max(_CUSP_CHORD, 1.5 * turning_radius),
+        max(2 * _CUSP_CHORD, 1.5 * turning_radius),
     )
     before, after = places - np.interp(arc - chord, arc, places), np.interp(arc + chord, arc, places) - places
     turns = np.abs(np.angle(after * before.conj())) * (np.minimum(arc, arc[-1] - arc) > 0)

@@ -1,34 +1,30 @@
-"""The search for a way to the goal, and the reason where there is none."""
+"""The disc's route to a place: one search for the whole way, and a small one near by in each cycle."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices
+from zapp_core.arrays import Array
 from zapp_core.errors import ZappError
-from zapp_core.maps.clearance import ClearanceField
-from zapp_core.maps.grid import MAX_CELLS
-from zapp_core.maps.roadmap import Roadmap
+from zapp_core.geometry import as_places
+from zapp_core.maps.smoothing import arc_lengths, resample, round_corners
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
-from zapp_core.zonotope import Zonotope
-from zapp_planner.routing.lookahead import LOOKAHEAD, lookahead_point, reachable_near
+from zapp_planner.routing.floor import Floor, PricedWorld
+from zapp_planner.routing.route import Route, valley_widths
+from zapp_planner.routing.search import Search, Way
+from zapp_planner.routing.waiting_place import waiting_place
 
-_PADS = (4.0, 15.0, 60.0)
-"""Where no map's edges bound it, a search reaches each of these distances, m, beyond the robot, the goal
-and the map in turn, and a turning circle further.
-"""
+_MARGIN = 2.0
+"""The first search for a way covers this much floor round its ends, m."""
 
-_ROUGHNESS = 0.015
-"""An allowance for the grid, and for paths that bend within a step, m."""
+_SURPRISE = (1.0, 0.05)
+"""The whole way is searched again when its next stretch costs this much more or less, m, plus this share."""
+
+_STANDOFF = 0.6
+"""The robot waits this far short of where a blockage would stop it, m."""
 
 _SAME_GOAL = 0.1
-
-_MOST_CELLS = 3 * MAX_CELLS
 
 
 class Unreachable(ZappError):
@@ -39,144 +35,188 @@ class Trapped(ZappError):
     """No route starts where the robot is, which says nothing about the goal."""
 
 
-@dataclass(frozen=True)
-class DiscSearch:
-    """The result of `Roadmap.tree` for a goal.
+class Router:
+    """Gives the next `length` metres of the way. Everything is in the frame of `world`.
+
+    Blockages may go away, so they never make a goal unreachable: they have a price, and the robot waits
+    where that is cheaper than going round.
 
     Attributes:
-        via: where the search ends in place of a goal that is far off, or far beyond the map.
-        lasting: gives the roadmap's field without what may go away; None if it holds no such thing.
+        searched_way: (P, 2) the whole way behind the last route, as far as the floor that it was sought on.
+        floor: that round the last route.
+        closure: (2) where a blockage closes the last route, which then ends at a place to wait; else None.
     """
 
-    roadmap: Roadmap
-    goal: Array
-    onward: Indices
-    costs: Array
-    via: Array | None = None
-    lasting: Callable[[], ClearanceField] | None = None
+    def __init__(self, settings: Settings, length: float, world: PricedWorld) -> None:
+        self._world, self._length = world, length
+        model = robot_model(settings.robot)
+        self._radius, self._offset = model.inner_radius, math.hypot(*model.center)
+        self._tolerance = 0.8 * settings.controller.goal_tolerance
+        self.closure: Array | None = None
+        self._way: Way | None = None
 
+    def forget(self, changes: Array | None = None) -> None:
+        """Drop the way, unless all the `changes` (C, 2) to the map are off the floor it was sought on."""
+        if self._way is None or changes is None or not np.isnan(self._searched.at(changes)).all():
+            self._way = None
 
-class Router:
-    """Searches once from the goal, so that each cycle only reads the way from wherever the robot has got to.
+    def route(self, start: Array, goal: Array) -> Route:
+        """Raises Unreachable or Trapped."""
+        self.closure = None
+        if self._way is None or math.dist(goal, self._goal) > _SAME_GOAL or self._has_reopened():
+            self._search_whole(start, goal)
+        self.floor, near, expected = self._search_near(start, goal)
+        assert self._way is not None
+        tolerance = _SURPRISE[0] + _SURPRISE[1] * math.dist(start, self.searched_way[-1])
+        if near is None or abs(near.costs[0] - expected) > tolerance:
+            self._search_whole(start, goal)
+            self.floor, near, _ = self._search_near(start, goal)
+        return self._follow(near or self._way)
 
-    Everything here is in the map's frame; without a map, that is the odometry frame.
-    """
+    def _follow(self, way: Way) -> Route:
+        """The route along a way, up to a place to wait if a blockage shuts it.
 
-    def __init__(self, settings: Settings, length: float, field: ClearanceField | None) -> None:
-        model, margin = robot_model(settings.robot), settings.planner.obstacle_margin
-        self.needed = model.inner_radius + margin + _ROUGHNESS
-        self.liked = model.outer_radius + margin + 0.3
-        self._tolerance, self._length = 0.8 * settings.controller.goal_tolerance, length
-        self._offset, self._pads = (
-            math.hypot(*model.center),
-            [pad + 2 * model.turning_radius for pad in _PADS],
-        )
-        self._field, self._fenced = field, field is not None and not settings.map.unknown_is_free
-        if field is not None and not self._fenced:
-            field = field.around([field.origin[:2]], self._pads[0])
-        self._map = None if field is None else Roadmap(field, self.needed, self.liked)
-        self.last: DiscSearch | None = None
-        self.goes_round_extras = False
+        A gap that is merely tight has its toll too. But if no way round is cheaper, the robot tries it.
+        """
+        floor, route = self.floor, self._valley(Route(way.points).cut(self._length).points)
+        points, room = route.points, self._room(route.points)
+        shut = np.flatnonzero(room[1:] < min(room[0], 0.0) - floor.resolution)
+        if floor.clearances is floor.lasting or not len(shut):
+            return route
+        free = shut[0] * math.dist(points[0], points[1])
+        closed, route = route.cut(free + self._radius).points, route.cut(free - _STANDOFF)
+        self.closure, blockages = closed[-1], self._world.blockages
+        gaps = np.hypot(*(blockages.places - self.closure).T) - blockages.radii
+        if gaps.argmin() < len(gaps) - blockages.people:
+            return route
+        place = waiting_place(floor, closed, route.points[-1], self._radius)
+        if math.dist(place, points[0]) < self._tolerance:
+            return route.cut(0.0)
+        aside = Search(floor, points[0], place).way()
+        return route if aside is None else self._valley(aside.points)
 
-    def forget(self) -> None:
-        self.last = None
+    def _valley(self, corners: Array) -> Route:
+        points = round_corners(corners, self._world.needed) if len(corners) > 2 else resample(corners)
+        return Route(points, valley_widths(self._room(points)))
 
-    def has_searched(self, start: Array, goal: Array) -> bool:
-        """Whether `route` can answer for this start and goal without a new search."""
-        if self.last is None or math.dist(self.last.goal, goal) > _SAME_GOAL:
-            return False
-        if self.last.via is not None and math.dist(start, self.last.via) < LOOKAHEAD / 2:
-            return False
-        return self._fenced or not np.isnan(self.last.roadmap.field.at(start))
+    def _room(self, points: Array) -> Array:
+        return np.fmin(self.floor.field.at(points), self.floor.prices.open) - self._radius
 
-    def search(self, start: Array, goal: Array, obstacles: Zonotope, extras: Zonotope) -> None:
-        """Search around the map and a batch of obstacles, and around `extras` too if that leaves a way."""
-        everything = Zonotope.stack([obstacles, extras])
-        self.goes_round_extras = len(extras.center) > 0 and self._search_round(start, goal, everything)
-        if not self.goes_round_extras:
-            self._search_round(start, goal, obstacles)
-        elif self.last is not None:
-            self.last = replace(self.last, lasting=partial(self._floor.with_obstacles, obstacles))
+    def whole(self, start: Array, goal: Array) -> Array:
+        """Points (P, 2) of all that is left of the last way to a goal; without one, the straight line."""
+        if self._way is None or math.dist(goal, self._goal) > _SAME_GOAL:
+            return np.array([start, goal])
+        points = self._way.points
+        return np.vstack([start, points[self._arc > station(points, start)][:-1], goal])
 
-    def distance(self, start: Array, goal: Array) -> float:
-        """The length of the whole way, m, or to where the search ends. Raises Unreachable or Trapped."""
-        return float(np.hypot(*np.diff(self.route(start, goal, math.inf), axis=0).T).sum())
+    def between(self, start: Array, goal: Array) -> tuple[Way, Floor, Array | None]:
+        """The cheapest way, the floor that it was sought on, and where a blockage closes a cheaper one.
 
-    def route(self, start: Array, goal: Array, length: float | None = None) -> Array:
-        """Waypoints from the last search, for at least `length` metres. Raises Unreachable or Trapped."""
-        assert self.last is not None
-        roadmap, via = self.last.roadmap, self.last.via
-        end = self._standing_place(roadmap.field, goal) if via is None else via
-        if via is not None and self._is_on_map(goal):
-            assert self._map is not None
-            self._standing_place(self._map.field, goal)
-        if (route := roadmap.route(self.last.onward, start, end, length or self._length)) is not None:
-            if via is None or math.dist(route[-1], via) > _SAME_GOAL:
-                return route
-            return np.vstack(
-                [route, via + (goal - via) * self._length / max(math.dist(via, goal), self._length)]
-            )
-        if np.isnan(roadmap.field.at(start)):
+        The floor grows until no way that leaves it could be cheaper. A search prices the nearness to a
+        blockage that it waits for, which makes the robot step round one. A longer way round must be worth
+        the wait alone. Raises Unreachable or Trapped.
+        """
+        if self._world.is_off_map(goal):
+            raise Unreachable(f"{_words(goal)} is off the map")
+        if self._world.is_off_map(start):
             raise Trapped("the robot is off the map")
-        if not len(roadmap.entries(start)):
-            raise Trapped("the robot is inside an obstacle, or in a gap too narrow for it")
-        raise Unreachable(
-            f"no passage {2 * self.needed:.2f} m wide leads from the robot to ({goal[0]:.2f}, {goal[1]:.2f})"
-        )
-
-    def _search_round(self, start: Array, goal: Array, obstacles: Zonotope) -> bool:
-        """Returns whether there is a way."""
-        self.last = None
-        ahead = None if self._fenced else lookahead_point(self._field, start, goal, self._pads[0])
-        for pad in [self._pads[0], *filter(self._can_afford, self._pads[1:])]:
-            self._floor = self._area(np.array([start, goal if ahead is None else ahead]), pad)
-            field = self._floor.with_obstacles(obstacles)
-            prepared = self._map if self._map is not None and field is self._map.field else None
-            if self._search_in(prepared or Roadmap(field, self.needed, self.liked), start, goal, ahead):
-                return True
-            if self._fenced or field.holds(obstacles, 2 * self.liked) or field.at(goal) <= 0:
-                break
-        return False
-
-    def _can_afford(self, pad: float) -> bool:
-        """Whether the map, with `pad` metres added on each side, has at most `_MOST_CELLS`."""
-        field = self._field
-        return field is None or bool(np.prod((field.size + 2 * pad) / field.resolution) <= _MOST_CELLS)
-
-    def _area(self, ends: Array, pad: float) -> ClearanceField:
-        """The floor on which to search for a way between two points (2, 2), as yet without obstacles."""
-        if self._field is None or self._map is None:
-            return ClearanceField.open(ends.min(axis=0) - pad, ends.max(axis=0) + pad)
-        if self._fenced or (pad == self._pads[0] and self._is_on_map(ends)):
-            return self._map.field
-        return self._field.around(ends, pad)
-
-    def _is_on_map(self, points: Array) -> bool:
-        return self._field is not None and not np.isnan(self._field.at(points)).any()
-
-    def _search_in(self, roadmap: Roadmap, start: Array, goal: Array, ahead: Array | None) -> bool:
-        """Search from the goal, or from near a lookahead point. Returns whether there is a way."""
-        tree, via = (np.full(len(roadmap.points), -1), np.full(len(roadmap.points), np.inf)), ahead
-        if ahead is None:
-            with suppress(Unreachable):
-                tree = roadmap.tree(self._standing_place(roadmap.field, goal))
-        elif (reachable := reachable_near(roadmap, self._field, start, ahead)) is not None:
-            tree, via = roadmap.tree(reachable), reachable
-        self.last = DiscSearch(roadmap, goal, *tree, via)
-        return bool((tree[0][roadmap.entries(start)] >= 0).any())
-
-    def _standing_place(self, field: ClearanceField, goal: Array) -> Array:
-        """The goal, or else the nearest place where the footprint's centre could be."""
-        clearance, where = field.at(goal), f"({goal[0]:.2f}, {goal[1]:.2f})"
-        if clearance >= self.needed:
-            return goal
-        if np.isnan(clearance):
-            raise Unreachable(f"{where} is off the map")
-        if clearance <= 0:
-            raise Unreachable(f"{where} is inside an obstacle or in unknown space")
-        cells, clearances = field.cells_near(goal, min(self._tolerance, 2 * self.needed) + self._offset)
-        if not (clearances >= self.needed).any():
-            raise Unreachable(
-                f"{where} is {clearance:.2f} m from an obstacle, and the robot needs {self.needed:.2f} m"
+        end, margin, area = self._standing_place(goal), _MARGIN, 0
+        while True:
+            floor = self._world.floor_round(np.array([start, end]), margin)
+            search = Search(floor.without_blockages(), start, end)
+            way = direct = search.way()
+            closure, toll = (None, 0.0) if way is None else _tolls_along(floor, way.points)
+            way = way if closure is None else Search(floor, start, end).way()
+            enough = (
+                4 * margin
+                if way is None
+                else math.sqrt(max(way.costs[0] ** 2 - math.dist(start, end) ** 2, 0)) / 2
             )
-        return cells[np.argmax(clearances >= self.needed)]
+            if enough <= margin or floor.tolls.size == area or search.is_trapped:
+                break
+            margin, area = min(enough + _MARGIN, 8 * margin), floor.tolls.size
+            del floor, search  # each may take a hundred megabytes
+        if search.is_trapped:
+            raise Trapped("the robot is inside an obstacle, or in a gap too narrow for it")
+        if way is None or direct is None:
+            width = 2 * self._world.needed
+            raise Unreachable(f"no passage {width:.2f} m wide leads from the robot to {_words(goal)}")
+        if Route(way.points).length > Route(direct.points).length + toll + _MARGIN:
+            return direct, floor, None
+        return way, floor, closure if way.costs[0] > direct.costs[0] + _SURPRISE[0] else None
+
+    def _search_whole(self, start: Array, goal: Array) -> None:
+        self._way = None
+        self._way, floor, self._avoided = self.between(start, goal)
+        self._goal, self._searched, self._arc = goal, floor.extent, arc_lengths(self._way.points)
+        self.searched_way = _on_floor(floor, self._way.points)
+
+    def _search_near(self, start: Array, goal: Array) -> tuple[Floor, Way | None, float]:
+        """The floor and the way to the point `length` further along the whole way, and its old cost."""
+        assert self._way is not None
+        points, arc = self._way.points, self._arc
+        first = station(points, start)
+        last = min(first + self._length, arc[-1])
+        target = (
+            np.array([np.interp(last, arc, axis) for axis in points.T])
+            if last < arc[-1]
+            else self._standing_place(goal)
+        )
+        passed = np.vstack([start, points[(first < arc) & (arc < last)], target])
+        floor, near = self._world.floor_round(passed, _MARGIN), None
+        beyond_search = np.isnan(self._searched.at(target)) and last < arc[-1]
+        if not (beyond_search or self._world.is_off_map(start)):
+            near = Search(floor, start, target).way()
+        return floor, near, float(np.subtract(*np.interp((first, last), arc, self._way.costs)))
+
+    def _has_reopened(self) -> bool:
+        """Whether the blockage that the way goes round has been seen to be gone."""
+        if self._avoided is None:
+            return False
+        places, radii, *_ = self._world.blockages
+        return not (np.hypot(*(places - self._avoided).T) < radii + self._world.liked).any()
+
+    def _standing_place(self, goal: Array) -> Array:
+        """The goal, or else the nearest place within its tolerance where the footprint's centre could be."""
+        needed, floor = self._world.needed, self._world.floor_round(goal[None], self._world.liked)
+        for field in (floor.field, floor.without_blockages().field):
+            if (clearance := field.at(goal)) >= needed:
+                return goal
+            cells, clearances = field.cells_near(goal, min(self._tolerance, 2 * needed) + self._offset)
+            if clearance > 0 and (clearances >= needed).any():
+                return cells[np.argmax(clearances >= needed)]
+        if clearance > 0:
+            raise Unreachable(
+                f"{_words(goal)} is {clearance:.2f} m from an obstacle, and the robot needs {needed:.2f} m"
+            )
+        raise Unreachable(f"{_words(goal)} is inside an obstacle or in unknown space")
+
+
+def station(points: Array, place: Array) -> float:
+    """How far along a polyline (P, 2) its nearest point to a place is, m."""
+    corners = as_places(points)
+    steps, offsets = corners[1:] - corners[:-1], complex(*place) - corners[:-1]
+    lengths = np.abs(steps)
+    shares = np.clip((offsets * steps.conj()).real / np.maximum(lengths**2, 1e-18), 0.0, 1.0)
+    nearest = int(np.abs(offsets - shares * steps).argmin())
+    return float(lengths[:nearest].sum() + shares[nearest] * lengths[nearest])
+
+
+def _on_floor(floor: Floor, points: Array) -> Array:
+    """A way (P, 2) up to a little before it leaves a floor, which only its last piece can."""
+    if not np.isnan(floor.field.at(points[-1])):
+        return points
+    last = resample(Route(points[-2:]).cut(floor.field.size.sum()).points, _MARGIN)
+    return np.vstack([points[:-2], last[~np.isnan(floor.field.at(last))][:-1]])
+
+
+def _tolls_along(floor: Floor, points: Array) -> tuple[Array | None, float]:
+    """The first place on a way (P, 2) that a blockage covers, and the tolls of all that do."""
+    samples = resample(_on_floor(floor, points), floor.resolution)
+    tolls = np.nan_to_num(floor._replace(clearances=floor.tolls).field.at(samples))
+    first = samples[(tolls > 0).argmax()] if tolls.any() else None
+    return first, float(np.maximum(np.diff(tolls, prepend=0.0), 0.0).sum())
+
+
+def _words(point: Array) -> str:
+    return f"({point[0]:.2f}, {point[1]:.2f})"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry import Pose, place
 from zapp_core.maps.smoothing import arc_lengths
 from zapp_planner.routing.given_path import read_points
 
@@ -43,12 +43,14 @@ class Waypoints:
             self.passed, self._nearest = self.passed + 1, math.inf
 
     def onward(
-        self, goal: Array, length: float, frame: Pose, between: Callable[[Array, Array], Array]
+        self, goal: Array, length: float, back: Pose, between: Callable[[Array, Array], Array]
     ) -> Array:
-        """Waypoints (P, 2) for `length` metres from the next one on. A call adds at most one search.
+        """Points (P, 2) in the map's frame for `length` metres from the next waypoint on.
+
+        A call adds at most one search.
 
         Args:
-            frame: in which the ways are kept.
+            back: the waypoints' and the goal's frame, as seen from the map's.
             between: gives the whole way between two places.
         """
         places, parts, searched = np.vstack([self.points, goal]), [], False
@@ -56,10 +58,7 @@ class Waypoints:
             if length <= 0 or (searched and index not in self._ways):
                 break
             if index not in self._ways:
-                self._ways[index], searched = (
-                    place(between(places[index], places[index + 1]), invert(frame)),
-                    True,
-                )
+                self._ways[index], searched = between(*place(places[index : index + 2], back)), True
             parts.append(self._ways[index])
             length -= arc_lengths(parts[-1])[-1]
-        return place(np.vstack(parts), frame) if parts else np.zeros((0, 2))
+        return np.vstack(parts) if parts else np.zeros((0, 2))

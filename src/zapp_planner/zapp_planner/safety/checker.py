@@ -53,14 +53,15 @@ class StopChecker:
         samples = motion(
             robot, self._period, np.array(start.pose, float), np.array(velocity, float), commands
         )
+        centers = of_center(robot, samples)
         age, walls = start.stamp - self.people.stamp, self._obstacles
         hidden, looked = self._hidden_people()
-        if (row := self._first_in_reach(samples, age, steady_reach(self.people.reach), walls)) >= 0:
+        if (row := self._first_in_reach(centers, age, steady_reach(self.people.reach), walls)) >= 0:
             return Cause.CROWDED.because(f"track '{self.people.ids[row]}' is in the way of a stop")
         for late in {0.0, _SETTLING * lag}:
-            if (row := self._first_in_reach(samples, age + late, self.people.reach, walls)) >= 0:
+            if (row := self._first_in_reach(centers, age + late, self.people.reach, walls)) >= 0:
                 return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
-            if self._first_in_reach(samples, start.stamp - looked + late, hidden, self._no_walls) >= 0:
+            if self._first_in_reach(centers, start.stamp - looked + late, hidden, self._no_walls) >= 0:
                 return Cause.CROWDED.because("somebody could step out from behind an edge")
         if len(self._obstacles.radii):
             poses = samples[::SUBSTEPS, :3]
@@ -76,7 +77,6 @@ class StopChecker:
                 return reach, self.people.stamp
         return self._hidden[-1][::-1] if self._hidden else (self.people.reach[:0], self.people.stamp)
 
-    def _first_in_reach(self, samples: Array, age: float, people: Array, walls: Tubes) -> int:
+    def _first_in_reach(self, centers: Array, age: float, people: Array, walls: Tubes) -> int:
         top_speed, dt = float(self._settings.people.max_speed), self._period / SUBSTEPS
-        centers = of_center(self._robot, samples)
         return first_in_reach(self._robot, centers, dt, float(age), people, top_speed, walls)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel
+from zapp_core.arrays import Array, kernel, lean_kernel
 from zapp_core.zonotope import Zonotope
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
@@ -29,14 +29,6 @@ def clearances(robot: Robot, poses: Array, tubes: Tubes) -> Array:
     return _clearances(np.ascontiguousarray(poses), half_size, tubes.centers, tubes.generators, radii)
 
 
-def point_clearances(points: Array, tubes: Tubes) -> Array:
-    """(P - 1) the least distance from each piece of a polyline (P, 2) to any of the tubes."""
-    poses = np.column_stack([points, np.zeros(len(points))])[None]
-    return _clearances(poses, (0.0, 0.0), tubes.centers, tubes.generators, tubes.radii).min(
-        axis=0, initial=FAR
-    )[0]
-
-
 def warm_up(robot: Robot) -> None:
     """Load the kernels now, so that the first check takes no longer than the others."""
     clearances(robot, np.zeros((1, 2, 3)), Tubes.still(Zonotope.stack([])))
@@ -48,11 +40,9 @@ def _clearances(
 ) -> Array:
     branches, steps, order = poses.shape[0], poses.shape[1] - 1, generators.shape[3]
     result = np.full((len(centers), branches, steps), FAR)
-    edges, points, hull = (
-        np.empty((order + 2, 3)),
-        np.empty((4 * order + 10, 2)),
-        np.empty((8 * order + 22, 2)),
-    )
+    edges = np.empty((order + 2, 3))
+    points = np.empty((4 * order + 10, 2))
+    hull = np.empty((8 * order + 22, 2))
     for tube in range(len(centers)):
         for branch in range(branches):
             mode = min(branch, centers.shape[1] - 1)
@@ -83,7 +73,7 @@ def _clearances(
     return result
 
 
-@kernel
+@lean_kernel
 def _sorted_edges(generators: Array, half_size: tuple[float, float], yaw: float, edges: Array) -> int:
     """The tube's and the footprint's generators, turned upward and sorted by direction. Returns how many."""
     used = 0
@@ -108,7 +98,7 @@ def _sorted_edges(generators: Array, half_size: tuple[float, float], yaw: float,
     return used
 
 
-@kernel
+@lean_kernel
 def _add_corners(x: float, y: float, edges: Array, used: int, points: Array, count: int) -> int:
     """Add a zonotope's corners to `points`, which stay sorted by x and then y. Returns the new count."""
     dx = dy = 0.0
@@ -129,7 +119,7 @@ def _add_corners(x: float, y: float, edges: Array, used: int, points: Array, cou
     return count
 
 
-@kernel
+@lean_kernel
 def _convex_hull(points: Array, count: int, hull: Array) -> int:
     """Andrew's monotone chain over sorted points. The hull runs anticlockwise and ends on its first point."""
     size, keep = 0, 1
@@ -148,7 +138,7 @@ def _convex_hull(points: Array, count: int, hull: Array) -> int:
     return size
 
 
-@kernel
+@lean_kernel
 def _origin_distance(hull: Array, size: int) -> float:
     """The distance from the origin to a closed polygon's boundary, negative when it goes round the origin."""
     nearest, inside = math.inf, False

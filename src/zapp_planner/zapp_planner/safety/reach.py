@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel
+from zapp_core.arrays import Array, lean_kernel
 from zapp_core.settings import SafetySettings
 from zapp_planner.safety.robot import Robot
 
@@ -37,7 +37,7 @@ def steady_reach(people: Array) -> Array:
     The robot closes on those at no speed at all, or it could creep into somebody who stands.
     """
     table = people.copy()
-    table[:, [VELOCITY_ERROR, ACCELERATION, CONTACT_SPEED]] = 0.0
+    table[:, VELOCITY_ERROR:] = 0.0
     return table
 
 
@@ -49,13 +49,19 @@ def hidden_reach(places: Array, radius: float, bounds: SafetySettings) -> Array:
     return table
 
 
-@kernel
+@lean_kernel
+def norm(x: float, y: float) -> float:
+    """`math.hypot`, without its slow care for overflow."""
+    return math.sqrt(x * x + y * y)
+
+
+@lean_kernel
 def reach_radius(person: Array, time: float) -> float:
     """How far from their straight line somebody can be after `time`, m."""
     return person[POSITION_ERROR] + (person[VELOCITY_ERROR] + person[ACCELERATION] * time / 2) * time
 
 
-@kernel
+@lean_kernel
 def body_distance(robot: Robot, yaw: float, x: float, y: float) -> float:
     """The signed distance from the footprint to a point (x, y) that is measured from its centre."""
     if robot.half_length == 0:
@@ -65,7 +71,7 @@ def body_distance(robot: Robot, yaw: float, x: float, y: float) -> float:
     return math.sqrt(max(ahead, 0.0) ** 2 + max(aside, 0.0) ** 2) + min(max(ahead, aside), 0.0)
 
 
-@kernel
+@lean_kernel
 def leading_distance(
     robot: Robot, yaw: float, velocity: tuple[float, float, float], x: float, y: float, person: Array
 ) -> float:
@@ -96,7 +102,7 @@ def leading_distance(
     return max(distance, behind - rear - body * min(abs(turn) * lever(robot) / speed, 1.0))
 
 
-@kernel
+@lean_kernel
 def lever(robot: Robot) -> float:
     """The speed of the outline's fastest point when it turns about its centre at 1 rad/s; 0 for a disc."""
     return math.sqrt(robot.half_length**2 + robot.half_width**2)

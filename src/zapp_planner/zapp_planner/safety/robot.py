@@ -107,27 +107,6 @@ class Robot(NamedTuple):
 
 
 @kernel
-def travel(robot: Robot, state: Array, toward_x: float, toward_y: float) -> tuple[float, float, float]:
-    """The speed, the direction of travel and the turn rate of a state (5).
-
-    At rest, an omnidirectional base is taken to set off along the vector `toward`.
-    """
-    if robot.omnidirectional:
-        speed = math.hypot(state[3], state[4])
-        return speed, math.atan2(state[4], state[3]) if speed > 0 else math.atan2(toward_y, toward_x), 0.0
-    return abs(state[3]), state[2] + (math.pi if state[3] < 0 else 0.0), state[4]
-
-
-@kernel
-def outline_speed(robot: Robot, state: Array, toward_x: float, toward_y: float) -> tuple[float, float, float]:
-    """A bound on the speed of the outline at a state (5), and its derivatives by v1 and v2."""
-    speed, heading, turn = travel(robot, state, toward_x, toward_y)
-    if robot.omnidirectional:
-        return speed, math.cos(heading), math.sin(heading)
-    return speed + abs(turn) * robot.swing, -1.0 if state[3] < 0 else 1.0, np.sign(turn) * robot.swing
-
-
-@kernel
 def world_velocity(robot: Robot, x: float, y: float, yaw: float) -> tuple[float, float]:
     """The linear part of a `Velocity`, along x and y of the world."""
     return (x, y) if robot.omnidirectional else (x * math.cos(yaw), x * math.sin(yaw))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel
+from zapp_core.arrays import Array, kernel, lean_kernel
 from zapp_core.robots import Velocity
 from zapp_planner.safety.robot import Robot, center_offset, world_velocity
 
@@ -72,7 +72,7 @@ def _least_pace(robot: Robot, period: float, velocity: Velocity, aim: Velocity) 
     return -1.0
 
 
-@kernel
+@lean_kernel
 def _aim(course: Course, time: float) -> Velocity:
     """The course's command at a time. Past its end it runs straight on."""
     rows, position = course.commands, max(time / course.step, 0.0)

@@ -2,24 +2,10 @@
 
 import math
 
-import numpy as np
-
-from zapp_core.arrays import Array, kernel
-from zapp_planner.safety.reach import (
-    BODY,
-    CONTACT_SPEED,
-    POSITION_ERROR,
-    VELOCITY_ERROR,
-    VX,
-    VY,
-    X,
-    Y,
-    body_distance,
-    leading_distance,
-    lever,
-    reach_radius,
-)
+from zapp_core.arrays import Array, lean_kernel
+from zapp_planner.safety.reach import BODY, CONTACT_SPEED, VX, VY, X, Y, lever, norm, reach_radius
 from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.stop_margin import Sample, stop_margin
 from zapp_planner.safety.tubes import Tubes
 
 _PARTS = 5
@@ -29,7 +15,7 @@ _DETOURS = 4
 """A wall shields the robot if it cuts the straight line and this many bent ones on each side of it."""
 
 
-@kernel
+@lean_kernel
 def _crosses(walls: Tubes, ax: float, ay: float, bx: float, by: float) -> bool:
     """Whether a segment that starts outside one of the zonotopes meets it, by the separating axes."""
     centers, generators = walls.centers, walls.generators
@@ -53,7 +39,7 @@ def _crosses(walls: Tubes, ax: float, ay: float, bx: float, by: float) -> bool:
     return False
 
 
-@kernel
+@lean_kernel
 def _is_shielded(walls: Tubes, person: Array, x: float, y: float, length: float) -> bool:
     """Whether walls cut every way of at most `length` metres from a person to (x, y), bent once or not."""
     ax, ay = person[X], person[Y]
@@ -69,52 +55,38 @@ def _is_shielded(walls: Tubes, person: Array, x: float, y: float, length: float)
     return True
 
 
-@kernel
-def _gap(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Array, top: float) -> float:
-    """A lower bound, from the sample `a` at `time` to the sample `b`, on the gap to one reach."""
-    x, y, yaw = (a[0] + b[0]) / 2, (a[1] + b[1]) / 2, (a[2] + b[2]) / 2
-    vx, vy, turn = (a[3] + b[3]) / 2, (a[4] + b[4]) / 2, max(abs(a[5]), abs(b[5]))
-    sweep = (turn * lever(robot) + math.hypot(b[3] - a[3], b[4] - a[4]) / 2) * dt / 2
-    dx, dy = person[X] + person[VX] * (time + dt / 2) - x, person[Y] + person[VY] * (time + dt / 2) - y
-    swing = abs(math.atan2(a[3] * b[4] - a[4] * b[3], a[3] * b[3] + a[4] * b[4] + 1e-18))
-    # A disc's leading arc is widest at the interval's top speed.
-    faster = max(math.hypot(a[3], a[4]), math.hypot(b[3], b[4])) / max(math.hypot(vx, vy), 1e-9)
-    faster = 1.0 if lever(robot) else faster
-    distance = max(
-        leading_distance(robot, yaw, (faster * vx, faster * vy, turn), dx, dy, person)
-        - swing * (robot.radius + lever(robot) + person[BODY]),
-        body_distance(robot, yaw, dx, dy) - person[BODY],
+@lean_kernel
+def _between(a: Array, b: Array, share: float) -> Sample:
+    return (
+        a[0] + share * (b[0] - a[0]),
+        a[1] + share * (b[1] - a[1]),
+        a[2] + share * (b[2] - a[2]),
+        a[3] + share * (b[3] - a[3]),
+        a[4] + share * (b[4] - a[4]),
+        a[5] + share * (b[5] - a[5]),
     )
-    accelerating = (
-        distance - reach_radius(person, time + dt) - math.hypot(vx - person[VX], vy - person[VY]) * dt / 2
-    )
-    top = max(top, math.hypot(person[VX], person[VY]) + person[VELOCITY_ERROR])
-    running = body_distance(robot, yaw, person[X] - x, person[Y] - y) - person[BODY] - person[POSITION_ERROR]
-    return max(accelerating, running - top * (time + dt) - math.hypot(vx, vy) * dt / 2) - sweep
 
 
-@kernel
-def _may_meet(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Array, top: float) -> bool:
-    """Whether, between two samples, the robot may touch somebody while it closes on them too fast."""
-    speed = max(math.hypot(a[3], a[4]), math.hypot(b[3], b[4])) + max(abs(a[5]), abs(b[5])) * lever(robot)
-    return bool(speed > person[CONTACT_SPEED] and _gap(robot, a, b, dt, time, person, top) <= 0)
-
-
-@kernel
+@lean_kernel
 def _meets(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Array, top: float) -> bool:
-    """The same for any of `_PARTS` equal parts of the interval, whose bounds are that much tighter."""
-    begin, end = np.empty(len(a)), np.empty(len(a))
-    for part in range(_PARTS):
-        for entry in range(len(a)):
-            change = (b[entry] - a[entry]) / _PARTS
-            begin[entry] = a[entry] + change * part
-            end[entry] = begin[entry] + change
-        if _may_meet(robot, begin, end, dt / _PARTS, time + dt * part / _PARTS, person, top):
-            return True
-    return False
+    """Whether, between two samples, the robot may touch somebody while it closes on them too fast.
+
+    That must hold of the whole interval, and of one of its `_PARTS`, whose bounds are that much tighter.
+    """
+    for parts in (1, _PARTS):
+        for part in range(parts):
+            begin, end = _between(a, b, part / parts), _between(a, b, (part + 1) / parts)
+            speed = max(norm(begin[3], begin[4]), norm(end[3], end[4]))
+            speed += max(abs(begin[5]), abs(end[5])) * lever(robot)
+            margin = stop_margin(robot, begin, end, dt / parts, time + dt * part / parts, person, top)
+            if speed > person[CONTACT_SPEED] and margin <= 0:
+                break
+        else:
+            return False
+    return True
 
 
-@kernel
+@lean_kernel
 def first_in_reach(
     robot: Robot, samples: Array, dt: float, age: float, people: Array, top_speed: float, walls: Tubes
 ) -> int:
@@ -125,17 +97,22 @@ def first_in_reach(
         age: seconds from the table's time to the first sample.
         top_speed: of people, m/s.
     """
+    pace = 0.0
+    for sample in samples:
+        pace = max(pace, norm(sample[3], sample[4]) + abs(sample[5]) * lever(robot))
     for row in range(len(people)):
         person = people[row]
+        speed = norm(person[VX], person[VY])
+        touching = person[BODY] + robot.radius + lever(robot)
         for index in range(len(samples) - 1):
             a, b, time = samples[index], samples[index + 1], age + index * dt
-            if not _may_meet(robot, a, b, dt, time, person, top_speed):
+            x = person[X] + person[VX] * (time + dt / 2) - (a[0] + b[0]) / 2
+            y = person[Y] + person[VY] * (time + dt / 2) - (a[1] + b[1]) / 2
+            grown = touching + reach_radius(person, time + dt)
+            # `stop_margin` takes less than this off the distance, for the motion within the interval.
+            is_far = norm(x, y) > grown + (2 * pace + speed) * dt
+            if is_far or not _meets(robot, a, b, dt, time, person, top_speed):
                 continue
-            if not _meets(robot, a, b, dt, time, person, top_speed):
-                continue
-            walked = math.hypot(person[VX], person[VY]) * (time + dt) + reach_radius(person, time + dt)
-            if not _is_shielded(
-                walls, person, b[0], b[1], walked + person[BODY] + robot.radius + lever(robot)
-            ):
+            if not _is_shielded(walls, person, b[0], b[1], grown + speed * (time + dt)):
                 return row
     return -1

@@ -5,8 +5,9 @@ import numpy as np
 from zapp_core.arrays import Array, Mask
 from zapp_core.settings import Settings
 from zapp_core.tracking.history import History
-from zapp_core.tracking.tracker import REPORTED_VELOCITY_STD, Tracker
-from zapp_core.tracks import TrackSet
+from zapp_core.tracking.kalman import REPORTED_VELOCITY_STD
+from zapp_core.tracking.tracker import Tracker
+from zapp_core.tracks import TrackSet, body_radii
 from zapp_planner.safety.reach import COLUMNS, POSITION_ERROR, VELOCITY_ERROR, VX, VY, tracked_reach
 
 _SETTLING = 0.25
@@ -38,14 +39,14 @@ class TrackedPeople:
             return
         self._tracker.update(tracks)
         seen = self._tracker.history(tracks.stamp, 1.0, 1)
-        radii = np.linalg.norm(seen.sizes, np.inf if self._settings.people.shape == "disc" else 2, axis=1) / 2
+        radii = body_radii(seen.sizes, self._settings.people.shape)
         reach = tracked_reach(seen.positions[:, 0], seen.velocities[:, 0], radii, self._settings.safety)
         for column, spread in ((POSITION_ERROR, seen.position_std), (VELOCITY_ERROR, seen.velocity_std)):
             reach[:, column] = np.maximum(reach[:, column], spread)
-        new = self._newcomers(seen)
-        fastest = np.hypot(reach[new, VX], reach[new, VY]) + reach[new, VELOCITY_ERROR]
-        reach[new, VELOCITY_ERROR] = np.maximum(fastest, self._settings.safety.hidden_speed)
-        reach[new, VX] = reach[new, VY] = 0.0
+        if (new := self._newcomers(seen)).any():
+            fastest = np.hypot(reach[new, VX], reach[new, VY]) + reach[new, VELOCITY_ERROR]
+            reach[new, VELOCITY_ERROR] = np.maximum(fastest, self._settings.safety.hidden_speed)
+            reach[new, VX] = reach[new, VY] = 0.0
         self.reach, self.ids = reach, seen.ids
 
     def _newcomers(self, seen: History) -> Mask:

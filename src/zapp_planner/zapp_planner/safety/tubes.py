@@ -36,14 +36,6 @@ class Tubes(NamedTuple):
         generators = obstacles.generators.transpose(0, 2, 1)[:, None, None]
         return cls.of(obstacles.center[:, None, None], generators, np.zeros(len(generators)))
 
-    def narrowed(self, share: float) -> "Tubes":
-        """People's tubes with their confidence zonotopes, the last two generators, scaled."""
-        if share == 1:
-            return self
-        generators = self.generators.copy()
-        generators[..., -2:, :] *= share
-        return Tubes.of(self.centers, generators, self.radii)
-
 
 @kernel
 def _extents(generators: Array) -> Array:

@@ -2,12 +2,11 @@
 
 import cmath
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from zapp_core.arrays import Mask, Places
-from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.arrays import Indices, Mask, Places, lean_kernel
+from zapp_core.geometry import Pose, compose, invert, length, wrap
 from zapp_core.lidar.panes import Panes
 from zapp_core.scan import Scan
 from zapp_predictor.scan_tracking.bodies import BODY_RADIUS
@@ -85,7 +84,7 @@ class Detector:
         self._kinds[unknown[walls.hold(sweep.places[unknown], compose(scan.pose, invert(self._pose)))]] = (
             STATIC
         )
-        self._panes.add(replace(scan, pose=self._pose))
+        self._panes.add(scan.altered(pose=self._pose))
         self._kinds[self._panes.hold(sweep.places)] = STATIC
         segments = np.empty(len(scan.ranges) + 1, SEGMENT)
         count, self._owners = find_segments(sweep, self._kinds, changed, expected, segments)
@@ -96,15 +95,12 @@ class Detector:
 
         Those are the `owned` segments, and slivers too thin for one within the bodies of `people`.
         """
-        roles = np.where(self._kinds == STATIC, BACKGROUND, LOOSE)
-        loose = np.flatnonzero(roles == LOOSE)
-        roles[loose[(np.abs(self._places[loose, None] - people) < BODY_RADIUS).any(axis=1)]] = OWNED
-        roles[np.append(owned, False)[self._owners]] = OWNED
-        self._images["roles"][self._newest] = np.append(roles, LOOSE)[self._beams]
+        roles = self._images["roles"][self._newest]
+        _assign_roles(self._beams, self._kinds, self._owners, owned, self._places, people, roles)
 
     def _returns(self, scan: Scan) -> Places:
         """In the sensor's frame; NaN for a beam that has none within reach."""
-        return np.where(scan.ranges < self._reach, scan.ranges, np.nan) * np.exp(1j * scan.angles)
+        return np.where(scan.ranges < self._reach, scan.ranges, np.nan) * scan.directions
 
     def _matched(self, normals: Places, seen: Places, last: Pose, prior: Pose) -> tuple[Pose, int]:
         distance, turn = math.dist(last[:2], prior[:2]), abs(wrap(prior[2] - last[2]))
@@ -114,3 +110,29 @@ class Detector:
             self._images[self._newest], normals, seen, complex(*prior[:2]), prior[2], spreads
         )
         return (origin.real, origin.imag, yaw), inliers
+
+
+@lean_kernel
+def _assign_roles(
+    beams: Indices,
+    kinds: Indices,
+    owners: Indices,
+    owned: Mask,
+    places: Places,
+    people: Places,
+    roles: Indices,
+) -> None:
+    """Fills in the role of each bin of an image, whose return is that of one of the `beams`, or -1."""
+    for at in range(len(beams)):
+        beam = beams[at]
+        roles[at] = LOOSE
+        if beam < 0:
+            continue
+        if owners[beam] >= 0 and owned[owners[beam]]:
+            roles[at] = OWNED
+        elif kinds[beam] == STATIC:
+            roles[at] = BACKGROUND
+        else:
+            for person in people:
+                if length(places[beam] - person) < BODY_RADIUS:
+                    roles[at] = OWNED

@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, kernel
+from zapp_core.arrays import Array, Indices, kernel, lean_kernel
+from zapp_core.geometry import length
 from zapp_predictor.scan_tracking.range_images import (
     OWNED,
     Sweep,
@@ -50,7 +51,7 @@ def classify(images: np.ndarray, order: Indices, sweep: Sweep) -> tuple[Indices,
     return kinds, changed
 
 
-@kernel
+@lean_kernel
 def _by_occupancy(images: np.ndarray, order: Indices, place: complex, distance: float) -> tuple[int, float]:
     """A kind, by a vote of the earlier returns at a place, and the first stamp of one that no track owns."""
     newest, unowned, owned, first = images[order[0]], 0, 0, math.inf
@@ -68,7 +69,7 @@ def _by_occupancy(images: np.ndarray, order: Indices, place: complex, distance: 
     return STATIC if unowned > owned else TRACKED if owned else UNKNOWN, first
 
 
-@kernel
+@lean_kernel
 def _contradiction(images: np.ndarray, order: Indices, place: complex, distance: float) -> tuple[float, bool]:
     """The stamp of the newest scan that a return contradicts, and whether any saw through its place.
 
@@ -82,9 +83,11 @@ def _contradiction(images: np.ndarray, order: Indices, place: complex, distance:
         slack = _PER_METRE * distance + _DRIFT * age
         if sees_through(image, newest, place, _ACROSS + slack, _ALONG + slack, distance):
             return max(changed, image.stamp), True
+        if changed > -math.inf or age >= _STANCE:
+            continue
         before = image.returns[look_up(image, place)[0]]
-        if changed == -math.inf and age < _STANCE and abs(before - place) < _TOP_SPEED * age:
-            found_at = abs(before - image.origin)
+        if length(before - place) < _TOP_SPEED * age:
+            found_at = length(before - image.origin)
             if sees_through(newest, newest, before, _ACROSS + slack, _ALONG + slack, found_at):
                 changed = image.stamp
     return changed, False

@@ -92,7 +92,7 @@ class Movers:
         kept, self._count = _update(
             tracks, known, bodies[:count], self.stamp, lidar, self._count, self._wobble
         )
-        self.tracks = tracks[kept]
+        self.tracks = tracks.compress(kept)
         return (kept & tracks["confirmed"])[bodies["track"][owners]]
 
 

@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, Mask, Places, kernel
+from zapp_core.arrays import Array, Indices, Mask, Places, kernel, lean_kernel
+from zapp_core.geometry import length, turn_between
 
 BINS = 720
 """Bearings in an image. A fixed number keeps a look-up's cost apart from the number of beams."""
 
 BIN = math.tau / BINS
+
+_SLOPES = 256
+_ARCTANGENTS = np.arctan(np.linspace(0.0, 1.0, _SLOPES + 1)) / BIN
+"""In bins, at slopes from 0 to 1. Interpolating them errs by far less than 1 / `_SLOPES` of a bin."""
 
 LOOSE, BACKGROUND, OWNED = range(3)
 """A stored return is not yet explained, or is part of the static world, or belongs to a confirmed track."""
@@ -57,7 +62,7 @@ class Sweep(NamedTuple):
     places: Places
 
 
-@kernel
+@lean_kernel
 def bin_of(angle: float) -> int:
     return math.floor(angle / BIN) % BINS
 
@@ -74,12 +79,14 @@ def fill_image(image: np.record, sweep: Sweep, live: Mask) -> Indices:
     free, beams, count = np.full(BINS, -1.0), np.full(BINS, -1), len(sweep.ranges)
     for beam in range(count):
         after, part = (beam + 1) % count, beam * BINS // count
-        gap = (sweep.angles[after] - sweep.angles[beam] + math.pi) % math.tau - math.pi
+        gap = turn_between(sweep.angles[beam], sweep.angles[after])
         if abs(gap) < _WIDEST_GAP:
-            low, length = sweep.angles[beam] + min(gap, 0.0), np.fmin(sweep.ranges[beam], sweep.ranges[after])
+            low = sweep.angles[beam] + min(gap, 0.0)
+            way = np.fmin(sweep.ranges[beam], sweep.ranges[after])
             for step in range(math.floor(low / BIN), math.floor((low + abs(gap)) / BIN) + 1):
                 at = step % BINS
-                free[at], image.parts[at] = length if free[at] < 0 else np.fmin(free[at], length), part
+                free[at] = way if free[at] < 0 else np.fmin(free[at], way)
+                image.parts[at] = part
         live[part] |= math.isfinite(sweep.ranges[beam])
         at = bin_of(sweep.angles[beam])
         nearer = beams[at] < 0 or sweep.ranges[beam] < sweep.ranges[beams[at]]
@@ -91,19 +98,43 @@ def fill_image(image: np.record, sweep: Sweep, live: Mask) -> Indices:
     return beams
 
 
-@kernel
+@lean_kernel
 def look_up(image: np.record, place: complex) -> tuple[int, float]:
     """The bin in which an image has a place, and its distance from the sensor."""
     offset = (place - image.origin) * image.heading.conjugate()
-    return bin_of(math.atan2(offset.imag, offset.real)), math.sqrt(offset.real**2 + offset.imag**2)
+    return _bin_toward(offset), length(offset)
 
 
-@kernel
+@lean_kernel
+def _bin_toward(offset: complex) -> int:
+    """The bin of a direction. Unless that is near an edge, a table gives it more quickly than `atan2`."""
+    x = abs(offset.real)
+    y = abs(offset.imag)
+    slope = min(x, y) / max(x, y) * _SLOPES
+    if not slope < _SLOPES:
+        return bin_of(math.atan2(offset.imag, offset.real))
+    row = int(slope)
+    bins = _ARCTANGENTS[row] + (slope - row) * (_ARCTANGENTS[row + 1] - _ARCTANGENTS[row])
+    at = int(bins)
+    if not 1 / _SLOPES < bins - at < 1 - 1 / _SLOPES:
+        return bin_of(math.atan2(offset.imag, offset.real))
+    at = BINS // 4 - 1 - at if y > x else at
+    at = BINS // 2 - 1 - at if offset.real < 0 else at
+    return BINS - 1 - at if offset.imag < 0 else at
+
+
+@lean_kernel
+def _wrapped(at: int) -> int:
+    """`at % BINS`, without a division, for a bin that is less than a turn out."""
+    return at + BINS if at < 0 else at - BINS if at >= BINS else at
+
+
+@lean_kernel
 def _half_window(radius: float, distance: float) -> int:
     return int(min(radius / max(distance * BIN, 1e-9) + 1, BINS // 8))
 
 
-@kernel
+@lean_kernel
 def sees_through(
     image: np.record, newest: np.record, place: complex, across: float, beyond: float, found_at: float
 ) -> bool:
@@ -113,25 +144,25 @@ def sees_through(
     `found_at`, the range at which the thing at that place did answer.
     """
     center, distance = look_up(image, place)
-    length = image.free[center]
-    if not math.isfinite(length):
-        covered = math.isnan(length) and not newest.live[image.parts[center]]
+    way = image.free[center]
+    if not math.isfinite(way):
+        covered = math.isnan(way) and not newest.live[image.parts[center]]
         if covered or distance > min(found_at + _FADING, image.reach - beyond):
             return False
     for step in range(_half_window(across, distance) + 1):
         for at in (center - step, center + step):
-            if image.free[at % BINS] < distance + beyond:
+            if image.free[_wrapped(at)] < distance + beyond:
                 return False
     return True
 
 
-@kernel
+@lean_kernel
 def nearest_return(image: np.record, place: complex, radius: float) -> int:
     """The bin of an image's return that is nearest to a place; -1 if none is within `radius`."""
     center, distance = look_up(image, place)
     found, least = -1, radius**2
     for step in range(_half_window(radius, distance) + 1):
-        for at in ((center - step) % BINS, (center + step) % BINS):
+        for at in (_wrapped(center - step), _wrapped(center + step)):
             offset = image.returns[at] - place
             squared = offset.real**2 + offset.imag**2
             if squared < least:

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Places, kernel
+from zapp_core.geometry import length
 from zapp_predictor.scan_tracking.range_images import BACKGROUND, BINS, nearest_return
 
 _MOST_POINTS = 180
@@ -42,8 +43,8 @@ def wall_normals(image: np.record) -> Places:
                     if squared < _LONGEST_ARM**2 and roles[other] == BACKGROUND:
                         left, right = (arm, right) if way > 0 else (left, arm)
                     break
-        if left != 0 and right != 0 and abs(left - right) > 2 * _SHORTEST_ARM:
-            normal = 1j * (left - right) / abs(left - right)
+        if left != 0 and right != 0 and length(left - right) > 2 * _SHORTEST_ARM:
+            normal = 1j * (left - right) * (1 / length(left - right))
             if abs((left * normal.conjugate()).real) < _FLATNESS:
                 normals[at] = normal
     return normals
@@ -73,7 +74,7 @@ def match(
             normal = normals[at]
             residual = ((center + arm - image.returns[at]) * normal.conjugate()).real
             slope = (normal.real, normal.imag, (1j * arm * normal.conjugate()).real)
-            weight = (_RESIDUAL * (1 + (residual / scale) ** 2)) ** -2
+            weight = 1 / (_RESIDUAL * (1 + (residual / scale) ** 2)) ** 2
             inliers += abs(residual) < scale
             for row in range(3):
                 pull[row] -= weight * slope[row] * residual

@@ -5,9 +5,10 @@ import cmath
 import numpy as np
 
 from zapp_core.geometry import Pose, invert, pairs
+from zapp_core.lidar.point_search import is_near
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.odometry import OdometryLog
-from zapp_core.scan import Scan
+from zapp_core.scan import Scan, blank_scan
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
@@ -35,6 +36,10 @@ class ScanTracker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.scanners, self.walls = Scanners(settings), MappedWalls(settings.map)
+        self.reset()
+        is_near(np.zeros(0, complex), np.zeros(0, complex), 0.0)  # loads the kernel that a first pane needs
+        for stamp in (0.0, 1.0):  # loads the kernels, some of which only a second scan needs
+            self._take(stamp, 0, blank_scan(stamp))
         self.reset()
 
     def reset(self) -> None:
@@ -95,7 +100,7 @@ class ScanTracker:
         """
         tracks, stamp, people = self._movers.tracks, self._movers.stamp, self._settings.people
         coasting = max(people.coast_time, self._settings.scan.timeout)
-        tracks = tracks[(tracks["id"] >= 0) & (stamp - tracks["seen"] <= coasting + 1e-9)]
+        tracks = tracks.compress((tracks["id"] >= 0) & (stamp - tracks["seen"] <= coasting + 1e-9))
         unsure = tracks["covariance"][:, 2, 2] + tracks["covariance"][:, 3, 3] > 2 * _SURE_VELOCITY_STD**2
         unsure &= tracks["seen"] - tracks["born"] < _SETTLING_TIME
         x, y, yaw = invert(self._odometry_frame)

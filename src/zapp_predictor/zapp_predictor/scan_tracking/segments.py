@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, Places, kernel
+from zapp_core.arrays import Array, Indices, Places, kernel, lean_kernel
+from zapp_core.scan import mean_spacing
 from zapp_predictor.scan_tracking.motion_cues import ENTERED, STATIC, TRACKED, UNKNOWN
 from zapp_predictor.scan_tracking.range_images import Sweep
 
@@ -57,7 +58,7 @@ def find_segments(
     Args:
         expected: where the confirmed tracks should be. They divide a segment that is too wide for one person.
     """
-    count, owners, spacing = 0, np.full(len(kinds), -1), _spacing(sweep.angles)
+    count, owners, spacing = 0, np.full(len(kinds), -1), mean_spacing(sweep.angles)
     beams, starts = _surfaces(sweep, spacing)
     for number in range(len(starts) - 1):
         surface = beams[starts[number] : starts[number + 1]]
@@ -74,13 +75,7 @@ def find_segments(
     return count, owners
 
 
-@kernel
-def _spacing(angles: Array) -> float:
-    """The mean angle between neighbouring beams."""
-    return np.abs((angles[1:] - angles[:-1] + math.pi) % math.tau - math.pi).sum() / max(len(angles) - 1, 1)
-
-
-@kernel
+@lean_kernel
 def _joined(sweep: Sweep, one: int, other: int, spacing: float) -> bool:
     nearer, offset = min(sweep.ranges[one], sweep.ranges[other]), sweep.places[one] - sweep.places[other]
     return offset.real**2 + offset.imag**2 < (_ROUGHNESS + _SPACINGS * spacing * nearer) ** 2

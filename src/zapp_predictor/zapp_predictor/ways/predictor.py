@@ -94,7 +94,9 @@ class WaysPredictor(Predictor):
 
     def _linear(self, name: str, values: Array) -> Array:
         matrix, bias = self._layers[name]
-        return values @ matrix + bias
+        outputs = values @ matrix
+        outputs += bias
+        return outputs
 
     def _encode(self, inputs: WayInputs) -> Array:
         social = inputs.social.astype(np.float32).reshape(-1, inputs.social.shape[-1])

@@ -31,12 +31,14 @@ class CrowdNavJudge(Judge):
         crowd, ids = self._crowd, self._crowd.advanced_ids()
         radii = np.array([crowd.size_of(name) / 2 for name in ids])
         gaps = people_gaps(self._model, poses[1:], people, 0.0, squares=False) - radii[:, None]
-        gaps[[not crowd.is_present(name) for name in ids]] = np.inf
+        present = np.array([crowd.is_present(name) for name in ids], dtype=bool)
+        gaps[~present] = np.inf
         foreseen = crowd.foreseen[[name in in_view for name in ids]]
 
         self._end = time + STEP
         self._clearance = min(self._clearance, float(gaps[:, -1].min(initial=np.inf)))
         self._odometer.add(poses)
+        self._add_ride(poses[1:], twist, poses[-1, 2], people[present])
         self._intrusion.count(
             bool((np.linalg.norm(foreseen - poses[0, :2], axis=-1) < INTRUSION_RADIUS).any())
         )

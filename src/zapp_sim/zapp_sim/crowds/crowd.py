@@ -48,6 +48,10 @@ class Crowd(ABC):
         """(N) who of `people` is near enough to be tracked from a point."""
         return np.ones(len(self.people().ids), dtype=bool)
 
+    def held_up(self, robot: Array) -> Mask | None:
+        """(N) who of `people` waits for a robot centred at this point; None if their wishes are unknown."""
+        return None
+
     def advanced_ids(self) -> tuple[str, ...]:
         """Whose positions the last `advance` returned, row by row."""
         return self.people().ids

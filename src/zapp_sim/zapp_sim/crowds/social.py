@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Mask
 from zapp_core.geometry import place, rotation
 from zapp_core.maps.smoothing import resample
 from zapp_sim.crowds.crowd import TICK, Crowd, People
 from zapp_sim.crowds.destinations import Destinations, to_complex, to_pairs
 from zapp_sim.crowds.social_forces import BODY, walk
-from zapp_sim.crowds.walking_line import SPACING, clearance_at, relaxed, shifted
+from zapp_sim.crowds.walking_line import SPACING, clearance_at, direction_at, relaxed, shifted
 from zapp_sim.floor import Floor
 from zapp_sim.scene import Walkers
 
@@ -36,6 +36,9 @@ _PAUSE, _PAUSE_ROOM, _CHANGES_OF_MIND = (1.0, 5.0), 0.4, 0.3
 
 _ARRIVED, _STALLED, _PATIENCE = 0.3, 0.15, 3.0
 """A trip ends this near its end, m, or after progress slower than this, m/s, for so many seconds."""
+
+_HELD_UP_RANGE, _HELD_UP_SPEED = 1.2, 0.3
+"""A robot ahead with its centre this near, m, holds up who gains less than this along their way, m/s."""
 
 _MINUTE = 60.0
 
@@ -64,11 +67,10 @@ class SocialCrowd(Crowd):
         self._drift, self._resting, self._stalled = rng.normal(0.0, _DRIFT, count), *np.zeros((2, count))
         for leader in np.unique(self._leaders):
             self._set_out(leader)
+        self._present = self._in_world()
 
     def people(self) -> People:
-        positions, velocities = to_pairs(self._people["position"]), to_pairs(self._people["velocity"])
-        ids = tuple(str(index) for index in range(len(positions)))
-        return People(ids, place(positions, self._origin), velocities @ rotation(self._origin[2]).T)
+        return self._present
 
     def advance(self, robot_path: Array) -> Array:
         people, robot = self._people, to_complex(self._destinations.field.to_grid(robot_path))
@@ -80,7 +82,26 @@ class SocialCrowd(Crowd):
             _STALLED, people["desired_speed"] / 2
         )
         self._stalled = np.where(slow, self._stalled + TICK, 0.0)
+        self._present = self._in_world()
         return place(to_pairs(paths), self._origin)
+
+    def held_up(self, robot: Array) -> Mask:
+        people = self._people
+        offsets = to_complex(self._destinations.field.to_grid(robot)) - people["position"]
+        held_up = (people["desired_speed"] > 0) & (abs(offsets) < _HELD_UP_RANGE)
+        for index in np.flatnonzero(held_up):
+            person = people[index]
+            way = direction_at(self._lines[index, : person["points"]], person["progress"])
+            is_ahead = (offsets[index] * way.conjugate()).real > 0
+            gain = (person["velocity"] * way.conjugate()).real
+            held_up[index] = is_ahead and gain < _HELD_UP_SPEED
+        return held_up
+
+    def _in_world(self) -> People:
+        """Everybody's state, taken from the field's frame to the world's."""
+        positions, velocities = to_pairs(self._people["position"]), to_pairs(self._people["velocity"])
+        ids = tuple(str(index) for index in range(len(positions)))
+        return People(ids, place(positions, self._origin), velocities @ rotation(self._origin[2]).T)
 
     def _draw_habits(self) -> None:
         people, walkers, rng, count = self._people, self._walkers, self._rng, len(self._people)
@@ -96,6 +117,7 @@ class SocialCrowd(Crowd):
         people["passing_side"] = custom
         self._offsets *= np.where(rng.random(count) < _CONFORMISTS, custom, -custom)
         people["sees_robot"] = walkers.sees_robot & (rng.random(count) >= walkers.inattentive)
+        people["stops_short"] = walkers.sees_robot
 
     def _remaining(self) -> Array:
         """The length of each line that is still ahead, m."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, kernel
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS
+from zapp_sim.crowds.stopping_short import braked, slid_round, stops_short
 from zapp_sim.crowds.walking_line import (
     SPACING,
     advanced,
@@ -24,11 +25,12 @@ BODY = np.dtype(
     [(name, complex) for name in ("position", "velocity", "acceleration")]
     + [(name, float) for name in ("radius", "desired_speed", "relaxation_time", "braking", "progress")]
     + [(name, float) for name in ("personal_space", "passing_side")]
-    + [("points", np.int64), ("companion", np.int64), ("sees_robot", bool)],
+    + [("points", np.int64), ("companion", np.int64), ("sees_robot", bool), ("stops_short", bool)],
     align=True,
 )
 """`progress` is a fractional index into a line of so many `points`. `passing_side` is 1 for left and -1 for
 right. `braking` is the deceleration into a destination, m/s^2. Who walks alone is their own `companion`.
+Who `sees_robot` gives way to it early, and who `stops_short` does not walk into it while it stands.
 """
 
 _LOOK_AHEAD, _LOOK_AHEAD_TIME = 0.35, 1.2
@@ -145,6 +147,9 @@ def _force(bodies: np.ndarray, index: int, line: np.ndarray, field: Array, resol
     """The acceleration that one person wants. The last of the bodies is the robot."""
     body, robot = bodies[index], len(bodies) - 1
     desired = _desired_velocity(body, line, field, resolution)
+    is_stopping = stops_short(body, bodies[robot])
+    if is_stopping:
+        desired = slid_round(body, bodies[robot], desired, line, field, resolution)
     speed, sidestep, push = abs(desired), 0j, 0j
     heading, alertness = desired / max(speed, 1e-9), min(speed / _WALKING, 1.0)
     for number in range(robot + 1 if body["sees_robot"] else robot):
@@ -163,7 +168,8 @@ def _force(bodies: np.ndarray, index: int, line: np.ndarray, field: Array, resol
             sidestep += _sidestep(body, other, desired, space)
     push += _wall_force(body, field, resolution)
     drive = (speed * heading - body["velocity"]) / body["relaxation_time"]
-    return _capped(drive + alertness * _capped(sidestep, _MOST_SIDESTEP) + push, _MOST_ACCELERATION)
+    wanted = _capped(drive + alertness * _capped(sidestep, _MOST_SIDESTEP) + push, _MOST_ACCELERATION)
+    return braked(body, bodies[robot], wanted, _MOST_ACCELERATION) if is_stopping else wanted
 
 
 @kernel

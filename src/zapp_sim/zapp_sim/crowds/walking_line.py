@@ -83,6 +83,14 @@ def point_at(line: np.ndarray, index: float) -> complex:
 
 
 @kernel
+def direction_at(line: np.ndarray, index: float) -> complex:
+    """The unit vector along a line (P) at a fractional index; zero where the line has no length."""
+    before = min(int(index), len(line) - 2)
+    step = line[before + 1] - line[before]
+    return step / max(abs(step), 1e-9)
+
+
+@kernel
 def advanced(line: np.ndarray, index: float, point: complex) -> float:
     """The fractional index, from `index` on, at which a line (P) passes a point."""
     for before in range(int(index), len(line) - 1):

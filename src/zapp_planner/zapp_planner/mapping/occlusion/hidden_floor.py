@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, Mask, kernel
+from zapp_core.arrays import Array, Indices, inline_kernel, kernel, lean_kernel
+from zapp_core.geometry import length, phase
 from zapp_planner.mapping.occlusion.line_of_sight import RAY_ANGLE, RAYS
+from zapp_planner.mapping.outlines import polygon_distance
 
 _CELL, _MOST_CELLS = 0.1, 64
 """A cell's side, m, unless the grid would then reach more than this many cells from the robot."""
@@ -19,6 +21,8 @@ _STEPS = np.array([(0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (1, -2), (2, 1), (2,
 
 _STRAIGHTNESS = 0.973
 """A straight line is at least this share as long as the shortest way by those moves."""
+
+_LENGTHS = _STRAIGHTNESS * np.hypot(*_STEPS.T)
 
 
 class Walk(NamedTuple):
@@ -61,18 +65,15 @@ class HiddenFloor:
             people: (P, 2) known ones who are out of view, and so will soon be unknown.
         """
         side = 2 * self._half + 1
-        corner = (
-            np.round(np.array([viewpoint.real, viewpoint.imag]) / self._cell).astype(np.int64) - self._half
-        )
-        walk = Walk(np.empty((side, side)), np.empty((side, side)), corner, self._cell)
+        middle = np.array([round(viewpoint.real / self._cell), round(viewpoint.imag / self._cell)])
+        walk = Walk(np.empty((side, side)), np.empty((side, side)), middle - self._half, self._cell)
         _measure_clearances(walk, walls, self._radius)
-        unseen = _out_of_view(walk, viewpoint, ranges)
-        _carry_over(self.walk, walk, unseen, self._speed * max(stamp - self.stamp, 0.0), people)
+        _carry_over(self.walk, walk, viewpoint, ranges, self._speed * max(stamp - self.stamp, 0.0), people)
         _spread(walk)
         self.walk, self.stamp = walk, stamp
 
 
-@kernel
+@inline_kernel
 def distance_at(walk: Walk, x: float, y: float) -> float:
     """The metres that a hidden person must walk to (x, y); infinity off the grid, or where no body fits."""
     u, v = x / walk.cell - walk.corner[0], y / walk.cell - walk.corner[1]
@@ -100,50 +101,33 @@ def _measure_clearances(walk: Walk, walls: Array, radius: float) -> None:
             for j in range(bottom, top):
                 if walk.clearances[i, j] > -radius:
                     x, y = (walk.corner[0] + i) * cell, (walk.corner[1] + j) * cell
-                    walk.clearances[i, j] = min(walk.clearances[i, j], _distance_to(outline, x, y) - radius)
+                    room = polygon_distance(outline, x, y) - radius
+                    walk.clearances[i, j] = min(walk.clearances[i, j], room)
 
 
-@kernel
-def _distance_to(outline: Array, x: float, y: float) -> float:
-    """From a point to a convex polygon (V, 2) whose corners run anticlockwise; 0 inside."""
-    least, outside = math.inf, False
-    for corner in range(len(outline)):
-        px, py = x - outline[corner - 1, 0], y - outline[corner - 1, 1]
-        ex, ey = outline[corner, 0] - outline[corner - 1, 0], outline[corner, 1] - outline[corner - 1, 1]
-        along = min(max((px * ex + py * ey) / max(ex * ex + ey * ey, 1e-18), 0.0), 1.0)
-        least = min(least, (px - along * ex) ** 2 + (py - along * ey) ** 2)
-        outside = outside or ex * py < ey * px
-    return math.sqrt(least) if outside else 0.0
-
-
-@kernel
+@inline_kernel
 def _is_walkable(walk: Walk, i: int, j: int) -> bool:
     """Whether a body could have its centre anywhere in a cell."""
     return bool(walk.clearances[i, j] > -walk.cell / math.sqrt(2))
 
 
-@kernel
-def _out_of_view(walk: Walk, viewpoint: complex, ranges: Array) -> Mask:
-    """(S, S) the walkable cells that are not wholly in view."""
-    side, half = len(walk.distances), walk.cell / 2
-    unseen = np.zeros((side, side), np.bool_)
-    for i in range(side):
-        for j in range(side):
-            if not _is_walkable(walk, i, j):
-                continue
-            x = (walk.corner[0] + i) * walk.cell - viewpoint.real
-            y = (walk.corner[1] + j) * walk.cell - viewpoint.imag
-            distance, middle = math.sqrt(x * x + y * y), math.atan2(y, x) / RAY_ANGLE
-            spread = half / max(distance, half) / RAY_ANGLE
-            for index in range(math.floor(middle - spread), math.ceil(middle + spread) + 1):
-                if ranges[index % RAYS] < distance + half:
-                    unseen[i, j] = True
-                    break
-    return unseen
+@inline_kernel
+def _is_out_of_view(walk: Walk, i: int, j: int, viewpoint: complex, ranges: Array) -> bool:
+    """Whether a cell is walkable, and not wholly in view."""
+    if not _is_walkable(walk, i, j):
+        return False
+    offset = complex(walk.corner[0] + i, walk.corner[1] + j) * walk.cell - viewpoint
+    half = walk.cell / 2
+    middle = phase(offset) / RAY_ANGLE
+    spread = half / max(length(offset), half) / RAY_ANGLE
+    index = math.floor(middle - spread)
+    while index < middle + spread + 1 and ranges[index % RAYS] >= length(offset) + half:
+        index += 1
+    return index < middle + spread + 1
 
 
-@kernel
-def _carry_over(old: Walk, new: Walk, unseen: Mask, walked: float, people: Array) -> None:
+@lean_kernel
+def _carry_over(old: Walk, new: Walk, sensor: complex, ranges: Array, walked: float, people: Array) -> None:
     """Mark the unseen cells that somebody is within a cell of, with what is left of their walk."""
     side, old_side, deepest = len(new.distances), len(old.distances), -new.cell / 2
     for i in range(side):
@@ -152,10 +136,10 @@ def _carry_over(old: Walk, new: Walk, unseen: Mask, walked: float, people: Array
             known = 0 <= old_i < old_side and 0 <= old_j < old_side and _is_walkable(old, old_i, old_j)
             on_rim = min(i, j) == 0 or max(i, j) == side - 1
             left = old.distances[old_i, old_j] - walked if known and not on_rim else deepest
-            reached = left <= new.cell and (unseen[i, j] or on_rim)
+            reached = left <= new.cell and (on_rim or _is_out_of_view(new, i, j, sensor, ranges))
             new.distances[i, j] = max(left, deepest) if reached else math.inf
-    for x, y in people:
-        u, v = x / new.cell - new.corner[0], y / new.cell - new.corner[1]
+    for person in people:
+        u, v = person[0] / new.cell - new.corner[0], person[1] / new.cell - new.corner[1]
         if 0 <= u < side - 1 and 0 <= v < side - 1:
             new.distances[round(u), round(v)] = deepest
 
@@ -164,7 +148,6 @@ def _carry_over(old: Walk, new: Walk, unseen: Mask, walked: float, people: Array
 def _spread(walk: Walk) -> None:
     """Lower each distance to that of the shortest way over walkable cells, by sweeping until none changes."""
     distances, side = walk.distances, len(walk.distances)
-    lengths = _STRAIGHTNESS * walk.cell * np.sqrt(_STEPS[:, 0] ** 2 + _STEPS[:, 1] ** 2)
     open_cells = [
         (i, j)
         for i in range(side)
@@ -176,10 +159,11 @@ def _spread(walk: Walk) -> None:
         quiet_sweeps += 1
         for number in range(len(open_cells)):
             i, j = open_cells[number if way > 0 else len(open_cells) - 1 - number]
+            least = math.inf
             for step in range(len(_STEPS)):
                 from_i, from_j = i - way * _STEPS[step, 0], j - way * _STEPS[step, 1]
                 if 0 <= from_i < side and 0 <= from_j < side:
-                    distance = distances[from_i, from_j] + lengths[step]
-                    if distance < distances[i, j] - 1e-9:
-                        distances[i, j], quiet_sweeps = distance, 1
+                    least = min(least, distances[from_i, from_j] + walk.cell * _LENGTHS[step])
+            if least < distances[i, j] - 1e-9:
+                distances[i, j], quiet_sweeps = least, 1
         way = -way

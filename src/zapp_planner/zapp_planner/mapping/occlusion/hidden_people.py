@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, pairs, place
+from zapp_core.geometry import Pose, as_places, compose, pairs
+from zapp_core.lidar.point_search import is_near
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.sweep import path_bend
@@ -75,11 +76,12 @@ class HiddenPeople:
             self.reset()
             return
         self.lookout, self._opaque, self._corners = lookout, opaque, walls.reshape(-1, 2)
-        viewpoint = complex(*place(lookout.mount, lookout.pose))
+        self._untracked = np.concatenate([lookout.untracked, np.zeros(lookout.untracked.shape)], axis=1)
+        viewpoint = _viewpoint(lookout, lookout.pose)
         past_walls = self._ranges = sight_ranges(opaque, _NOWHERE, viewpoint, 2 * self.reach)
         if len(lookout.returns):
             self._ranges = sight_ranges(opaque, lookout.returns, viewpoint, 2 * self.reach)
-        offsets = lookout.tracked @ (1, 1j) - viewpoint
+        offsets = as_places(lookout.tracked) - viewpoint
         rays = np.rint(np.angle(offsets) / RAY_ANGLE).astype(int) % RAYS
         leaving = lookout.tracked[np.abs(offsets) > np.minimum(past_walls, lookout.ranges)[rays]]
         self._floor.observe(
@@ -91,21 +93,27 @@ class HiddenPeople:
     def places(self, look: Look) -> Array:
         """(H, 2) where somebody could be as a look round begins: the last one, or one that is to come."""
         assert self.lookout is not None
-        lookout, viewpoint = self.lookout, complex(*place(self.lookout.mount, look.pose))
+        lookout, viewpoint = self.lookout, _viewpoint(self.lookout, look.pose)
         walked = self._bounds.hidden_speed * max(look.stamp - lookout.stamp, 0.0)
         ranges = sight_ranges(self._opaque, _NOWHERE, viewpoint, 2 * self.reach) if walked else self._ranges
-        looked_at = np.roll(lookout.ranges, round((look.pose[2] - lookout.pose[2]) / RAY_ANGLE))
-        rows = rim_places(self._floor.walk, walked, viewpoint, ranges, looked_at, self._stop_reach)
+        turn = round((look.pose[2] - lookout.pose[2]) / RAY_ANGLE)
+        rows = rim_places(self._floor.walk, walked, viewpoint, ranges, lookout.ranges, turn, self._stop_reach)
         if not walked:  # the shadows of tracked people count, and begin behind their bodies
-            apart = np.linalg.norm(rows[:, None, :2] - lookout.tracked, axis=2).min(axis=1, initial=math.inf)
-            rows = rows[apart > 2 * self._radius]
-        rows = np.concatenate([rows, np.pad(lookout.untracked, ((0, 0), (0, 2)))])
+            rows = rows[~is_near(as_places(rows[:, :2]), as_places(lookout.tracked), 2 * self._radius)]
+        rows = np.concatenate([rows, self._untracked])
         berth = max(self._radius - path_bend(self._bounds.acceleration, look.stopped - look.stamp), 0.0)
         return set_back(rows, self._corners, viewpoint, Stop(look.stop, self._touching + _OVERRUN, berth))
 
     def places_after_sweep(self, look: Look) -> Array:
         """(H, 2) the same as that look round ends. A spinning lidar has looked away for a whole sweep."""
         assert self.lookout is not None
-        places, head_start = self.places(look) @ (1, 1j), self._bounds.hidden_speed * self.lookout.sweep
-        steps = head_start * np.exp(1j * np.angle(look.stop - places))
-        return pairs((places[:, None] + steps[:, None] * _TOWARD).ravel() if head_start else places)
+        if not self.lookout.sweep:
+            return self.places(look)
+        places = as_places(self.places(look))
+        steps = self._bounds.hidden_speed * self.lookout.sweep * np.exp(1j * np.angle(look.stop - places))
+        return pairs((places[:, None] + steps[:, None] * _TOWARD).ravel())
+
+
+def _viewpoint(lookout: Lookout, pose: Pose) -> complex:
+    """Where the sensors are, on a robot at `pose`."""
+    return complex(*compose(pose, (*lookout.mount, 0.0))[:2])

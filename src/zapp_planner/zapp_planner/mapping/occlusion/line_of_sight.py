@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel
+from zapp_core.arrays import Array, kernel, lean_kernel
+from zapp_core.geometry import length, phase
 
 RAYS = 360
 """Ray i has the bearing i * `RAY_ANGLE`, in the odometry frame."""
 
 RAY_ANGLE = math.tau / RAYS
 BEARINGS = RAY_ANGLE * np.arange(RAYS)
+DIRECTIONS = np.exp(1j * BEARINGS)
 
 SLIMMEST = 0.3
 """The least width of a person, m. A narrower shadow hides nobody, and a narrower gap lets nobody through."""
@@ -35,33 +37,23 @@ def sight_ranges(outlines: Array, returns: Array, viewpoint: complex, reach: flo
             _cut_by_segment(ranges, start - viewpoint, end - viewpoint)
     for point in returns:
         offset = complex(point[0], point[1]) - viewpoint
-        across = 1j * _RETURN_RADIUS * offset / max(abs(offset), 1e-9)
+        across = 1j * offset * (_RETURN_RADIUS / max(length(offset), 1e-9))
         _cut_by_segment(ranges, offset + across, offset - across)
     return _without_slits(_without_thin_shadows(ranges))
 
 
-@kernel
-def ray(index: int) -> complex:
-    """The unit vector of a ray."""
-    return complex(math.cos(index * RAY_ANGLE), math.sin(index * RAY_ANGLE))
-
-
-@kernel
+@lean_kernel
 def _cut_by_segment(ranges: Array, start: complex, end: complex) -> None:
     """Shorten the rays that meet a segment, if it runs clockwise round the origin, as a near side does."""
     area = (end.conjugate() * start).imag
     if area <= 0:
         return
-    first = math.atan2(end.imag, end.real)
-    last = first + math.atan2(area, (end.conjugate() * start).real)
-    index = math.ceil(first / RAY_ANGLE - 1e-9)
-    direction, turn = ray(index), ray(1)
-    while index * RAY_ANGLE <= last + 1e-9:
-        slope = (direction.conjugate() * (start - end)).imag
+    first = phase(end)
+    last = first + phase(end.conjugate() * start)
+    for index in range(math.ceil(first / RAY_ANGLE - 1e-9), math.floor((last + 1e-9) / RAY_ANGLE) + 1):
+        slope = (DIRECTIONS[index % RAYS].conjugate() * (start - end)).imag
         if slope > 0:
             ranges[index % RAYS] = min(ranges[index % RAYS], area / slope)
-        index += 1
-        direction *= turn
 
 
 @kernel
@@ -92,10 +84,10 @@ def _without_slits(ranges: Array) -> Array:
         if ranges[(before + 1) % RAYS] < near + SLIMMEST:
             continue
         for count in range(2, RAYS // 4):
-            if near * math.sin(count * RAY_ANGLE) > SLIMMEST:
+            if near * DIRECTIONS[count].imag > SLIMMEST:
                 break
             other = ranges[(before + count) % RAYS]
-            if abs(other * ray(count) - near) < SLIMMEST:
+            if length(other * DIRECTIONS[count] - near) < SLIMMEST:
                 for inside in range(before + 1, before + count):
                     closed[inside % RAYS] = min(closed[inside % RAYS], max(near, other))
                 break

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
+from statistics import fmean
 
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose
-from zapp_core.lidar.beams import points_of
+from zapp_core.geometry import Pose, pairs
+from zapp_core.lidar.beams import ends_of
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
 from zapp_core.settings import Settings
@@ -55,19 +57,18 @@ def look_out(settings: Settings, scans: ScanIntake, odometry: OdometryLog, predi
     if not sectors:
         return Lookout(stamp, pose, (0.0, 0.0), np.full(RAYS, math.inf), tracked)
     bearings = BEARINGS - pose[2]
-    ranges = np.max([each.ranges(bearings, SLIMMEST) for each in sectors], axis=0)
+    ranges = reduce(np.maximum, [each.ranges(bearings, SLIMMEST) for each in sectors])
     if not sweeps:
         watched = (np.cos(bearings) >= 0) | (ranges >= min(each.range for each in sectors))
         return Lookout(stamp, pose, (0.0, 0.0), np.where(watched, math.inf, ranges), tracked)
-    x, y = np.mean([each.mount[:2] for each in sectors], axis=0).tolist()
     return Lookout(
         stamp,
         pose,
-        (x, y),
+        (fmean(each.mount[0] for each in sectors), fmean(each.mount[1] for each in sectors)),
         np.minimum(ranges, settings.predictor.range),
         tracked,
         max(abs(scan.time_increment) * (len(scan.ranges) - 1) for scan in sweeps),
         scans.period,
-        np.concatenate([points_of(scan, scan.pose)[np.isfinite(scan.ranges)] for scan in sweeps]),
+        pairs(np.concatenate([ends_of(scan, scan.pose)[np.isfinite(scan.ranges)] for scan in sweeps])),
         scans.standing.centers,
     )

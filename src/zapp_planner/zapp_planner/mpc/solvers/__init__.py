@@ -2,7 +2,7 @@
 
 from zapp_core.errors import SetupError
 from zapp_core.settings import PlannerSettings
-from zapp_planner.mpc.solvers.qp.solver import SequentialQp
+from zapp_planner.mpc.solvers.sequential_qp import SequentialQp
 from zapp_planner.mpc.solvers.solver import Solver
 
 

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from zapp_core.arrays import Array, Indices, lean_kernel
-from zapp_core.maps.roadmap import TIGHT_COST
+from zapp_core.arrays import Array, Places, lean_kernel
+from zapp_planner.routing.floor import nearness_price
+from zapp_planner.routing.heap import pop, push
 from zapp_planner.routing.lattice.footprint import ROOMY, Grid, center_of, clearance_round, point_clearance
 from zapp_planner.routing.lattice.primitives import Primitives
 from zapp_planner.routing.lattice.trees import (
@@ -28,8 +29,6 @@ from zapp_planner.routing.lattice.trees import (
     X,
     Y,
     find_slot,
-    pop,
-    push,
 )
 
 _GREED = 1.6
@@ -51,15 +50,14 @@ _WORK = (1, 2, 6)
 
 
 class Guidance(NamedTuple):
-    """The disc's search, as a `Roadmap` and its costs, and the robot's needs.
+    """The disc's search, as the places and costs (rows, columns) of its blocks, and the robot's needs.
 
     Attributes:
         margin: the least clearance of a pose, m.
         lever: the metres that a radian between two poses counts as.
     """
 
-    numbers: Indices
-    points: Array
+    places: Places
     costs: Array
     block: float
     needed: float
@@ -71,14 +69,11 @@ class Guidance(NamedTuple):
 @lean_kernel
 def _estimate(guide: Guidance, x: float, y: float) -> float:
     """The disc's cost from a point to the goal; infinity where it has no node near."""
-    numbers, points, costs, least = guide.numbers, guide.points, guide.costs, math.inf
-    left, bottom = int(x / guide.block - 0.5), int(y / guide.block - 0.5)
-    for row in range(max(bottom, 0), min(bottom + 2, numbers.shape[0])):
-        for column in range(max(left, 0), min(left + 2, numbers.shape[1])):
-            node = numbers[row, column]
-            if node >= 0:
-                apart = math.sqrt((points[node, 0] - x) ** 2 + (points[node, 1] - y) ** 2)
-                least = min(least, costs[node] + apart)
+    left, bottom, least = int(x / guide.block - 0.5), int(y / guide.block - 0.5), math.inf
+    for row in range(max(bottom, 0), min(bottom + 2, guide.costs.shape[0])):
+        for column in range(max(left, 0), min(left + 2, guide.costs.shape[1])):
+            offset = guide.places[row, column] - complex(x, y)
+            least = min(least, guide.costs[row, column] + math.sqrt(offset.real**2 + offset.imag**2))
     return least
 
 
@@ -131,11 +126,10 @@ def add_node(
     node = trees.slots[slot] - 1
     if node >= 0 and links[node, STATE] != OPEN:
         return
-    room = point_clearance(grid.bits, grid.values, grid.resolution, center[0], center[1])
-    tight = min(max((guide.liked - room) / (guide.liked - guide.needed), 0.0), 1.0)
+    room = point_clearance(grid.clearances, grid.resolution, center[0], center[1])
     spare = min(max(gap - guide.margin, 0.0), _COMFORT)
     grazing = _GRAZING_COST * (1 / (spare + _BARRIER) - 1 / (_COMFORT + _BARRIER))
-    cost = price[0] + price[1] * (1 + TIGHT_COST * tight**2 + grazing)
+    cost = price[0] + price[1] * (1 + nearness_price(room, guide.needed, guide.liked) + grazing)
     estimate = _estimate(guide, center[0], center[1]) if tree == FORWARD else 0.0
     if estimate == math.inf:
         estimate = nodes[parent, ESTIMATE] if parent >= 0 else 1e6

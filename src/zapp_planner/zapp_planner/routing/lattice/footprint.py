@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, kernel, lean_kernel
+from zapp_core.arrays import Array, kernel, lean_kernel
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.robots import RobotModel
 
@@ -15,15 +15,11 @@ ROOMY = 0.45
 _STRIDE = 0.8
 """Points this many clearances apart along a side overstate its clearance by at most 8%."""
 
-_FLOAT16 = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(np.float32)
-"""The value of each bit pattern of a finite float16 that is not negative. numba cannot read that type."""
-
 
 class Grid(NamedTuple):
     """A clearance field and a footprint, in the form that compiled kernels take."""
 
-    bits: Indices
-    values: Array
+    clearances: Array
     resolution: float
     half_length: float
     half_width: float
@@ -33,21 +29,22 @@ class Grid(NamedTuple):
 
     @classmethod
     def of(cls, field: ClearanceField, model: RobotModel) -> "Grid":
-        bits = np.ascontiguousarray(field.distances, np.float16).view(np.uint16)
         shape = (*model.half_size, model.radius, *model.center)
-        return cls(bits, _FLOAT16, float(field.resolution), *map(float, shape))
+        return cls(
+            np.ascontiguousarray(field.distances, np.float32), float(field.resolution), *map(float, shape)
+        )
 
 
 @lean_kernel
-def point_clearance(bits: Indices, values: Array, resolution: float, x: float, y: float) -> float:
+def point_clearance(clearances: Array, resolution: float, x: float, y: float) -> float:
     """The field between its cells' centres, m; 0 off the field."""
     u, v = x / resolution - 0.5, y / resolution - 0.5
-    if not (0 <= u < bits.shape[1] - 1 and 0 <= v < bits.shape[0] - 1):
+    if not (0 <= u < clearances.shape[1] - 1 and 0 <= v < clearances.shape[0] - 1):
         return 0.0
     column, row = int(u), int(v)
     u, v = u - column, v - row
-    low = (1 - u) * values[bits[row, column]] + u * values[bits[row, column + 1]]
-    high = (1 - u) * values[bits[row + 1, column]] + u * values[bits[row + 1, column + 1]]
+    low = (1 - u) * clearances[row, column] + u * clearances[row, column + 1]
+    high = (1 - u) * clearances[row + 1, column] + u * clearances[row + 1, column + 1]
     return (1 - v) * low + v * high
 
 
@@ -58,8 +55,8 @@ def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> f
     Each side is walked in strides over which the field cannot fall below the least so far. A speck
     that lies wholly inside the outline may be missed, but no motion gets it there.
     """
-    bits, values, resolution, length, width, radius = grid[:6]
-    middle = point_clearance(bits, values, resolution, x, y) - radius
+    clearances, resolution, length, width, radius = grid[:5]
+    middle = point_clearance(clearances, resolution, x, y) - radius
     if length == 0 or middle - math.sqrt(length**2 + width**2) >= ROOMY:
         return middle - math.sqrt(length**2 + width**2)
     least, along = min(middle - min(length, width), ROOMY), complex(cos, sin)
@@ -67,7 +64,7 @@ def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> f
         corner, walked = complex(x, y) - along * complex(length, width), 0.0
         while walked < 2 * length and least > 0:
             point = corner + walked * along
-            gap = point_clearance(bits, values, resolution, point.real, point.imag)
+            gap = point_clearance(clearances, resolution, point.real, point.imag)
             least = min(least, gap)
             walked += max(gap - least, _STRIDE * least, resolution)
         length, width, along = width, length, along * 1j

@@ -7,16 +7,16 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import invert, place_poses, wrap
-from zapp_core.maps.clearance import ClearanceField
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Goal
+from zapp_planner.routing.floor import Floor
 from zapp_planner.routing.lattice import trees as columns
 from zapp_planner.routing.lattice.expansion import Guidance, add_node, expand
 from zapp_planner.routing.lattice.footprint import Grid, pose_clearances
 from zapp_planner.routing.lattice.primitives import Primitives, displacements
 from zapp_planner.routing.lattice.trees import BACKWARD, FORWARD, NODES, WORK, Trees
-from zapp_planner.routing.router import DiscSearch
+from zapp_planner.routing.search import Search
 
 _CAPACITY = 500_000
 """A search gives up at this many nodes, which take 50 MB."""
@@ -52,27 +52,21 @@ class PoseSearch:
     """Grows one tree from the start, led by the disc's costs, and one from the goal, until they meet.
 
     So the goal is reached exactly with no analytic curve, and a pocket round either end is soon exhausted.
-    Poses are in the frame that the field is placed in.
+    Poses are in the frame that the floor is placed in.
 
     Attributes:
         goal_fits: whether the footprint has room at the goal.
         start_fits: whether it has its margin at the start.
     """
 
-    def __init__(
-        self,
-        settings: Settings,
-        field: ClearanceField,
-        disc: DiscSearch,
-        start: Array,
-        goal: Goal,
-    ) -> None:
+    def __init__(self, settings: Settings, floor: Floor, start: Array, goal: Goal) -> None:
         model, margin = robot_model(settings.robot), max(settings.planner.obstacle_margin, 0.01)
+        field, disc = floor.field, Search(floor, start[:2], np.array(goal.position), everywhere=True)
         self._origin, self._grid = field.origin, Grid.of(field, model)
         self._motions, self._trees = Primitives.of(model, field.resolution), Trees.empty(_CAPACITY)
-        roadmap, lever = disc.roadmap, max(model.swing, model.turning_radius)
-        lengths = map(float, (roadmap.block, roadmap.needed, roadmap.liked, margin, lever))
-        self._guide = Guidance(roadmap.numbers, roadmap.points, disc.costs, *lengths)
+        places = disc.blocks.places.reshape(-1, disc.blocks.columns)
+        lengths = disc.blocks.side, *floor.prices[:2], margin, max(model.swing, model.turning_radius)
+        self._guide = Guidance(places, disc.costs.reshape(places.shape), *map(float, lengths))
         self._best, self._limit = np.array([math.inf, 0.0, 0.0]), math.inf
         (root,) = roots = place_poses(start[None], invert(field.origin))
         self._plant(FORWARD, root, 0.0, -math.inf)

@@ -57,26 +57,3 @@ def find_slot(keys: Indices, slots: Indices, key: int) -> int:
     while slots[slot] and keys[slots[slot] - 1] != key:
         slot = (slot + 1) % len(slots)
     return slot
-
-
-@lean_kernel
-def push(priorities: Array, queue: Indices, size: int, priority: float, node: int) -> None:
-    """Add to a binary heap of `size` entries."""
-    while size and priorities[(size - 1) // 2] > priority:
-        priorities[size], queue[size] = priorities[(size - 1) // 2], queue[(size - 1) // 2]
-        size = (size - 1) // 2
-    priorities[size], queue[size] = priority, node
-
-
-@lean_kernel
-def pop(priorities: Array, queue: Indices, size: int) -> int:
-    """Take the first node from a binary heap of `size` entries."""
-    first, last, hole = queue[0], size - 1, 0
-    while 2 * hole + 1 < last:
-        child = 2 * hole + 1
-        child += child + 1 < last and priorities[child + 1] < priorities[child]
-        if priorities[child] >= priorities[last]:
-            break
-        priorities[hole], queue[hole], hole = priorities[child], queue[child], child
-    priorities[hole], queue[hole] = priorities[last], queue[last]
-    return first

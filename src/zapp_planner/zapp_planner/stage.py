@@ -1,0 +1,324 @@
+"""The planner's part of the loop: from a prediction to a checked, time-stamped plan."""
+
+import math
+import time
+from collections import deque
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from zapp_core.arrays import Array
+from zapp_core.base_estimate import BaseEstimate
+from zapp_core.hazards import Hazards
+from zapp_core.maps.walls import NO_WALLS, Layer, Walls
+from zapp_core.odometry import OdometryLog
+from zapp_core.prediction import Prediction
+from zapp_core.robots import robot_model
+from zapp_core.robots.forecast import Forecast
+from zapp_core.settings import Settings
+from zapp_core.state import Cause, Goal, RobotState
+from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.zonotope import Zonotope
+from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.mpc.costs.time_to_go import Line
+from zapp_planner.mpc.dynamics.controls import shifted_controls
+from zapp_planner.mpc.facing import yaws_along
+from zapp_planner.mpc.input_faults import input_fault
+from zapp_planner.mpc.judge import Judged, judge, single_course
+from zapp_planner.mpc.looks import ExpectedMotion, hidden_stop_reach, hiding_places_until
+from zapp_planner.mpc.problem import Problem
+from zapp_planner.mpc.sight import first_motion, solve_in_sight
+from zapp_planner.mpc.solvers import make_solver
+from zapp_planner.mpc.stop_reach import obstacles_in_reach, tracked_stop_reach
+from zapp_planner.mpc.tubes import clip_people, ends_at_walls, heedless_paths, people_tubes
+from zapp_planner.progress import ProgressChecker
+from zapp_planner.routing.global_planner import GlobalPlanner
+from zapp_planner.routing.route import Route
+from zapp_planner.routing.router import Trapped, Unreachable
+from zapp_planner.routing.skid import Skid
+from zapp_planner.safety.robot import Robot
+from zapp_planner.warm_up import warm_up_mapping, warm_up_routing
+
+_SHARING_PERIOD = 0.4
+"""The predictor learns this often what the lidars remember, s."""
+
+_SIGHT = 10.0
+"""That is all that lies up to this far beyond the people who are predicted, m."""
+
+
+class PlannerStage:
+    """Plain state and logic behind the planner node and `Navigator`.
+
+    A plan takes effect `latency` plus the base's delay after it is asked for.
+
+    Attributes:
+        surroundings: takes the map, the obstacles and the scans.
+        global_planner: takes a path or waypoints.
+        hazards: what the controller needs to check the stops along the newest plan, in order of time.
+        speed_limit: the next plan slows to this, m/s.
+    """
+
+    def __init__(self, settings: Settings, latency: float) -> None:
+        self._settings, self._latency = settings, latency
+        self._lead = latency + settings.robot.delay
+        self._model = robot_model(settings.robot)
+        self._robot = Robot.of(self._model, settings.planner.step)
+        self._solver = make_solver(settings.planner)
+        self._forecast = Forecast(self._model, 1 / settings.controller.rate)
+        self.surroundings = Surroundings(settings)
+        self.global_planner = GlobalPlanner(settings, self.surroundings)
+        self._goal: Goal | None = None
+        self._skid = Skid()
+        self.speed_limit = settings.controller.speed_limit
+        self.reset()
+        self._warm_up()
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything that has a time, as when the clock jumps back. The goal stays."""
+        self._forecast.reset()
+        self.hazards: list[Hazards] = []
+        self.surroundings.reset()
+        self.global_planner.reset()
+        self._odometry = OdometryLog(self._settings.controller.odom_timeout)
+        self._state: RobotState | None = None
+        self._estimate: BaseEstimate | None = None
+        self._earlier: deque[RobotState] = deque(maxlen=2)
+        self._previous: tuple[float, Array] | None = None
+        self._progress, self._planned = ProgressChecker(), math.inf
+        self._trip: int | None = None
+        self._shared = -math.inf
+
+    def set_goal(self, goal: Goal | None) -> None:
+        self._goal = goal
+
+    def observe_odom(self, state: RobotState) -> None:
+        if state.is_valid and (self._state is None or state.stamp >= self._state.stamp):
+            self._state = state
+            self._odometry.add(state)
+            if not self._model.omnidirectional:
+                self._skid.observe(state.pose)
+
+    def observe_estimate(self, estimate: BaseEstimate) -> None:
+        """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
+        if estimate.is_valid:
+            self._estimate, self._forecast.model = (
+                estimate,
+                robot_model(estimate.limits(self._settings.robot)),
+            )
+            self._robot = Robot.of(self._forecast.model, self._robot.step)
+            if not self._earlier or estimate.state.stamp > self._earlier[-1].stamp:
+                self._earlier.append(estimate.state)
+
+    def plan(self, now: float, prediction: Prediction) -> Trajectory:
+        """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
+        started = time.perf_counter()
+        if self._goal is None:
+            return self.halt(now, "", PlanStatus.IDLE)
+        goal, state, world = self._goal, self._state, self.surroundings
+        if fault := input_fault(now, state, prediction, self._settings.controller):
+            return self.halt(now, fault)
+        assert state is not None
+        if goal.id != self._trip:
+            self._trip = goal.id
+            world.remember_since(now)
+        world.digest_scans(now, self._odometry, prediction)
+        if doubt := world.scans.scanners.doubt(now):
+            return self.halt(now, doubt)
+        start = self._forecast.advance(self._newest(state), max(now, prediction.stamp) + self._lead)
+        walls = world.walls(start.pose[:2]) if self._model.inner_radius else NO_WALLS
+        world.observe_people(self._odometry, prediction, walls)
+        goal = self._skid.aim(goal, state.pose)
+        try:
+            route = self._route(now, start, goal)
+        except Unreachable as error:
+            return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
+        except Trapped as error:
+            return self.halt(now, Cause.BLOCKED.because(str(error)))
+        problem = self._describe(start, goal, route, prediction, walls)
+        judged = solve_in_sight(problem, start, self.surroundings, partial(self._solve, start=start.stamp))
+        if isinstance(judged, str):
+            return self.halt(now, judged)
+        if self._settings.checks_stop:
+            self.hazards = self._hazards(problem, judged, start.stamp)
+        judged = replace(judged, reason=judged.reason or route.reason)
+        trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
+        return replace(trajectory, goal=goal, solve_time=time.perf_counter() - started)
+
+    def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
+        """A trajectory that tells the controller to brake."""
+        self._expect(now + self._lead, None)
+        return Trajectory(
+            now, now + self._lead, self._robot.step, status, reason, self._goal, pending=self._pending()
+        )
+
+    def scan_obstacles(self, now: float) -> Zonotope | None:
+        """Boxes over what the lidars remember near the robot, if the predictor is due to learn them again."""
+        if self._state is None or now - self._shared < _SHARING_PERIOD:
+            return None
+        self._shared = now
+        return self.surroundings.remembered(self._state.pose[:2], self._settings.predictor.range + _SIGHT)
+
+    def _route(self, now: float, start: RobotState, goal: Goal) -> Route:
+        """The route, with the reason if the robot gets nowhere along it. Raises Unreachable or Trapped."""
+        route, scans = self.global_planner.route(start, goal), self.surroundings.scans
+        tolerance, closure = self._settings.controller.goal_tolerance, self.global_planner.closure
+        if math.dist(start.pose[:2], goal.position) <= tolerance and not len(self._pending()):
+            self._progress = ProgressChecker()
+        elapsed = min(max(now - self._planned, 0.0), 2 / self._settings.planner.rate) * bool(self.speed_limit)
+        self._planned, speed = now, min(self._robot.speed, self.speed_limit or math.inf)
+        stuck = self._progress.reason(elapsed, start.pose, Line.of(route, start.pose[2], tolerance), speed)
+        if stuck and closure is not None and scans.view.within_turn(scans.view.obstacles).any():
+            stuck = Cause.UNSEEN.because("no way is open, unless over floor that no lidar has seen")
+        return replace(route, reason=scans.slip.reason or route.reason or stuck)
+
+    def _pending(self) -> Array:
+        return self.global_planner.pending(self._goal) if self._goal else np.zeros((0, 2))
+
+    def _newest(self, measured: RobotState) -> RobotState:
+        estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
+        return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
+
+    def _accelerations(self, start: RobotState) -> tuple[float, float]:
+        """The controls that the commands up to `start` amount to; none where those are not known."""
+        period = 1 / self._settings.controller.rate
+        known = [each for each in self._earlier if 0 < start.stamp - each.stamp < self._lead + 2.5 * period]
+        if not known:
+            return 0.0, 0.0
+        before = self._forecast.advance(known[-1], start.stamp - period)
+        change = (self._robot.state(start) - self._robot.state(before))[3:] / (start.stamp - before.stamp)
+        first, second = np.clip(change, -self._robot.acceleration, self._robot.acceleration).tolist()
+        return first, second
+
+    def _describe(
+        self, start: RobotState, goal: Goal, route: Route, prediction: Prediction, walls: Walls
+    ) -> Problem:
+        settings, state = self._settings, self._robot.state(start)
+        people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
+        problem = Problem(
+            settings.planner,
+            self._robot.slowed_to(min(self.speed_limit, self.surroundings.scans.slip.speed_limit)),
+            state,
+            self._accelerations(start),
+            goal.position,
+            settings.controller.goal_tolerance,
+            route,
+            clip_people(people, prediction.sizes, walls if ends_at_walls(prediction, settings) else NO_WALLS),
+            people.centers,
+            heedless_paths(prediction, settings, start.stamp),
+            self.surroundings.bystanders.stood,
+            reaction,
+            weights,
+            self.surroundings.near(start.pose),
+            walls,
+            settings.checks_stop,
+        )
+        guess = self._guess(state, start.stamp)
+        controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
+        expected = single_course(problem, controls, "").states[0, :-1]
+        if self._robot.omnidirectional and settings.planner.solver == "qp":
+            yaws = yaws_along(
+                self._model, self._robot, route, start, expected, self.surroundings.scans.view.front
+            )
+            problem = replace(problem, yaws=yaws)
+        if not settings.checks_stop:
+            return problem
+        reaction_time = self._lead + 1 / settings.controller.rate
+        tracked = tracked_stop_reach(problem, expected[:, :2], settings)
+        motion = ExpectedMotion(self._robot, expected, start.stamp)
+        hidden = hidden_stop_reach(self.surroundings.hidden, motion, reaction_time, settings)
+        return replace(problem, reach=np.concatenate([tracked, hidden]), reaction_time=reaction_time)
+
+    def _hazards(self, problem: Problem, judged: Judged, start: float) -> list[Hazards]:
+        """What the controller checks its stops against, for each list of tracks until the next plan."""
+        settings, hidden = self._settings, self.surroundings.hidden
+        unslowed = replace(problem, robot=self._robot)  # the robot may still be above a new limit
+        obstacles = obstacles_in_reach(unslowed, settings)
+        blind = hidden.blind_side.places_toward(first_motion(problem, judged)[1])
+        motion = ExpectedMotion(self._robot, judged.solution.states[0, :-1], start)
+        span = 1 / settings.planner.rate + self._latency
+        return [
+            Hazards(obstacles, np.concatenate([places, blind]), until)
+            for until, places in hiding_places_until(hidden, motion, span, settings)
+        ]
+
+    def _guess(self, state: Array, start: float) -> Array | None:
+        """The last plan's controls from `start` on, unless it has run out."""
+        if self._previous is None or start - self._previous[0] >= self._settings.horizon:
+            return None
+        return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
+
+    def _solve(self, problem: Problem, start: float) -> Judged | str:
+        """The new plan; failing that the last one, while it still checks clear; else why to stop."""
+        guess = self._guess(problem.start, start)
+        outcome: Judged | str
+        try:
+            outcome = judge(problem, self._solver.solve(problem, guess))
+        except Exception as error:  # whatever a solver raises, the robot must still be told what to do
+            outcome = Cause.SOLVER.because(str(error) or type(error).__name__)
+        if guess is not None and (isinstance(outcome, str) or outcome.status == PlanStatus.STOP):
+            last = judge(problem, single_course(problem, guess, "last plan"))
+            if last.status == PlanStatus.CLEAR:
+                return replace(last, reason=outcome if isinstance(outcome, str) else "")
+        return outcome
+
+    def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
+        whole = judged.solution.states[:, :-1]
+        knots = slice(None if judged.steps is None else judged.steps + 1)
+        states = whole[:, knots]
+        turn_rates = 0.0 if judged.yaws is None else judged.yaws[knots, 1]
+        trajectory = Trajectory(
+            stamp,
+            start,
+            self._robot.step,
+            judged.status,
+            judged.reason,
+            self._goal,
+            states[..., :3],
+            self._robot.twists(states, turn_rates),
+            problem.settings.consensus_steps,
+            judged.verdict.clearance,
+            judged.solution.status,
+            nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
+            agent_paths=judged.verdict.expected[:, knots],
+            pending=self._pending(),
+        )
+        self._previous = (start, whole[0])
+        self._expect(start, trajectory if trajectory.drivable else None)
+        return trajectory
+
+    def _expect(self, start: float, plan: Trajectory | None) -> None:
+        """Note the commands that the controller will send until after the next plan takes effect."""
+        period = 1 / self._settings.controller.rate
+        for tick in range(round(1 / (self._settings.planner.rate * period)) + 1 if self._lead else 0):
+            velocity = (0.0, 0.0, 0.0)
+            if plan is not None:
+                pose, twist = plan.sample(start + (tick + 1) * period)
+                velocity = self._model.velocity(tuple(twist.tolist()), pose[2])
+            self._forecast.expect(start + tick * period, velocity)
+
+    def _warm_up(self) -> None:
+        """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
+        spread, near = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 0.7)
+        prediction = Prediction(
+            0.0,
+            1.0,
+            np.zeros((2, 2)),
+            ("",),
+            np.ones((1, 2)),
+            np.ones((1, 1)),
+            near,
+            spread,
+            np.zeros((1, 1, 2, 2, 2, 2)),
+        )
+        at_rest, route = RobotState(0.0, (0, 0, 0), (0, 0, 0)), Route(np.array([[0.0, 0.0], [9.0, 0.0]]))
+        walls = Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),))
+        self.surroundings.bystanders.observe(at_rest.pose, prediction, walls)
+        problem = self._describe(at_rest, Goal((9.0, 0.0)), route, prediction, walls)
+        problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
+        judge(problem, self._solver.solve(problem, None))
+        self._progress.reason(0.0, at_rest.pose, Line.of(route, 0.0, 1.0), 1.0)
+        clip_people(problem.people, prediction.sizes, walls)
+        warm_up_mapping(self._settings)
+        warm_up_routing(self._settings)

@@ -1,0 +1,35 @@
+"""Loading the kernels of maps and routes, so that none is compiled while the robot moves."""
+
+import numpy as np
+
+from zapp_core.maps.clearance import squared_distances
+from zapp_core.robots import robot_model
+from zapp_core.settings import Settings
+from zapp_core.state import Goal
+from zapp_planner.mapping.boxes import split_into_boxes
+from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
+from zapp_planner.mapping.occlusion.hiding_places import nearest_by_sector
+from zapp_planner.mapping.occlusion.line_of_sight import RAYS
+from zapp_planner.mapping.occlusion.lookout import Lookout
+from zapp_planner.routing.floor import PricedWorld
+from zapp_planner.routing.lattice.search import PoseSearch
+from zapp_planner.routing.search import Search
+
+
+def warm_up_mapping(settings: Settings) -> None:
+    """A robot without a checked stop needs none of the kernels that find hiding places."""
+    squared_distances(np.ones((1, 1), bool), 1)
+    split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
+    if settings.checks_stop:
+        hidden, wall = HiddenPeople(settings), np.ones((1, 4, 2))
+        hidden.observe(Lookout(0.0, (0, 0, 0), (0, 0), np.ones(RAYS), np.zeros((0, 2))), wall, wall)
+        nearest_by_sector(hidden.places(Look(0.0, (0, 0, 0), 0j, 0.0)), 0j)
+
+
+def warm_up_routing(settings: Settings) -> None:
+    """A round robot that turns on the spot needs none of the lattice's kernels."""
+    ends, model = np.array([(0.0, 0.0), (0.5, 0.5)]), robot_model(settings.robot)
+    floor = PricedWorld(settings).floor_round(ends, 1.0)
+    Search(floor, *ends).way()
+    if model.swing or model.turning_radius:
+        PoseSearch(settings, floor, np.zeros(3), Goal((0.5, 0.5), 0.0)).advance()
