@@ -318,7 +318,8 @@ class PlannerStage:
         problem = self._describe(at_rest, Goal((9.0, 0.0)), route, prediction, walls)
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
-        self._progress.reason(0.0, at_rest.pose, Line.of(route, 0.0, 1.0), 1.0)
+        for _ in range(2):  # progress is measured from one cycle to the next
+            self._progress.reason(0.0, at_rest.pose, Line.of(route, 0.0, 1.0), 1.0)
         clip_people(problem.people, prediction.sizes, walls)
         warm_up_mapping(self._settings)
         warm_up_routing(self._settings)
