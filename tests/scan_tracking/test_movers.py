@@ -7,6 +7,7 @@ import pytest
 
 from scan_tracking.stage import ROOM, Stage, through
 from zapp_planner.mapping.blockages import STANDING_SPEED
+from zapp_planner.safety.reach import VX, VY, X, Y, reach_radius
 
 WALKS = {
     "across": through((0, 3, -4), (7, 3, 4)),
@@ -50,6 +51,16 @@ def test_somebody_who_stops_stays_a_person(end, legs):
 def test_somebody_who_stands_stays_a_person_while_the_robot_circles_them_and_one_leg_hides_the_other():
     stage = Stage(through((0, 0, -1), (3, 0, 2)), robot=circling).run(20)
     assert stage.ids == {stage.follower(0, since=4, within=0.25)}
+
+
+def test_somebody_who_steps_out_where_another_has_just_left_is_not_taken_to_walk_away():
+    leaving, coming = through((0, 3, -2), (5, 3, 5)), through((3.1, 3, 2.6), (6.1, 3, -1.6))
+    stage = Stage(leaving, coming, legs=False, boxes=lambda t: [*ROOM, ((1.5, 3.5), (0.2, 5), 0)]).run(3.6)
+    for now in (3.6, 3.7, 3.8, 3.9, 4.0):
+        (reach,) = stage.run(0.1).nav._controller._braking.checker.people.reach
+        expected = reach[[X, Y]] + 0.5 * reach[[VX, VY]]
+        assert math.dist(expected, coming(now + 0.5)) < reach_radius(reach, 0.5) + 0.05
+    assert len(stage.ids) == 1
 
 
 def test_somebody_who_steps_out_nearby_is_reported_from_the_first_scans_that_show_them():

@@ -18,8 +18,8 @@ class TrackedPeople:
     """Filters the tracks itself, so that the check depends on no predictor.
 
     The errors are at least the filter's standard deviations, which are larger for somebody who is no longer
-    reported. Somebody who has just come into view without a velocity may walk any way at
-    `safety.hidden_speed`, even where they are taken for one who left.
+    reported. Somebody who has just come into view without a velocity, or whose tracker has just withdrawn it,
+    may walk any way at `safety.hidden_speed`, even where they are taken for one who left.
 
     Attributes:
         reach: (N, COLUMNS) at the time `stamp`.
@@ -50,9 +50,10 @@ class TrackedPeople:
         self.reach, self.ids = reach, seen.ids
 
     def _newcomers(self, seen: History) -> Mask:
-        """Who is in view, but not for long enough to tell their velocity."""
+        """Who has come without a velocity, but not for long enough to tell it from their positions."""
         keys, now = seen.keys.tolist(), seen.stamp
-        in_view = seen.keys[now - self._tracker.last_seen < _SETTLING].tolist()
+        is_reported = np.isclose(seen.velocity_std, REPORTED_VELOCITY_STD)
+        in_view = seen.keys[(now - self._tracker.last_seen < _SETTLING) & ~is_reported].tolist()
         self._in_view_since = {key: self._in_view_since.get(key, now) for key in in_view}
         since = np.array([self._in_view_since.get(key, -np.inf) for key in keys])
         return (now - since < _SETTLING) & (seen.velocity_std > 2 * REPORTED_VELOCITY_STD)

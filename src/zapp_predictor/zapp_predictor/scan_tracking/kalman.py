@@ -13,8 +13,9 @@ _NEW_POSITION_STD = 1.0
 
 @kernel
 def begin(track: np.record, place: complex) -> None:
-    """Set the prior for a first measurement."""
-    track.position, track.velocity = place, 0j
+    """Set the prior for a first measurement. The track's velocity stays as a guess."""
+    track.position = place
+    track.covariance[:] = 0.0
     for axis in range(2):
         track.covariance[axis, axis] = _NEW_POSITION_STD**2
         track.covariance[axis + 2, axis + 2] = _NEW_VELOCITY_STD**2

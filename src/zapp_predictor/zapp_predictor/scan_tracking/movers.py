@@ -18,6 +18,7 @@ TRACK = np.dtype(
         ("width", float),  # the mean, while it moves
         ("object", float),  # the share of the time in which it looked like no person
         ("born", float),
+        ("found", float),  # when it last came into view
         ("birthplace", complex),
         ("travelled", float),  # the furthest from there
         ("hits", int),
@@ -106,6 +107,9 @@ def _update(
         if body.track < 0:
             body.track, kept[known + index] = known + index, True
             _begin(tracks[body.track], body, now)
+        if body.track >= known or now - tracks[body.track].seen > LOST_TIME:  # that may be somebody else
+            begin(tracks[body.track], body.center)
+            tracks[body.track].found = now
         _measure(tracks[body.track], body, now, wobble)
         hit[body.track], tracks[body.track].lidar = True, lidar
         _note_motion(tracks[body.track], body, now)
@@ -123,7 +127,6 @@ def _update(
 
 @kernel
 def _begin(track: np.record, body: np.record, now: float) -> None:
-    begin(track, body.center)
     track.id, track.born, track.changed, track.moved = -1, now, -math.inf, now
     track.whole = -math.inf
     track.birthplace, track.width = body.center, body.width
@@ -162,9 +165,13 @@ def _is_moving(track: np.record) -> bool:
 
 @kernel
 def _is_urgent(body: np.record, tracks: np.ndarray, now: float) -> bool:
-    """Whether a body must be reported at once: it is near and plainly new, and no track stands for it."""
+    """Whether a body must be reported at once: it is near and plainly new, and no track in view covers it."""
     for other in tracks:
-        if other.id >= 0 and abs(other.position - body.center) < _SAME_PERSON:
+        if (
+            other.id >= 0
+            and now - other.seen <= LOST_TIME
+            and abs(other.position - body.center) < _SAME_PERSON
+        ):
             return False
     new = body.entered and now - body.changed < _URGENT_AGE
     # Each return stands for one beam spacing, and `width` spans one fewer than there are.

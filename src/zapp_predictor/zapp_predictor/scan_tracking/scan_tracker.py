@@ -22,7 +22,7 @@ _LEAST_PERIOD = 0.06
 """Of one lidar's scans, those that follow the last sooner than this are left out, s."""
 
 _SURE_VELOCITY_STD, _SETTLING_TIME = 0.35, 1.0
-"""A new track's velocity is reported once it is known this well, m/s, or after this time, s."""
+"""A track that comes into view gets its velocity once that is known this well, m/s, or after this long, s."""
 
 
 class ScanTracker:
@@ -102,7 +102,7 @@ class ScanTracker:
         coasting = max(people.coast_time, self._settings.scan.timeout)
         tracks = tracks.compress((tracks["id"] >= 0) & (stamp - tracks["seen"] <= coasting + 1e-9))
         unsure = tracks["covariance"][:, 2, 2] + tracks["covariance"][:, 3, 3] > 2 * _SURE_VELOCITY_STD**2
-        unsure &= tracks["seen"] - tracks["born"] < _SETTLING_TIME
+        unsure &= tracks["seen"] - tracks["found"] < _SETTLING_TIME
         x, y, yaw = invert(self._odometry_frame)
         turn = cmath.exp(1j * yaw)
         return TrackSet(
