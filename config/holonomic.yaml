@@ -18,7 +18,6 @@
       weights: pedestrians
       coverage: 0.95
     planner:
-      agent_margin: 0.75
       max_jerk: 40.0  # it steps aside briskly, which is what keeps it clear of people who do not look
     controller:
       stamped: true

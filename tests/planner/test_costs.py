@@ -106,17 +106,19 @@ def test_a_touch_is_dearer_the_wider_the_floor_that_it_happens_on():
 
 
 def test_a_slow_robot_gives_up_less_of_its_line_to_dodge():
-    quick, slow = (WEIGHTS.tuned(5.0, speed) for speed in (1.5, 0.5))
-    assert slow.harm / slow.turn_rate < quick.harm / quick.turn_rate / 4
+    quick, slow = (WEIGHTS.tuned(5.0, 0.5, speed) for speed in (1.5, 0.5))
+    assert slow.harm[0] / slow.turn_rate < quick.harm[0] / quick.turn_rate / 4
 
 
-def test_being_in_the_way_is_dearer_where_nobody_can_go_round():
+def test_being_in_the_way_is_dearer_where_nobody_can_go_round_and_where_there_is_no_need():
     aisle = [Zonotope.box((0, y), (40, 0.2)) for y in (-0.6, 0.6)]
     oncoming, standing = walking((2.5, 0, -1, 0)), driven(np.zeros((20, 2)), 0.0)
-    tight, free = (
-        delay_cost(objective_of(oncoming, walls).walks, standing, NO_EXPANSION) for walls in (aisle, ())
+    tight, passable, free = (
+        delay_cost(objective_of(oncoming, walls).walks, standing, NO_EXPANSION)
+        for walls in (aisle, CORRIDOR, ())
     )
-    assert tight > 2 * free > 0
+    assert tight > 2 * passable > 0
+    assert free > 2 * passable
 
 
 def test_room_is_measured_to_each_side_of_a_path():

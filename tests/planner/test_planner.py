@@ -95,7 +95,7 @@ def test_among_random_crowds_limits_hold_and_a_clear_plan_touches_nothing(kind):
 @pytest.mark.parametrize("window", [5, 9])
 def test_branches_agree_for_the_consensus_window_and_then_part(window):
     settings = make_settings(planner__consensus_steps=window)
-    prediction = walking([(2.8, 0, 0, 0.2), (2.8, 0, 0, -0.2)])
+    prediction = walking([(2.8, 0, 0, 0.4), (2.8, 0, 0, -0.4)])
     plan = ready_planner(settings).plan(0.0, prediction)
     apart = np.abs(plan.twists[0] - plan.twists[1]).max(axis=1)
     assert (plan.status, plan.consensus_steps) == (PlanStatus.CLEAR, window)

@@ -11,7 +11,7 @@ from zapp_core.trajectory import PlanStatus
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mpc.tubes import clip_people, people_tubes, tube_zonotopes
 
-SETTINGS = make_settings("diffdrive", safety__checked_stop=False)
+SETTINGS = make_settings("diffdrive", safety__checked_stop=False, planner__agent_margin=0.75)
 WALL = Zonotope.box((2.0, 0.85), (16.0, 0.08))
 IN_THE_OFFICE = replace(walking((1.5, 1.8, 0.3, 0.0), std=0.8), confidence_scale=2.5)
 """Uncut, the tube reaches over the robot's route, y = 0."""

@@ -40,9 +40,10 @@ class Walks(NamedTuple):
         robot, places = problem.robot, problem.heedless[chosen]
         touching = problem.people.radii[chosen] + robot.radius + robot.half_width
         reaches = (touching + weights.elbow_room) * (touching > 0)
-        narrowness = np.clip((2 * reaches[:, None] - room.sum(axis=-1)) / weights.elbow_room, 0.0, 1.0)
-        lengths = np.abs(np.diff(as_places(places)))
-        prices = robot.step * lengths * (weights.in_the_way + weights.in_a_bottleneck * narrowness)
+        widths, lengths = room.sum(axis=-1), np.abs(np.diff(as_places(places)))
+        narrowness = np.clip((2 * reaches[:, None] - widths) / weights.elbow_room, 0.0, 1.0)
+        metre_prices = weights.by_width(weights.in_the_way, widths) + weights.in_a_bottleneck * narrowness
+        prices = robot.step * lengths * metre_prices
         moved = (problem.means[chosen, 0] - places).reshape(len(places), 2 * places.shape[1])
         soon = np.exp(-robot.step * np.arange(places.shape[1]) / weights.foresight)
         return cls(places, prices, reaches, moved, soon, round(weights.lead / robot.step))

@@ -61,8 +61,7 @@ class Crowd(NamedTuple):
         restless = np.exp(-problem.stood[chosen] / weights.patience)[:, None, None]
         soon = np.exp(-robot.step * np.arange(means.shape[2]) / weights.patience)
         chances = soon / (1 + lengths[..., -2:].prod(axis=-1) / weights.spread**2)
-        openness = np.clip(_at_knots(room.sum(axis=-1))[:, None] / weights.narrow - 1, 0, 1)
-        harms = weights.harm * (weights.open_harm / weights.harm) ** openness
+        harms = weights.by_width(weights.harm, _at_knots(room.sum(axis=-1)))[:, None]
         return cls(
             means,
             generators[..., :-2, :].copy(),

@@ -47,7 +47,8 @@ class Objective(NamedTuple):
     def of(cls, problem: Problem) -> "Objective":
         """With nobody near, all branches would be the same, so there is only one."""
         robot, settings, near = problem.robot, problem.settings, problem.considered_people()
-        weights, jacobians = WEIGHTS.tuned(settings.max_jerk, robot.speed), problem.reaction.jacobians
+        weights = WEIGHTS.tuned(settings.max_jerk, settings.agent_margin, robot.speed)
+        jacobians = problem.reaction.jacobians
         times = robot.step * np.arange(settings.horizon_steps + 1)
         room = room_beside(problem.heedless[near], problem.start[:2], problem.walls)
         return cls(

@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
-_CALM_JERK, _DODGING_SPEED = 5.0, 1.5
-"""The `planner.max_jerk`, m/s^3, and the speed limit, m/s, for which the weights are given."""
+import numpy as np
+
+from zapp_core.arrays import Array
+
+_CALM_JERK, _USUAL_MARGIN, _DODGING_SPEED = 5.0, 0.5, 1.5
+"""The `planner.max_jerk`, `planner.agent_margin` and speed limit for which the weights are given."""
 
 
 class Weights(NamedTuple):
@@ -21,12 +25,10 @@ class Weights(NamedTuple):
     """Of its square."""
     reverse: float = 14.0
     """Of driving in the wrong gear: of the share of the speed limit, and of the speed's square."""
-    harm: float = 10.0
-    """Of a certain touch by somebody who walks at 1 m/s, on floor so narrow that the two must pass close."""
-    open_harm: float = 80.0
-    """The same on wide floor, where the robot can keep out of everybody's way."""
+    harm: tuple[float, float] = (10.0, 80.0)
+    """Of a certain touch by somebody who walks at 1 m/s: on narrow floor, and on wide floor."""
     narrow: float = 3.5
-    """Floor is narrow up to this width across somebody's path, m, and wide from twice that."""
+    """Up to this width across somebody's path the two must pass close, m. From twice that, floor is wide."""
     at_rest: float = 0.6
     """The speed that is added to everybody's, since somebody who stands may set off, m/s."""
     core: float = 0.35
@@ -41,8 +43,8 @@ class Weights(NamedTuple):
     """The harm falls to 1/e this far ahead, s."""
     foresight: float = 1.5
     """The same for what the plan costs them."""
-    in_the_way: float = 1.0
-    """Of being on each metre that somebody is about to walk."""
+    in_the_way: tuple[float, float] = (1.0, 30.0)
+    """Of being on each metre that somebody is about to walk: on narrow floor, and on wide floor."""
     in_a_bottleneck: float = 4.0
     """The same, on top, where they cannot go round."""
     lead: float = 1.5
@@ -58,21 +60,26 @@ class Weights(NamedTuple):
     obstacle: float = 1e4
     """Of half the square of an intrusion into an obstacle's margin, at each knot."""
 
-    def tuned(self, max_jerk: float, speed: float) -> "Weights":
-        """These weights for a robot with that `planner.max_jerk` and speed limit.
+    def tuned(self, max_jerk: float, agent_margin: float, speed: float) -> "Weights":
+        """These weights, scaled by the three things that a user tunes.
 
-        The lower the first is, the calmer the ride. The slower the robot, the less it gains by dodging a
-        walker, so the more it holds its line and is passed.
+        The lower `max_jerk` is, the calmer the ride. The wider `agent_margin` is, the more people count where
+        there is room. The slower the robot, the less it gains by dodging, so the more it holds its line.
         """
         calm, pace = _CALM_JERK / max_jerk, min(max(speed / _DODGING_SPEED, 0.1), 1.0)
+        wary = pace * agent_margin / _USUAL_MARGIN
         return self._replace(
             acceleration=calm * self.acceleration,
             jerk=calm**2 * self.jerk,
             swerve=calm * self.swerve,
             turn_rate=calm / pace * self.turn_rate,
-            harm=pace * self.harm,
-            open_harm=pace * self.open_harm,
+            harm=(pace * self.harm[0], wary * self.harm[1]),
+            in_the_way=(self.in_the_way[0], wary * self.in_the_way[1]),
         )
+
+    def by_width(self, pair: tuple[float, float], widths: Array) -> Array:
+        """A weight at each width of floor. It grows geometrically from the narrow floor's to the wide's."""
+        return pair[0] * max(pair[1] / pair[0], 1.0) ** np.clip(widths / self.narrow - 1, 0.0, 1.0)
 
 
 WEIGHTS = Weights()
