@@ -14,7 +14,7 @@ from zapp_planner.mpc.costs.expansion import NO_EXPANSION
 from zapp_planner.mpc.costs.harm import harm_cost
 from zapp_planner.mpc.costs.objective import Objective
 from zapp_planner.mpc.costs.ride import ride_cost, rolling_cost
-from zapp_planner.mpc.costs.room import room_beside
+from zapp_planner.mpc.costs.room import Room, room_beside
 from zapp_planner.mpc.costs.time_to_go import time_to_go
 from zapp_planner.mpc.costs.weights import WEIGHTS
 from zapp_planner.mpc.dynamics.motion import rollout
@@ -126,3 +126,11 @@ def test_room_is_measured_to_each_side_of_a_path():
     path = np.column_stack([np.arange(4.0), np.full(4, 0.5)])[None]
     assert_allclose(room_beside(path, np.zeros(2), walls), np.tile((0.6, 1.6), (1, 3, 1)), atol=0.15)
     assert room_beside(path, np.zeros(2), NO_WALLS).min() >= 2
+
+
+def test_a_corridor_is_narrow_for_somebody_who_crosses_it_too():
+    walls = Walls((Layer.of_shapes(Zonotope.stack(CORRIDOR), (0, 0), 6.0),))
+    across = np.column_stack([np.zeros(4), np.linspace(-0.6, 0.6, 4)])[None]
+    room = Room.of(across, np.array([3.0, 0.0]), walls)
+    assert room.beside.sum(axis=-1).min() > 7
+    assert_allclose(room.widths, 2.2, atol=0.25)

@@ -10,6 +10,7 @@ import numpy as np
 from zapp_core.arrays import Array, Indices, lean_kernel
 from zapp_core.geometry import as_places
 from zapp_planner.mpc.costs.expansion import Expansion, add_cost
+from zapp_planner.mpc.costs.room import Room
 from zapp_planner.mpc.costs.weights import Weights
 from zapp_planner.mpc.problem import Problem
 from zapp_planner.safety.robot import Robot
@@ -35,14 +36,16 @@ class Walks(NamedTuple):
     lead: int
 
     @classmethod
-    def of(cls, problem: Problem, chosen: Indices, room: Array, weights: Weights) -> "Walks":
-        """`room` (N, K - 1, 2) is that beside the paths."""
+    def of(cls, problem: Problem, chosen: Indices, room: Room, weights: Weights) -> "Walks":
+        """`room` is that round the paths."""
         robot, places = problem.robot, problem.heedless[chosen]
         touching = problem.people.radii[chosen] + robot.radius + robot.half_width
         reaches = (touching + weights.elbow_room) * (touching > 0)
-        widths, lengths = room.sum(axis=-1), np.abs(np.diff(as_places(places)))
-        narrowness = np.clip((2 * reaches[:, None] - widths) / weights.elbow_room, 0.0, 1.0)
-        metre_prices = weights.by_width(weights.in_the_way, widths) + weights.in_a_bottleneck * narrowness
+        across, lengths = room.beside.sum(axis=-1), np.abs(np.diff(as_places(places)))
+        narrowness = np.clip((2 * reaches[:, None] - across) / weights.elbow_room, 0.0, 1.0)
+        metre_prices = (
+            weights.by_width(weights.in_the_way, room.widths) + weights.in_a_bottleneck * narrowness
+        )
         prices = robot.step * lengths * metre_prices
         moved = (problem.means[chosen, 0] - places).reshape(len(places), 2 * places.shape[1])
         soon = np.exp(-robot.step * np.arange(places.shape[1]) / weights.foresight)

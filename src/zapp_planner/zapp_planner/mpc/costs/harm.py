@@ -13,6 +13,7 @@ import numpy as np
 from zapp_core.arrays import Array, Indices, lean_kernel
 from zapp_core.geometry import as_places
 from zapp_planner.mpc.costs.expansion import Expansion, add_cost
+from zapp_planner.mpc.costs.room import Room
 from zapp_planner.mpc.costs.separation import center_at, gap_along, load_end, separate
 from zapp_planner.mpc.costs.weights import Weights
 from zapp_planner.mpc.problem import Problem
@@ -48,20 +49,20 @@ class Crowd(NamedTuple):
     ends: Array
 
     @classmethod
-    def of(cls, problem: Problem, chosen: Indices, room: Array, weights: Weights) -> "Crowd":
-        """`room` (N, K - 1, 2) is that beside their paths."""
+    def of(cls, problem: Problem, chosen: Indices, room: Room, weights: Weights) -> "Crowd":
+        """`room` is that round their paths."""
         robot, settings, generators = problem.robot, problem.settings, problem.people.generators[chosen]
         means, radii = problem.means[chosen], problem.people.radii[chosen] + robot.radius
         offsets, margin = problem.people.centers[chosen] - means, max(settings.agent_margin, _SHARPEST)
         lengths = np.abs(as_places(generators))
         spreads = weights.core * (lengths[..., -2:].max(axis=-1) + np.abs(as_places(offsets)))
         touching = lengths[..., :-2].sum(axis=-1) + radii[:, None, None]
-        spare = room.max(axis=-1) - radii[:, None] - robot.radius - 2 * robot.half_width
+        spare = room.beside.max(axis=-1) - radii[:, None] - robot.radius - 2 * robot.half_width
         speeds = np.abs(np.diff(as_places(means))) / robot.step
         restless = np.exp(-problem.stood[chosen] / weights.patience)[:, None, None]
         soon = np.exp(-robot.step * np.arange(means.shape[2]) / weights.patience)
         chances = soon / (1 + lengths[..., -2:].prod(axis=-1) / weights.spread**2)
-        harms = weights.by_width(weights.harm, _at_knots(room.sum(axis=-1)))[:, None]
+        harms = weights.by_width(weights.harm, _at_knots(room.widths))[:, None]
         return cls(
             means,
             generators[..., :-2, :].copy(),

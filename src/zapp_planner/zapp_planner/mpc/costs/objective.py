@@ -10,7 +10,7 @@ from zapp_planner.mpc.costs.expansion import Expansion
 from zapp_planner.mpc.costs.harm import Crowd, harm_cost
 from zapp_planner.mpc.costs.obstacles import CONSTRAINTS_PER_STEP, Obstacles, obstacle_cost
 from zapp_planner.mpc.costs.ride import Ride, ride_cost, rolling_cost
-from zapp_planner.mpc.costs.room import room_beside
+from zapp_planner.mpc.costs.room import Room
 from zapp_planner.mpc.costs.stop import stop_cost
 from zapp_planner.mpc.costs.time_to_go import Line, time_to_go
 from zapp_planner.mpc.costs.weights import WEIGHTS, Weights
@@ -50,7 +50,7 @@ class Objective(NamedTuple):
         weights = WEIGHTS.tuned(settings.max_jerk, settings.agent_margin, robot.speed)
         jacobians = problem.reaction.jacobians
         times = robot.step * np.arange(settings.horizon_steps + 1)
-        room = room_beside(problem.heedless[near], problem.start[:2], problem.walls)
+        room = Room.of(problem.heedless[near], problem.start[:2], problem.walls)
         return cls(
             robot,
             weights,

@@ -1,4 +1,6 @@
-"""How much floor there is on each side of people's paths."""
+"""How much floor there is round people's paths."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import minimum_filter1d
@@ -12,6 +14,27 @@ _SAMPLES = 4
 
 _OPEN = 5.0
 """Walls that are further to the side make no difference, m."""
+
+_COMPASS = pairs(np.exp(2j * np.pi * np.arange(8) / 8))
+
+
+class Room(NamedTuple):
+    """The floor at each step of N paths of K knots, m.
+
+    Attributes:
+        beside: (N, K - 1, 2) to the walls on the left and the right.
+        widths: (N, K - 1) the shortest line from wall to wall, so a corridor is narrow at a junction too.
+    """
+
+    beside: Array
+    widths: Array
+
+    @classmethod
+    def of(cls, paths: Array, robot: Array, walls: Walls) -> "Room":
+        beside, ends = room_beside(paths, robot, walls), paths[:, 1:].reshape(-1, 2)
+        ranges = walls.ranges(ends, np.tile(_COMPASS, (len(ends), 1, 1)), _OPEN)
+        chords = ranges.reshape(*beside.shape, 4).sum(axis=2)
+        return cls(beside, np.minimum(chords.min(axis=-1), beside.sum(axis=-1)))
 
 
 def room_beside(paths: Array, robot: Array, walls: Walls) -> Array:

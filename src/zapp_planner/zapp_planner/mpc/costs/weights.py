@@ -21,14 +21,14 @@ class Weights(NamedTuple):
     """Of its square."""
     swerve: float = 0.125
     """Of the square of the turn's acceleration."""
-    turn_rate: float = 0.08
+    turn_rate: float = 0.11
     """Of its square."""
     reverse: float = 14.0
     """Of driving in the wrong gear: of the share of the speed limit, and of the speed's square."""
-    harm: tuple[float, float] = (10.0, 80.0)
+    harm: tuple[float, float] = (16.0, 80.0)
     """Of a certain touch by somebody who walks at 1 m/s: on narrow floor, and on wide floor."""
     narrow: float = 3.5
-    """Up to this width across somebody's path the two must pass close, m. From twice that, floor is wide."""
+    """On floor up to this wide the two must pass close, m. From twice that, floor is wide."""
     at_rest: float = 0.6
     """The speed that is added to everybody's, since somebody who stands may set off, m/s."""
     core: float = 0.35
@@ -45,7 +45,7 @@ class Weights(NamedTuple):
     """The same for what the plan costs them."""
     in_the_way: tuple[float, float] = (1.0, 30.0)
     """Of being on each metre that somebody is about to walk: on narrow floor, and on wide floor."""
-    in_a_bottleneck: float = 4.0
+    in_a_bottleneck: float = 8.0
     """The same, on top, where they cannot go round."""
     lead: float = 1.5
     """They are about to walk what they will within this time, s."""
@@ -55,7 +55,7 @@ class Weights(NamedTuple):
     """Of the square of how far the robot moves somebody off their heedless path."""
     stop: float = 400.0
     """Of half the square of a stop's shortfall, at each knot."""
-    stop_time: float = 0.9
+    stop_time: float = 0.6
     """That halves this far ahead, s."""
     obstacle: float = 1e4
     """Of half the square of an intrusion into an obstacle's margin, at each knot."""
