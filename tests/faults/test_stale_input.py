@@ -43,7 +43,7 @@ def test_a_fresh_empty_track_list_allows_driving(world):
 
 
 def test_blind_in_a_bend_it_brakes_along_the_path_that_was_checked(world):
-    world.place((0.0, -2.0, 0.9), 1.5, goal=(40.0, -2.0))
+    world.place((0.0, -2.0, 1.25), 1.5, goal=(40.0, -2.0))
     world.run_until(lambda answer: answer.status == "driving" and answer.twist[2] < -0.5, 2.0)
     with ExitStack() as no_new_plan:  # or it is a race which plan the last command was checked against
         no_new_plan.enter_context(frozen(world, "planner"))
