@@ -44,3 +44,9 @@ def _compiled(function: _Function, **options: bool) -> _Function:
     )
     compiled._cache = KernelCache(compiled)
     return cast(_Function, compiled)
+
+
+@inline_kernel
+def int_zero() -> int:
+    """0, as a plain integer. Given a literal one, numba would compile the kernel that takes it once more."""
+    return np.int64(0)  # type: ignore[return-value]

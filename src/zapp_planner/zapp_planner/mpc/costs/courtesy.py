@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, lean_kernel
+from zapp_core.arrays import Array, Indices, int_zero, lean_kernel
 from zapp_core.geometry import as_places
 from zapp_planner.mpc.costs.expansion import Expansion, add_cost
 from zapp_planner.mpc.costs.room import Room
@@ -55,7 +55,7 @@ class Walks(NamedTuple):
 @lean_kernel
 def delay_cost(walks: Walks, states: Array, model: Expansion) -> float:
     """The cost of being on the stretch that somebody is about to walk."""
-    places, cost, first = walks.places, 0.0, len(states) - len(states)
+    places, cost, first = walks.places, 0.0, int_zero()
     for knot in range(1, places.shape[1]):
         for person in range(len(places)):
             reach = walks.reaches[person] ** 2

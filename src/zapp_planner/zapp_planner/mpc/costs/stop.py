@@ -6,7 +6,7 @@ program no variables. Its margin is the one that the controller tests.
 
 import math
 
-from zapp_core.arrays import Array, lean_kernel
+from zapp_core.arrays import Array, int_zero, lean_kernel
 from zapp_planner.mpc.costs.expansion import Direction, Expansion, add_constraint
 from zapp_planner.mpc.costs.obstacles import ACTIVE_GAP
 from zapp_planner.safety.reach import BODY, CONTACT_SPEED, VX, VY, X, Y, norm, reach_radius
@@ -101,7 +101,7 @@ def stop_cost(
         age: seconds from a reading of the tracker to the start of a stop.
         weights: (K).
     """
-    cost, first = 0.0, len(states) - len(states)
+    cost, first = 0.0, int_zero()
     within = ACTIVE_GAP * len(model.by_state[:1])
     for knot in range(1, people.shape[1]):
         state = (states[knot, 0], states[knot, 1], states[knot, 2], states[knot, 3], states[knot, 4])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel, lean_kernel
+from zapp_core.arrays import Array, int_zero, kernel, lean_kernel
 from zapp_planner.mpc.costs.expansion import Expansion
 from zapp_planner.mpc.costs.objective import Objective, own_cost, people_cost
 from zapp_planner.mpc.costs.obstacles import obstacle_cost
@@ -37,7 +37,7 @@ def _drive(robot: Robot, line: Line, ride: Ride, manoeuvre: Array, states: Array
     """Fill in the states and the controls of a manoeuvre, which is driven as gently as `ride` asks."""
     response = max(min(robot.acceleration / ride.max_jerk, 2 * robot.step), robot.step)
     top = manoeuvre[3] * (robot.speed if line.gear > 0 else robot.reverse_speed)
-    piece, before = len(states) - len(states), ride.controls
+    piece, before = int_zero(), ride.controls
     for step in range(len(controls)):
         at = locate(line.table, states[step, 0], states[step, 1], piece)
         piece, left = at.piece, line.table[-1, ARC] - at.along
@@ -72,7 +72,7 @@ def try_manoeuvres(
     """
     robot, count, steps = objective.robot, len(MANOEUVRES), len(objective.stop_weights) - 1
     controls, states, costs = np.empty((count, steps, 2)), np.empty((count, steps + 2, 5)), np.empty(count)
-    first, unmoved = count - count, np.zeros((len(objective.crowd.means), 2 * steps + 2))
+    first, unmoved = int_zero(), np.zeros((len(objective.crowd.means), 2 * steps + 2))
     for index in range(count):
         for entry in range(5):
             states[index, 0, entry] = start[entry]

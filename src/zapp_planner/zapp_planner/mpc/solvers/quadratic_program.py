@@ -6,7 +6,7 @@ from functools import cache
 import daqp
 import numpy as np
 
-from zapp_core.arrays import Array, Indices, kernel, lean_kernel
+from zapp_core.arrays import Array, Indices, int_zero, kernel, lean_kernel
 from zapp_planner.mpc.costs.expansion import BRANCH, GRADIENT, KNOT, VALUE, WEIGHT, Expansion
 from zapp_planner.mpc.costs.objective import Objective
 from zapp_planner.mpc.costs.ride import Ride
@@ -153,7 +153,7 @@ def _constraints(
         variables[-1, -1] + 1,
         _LIMITS_PER_STEP * len(controls) * controls.shape[1] + model.written[0],
     )
-    rows, bounds, row = np.zeros((most, size)), np.zeros((3, size + most)), most - most
+    rows, bounds, row = np.zeros((most, size)), np.zeros((3, size + most)), int_zero()
     for branch in range(len(controls)):
         for step in range(controls.shape[1]):
             if branch == 0 or variables[branch, 2 * step] != variables[0, 2 * step]:
