@@ -21,15 +21,6 @@ OLD_VALUES = {name: index + 0.5 for index, name in enumerate(RETIRED)}
 POINT_ROBOT = {"robot.radius": 0.0, "robot.limits_per_axis": True}
 
 
-@pytest.fixture
-def write(tmp_path):
-    def save(values, name="robot.yaml"):
-        (tmp_path / name).write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
-        return tmp_path / name
-
-    return save
-
-
 def with_warnings(load, *arguments):
     with pytest.warns(InputWarning) as caught:
         loaded = load(*arguments)

@@ -3,7 +3,6 @@
 import warnings
 
 import pytest
-import yaml
 
 from zapp_core.config import load_settings, parameters
 from zapp_core.errors import InputError
@@ -17,15 +16,6 @@ SIZE = {"robot.size": [1.0, 0.9]}
 def warnings_are_errors():
     with warnings.catch_warnings(action="error", category=InputWarning):
         yield
-
-
-@pytest.fixture
-def write(tmp_path):
-    def save(values, name="robot.yaml"):
-        (tmp_path / name).write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
-        return tmp_path / name
-
-    return save
 
 
 @pytest.mark.parametrize("base", ["diffdrive", "holonomic", "turtlebot", "hallway"])

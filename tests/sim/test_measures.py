@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sim.runs import DISC, WHEELS, finish
 from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.settings import MapSettings
@@ -13,7 +14,6 @@ from zapp_sim.scene import Box, Scene, Scripted, load_scene
 from zapp_sim.shortest_route import shortest_route
 from zapp_sim.simulation import Simulation
 
-DISC, WHEELS = load_settings("holonomic"), load_settings("diffdrive")
 LONG = load_settings("diffdrive", {"robot.footprint": "rectangle", "robot.size": [1.6, 0.4]})
 REST, AHEAD = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)
 
@@ -24,13 +24,6 @@ def among(*people, **keys):
 
 def standing(x, y):
     return (0.0, x, y), (99.0, x, y)
-
-
-def finish(scene, command, settings=DISC):
-    simulation = Simulation(scene, settings, 0)
-    while simulation.outcome is None:
-        simulation.step(command)
-    return simulation.result()
 
 
 @pytest.mark.parametrize(

@@ -5,14 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from zapp_core.config import load_settings
+from sim.runs import DISC, WHEELS, finish
 from zapp_core.robots import robot_model
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.ride import RideMeter
 from zapp_sim.scene import Box, Scene, Scripted, Walkers, load_scene
 from zapp_sim.simulation import Simulation
 
-DISC, WHEELS = load_settings("holonomic"), load_settings("diffdrive")
 REST = (0.0, 0.0, 0.0)
 
 
@@ -27,13 +26,6 @@ def ride(settings, twists, yaws=None, remaining=9.0):
 
 def ahead(*speeds):
     return [(speed, 0.0, 0.0) for speed in speeds]
-
-
-def finish(scene, command, settings=DISC):
-    simulation = Simulation(scene, settings, 0)
-    while simulation.outcome is None:
-        simulation.step(command)
-    return simulation.result()
 
 
 @pytest.mark.parametrize(
