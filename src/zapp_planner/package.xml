@@ -22,6 +22,5 @@
     <pip_depend>daqp</pip_depend>
     <!-- Only some features use these, and name the one that is missing. A robot needs none. -->
     <optional_depend>cyipopt-wheels</optional_depend>
-    <optional_depend>torch</optional_depend>
   </export>
 </package>

@@ -13,6 +13,7 @@ from zapp_core.state import Command, RobotState
 from zapp_core.tracks import Track
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_planner.mpc.problem import INFEASIBLE
 from zapp_sim.scene import Scene
 from zapp_sim.simulation import Result, Simulation
 
@@ -49,11 +50,15 @@ class Driver(Protocol):
 
 @dataclass(frozen=True)
 class Episode:
-    """The result, the wall time of each planning cycle in seconds, and the last command."""
+    """The result, the wall time of each planning cycle in seconds, and the last command.
+
+    In `infeasible_cycles` of the cycles, the solver's answer broke a hard constraint of its program.
+    """
 
     result: Result
     cycle_times: list[float]
     command: Command
+    infeasible_cycles: int = 0
 
 
 def scene_overrides(scene: Scene) -> dict[str, Any]:
@@ -69,7 +74,7 @@ def run_episode(
     driver.set_obstacles([simulation.obstacles])
     driver.set_map(simulation.map)
     driver.set_goal(goal.position if goal.yaw is None else (*goal.position, goal.yaw))
-    cycle, cycle_times = driver.last_cycle, []
+    cycle, cycle_times, infeasible = driver.last_cycle, [], 0
     while True:
         state, tracks = simulation.state, simulation.tracks()
         if (scan := simulation.scan()) is not None:
@@ -80,6 +85,7 @@ def run_episode(
             command = driver.step(state.stamp, state.pose, state.twist, tracks)
         if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
             cycle_times.append(cycle.duration)
+            infeasible += bool(cycle.trajectory and cycle.trajectory.solver_status == INFEASIBLE)
         if on_frame:
             planned = (cycle.prediction, cycle.trajectory) if cycle else (None, None)
             stop = driver.checked_stop if isinstance(driver, Navigator) else ()
@@ -87,4 +93,4 @@ def run_episode(
         simulation.note_status(command.status)
         simulation.step(command.twist)
         if simulation.outcome:
-            return Episode(simulation.result(), cycle_times, command)
+            return Episode(simulation.result(), cycle_times, command, infeasible)

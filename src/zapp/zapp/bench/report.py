@@ -119,6 +119,10 @@ def plot_methods(rows: Sequence[Row], path: Path) -> None:
         cycles.set(xlabel="cycle, ms (median to p99)", xscale="log")
         for axes in (failures, speeds, cycles):
             axes.grid(color="#e3e6ea")
+    save_figure(figure, path)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=100, metadata={"format_version": str(FORMAT_VERSION)})
 
@@ -130,7 +134,9 @@ def _cells(row: Row) -> list[object]:
     return [
         row.label,
         row.scenes,
-        *map(_share, (row.goals, row.crashes, row.timeouts)),
+        row.goals,
+        row.crashes,
+        row.timeouts,
         speed,
         ratio,
         clearance,
@@ -160,4 +166,4 @@ def _number(value: float | None) -> str:
 
 
 def _share(share: Share | None) -> str:
-    return "-" if share is None else f"{share.percent:.1f} [{share.low:.1f}, {share.high:.1f}]"
+    return "-" if share is None else str(share)

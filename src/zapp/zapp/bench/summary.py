@@ -28,6 +28,9 @@ class Share:
         low, high = binomtest(count, total).proportion_ci(method="wilson")
         return cls(count, 100 * count / total, 100 * float(low), 100 * float(high))
 
+    def __str__(self) -> str:
+        return f"{self.percent:.1f} [{self.low:.1f}, {self.high:.1f}]"
+
 
 @dataclass(frozen=True)
 class Row:

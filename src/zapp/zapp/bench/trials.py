@@ -23,7 +23,7 @@ from zapp_sim.simulation import Simulation
 FORMAT_VERSION = 1
 
 Record = dict[str, Any]
-"""One scene's `Result`, and `cycle_ms`: the wall time of each planning cycle."""
+"""One scene's `Result`, its `infeasible_cycles`, and `cycle_ms`: the wall time of each planning cycle."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,11 @@ def _run(task: tuple[str, Entry, int]) -> tuple[str, Record]:
     key, entry, seed = task
     driver = METHODS[entry.method].driver(entry.settings, seed)
     episode = run_episode(Simulation(entry.scene, entry.settings, seed), driver)
-    return key, asdict(episode.result) | {"cycle_ms": [round(1e3 * time, 3) for time in episode.cycle_times]}
+    cycle_ms = [round(1e3 * time, 3) for time in episode.cycle_times]
+    return key, asdict(episode.result) | {
+        "cycle_ms": cycle_ms,
+        "infeasible_cycles": episode.infeasible_cycles,
+    }
 
 
 def read_journal(journal: Path) -> Iterator[tuple[tuple[str, int], Record]]:

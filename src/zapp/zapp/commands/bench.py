@@ -9,7 +9,18 @@ from zapp.console import whole_number
 FIRST_SEED = 100_000
 """Everything shipped was tuned on lower seeds."""
 
-SUITES = ("table", "prediction", "scaling", "ros", "soak", "pedestrians", "bounds", "tracking", "lidars")
+SUITES = (
+    "table",
+    "prediction",
+    "paper",
+    "scaling",
+    "ros",
+    "soak",
+    "pedestrians",
+    "bounds",
+    "tracking",
+    "lidars",
+)
 """Modules of `zapp.bench`. The first runs when none is named."""
 
 

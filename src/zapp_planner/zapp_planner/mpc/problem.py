@@ -18,6 +18,9 @@ from zapp_planner.safety.tubes import Tubes
 PERSON_ACCELERATION = 4.25
 """A bound, in m/s^2, on how sharply a person's path bends between two knots."""
 
+INFEASIBLE = "infeasible"
+"""The status of a solution that breaks a hard constraint of its solver's program."""
+
 
 @dataclass(frozen=True)
 class Problem:

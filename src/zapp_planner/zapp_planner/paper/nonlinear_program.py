@@ -1,44 +1,31 @@
-"""The paper's program, with its non-smooth zonotope constraints differentiated by torch."""
+"""The paper's program, as the callbacks of a nonlinear solver."""
 
 import math
 
 import numpy as np
-import torch
-from torch import Tensor
 
 from zapp_core.arrays import Array
 from zapp_planner.mpc.problem import Problem
 from zapp_planner.mpc.solvers.quadratic_program import variable_numbers
+from zapp_planner.paper.halfspaces import separations
 
 _EFFORT_WEIGHT = 0.02
 """The cost of a control's square, relative to that of the final position's distance from the goal."""
-
-
-def outside(offsets: Tensor, generators: Tensor) -> Tensor:
-    """max(A x - b) for points (..., 2) measured from the centres of zonotopes with generators (..., G, 2)."""
-    across = torch.stack([-generators[..., 1], generators[..., 0]], dim=-1)
-    squared = across.square().sum(-1, keepdim=True)
-    normals = across * torch.rsqrt(squared.clamp(min=1e-18))
-    support = (normals @ generators.transpose(-1, -2)).abs().sum(-1)
-    beyond = (normals * offsets[..., None, :]).sum(-1).abs() - support
-    return torch.where(squared[..., 0] > 1e-18, beyond, -1e3).amax(-1)
 
 
 class NonlinearProgram:
     """The callbacks that cyipopt asks for. The variables are the controls, shared over the consensus window.
 
     There is one collision zonotope for each tube, branch and half step (or knot, in discrete time). Its
-    centre and its sweep generators are affine in the variables, and each constraint depends on one zonotope
-    alone, so a single backward pass yields the whole Jacobian. Affine values are arrays (..., 1 + variables).
+    centre and its sweep generators are affine in the variables. Affine values are arrays (..., 1 + variables).
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, lower: Array, upper: Array) -> None:
+        """`lower` and `upper` (T, 2) bound the controls. A constraint that all such controls meet is left out."""
         settings, robot = problem.settings, problem.robot
         steps = settings.horizon_steps
-        self._problem, self.variables = (
-            problem,
-            variable_numbers(len(problem.weights), steps, settings.consensus_steps),
-        )
+        self.variables = variable_numbers(len(problem.weights), steps, settings.consensus_steps)
+        self.bounds = self.spread(lower), self.spread(upper)
         controls = np.eye(self.variables.max() + 2)[self.variables + 1].reshape(
             len(self.variables), steps, 2, -1
         )
@@ -47,17 +34,19 @@ class NonlinearProgram:
             "kt,btxv->bkxv", np.maximum(knots - np.arange(steps) - 0.5, 0.0) * robot.step**2, controls
         )
         paths[..., 0] = problem.start[:2] + robot.step * knots * problem.start[3:]
-        self._ends = torch.tensor(paths[:, -1])
+        self._cost = _quadratic_cost(problem, paths[:, -1], controls)
 
         moving, generators, margins = _collision_zonotopes(problem, paths)
-        self._moving, self._generators = torch.tensor(moving), torch.tensor(generators)
+        live = _least_separations(moving, generators, *self.bounds) < margins
+        self._moving, self._generators, margins = moving[live], generators[live], margins[live]
         self._speeds = np.unique(
             robot.step * controls[..., 1:].cumsum(axis=1).reshape(-1, paths.shape[-1] - 1), axis=0
         )
         first = np.where(self._speeds[:, 0] > 0, problem.start[3], problem.start[4])
         self.lower = np.concatenate([margins, np.minimum(-robot.speed - first, 0.0)])
         self.upper = np.concatenate([np.full(len(margins), 1e20), np.maximum(robot.speed - first, 0.0)])
-        self._nonzero = np.nonzero(np.concatenate([moving[..., 1:].any(axis=(1, 2)), self._speeds]))
+        self._nonzero = np.nonzero(np.concatenate([self._moving[..., 1:].any(axis=(1, 2)), self._speeds]))
+        self._curved = np.nonzero(np.tril(self._cost[1:, 1:]))
 
     def spread(self, controls: Array) -> Array:
         """The variables that give every branch the controls (T, 2)."""
@@ -66,37 +55,56 @@ class NonlinearProgram:
         return values
 
     def objective(self, values: Array) -> float:
-        return float(self._cost(torch.from_numpy(values)))
+        return float(np.append(1.0, values) @ _evaluate(self._cost, values))
 
     def gradient(self, values: Array) -> Array:
-        variables = torch.tensor(values, requires_grad=True)
-        return torch.autograd.grad(self._cost(variables), variables)[0].numpy()
+        return 2 * _evaluate(self._cost[1:], values)
+
+    def hessianstructure(self) -> tuple[np.ndarray, ...]:
+        return self._curved
+
+    def hessian(self, _values: Array, _multipliers: Array, factor: float) -> Array:
+        """The objective's alone. The constraints are linear between their kinks, but for the sweep's turning."""
+        return 2 * factor * self._cost[1:, 1:][self._curved]
 
     def constraints(self, values: Array) -> Array:
-        separations = self._separations(_evaluate(self._moving, torch.from_numpy(values)))
-        return np.concatenate([separations.numpy(), self._speeds @ values])
+        gaps, _ = separations(_evaluate(self._moving, values), self._generators)
+        return np.concatenate([gaps, self._speeds @ values])
 
     def jacobianstructure(self) -> tuple[np.ndarray, ...]:
         return self._nonzero
 
     def jacobian(self, values: Array) -> Array:
-        moving = _evaluate(self._moving, torch.from_numpy(values)).requires_grad_()
-        (local,) = torch.autograd.grad(self._separations(moving).sum(), moving)
-        slopes = (local.flatten(1)[:, None] @ self._moving.flatten(1, 2))[:, 0, 1:]
-        return np.concatenate([slopes.numpy(), self._speeds])[self._nonzero]
+        _, local = separations(_evaluate(self._moving, values), self._generators)
+        slopes = np.einsum("csx,csxv->cv", local, self._moving)[:, 1:]
+        return np.concatenate([slopes, self._speeds])[self._nonzero]
 
-    def _separations(self, moving: Tensor) -> Tensor:
-        return outside(moving[:, 0], torch.cat([self._generators, moving[:, 1:]], dim=1))
-
-    def _cost(self, variables: Tensor) -> Tensor:
-        problem = self._problem
-        missed = (_evaluate(self._ends, variables) - torch.tensor(problem.goal)).square().sum(-1)
-        effort = variables[torch.from_numpy(self.variables)].square().sum(-1)
-        return torch.tensor(problem.weights) @ (missed + _EFFORT_WEIGHT * effort)
+    def violation(self, values: Array) -> float:
+        """By how much the worst constraint is missed, m or m/s; 0 if none is."""
+        found = self.constraints(values)
+        return float(np.maximum(self.lower - found, found - self.upper).max(initial=0.0))
 
 
-def _evaluate(affine: Tensor, variables: Tensor) -> Tensor:
-    return affine @ torch.cat([variables.new_ones(1), variables])
+def _evaluate(affine: Array, variables: Array) -> Array:
+    return (affine.reshape(-1, affine.shape[-1]) @ np.append(1.0, variables)).reshape(affine.shape[:-1])
+
+
+def _quadratic_cost(problem: Problem, ends: Array, controls: Array) -> Array:
+    """The symmetric Q of the cost (1, x) Q (1, x), from each branch's affine end (B, 2, .) and controls."""
+    missed = ends.copy()
+    missed[..., 0] -= problem.goal
+    efforts = math.sqrt(_EFFORT_WEIGHT) * controls.reshape(len(ends), -1, ends.shape[-1])
+    residuals = np.concatenate([missed, efforts], axis=1) * np.sqrt(problem.weights)[:, None, None]
+    rows = residuals.reshape(-1, ends.shape[-1])
+    return rows.T @ rows
+
+
+def _least_separations(moving: Array, generators: Array, lower: Array, upper: Array) -> Array:
+    """(C) a lower bound on each separation, over all variables between `lower` and `upper`."""
+    middle = _evaluate(moving, (lower + upper) / 2)
+    play = np.linalg.norm(np.abs(moving[..., 1:]) @ ((upper - lower) / 2), axis=-1).sum(axis=1)
+    unswept, _ = separations(middle[:, :1].copy(), generators)
+    return unswept - np.linalg.norm(middle[:, 1:], axis=-1).sum(axis=1) - play
 
 
 def _collision_zonotopes(problem: Problem, paths: Array) -> tuple[Array, Array, Array]:

@@ -4,13 +4,13 @@ import math
 
 import cyipopt
 import numpy as np
-import torch
 
 from zapp_core.arrays import Array
 from zapp_core.errors import SolverError
 from zapp_planner.mpc.dynamics.motion import rollout
-from zapp_planner.mpc.problem import Problem, Solution
+from zapp_planner.mpc.problem import INFEASIBLE, Problem, Solution
 from zapp_planner.mpc.solvers.solver import Solver
+from zapp_planner.paper.halfspaces import separations
 from zapp_planner.paper.nonlinear_program import NonlinearProgram
 
 PERTURBATION = 3.0
@@ -19,10 +19,12 @@ PERTURBATION = 3.0
 _OPTIONS = {
     "print_level": 0,
     "sb": "yes",
-    "hessian_approximation": "limited-memory",
-    "mu_strategy": "adaptive",
+    "mu_strategy": "monotone",
 }
-_CONVERGED, _OUT_OF_ITERATIONS = (0, 1), -1
+_STATUSES = {0: "solved", 1: "solved", -1: "iteration limit"}
+
+_TOLERANCE = 1e-4
+"""An answer that misses a constraint by more than this, m or m/s, is infeasible. It is IPOPT's default."""
 
 
 class Published(Solver):
@@ -31,14 +33,17 @@ class Published(Solver):
     trust = math.inf
 
     def __init__(self) -> None:
-        torch.set_num_threads(1)
+        separations(np.zeros((0, 1, 2)), np.zeros((0, 1, 2)))  # loads the kernel
 
     def solve(self, problem: Problem, guess: Array | None) -> Solution:
         settings, robot = problem.settings, problem.robot
         nominal = straight_controls(problem, problem.start)
-        program = NonlinearProgram(problem)
-        lower = program.spread(np.maximum(nominal - PERTURBATION, -robot.acceleration))
-        upper = program.spread(np.minimum(nominal + PERTURBATION, robot.acceleration))
+        program = NonlinearProgram(
+            problem,
+            np.maximum(nominal - PERTURBATION, -robot.acceleration),
+            np.minimum(nominal + PERTURBATION, robot.acceleration),
+        )
+        lower, upper = program.bounds
         ipopt = cyipopt.Problem(
             len(lower), len(program.lower), program, lower, upper, program.lower, program.upper
         )
@@ -50,10 +55,10 @@ class Published(Solver):
         if not np.isfinite(found).all():
             raise SolverError(f"IPOPT: {info['status_msg'].decode()}")
         controls = found[program.variables].reshape(len(problem.weights), -1, 2)
-        status = {**dict.fromkeys(_CONVERGED, "solved"), _OUT_OF_ITERATIONS: "iteration limit"}
-        return Solution(
-            controls, rollout(robot, problem.start, controls), status.get(info["status"], "not converged")
-        )
+        status = _STATUSES.get(info["status"], "not converged")
+        if program.violation(found) > _TOLERANCE:
+            status = INFEASIBLE
+        return Solution(controls, rollout(robot, problem.start, controls), status)
 
     def nominal_path(self, problem: Problem, solution: Solution, period: float) -> Array:
         driven = solution.states[0, : round(period / problem.robot.step) + 1]
