@@ -127,6 +127,7 @@ class PlannerStage:
         if doubt := world.scans.scanners.doubt(now):
             return self.halt(now, doubt)
         start = self._forecast.advance(self._newest(state), max(now, prediction.stamp) + self._lead)
+        world.open_walls(prediction)
         walls = world.walls(start.pose[:2]) if self._model.inner_radius else NO_WALLS
         world.observe_people(self._odometry, prediction, walls)
         goal = self._skid.aim(goal, state.pose)

@@ -1,11 +1,19 @@
 """One example for training or scoring a predictor."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from zapp_core.arrays import Array
 from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
+
+
+class Response(NamedTuple):
+    """How far N people move (N, S, 2) over the first S steps, when the robot's path moves by `nudge` (T + 1, 2)."""
+
+    nudge: Array
+    shifts: Array
 
 
 @dataclass(frozen=True)
@@ -17,3 +25,4 @@ class Moment:
     ego_path: Array
     future: Array
     walls: Walls = NO_WALLS
+    response: Response | None = None

@@ -111,6 +111,8 @@ class PredictorStage:
             history, gaps = history.select(nearest), gaps[nearest]
         wanted = np.flatnonzero(gaps < self._settings.predictor.range)
         ego_path = self._ego_path(stamp + predictor.times, state)
+        if self.walls:
+            self.walls.observe(history)
         # A predictor that does not see walls need not take the argument. With nobody near, none are drawn.
         sight = {"walls": self.walls.around(now, state.pose[:2])} if self.walls and len(wanted) else {}
         prediction = predictor.predict(history, wanted, self._obstacles, ego_path, **sight)

@@ -7,8 +7,10 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, invert, place
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.maps.trodden import TroddenMap
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.settings import Settings
+from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
 
 ODOMETRY_FRAME: Pose = (0.0, 0.0, 0.0)
@@ -37,7 +39,7 @@ class WallLayers:
         self._settings = settings.map
         self.reach = settings.predictor.range + _SIGHT
         self._grid: OccupancyMap | None = None
-        self._map: Layer | None = None
+        self._map: TroddenMap | None = None
         self._map_frame = ODOMETRY_FRAME
         self._obstacles, self._scanned = _ShapeLayer(self.reach), _ShapeLayer(self.reach)
         self._scan_stamp = -math.inf
@@ -46,11 +48,19 @@ class WallLayers:
     def reset(self) -> None:
         """Forget everything that has a time."""
         self._scan_stamp = -math.inf
+        if self._map:
+            self._map.forget()
+
+    def observe(self, history: History) -> None:
+        """Open the map's walls where these people are in them."""
+        if self._map:
+            places = place(history.positions[:, 0], invert(self._map_frame))
+            self._map.observe(history.stamp, places, history.position_std)
 
     def set_map(self, grid: OccupancyMap | None, frame: Pose) -> None:
         """`frame` is the place of the map's frame in the odometry frame. None removes the map."""
         if not (grid is self._grid or (grid and self._grid and grid.same_as(self._grid))):
-            self._map = None if grid is None else Layer.of_map(grid, self._settings)
+            self._map = None if grid is None else TroddenMap(grid, self._settings, self._map)
         self._grid, self._map_frame = grid, frame
 
     def set_obstacles(self, obstacles: Zonotope, frame: Pose) -> None:
@@ -63,7 +73,7 @@ class WallLayers:
     def around(self, now: float, position: tuple[float, float]) -> Walls:
         """All that is known within `reach` of `position`, in the odometry frame."""
         layers = (
-            self._map and self._map.placed(self._map_frame),
+            self._map and self._map.layer.placed(self._map_frame),
             self._obstacles.around(position),
             self._scanned.around(position) if now - self._scan_stamp <= _SCAN_LIFETIME else None,
         )

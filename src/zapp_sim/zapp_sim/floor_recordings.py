@@ -29,6 +29,12 @@ _ORCA_SHARE, _ORCA_SMOOTHING = 0.15, 0.35
 _PAUSES, _LONGEST_STAY, _PAIRS = (0.0, 1.0), (1.0, 12.0), (0.0, 0.45)
 """The ranges from which a floor draws its `Walkers`."""
 
+_HALL_PEOPLE, _LINGERING, _LONGEST_HALL_STAY = (6, 30), (0.15, 0.7), (5.0, 60.0)
+"""The same for a public hall."""
+
+_SWAY, _SWAY_TIME = (0.0, 0.05), (0.3, 1.5)
+"""A tracked head strays from the feet by this standard deviation, m, and is smooth over this time, s."""
+
 _NO_ROBOT = np.full((SUBSTEPS + 1, 2), -1000.0)
 
 
@@ -57,9 +63,33 @@ def record_floor(seed: int) -> Recording:
             pairs=rng.uniform(*_PAIRS),
         )
         paths = _paths(SocialCrowd(walkers, floor, _NO_ROBOT[0], 0.0, rng))
+    return Recording(f"floor_{seed}", _walks(paths), map=grid)
+
+
+def record_hall(seed: int) -> Recording:
+    """As `record_floor`, but 6 to 30 people in a public hall, of whom many wait, chat, queue or browse."""
+    plan_rng, rng = np.random.default_rng([seed, 1]).spawn(2)
+    grid = generate_map(plan_rng.choice(["lobby", "lobby", "hall", "any"]), plan_rng)
+    area = np.count_nonzero(grid.values == 0) * grid.resolution**2
+    walkers = Walkers(
+        int(np.clip(round(area / rng.uniform(*_AREA_PER_PERSON) * 2), *_HALL_PEOPLE)),
+        speed=_PACE,
+        sees_robot=False,
+        kind="social",
+        pauses=rng.uniform(*_PAUSES),
+        stay=(0.0, rng.uniform(*_LONGEST_HALL_STAY)),
+        pairs=rng.uniform(*_PAIRS),
+        lingering=rng.uniform(*_LINGERING),
+    )
+    paths = _paths(SocialCrowd(walkers, Floor(Scene(), MapSettings(), grid), _NO_ROBOT[0], 0.0, rng))
+    sway = gaussian_filter1d(rng.normal(size=paths.shape), rng.uniform(*_SWAY_TIME) / TICK, axis=1)
+    sway *= rng.uniform(*_SWAY, (len(paths), 1, 1)) / sway.std()
+    return Recording(f"hall_{seed}", _walks(paths + sway), map=grid)
+
+
+def _walks(paths: np.ndarray) -> tuple[Walk, ...]:
     times, first = TICK * np.arange(round(_DURATION / TICK) + 1), round(_WARM_UP / TICK)
-    walks = tuple(Walk(str(index), times, path[first:][: len(times)]) for index, path in enumerate(paths))
-    return Recording(f"floor_{seed}", walks, map=grid)
+    return tuple(Walk(str(index), times, path[first:][: len(times)]) for index, path in enumerate(paths))
 
 
 def _paths(crowd: Crowd) -> np.ndarray:

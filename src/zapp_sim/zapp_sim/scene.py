@@ -24,6 +24,7 @@ Range = tuple[float, float]
 
 _WALL_LENGTH, _WALL_THICKNESS = 1000.0, 1.0
 _FULL_TURN = 6.28
+_SOCIAL_KEYS = ("inattentive", "pairs", "pauses", "stay", "lingering", "pastimes", "making_way")
 _CROWDS = ("forces", "recorded", "scripted", "circle", "walkers", "crowdnav")
 
 
@@ -107,8 +108,21 @@ class Walkers:
     pauses: float = option(0.0, "Stops that a social walker makes in a minute on the way.", 0, 60)
     stay: tuple[float, float] = option((0.0, 0.0), "A social walker stays so long at a place, s.", 0, 1e4)
 
+    lingering: float = option(0.0, "The share of social walkers who begin with one of the `pastimes`.", 0, 1)
+    pastimes: tuple[Literal["stand", "wait", "chat", "queue", "browse"], ...] = (
+        "wait",
+        "chat",
+        "queue",
+        "browse",
+    )
+    making_way: float = option(
+        0.0, "The share of social walkers who, standing, dodge an oncoming robot.", 0, 1
+    )
+
     def __post_init__(self) -> None:
-        for key in ("inattentive", "pairs", "pauses", "stay") if self.kind != "social" else ():
+        if not self.pastimes:
+            raise InputError("walkers.pastimes: name at least one")
+        for key in _SOCIAL_KEYS if self.kind != "social" else ():
             if getattr(self, key) != getattr(Walkers, key):
                 raise InputError(f"walkers.{key}: only social walkers have it; add 'kind: social'")
 

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from zapp.bench import new_site
 from zapp.bench.report import markdown_table, publish
 from zapp.commands.train import SHIPPED_FLOORS, SHIPPED_STEPS
 from zapp.console import whole_number
@@ -42,6 +43,7 @@ INDOOR_SCENES = {
     "thor_day": ("indoor", [_THOR_DAY]),
     "navwareset": ("indoor", _NAVWARESET_SCENES),
     "floors": ("indoor", []),
+    "halls": ("indoor", []),
     "thor": ("thor", ["thor_magni/*/*.csv"]),
 }
 """For each row, the weights that are scored, and its files. One training leaves out all of its rows."""
@@ -97,15 +99,19 @@ def execute(args: argparse.Namespace) -> int:
     rows = [_row(args, name) for name in args.scenes or [*SCENES, *(INDOOR_SCENES if args.indoor else ())]]
     _train(args, [row for row in {row.weights: row for row in rows}.values() if not row.weights.exists()])
     scores = _each(partial(_score, first_seed=args.first_seed), [(row,) for row in rows], args.jobs)
-    results = {row.name: found for row, found in zip(rows, scores, strict=True)}
+    sites = {row.name: found for row, found in zip(rows, scores, strict=True)}
+    results = {name: found.no_map if name in SCENES else found.clean for name, found in sites.items()}
     if outdoors := [found for name, found in results.items() if name in SCENES]:
         results = (
             {n: s for n, s in results.items() if n in SCENES} | {"mean": Scores.mean(outdoors)} | results
         )
     text = markdown_table(_HEADINGS, (_cells(scene, scores) for scene, scores in results.items()))
-    publish(
-        args.out, "pedestrians", {scene: asdict(each) for scene, each in results.items()}, text, args.json
+    text += "\n\n" + markdown_table(
+        new_site.HEADINGS, ([name, *each.cells()] for name, each in sites.items())
     )
+    document = {name: asdict(each) for name, each in results.items()}
+    document["maps"] = {name: asdict(each) for name, each in sites.items()}
+    publish(args.out, "pedestrians", document, text, args.json)
     return 0
 
 
@@ -140,7 +146,12 @@ def _train(args: argparse.Namespace, rows: Sequence[_Row]) -> None:
     """Each site's examples are made once, for all the trainings that use it."""
     if not rows:
         return
-    from zapp.learning.train_recorded import prepare_floors, prepare_site, train_prepared  # torch is slow
+    from zapp.learning.train_recorded import (
+        FLOOR_KINDS,
+        prepare_floors,
+        prepare_site,
+        train_prepared,
+    )  # torch is slow
 
     files = [args.folder / _TRAIN_ON.get(name, name) for names in SCENES.values() for name in names]
     files += _found(args.indoor, ["**/*.csv"]) if args.indoor else []
@@ -152,7 +163,7 @@ def _train(args: argparse.Namespace, rows: Sequence[_Row]) -> None:
         for own, sites in zip(keys, folds, strict=True)
         for key, site in zip(own, sites, strict=True)
     }
-    floors = [(prepare_floors, args.floors, spec, 0)] if args.floors else []
+    floors = [(prepare_floors, kind, args.floors, spec, 0) for kind in FLOOR_KINDS if args.floors]
     made = _each(
         _call,
         [*floors, *((prepare_site, site, spec, args.steps, 0) for site in distinct.values())],
@@ -180,12 +191,16 @@ def _each(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], jobs: 
         return pool.starmap(function, tasks, chunksize=1)
 
 
-def _score(row: _Row, first_seed: int) -> Scores:
-    from zapp_sim.floor_recordings import record_floor
+def _score(row: _Row, first_seed: int) -> new_site.SiteScores:
+    from zapp_sim.floor_recordings import record_floor, record_hall
 
-    seeds = range(first_seed, first_seed + _UNSEEN_FLOORS)
-    recordings = [*map(read_recording, row.scored)] if row.scored else [*map(record_floor, seeds)]
-    return Scorer(load_settings("holonomic", {"predictor.weights": str(row.weights)})).score(recordings)
+    seeds, record = (
+        range(first_seed, first_seed + _UNSEEN_FLOORS),
+        record_hall if row.name == "halls" else record_floor,
+    )
+    recordings = [*map(read_recording, row.scored)] if row.scored else [*map(record, seeds)]
+    scorer = Scorer(load_settings("holonomic", {"predictor.weights": str(row.weights)}))
+    return new_site.score_site(scorer, recordings, first_seed)
 
 
 def _cells(scene: str, scores: Scores) -> list[object]:

@@ -9,7 +9,7 @@ from zapp.console import whole_number
 from zapp_core.errors import InputError
 
 SIMULATED_STEPS, RECORDED_STEPS, FINE_TUNING_STEPS = 6000, 3000, 600
-SHIPPED_STEPS, SHIPPED_FLOORS = 7000, 150
+SHIPPED_STEPS, SHIPPED_FLOORS = 12_000, 150
 """What the shipped pedestrian model was trained with."""
 
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--floors",
         type=whole_number(0),
         default=0,
-        help="also train on so many generated floors with walkers",
+        help="also train on so many generated floors, as many halls, and half as many runs of a robot",
     )
     add_frame_rate_argument(recorded)
     simulated = parser.add_argument_group("without recordings")

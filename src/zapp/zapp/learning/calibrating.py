@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Indices
 from zapp_core.settings import PredictorSettings
 from zapp_predictor.calibration import MOST_MODES, Calibration, path_scores
 from zapp_predictor.factory import learned_predictor
@@ -15,17 +15,20 @@ from zapp_predictor.weights_file import Weights
 _USUAL_COVERAGE, _USUAL_HORIZON = 0.95, 0.75
 """Newcomers are calibrated for this coverage, over this share of the model's horizon."""
 
-_LEAST_NEWCOMERS = 100
+_LEAST_NEWCOMERS, _LEAST_SITE_PATHS = 100, 1000
 
 
-def calibrated(weights: Weights, moments: Sequence[Moment]) -> Weights:
+def calibrated(weights: Weights, sites: Sequence[Sequence[Moment]]) -> Weights:
     """The weights with their calibration, and with that of constant velocity on the same people.
 
+    The tubes hold at each of the sites, and not only on their average, since a new one may be like any of them.
     People who have just appeared are calibrated apart: `newcomer_scale` widens their tubes by what they need
     beyond the others. Constant velocity gets round tubes whose growth over time is fitted to these errors.
     """
     weights = replace(weights, tensors={k: v for k, v in weights.tensors.items() if k != "newcomer_scale"})
+    moments = [moment for site in sites for moment in site]
     established = np.concatenate([moment.history.established for moment in moments])
+    owners = np.repeat(np.arange(len(sites)), [sum(len(moment.history) for moment in site) for site in sites])
     scores = [_best_scores(weights, modes, moments) for modes in range(1, MOST_MODES + 1)]
     missed = np.concatenate([_coasting_errors(moment, weights.spec["step"]) for moment in moments])[
         established
@@ -33,7 +36,9 @@ def calibrated(weights: Weights, moments: Sequence[Moment]) -> Weights:
     known = ~np.isnan(missed)
     growth = np.sqrt(np.where(known, missed**2, 0.0).sum(0) / np.maximum(known.sum(0), 1)) + 1e-6
     tables = {
-        "calibration": np.concatenate([Calibration.from_scores(s[established, None]).scales for s in scores]),
+        "calibration": np.concatenate(
+            [_widest_scales(each[established], owners[established]) for each in scores]
+        ),
         "newcomer_scale": np.array([_newcomer_scale(each, established) for each in scores]),
         "cv_calibration": Calibration.from_scores(
             np.maximum.accumulate(missed / growth, axis=1)[:, None]
@@ -41,6 +46,13 @@ def calibrated(weights: Weights, moments: Sequence[Moment]) -> Weights:
         "cv_growth": growth,
     }
     return replace(weights, tensors=weights.tensors | tables)
+
+
+def _widest_scales(scores: Array, owners: Indices) -> Array:
+    """(1, T, LEVELS) from scores (N, T): the largest of their pooled scale, and those of the larger sites."""
+    large = np.flatnonzero(np.bincount(owners, ~np.isnan(scores[:, 0])) >= _LEAST_SITE_PATHS)
+    groups = [scores, *(scores[owners == site] for site in large)]
+    return np.max([Calibration.from_scores(group[:, None]).scales for group in groups], axis=0)
 
 
 def _best_scores(weights: Weights, modes: int, moments: Sequence[Moment]) -> Array:

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from zapp_core.errors import InputError
-from zapp_core.maps.walls import Walls
 from zapp_core.recording import Recording
 from zapp_predictor.moment import Moment
 from zapp_predictor.training.augment import Spec, random_clip
+from zapp_predictor.training.site_maps import SiteMaps
 
 HELD_OUT = 0.15
 """The last part of each recording, by samples, which calibrates and is never trained on."""
@@ -19,7 +19,7 @@ HELD_OUT = 0.15
 _LEAST_WINDOWS = 3
 """A recording is split in time only if it lasts for this many histories and futures."""
 
-_WEIGHT_POWER = 0.7
+_WEIGHT_POWER, _MOST_SECONDS = 0.7, 900.0
 _MOST_BARREN_CLIPS = 200
 
 
@@ -34,10 +34,6 @@ class Stretch:
     def samples(self) -> int:
         first, last = self.span
         return sum(int(((walk.times >= first) & (walk.times <= last)).sum()) for walk in self.recording.walks)
-
-    @cached_property
-    def walls(self) -> Walls:
-        return Walls.of_map(self.recording.map)
 
 
 @dataclass(frozen=True)
@@ -54,8 +50,16 @@ class Site:
 
     @property
     def weight(self) -> float:
-        """A power of the seconds recorded: more counts for more, but no one place swamps the rest."""
-        return float(sum(stretch.span[1] - stretch.span[0] for stretch in self.training) ** _WEIGHT_POWER)
+        """A power of the seconds recorded: more counts for more, but no one place swamps the rest.
+
+        A place without a map counts twice, since it is learned both with drawn walls and with none.
+        """
+        seconds = min(sum(stretch.span[1] - stretch.span[0] for stretch in self.training), _MOST_SECONDS)
+        return float(seconds**_WEIGHT_POWER) * (1 if self.has_map else 2)
+
+    @property
+    def has_map(self) -> bool:
+        return self.training[0].recording.map is not None
 
 
 def split_into_sites(recordings: Sequence[Recording], spec: Spec) -> list[Site]:
@@ -106,11 +110,13 @@ def sample_moments(
     stretches: Sequence[Stretch], spec: Spec, people: float, rng: np.random.Generator, *, plain: bool
 ) -> Iterator[Moment]:
     """Random clips, until so many people with a known future have been yielded."""
-    count = barren = 0
+    count, barren, maps = 0, 0, SiteMaps(rng, plain)
     shares = np.array([stretch.samples for stretch in stretches], dtype=float)
     while count < people:
         barren, stretch = barren + 1, stretches[rng.choice(len(stretches), p=shares / shares.sum())]
-        for moment in random_clip(stretch.recording, stretch.span, spec, rng, stretch.walls, plain=plain):
+        for moment in random_clip(
+            stretch.recording, stretch.span, spec, rng, maps.draw(stretch.recording), plain=plain
+        ):
             if known := int((~np.isnan(moment.future[:, 0, 0])).sum()):
                 count, barren = count + known, 0
                 yield moment

@@ -1,5 +1,6 @@
 """Training a pedestrian model on recordings and generated floors, and calibrating it on what was held out."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 from zapp.console import progress_bar
 from zapp.learning.calibrating import calibrated
 from zapp.learning.fitting import Recipe, checkpoint_path, train
-from zapp.learning.sites import HELD_OUT, Site, Stretch, sample_moments, split_into_sites
+from zapp.learning.sites import HELD_OUT, Site, sample_moments, split_into_sites
 from zapp_core.errors import InputError
 from zapp_core.optional import optional_imports
 from zapp_core.recording import Recording
@@ -27,8 +28,11 @@ _BATCH_PEOPLE = 384
 _MOST_EXAMPLES, _MOST_REPEATS = 80_000, 12
 """A site gives at most this many examples, and at most this many for each of its samples."""
 
-_FLOOR_SHARE, _FLOOR_EXAMPLES = 0.25, 2000
-"""Generated floors are this share of each batch, and each gives this many examples."""
+FLOOR_KINDS = {"walkers": (1.0, 0.2), "halls": (1.0, 0.16), "responses": (0.5, 0.08)}
+"""For each source in `floors`: how many it makes for each one that is asked for, and its share of a batch."""
+
+_WITHHELD, _WITHHELD_IF_DRAWN = 0.07, 0.4
+"""This share of a place's people is shown no walls; more, where its walls are only drawn."""
 
 _CALIBRATION_EXAMPLES = 3000
 """From each site."""
@@ -38,12 +42,14 @@ _RATE, _FINE_TUNING_RATE, _WEIGHT_DECAY = 3e-3, 5e-4, 0.1
 
 @dataclass(frozen=True)
 class Prepared:
-    """One site's examples. Generated floors have no `weight`, and nothing held out."""
+    """The examples of a site, with its `weight`, or of generated floors, with their `share` of a batch."""
 
     name: str
-    weight: float | None
     table: ExampleTable
-    held_out: Sequence[Moment]
+    held_out: Sequence[Moment] = ()
+    weight: float = 0.0
+    share: float = 0.0
+    withheld: float = _WITHHELD
 
 
 def train_on_recordings(
@@ -64,32 +70,32 @@ def train_on_recordings(
         for site in sites:
             parts.append(prepare_site(site, spec, steps, seed))
             report(len(parts), site.name)
-    parts += [prepare_floors(floors, spec, seed)] if floors else []
+    parts += [prepare_floors(kind, floors, spec, seed) for kind in FLOOR_KINDS if floors]
     train_prepared(parts, spec, steps, seed, out, initial)
 
 
 def prepare_site(site: Site, spec: WaysSpec, steps: int, seed: int) -> Prepared:
     rng = np.random.default_rng([seed, 2])
     table = ExampleTable(spec, _training_moments(site, spec, steps, rng))
-    return Prepared(site.name, site.weight, table, _held_out_moments(site, spec, seed))
+    withheld = _WITHHELD if site.has_map else _WITHHELD_IF_DRAWN
+    return Prepared(site.name, table, _held_out_moments(site, spec, seed), site.weight, withheld=withheld)
 
 
-def prepare_floors(count: int, spec: WaysSpec, seed: int) -> Prepared:
-    """Examples from the generated floors with seeds from 0 up."""
+def prepare_floors(kind: str, count: int, spec: WaysSpec, seed: int) -> Prepared:
+    """Examples from one of the `FLOOR_KINDS`, with seeds from 0 up."""
     with optional_imports("--floors"):
-        from zapp_sim.floor_recordings import record_floor
+        from zapp.learning import floors
+
+    each, share = FLOOR_KINDS[kind]
+    count = math.ceil(each * count)
 
     def moments() -> Iterator[Moment]:
         for floor in range(count):
-            recording = record_floor(floor)
-            stretch = Stretch(recording, (0.0, float(recording.spans.max())))
-            yield from sample_moments(
-                [stretch], spec, _FLOOR_EXAMPLES, np.random.default_rng([seed, floor, 3]), plain=False
-            )
+            yield from getattr(floors, kind)(floor, spec, np.random.default_rng([seed, floor, 3]))
             report(floor + 1, "")
 
-    with progress_bar("Simulating floors", count) as report:
-        return Prepared(f"{count} generated floors", None, ExampleTable(spec, moments()), ())
+    with progress_bar(f"Simulating {kind}", count) as report:
+        return Prepared(f"{count} generated floors: {kind}", ExampleTable(spec, moments()), share=share)
 
 
 def train_prepared(
@@ -101,8 +107,9 @@ def train_prepared(
     initial: Weights | None = None,
 ) -> None:
     """Train on the parts, each by its weight, calibrate on what they held out, and write the result."""
-    recorded = sum(part.weight or 0.0 for part in parts)
-    weights = [part.weight or recorded * _FLOOR_SHARE / (1 - _FLOOR_SHARE) for part in parts]
+    total = sum(part.weight for part in parts) / (1 - sum(part.share for part in parts))
+    weights = [part.weight + part.share * total for part in parts]
+    mixture = Mixture([part.table for part in parts], weights, [part.withheld for part in parts])
     notes = {
         "recordings": [part.name for part in parts],
         "samples": [len(part.table.rows) for part in parts],
@@ -110,8 +117,8 @@ def train_prepared(
     }
     rate = _RATE if initial is None else _FINE_TUNING_RATE
     recipe = Recipe(ARCHITECTURE, spec, steps, seed, rate, _BATCH_PEOPLE, _WEIGHT_DECAY)
-    trained = train(recipe, Mixture([part.table for part in parts], weights), notes, out, initial)
-    _finish(trained, [moment for part in parts for moment in part.held_out], out)
+    trained = train(recipe, mixture, notes, out, initial)
+    _finish(trained, [part.held_out for part in parts], out)
 
 
 def _tune_cvae(recordings: Sequence[Recording], steps: int, seed: int, out: Path, initial: Weights) -> None:
@@ -126,7 +133,7 @@ def _tune_cvae(recordings: Sequence[Recording], steps: int, seed: int, out: Path
     }
     recipe = Recipe("cvae", spec, steps, seed, 1e-3, 256, _WEIGHT_DECAY, whole_paths=True)
     trained = train(recipe, dataset, notes, out, initial)
-    _finish(trained, [moment for site in sites for moment in _held_out_moments(site, spec, seed)], out)
+    _finish(trained, [_held_out_moments(site, spec, seed) for site in sites], out)
 
 
 def _training_moments(
@@ -143,6 +150,6 @@ def _held_out_moments(site: Site, spec: Spec | WaysSpec, seed: int) -> list[Mome
     return list(sample_moments(site.held_out, spec, count, rng, plain=True))
 
 
-def _finish(weights: Weights, held_out: Sequence[Moment], out: Path) -> None:
+def _finish(weights: Weights, held_out: Sequence[Sequence[Moment]], out: Path) -> None:
     save_weights(calibrated(weights, held_out), out)
     checkpoint_path(out).unlink(missing_ok=True)

@@ -10,7 +10,7 @@ from zapp_core.arrays import Array, Indices
 from zapp_core.geometry import compose, invert, place
 from zapp_core.maps.clearance import FINEST, ClearanceField, distances_from, greatest_clearance
 from zapp_core.maps.grid import OccupancyMap, merged
-from zapp_core.maps.walls import Layer
+from zapp_core.maps.trodden import TroddenMap
 from zapp_core.settings import MapSettings
 from zapp_planner.mapping.cover import Cover
 
@@ -27,6 +27,7 @@ class StaticMap:
 
     Attributes:
         cover, wall_cover: boxes over the blocked cells, and over those that are not merely unknown.
+        trodden: the walls that hold for people. The robot keeps off all blocked cells.
         resolution, size: the side of a cell of `clearances`, and the map's sides (2), m.
     """
 
@@ -36,7 +37,7 @@ class StaticMap:
         self.grid, self._settings = grid, settings
         self.cover = Cover(grid, settings, passage)
         self.wall_cover = Cover(grid, replace(settings, unknown_is_free=True), math.inf)
-        self.layer = Layer.of_map(grid, settings)
+        self.trodden: TroddenMap = TroddenMap(grid, settings, previous and previous.trodden)
         self._merge = math.ceil(FINEST / grid.resolution - 1e-9)
         self.resolution = grid.resolution * self._merge
         self.size = np.array(grid.values.shape[::-1]) * grid.resolution

@@ -64,6 +64,8 @@ class Surroundings:
         self.scans.reset()
         self.hidden.reset()
         self.bystanders = Bystanders()
+        if self.map:
+            self.map.trodden.forget()
 
     def set_obstacles(self, obstacles: Zonotope) -> None:
         if not self.obstacles.same_as(obstacles):
@@ -97,6 +99,12 @@ class Surroundings:
             field = self.map.field_round(here, self._settings.scan.range + self.reach / 2)
         self.scans.digest(now, odometry, prediction, field, self.frame)
 
+    def open_walls(self, prediction: Prediction) -> None:
+        """Open the map's walls, for people, where the predicted ones are in them."""
+        if self.map:
+            places = place(prediction.means[:, 0, 0], invert(self.frame))
+            self.map.trodden.observe(prediction.stamp, places, np.sqrt(prediction.covariances[:, 0, 0, 0, 0]))
+
     def observe_people(self, odometry: OdometryLog, prediction: Prediction, walls: Walls) -> None:
         """Note who stands, and work out where untracked people could be. Unknown cells may hide them."""
         assert odometry.newest is not None
@@ -126,7 +134,7 @@ class Surroundings:
 
     def walls(self, center: ArrayLike) -> Walls:
         """What people cannot pass: the map, and the obstacles and returns in a plan's reach of `center`."""
-        layers = [self.map.layer.placed(self.frame)] if self.map else []
+        layers = [self.map.trodden.layer.placed(self.frame)] if self.map else []
         if len(self.obstacles.center) or len(self.scans.memory.points):
             reach = min(max(self.reach, _WALL_RANGE[0]), _WALL_RANGE[1])
             shapes = Zonotope.stack([self.obstacles, self.remembered(center, reach)])

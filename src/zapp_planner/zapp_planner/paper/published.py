@@ -19,7 +19,7 @@ PERTURBATION = 3.0
 _OPTIONS = {
     "print_level": 0,
     "sb": "yes",
-    "mu_strategy": "monotone",
+    "mu_strategy": "adaptive",
 }
 _STATUSES = {0: "solved", 1: "solved", -1: "iteration limit"}
 

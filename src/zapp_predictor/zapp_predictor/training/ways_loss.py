@@ -4,7 +4,7 @@ import math
 
 import torch
 from torch import Tensor
-from torch.nn.functional import cross_entropy, one_hot, softplus
+from torch.nn.functional import cross_entropy, huber_loss, one_hot, softplus
 
 from zapp_predictor.calibration import MOST_MODES
 from zapp_predictor.training.examples import Examples
@@ -13,6 +13,9 @@ from zapp_predictor.ways.spec import LEAST_WALK, RAY_REACH, TURN, TURN_BACK, WAY
 
 _LIKELIEST, _ODDS, _GUESSES, _TUBES, _WALLS = 1.5, 0.3, 1.5, 0.08, 0.3
 """The weights of the terms, against a metre of mean error of the way that was taken."""
+
+_RESPONSES, _LEAST_NUDGE, _OUTLYING_RESPONSE = 60.0, 0.05, 0.6
+"""A further weight; what is added to a nudge's length, m; and the relative error that counts as an outlier."""
 
 _MISS = 0.05
 _SET_WEIGHTS = (0.6, 0.25, 0.15)
@@ -37,7 +40,8 @@ def ways_loss(network: WaysNetwork, batch: Examples) -> tuple[Tensor, Tensor]:
     Each way is fitted to the paths that took it, and its probability to how often they did. The likeliest is
     fitted to every path as well. The guess nearest to the truth is pulled nearer, which keeps guesses apart.
     """
-    outputs, steps, whole = network(batch.inputs), batch.known.sum(-1).clamp(min=1), batch.known[:, -1]
+    outputs = network(batch.inputs, batch.nudges)
+    steps, whole = batch.known.sum(-1).clamp(min=1), batch.known[:, -1]
     share, taken = whole / whole.sum().clamp(min=1), way_taken(batch.future)
     order, rows = outputs.logits.detach().argsort(-1, descending=True), torch.arange(len(whole))[:, None]
     future = batch.future.permute(2, 0, 1).contiguous()[:, :, None]
@@ -61,12 +65,23 @@ def ways_loss(network: WaysNetwork, batch: Examples) -> tuple[Tensor, Tensor]:
     tubes = _tube_loss(errors.detach()[:, rows, liable], shapes, batch.known)
     walls = _wall_loss(outputs, batch.inputs.ranges[:, : network.spec.rays], one_hot(order[:, 0], len(WAYS)))
     loss = fit + _ODDS * odds + _GUESSES * nearest + _TUBES * tubes + _WALLS * walls
+    if len(batch.nudges):
+        loss = loss + _RESPONSES * _response_loss(outputs.shifts, batch)
     return loss, likeliest.detach()
 
 
 def _lengths(vectors: Tensor) -> Tensor:
     x, y = vectors
     return (x * x + y * y + 1e-6).sqrt()
+
+
+def _response_loss(shifts: Tensor, batch: Examples) -> Tensor:
+    """The Huber loss of the predicted shifts (2, P, T), for each metre of the nudge up to that step."""
+    true = batch.shifts.permute(2, 0, 1)
+    steps = true.shape[-1]
+    nudged = batch.nudges[:, 1 : steps + 1].norm(dim=-1) + _LEAST_NUDGE
+    errors = _lengths(shifts[..., :steps] - true) / nudged
+    return huber_loss(errors, torch.zeros_like(errors), delta=_OUTLYING_RESPONSE)
 
 
 def _tube_loss(errors: Tensor, shapes: tuple[Tensor, Tensor, Tensor], known: Tensor) -> Tensor:

@@ -19,6 +19,8 @@ _HEADS = ("odds", "ways", "guesses")
 _OUT_OF_SIGHT = 500.0
 """The reaction to a robot this far away, m, is too small to be worth computing."""
 
+_NO_NUDGES = torch.zeros(0, 1, 2)
+
 
 class WayOutputs(NamedTuple):
     """N people, W ways and T future steps, in each person's own frame. x and y come first, for speed."""
@@ -31,6 +33,8 @@ class WayOutputs(NamedTuple):
     """(N, W, MOST_MODES, TUBE_KNOTS, 3) for when 1, 2, ... ways are used; see `tube_shapes`."""
     guesses: Tensor
     """(2, N, modes - 1, T) further paths without the robot, which have neither probabilities nor tubes."""
+    shifts: Tensor
+    """(2, P, T) how far the likeliest ways of the first P people move with the nudges."""
 
 
 class WaysNetwork(nn.ModuleDict):
@@ -50,17 +54,25 @@ class WaysNetwork(nn.ModuleDict):
                 0.2 * torch.randn(spec.modes - 1, 2).repeat(1, steps).flatten()
             )
 
-    def forward(self, inputs: WayInputs) -> WayOutputs:
+    def forward(self, inputs: WayInputs, nudges: Tensor = _NO_NUDGES) -> WayOutputs:
+        """`nudges` (P, T + 1, 2) are added to, and taken from, the robot's path for the first P people."""
         spec, context = self.spec, self._encode(inputs)
         changes, gains, tubes = (
             self["ways"](context).unflatten(1, (len(WAYS), -1)).split(spec.way_outputs, -1)
         )
-        alone = self._paths(inputs, changes)
+        alone, logits = self._paths(inputs, changes), self["odds"](context)
+        rows = torch.arange(len(nudges))
+        likeliest = rows[:, None], logits[rows].argmax(-1, keepdim=True)
+        plus, minus = (
+            self._reaction(alone.detach()[:, *likeliest], gains[likeliest], inputs.ego[rows] + side * nudges)
+            for side in (1, -1)
+        )
         return WayOutputs(
-            self["odds"](context),
+            logits,
             alone + self._reaction(alone, gains, inputs.ego),
             tubes.unflatten(-1, (MOST_MODES, TUBE_KNOTS, 3)),
             self._paths(inputs, self["guesses"](context).unflatten(1, (spec.modes - 1, -1))),
+            (plus - minus)[:, :, 0] / 2,
         )
 
     def tube_shapes(self, knots: Tensor) -> tuple[Tensor, Tensor, Tensor]:

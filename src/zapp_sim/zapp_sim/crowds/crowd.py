@@ -1,5 +1,6 @@
 """What every simulated crowd offers."""
 
+import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -27,6 +28,8 @@ class Crowd(ABC):
     size: float
     squares: bool = False
     tick: float = TICK
+    rng: np.random.Generator
+    """What a crowd that reacts to the robot draws from."""
 
     @abstractmethod
     def people(self) -> People:
@@ -39,6 +42,14 @@ class Crowd(ABC):
         Returns:
             (N, SUBSTEPS, 2) positions after each substep; NaN where contact with a person does not count.
         """
+
+    def twin(self) -> "Crowd":
+        """A copy that goes on by itself."""
+        return copy.deepcopy(self, {id(part): part for part in self.shared()})
+
+    def shared(self) -> tuple[object, ...]:
+        """What never changes as the crowd advances, and so is not copied for a twin."""
+        return ()
 
     def size_of(self, name: str) -> float:
         """The full width of the person with this id, m."""

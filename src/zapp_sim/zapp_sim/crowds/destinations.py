@@ -61,6 +61,10 @@ class Destinations:
         self._popularity = rng.dirichlet(np.full(len(self._places), _POPULARITY))
         self._onward: dict[int, Indices] = {}
 
+    def shared(self) -> tuple[object, ...]:
+        """What a twin of the crowd need not copy."""
+        return self._roadmap, self.field, self._spots, self._onward
+
     def starts(self, companions: Indices) -> np.ndarray:
         """A free spot for each person, beside their companion's if that has a lower index.
 
@@ -92,7 +96,7 @@ class Destinations:
         line = to_complex(self.field.to_grid(resample(route)))
         end = self._standing_spot(self._places[chosen], taken)
         last = int(np.argmax(abs(line - line[-1]) <= abs(end - line[-1]) + 1e-9))
-        last = last if self._is_open(line[last], end) else len(line) - 1
+        last = last if self.is_open(line[last], end) else len(line) - 1
         return to_complex(resample(to_pairs(np.append(line[: last + 1], end))))
 
     def _standing_spot(self, center: complex, taken: np.ndarray) -> complex:
@@ -100,9 +104,9 @@ class Destinations:
         near = near[(abs(near[:, None] - taken) > _OWN_ROOM).all(axis=1)]
         wish = center + complex(*self._rng.normal(0.0, _SCATTER, 2))
         ranked = near[np.argsort(abs(near - wish))[:_TRIES]]
-        return next((spot for spot in ranked if self._is_open(center, spot)), center)
+        return next((spot for spot in ranked if self.is_open(center, spot)), center)
 
-    def _is_open(self, start: complex, end: complex) -> bool:
+    def is_open(self, start: complex, end: complex) -> bool:
         """Whether a person fits all along a straight line."""
         points = resample(to_pairs(np.array([start, end])))
         return bool((self.field.at_grid(points) >= self._roadmap.needed).all())

@@ -18,7 +18,7 @@ class ForceCrowd(Crowd):
 
     def __init__(self, forces: Forces, walls: Range | None, rng: np.random.Generator) -> None:
         self.size = forces.size
-        self._forces, self._rng = forces, rng
+        self._forces, self.rng = forces, rng
         low, high = walls or (-math.inf, math.inf)
         self._lane = (low + forces.size / 2, high - forces.size / 2)
         formation = np.array(forces.formation)
@@ -33,7 +33,7 @@ class ForceCrowd(Crowd):
 
     def advance(self, robot_path: Array) -> Array:
         forces = self._forces
-        noise = self._rng.uniform(-forces.noise, forces.noise, self._positions.shape)
+        noise = self.rng.uniform(-forces.noise, forces.noise, self._positions.shape)
         strengths = (forces.agent_force, forces.ego_force, forces.wall_force)
         limits = (forces.max_speed, forces.max_acceleration)
         robot = np.ascontiguousarray(robot_path)

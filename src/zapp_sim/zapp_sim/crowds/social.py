@@ -9,6 +9,7 @@ from zapp_core.geometry import place, rotation
 from zapp_core.maps.smoothing import resample
 from zapp_sim.crowds.crowd import TICK, Crowd, People
 from zapp_sim.crowds.destinations import Destinations, to_complex, to_pairs
+from zapp_sim.crowds.pastimes import draw_pastimes
 from zapp_sim.crowds.social_forces import BODY, walk
 from zapp_sim.crowds.walking_line import SPACING, clearance_at, direction_at, relaxed, shifted
 from zapp_sim.floor import Floor
@@ -44,36 +45,50 @@ _MINUTE = 60.0
 
 
 class SocialCrowd(Crowd):
-    """Each walks to a place, stays a while and picks the next. Of two companions, the first decides."""
+    """Each walks to a place, stays a while and picks the next. Of two companions, the first decides.
+
+    Those who linger begin with a pastime, and have no companion.
+    """
 
     def __init__(
         self, walkers: Walkers, floor: Floor, robot: Array, robot_radius: float, rng: np.random.Generator
     ) -> None:
-        self.size, self._walkers, self._rng = walkers.size, walkers, rng
+        self.size, self._walkers, self.rng = walkers.size, walkers, rng
         self._destinations = Destinations(walkers, floor, robot, rng)
         field, count = self._destinations.field, walkers.count
         self._field, self._origin = (field.distances.astype(np.float32), field.resolution), field.origin
         self._bodies = np.zeros(count + 1, BODY)
         self._bodies["radius"] = [*[walkers.size / 2] * count, robot_radius]
-        people = self._people = self._bodies[:count]
+        people = self._people
         people["companion"] = np.arange(count)
-        pairs = min(int(walkers.pairs * count / 2 + rng.random()), count // 2)
+        walking = count - round(walkers.lingering * count)
+        pairs = min(int(walkers.pairs * count / 2 + rng.random()), walking // 2)
         people["companion"][: 2 * pairs] ^= 1
         self._leaders = np.minimum(people["companion"], np.arange(count))
         people["position"] = self._destinations.starts(people["companion"])
         self._draw_habits()
+        pastimes = draw_pastimes(walkers.pastimes, people["position"][walking:], self._destinations, rng)
+        people["position"][walking:] = [pastime.start for pastime in pastimes]
+        self._pastimes, self._ticks = dict(enumerate(pastimes, walking)), 0
+        self._idle_paces = np.zeros(count)
         self._lines = np.tile(people["position"][:, None], 2)
         people["points"] = 2
         self._drift, self._resting, self._stalled = rng.normal(0.0, _DRIFT, count), *np.zeros((2, count))
-        for leader in np.unique(self._leaders):
+        for leader in np.unique(self._leaders[:walking]):
             self._set_out(leader)
         self._present = self._in_world()
+
+    @property
+    def _people(self) -> np.ndarray:
+        """A view of all the bodies but the robot's."""
+        return self._bodies[:-1]
 
     def people(self) -> People:
         return self._present
 
     def advance(self, robot_path: Array) -> Array:
         people, robot = self._people, to_complex(self._destinations.field.to_grid(robot_path))
+        self._pass_time()
         self._decide()
         people["desired_speed"] = self._desired_speeds()
         before = people["progress"].copy()
@@ -84,6 +99,9 @@ class SocialCrowd(Crowd):
         self._stalled = np.where(slow, self._stalled + TICK, 0.0)
         self._present = self._in_world()
         return place(to_pairs(paths), self._origin)
+
+    def shared(self) -> tuple[object, ...]:
+        return self._field, *self._destinations.shared(), *self._pastimes.values()
 
     def held_up(self, robot: Array) -> Mask:
         people = self._people
@@ -104,7 +122,7 @@ class SocialCrowd(Crowd):
         return People(ids, place(positions, self._origin), velocities @ rotation(self._origin[2]).T)
 
     def _draw_habits(self) -> None:
-        people, walkers, rng, count = self._people, self._walkers, self._rng, len(self._people)
+        people, walkers, rng, count = self._people, self._walkers, self.rng, len(self._people)
         self._paces = (min(walkers.speed) + np.ptp(walkers.speed) * rng.beta(*_PACE_SHAPE, count))[
             self._leaders
         ]
@@ -118,33 +136,47 @@ class SocialCrowd(Crowd):
         self._offsets *= np.where(rng.random(count) < _CONFORMISTS, custom, -custom)
         people["sees_robot"] = walkers.sees_robot & (rng.random(count) >= walkers.inattentive)
         people["stops_short"] = walkers.sees_robot
+        people["makes_way"] = np.arange(count) >= round((1 - walkers.making_way) * count)
 
     def _remaining(self) -> Array:
         """The length of each line that is still ahead, m."""
         return (self._people["points"] - 1 - self._people["progress"]) * SPACING
 
+    def _pass_time(self) -> None:
+        """Start the lingerers' moves that are due in this tick, and end their pastimes."""
+        before, self._ticks = self._ticks * TICK, self._ticks + 1
+        for index, pastime in list(self._pastimes.items()):
+            for move in pastime.moves:
+                if before <= move.time < self._ticks * TICK:
+                    self._follow(index, np.array([self._people["position"][index], move.place]))
+                    self._idle_paces[index] = move.pace
+            if pastime.end <= before:
+                del self._pastimes[index]
+                self._set_out(index)
+
     def _decide(self) -> None:
         """Start the stays, pauses and trips that are due in this tick."""
         self._resting = np.maximum(self._resting - TICK, 0.0)
-        chances = self._rng.random((2, len(self._people))) * _MINUTE / TICK
+        chances = self.rng.random((2, len(self._people))) * _MINUTE / TICK
         arrived = self._remaining() < _ARRIVED
         gives_up = (np.maximum(self._stalled, self._stalled[self._people["companion"]]) > _PATIENCE) | (
             chances[0] < _CHANGES_OF_MIND
         )
         decides = (self._leaders == np.arange(len(arrived))) & (self._resting == 0)
+        decides[list(self._pastimes)] = False
         for index in np.flatnonzero(decides & (arrived | gives_up | (chances[1] < self._walkers.pauses))):
             if arrived[index] or gives_up[index]:
                 self._set_out(int(index))
                 shortest, longest = sorted(self._walkers.stay)
                 self._resting[index] = arrived[index] * (
-                    shortest + (longest - shortest) * self._rng.random() ** 2
+                    shortest + (longest - shortest) * self.rng.random() ** 2
                 )
             elif clearance_at(*self._field, self._people["position"][index]) > self.size / 2 + _PAUSE_ROOM:
-                self._resting[index] = self._rng.uniform(*_PAUSE)
+                self._resting[index] = self.rng.uniform(*_PAUSE)
 
     def _desired_speeds(self) -> Array:
         """Each pace, which drifts as an Ornstein-Uhlenbeck process and adapts to keep a pair abreast."""
-        noise = self._rng.normal(0.0, _DRIFT * math.sqrt(2 * TICK / _DRIFT_TIME), len(self._drift))
+        noise = self.rng.normal(0.0, _DRIFT * math.sqrt(2 * TICK / _DRIFT_TIME), len(self._drift))
         self._drift += noise - self._drift * TICK / _DRIFT_TIME
         people, remaining = self._people, self._remaining()
         companions = people["companion"]
@@ -154,11 +186,12 @@ class SocialCrowd(Crowd):
         )
         change = np.clip(_CATCHING_UP * lag, -_MOST_CATCHING_UP, _MOST_CATCHING_UP / 2)
         paces = self._paces * (1 + self._drift[self._leaders] + change)
+        paces[list(self._pastimes)] = self._idle_paces[list(self._pastimes)]
         return paces * ((self._resting[self._leaders] == 0) & (remaining > 0))
 
     def _set_out(self, leader: int) -> None:
         """Give a person, and their companion, a line to a new destination."""
-        people, rng = self._people, self._rng
+        people, rng = self._people, self.rng
         ends = self._lines[np.arange(len(people)), people["points"] - 1]
         taken = np.append(ends, people["position"][self._resting[self._leaders] > 0])
         route = self._destinations.trip(people["position"][leader], taken)

@@ -25,12 +25,14 @@ BODY = np.dtype(
     [(name, complex) for name in ("position", "velocity", "acceleration")]
     + [(name, float) for name in ("radius", "desired_speed", "relaxation_time", "braking", "progress")]
     + [(name, float) for name in ("personal_space", "passing_side")]
-    + [("points", np.int64), ("companion", np.int64), ("sees_robot", bool), ("stops_short", bool)],
+    + [("points", np.int64), ("companion", np.int64)]
+    + [(name, bool) for name in ("sees_robot", "stops_short", "makes_way")],
     align=True,
 )
 """`progress` is a fractional index into a line of so many `points`. `passing_side` is 1 for left and -1 for
 right. `braking` is the deceleration into a destination, m/s^2. Who walks alone is their own `companion`.
 Who `sees_robot` gives way to it early, and who `stops_short` does not walk into it while it stands.
+Who `makes_way` does so even when they stand themselves.
 """
 
 _LOOK_AHEAD, _LOOK_AHEAD_TIME = 0.35, 1.2
@@ -161,11 +163,11 @@ def _force(bodies: np.ndarray, index: int, line: np.ndarray, field: Array, resol
             continue
         push += _contact(body, other, _ROBOT_STIFFNESS if number == robot else _CONTACT_STIFFNESS)
         speed = min(speed, _safe_speed(body, other, heading))
+        space = body["radius"] + other["radius"] + body["personal_space"] + _ROBOT_SPACE * (number == robot)
         if number != body["companion"] and _dot(offset, heading) > 0:
-            space = (
-                body["radius"] + other["radius"] + body["personal_space"] + _ROBOT_SPACE * (number == robot)
-            )
             sidestep += _sidestep(body, other, desired, space)
+        if number == robot and body["makes_way"]:
+            push += (1 - alertness) * _capped(_sidestep(body, other, desired, space), _MOST_SIDESTEP)
     push += _wall_force(body, field, resolution)
     drive = (speed * heading - body["velocity"]) / body["relaxation_time"]
     wanted = _capped(drive + alertness * _capped(sidestep, _MOST_SIDESTEP) + push, _MOST_ACCELERATION)

@@ -28,7 +28,7 @@ class WalkerCrowd(OrcaCrowd):
     def __init__(
         self, walkers: Walkers, floor: Floor, robot: Array, robot_radius: float, rng: np.random.Generator
     ) -> None:
-        self._walkers, self._floor, self._rng = walkers, floor, rng
+        self._walkers, self._floor, self.rng = walkers, floor, rng
         self._roadmap = floor.roadmap(walkers.size / 2 + 0.05)
         spots = floor.spots(self._roadmap, walkers.size / 2 + 0.15, robot)
         if walkers.area:
@@ -54,9 +54,12 @@ class WalkerCrowd(OrcaCrowd):
         path, self._ticks = super().advance(robot_path), self._ticks + 1
         if self._ticks % _PATIENCE == 0:
             for index in np.flatnonzero(np.hypot(*(self.positions - self._earlier).T) < _HEADWAY):
-                self._routes[index] = self._route(self.positions[index], self._rng.choice(self._spots))
+                self._routes[index] = self._route(self.positions[index], self.rng.choice(self._spots))
             self._earlier = self.positions.copy()
         return path
+
+    def shared(self) -> tuple[object, ...]:
+        return self._world, self._floor, self._roadmap, self._spots
 
     def wishes(self) -> Array:
         wishes = np.zeros_like(self.positions)
@@ -81,9 +84,9 @@ class WalkerCrowd(OrcaCrowd):
         spots = self._spots
         if self._walkers.places:
             places = np.array(self._walkers.places)
-            chosen = places[self._rng.choice(np.argsort(np.hypot(*(places - position).T))[len(places) > 1 :])]
-            spots = spots[[np.hypot(*(spots - chosen - self._rng.normal(0.0, _SCATTER, 2)).T).argmin()]]
-        return self._route(position, spots[self._rng.integers(len(spots))])
+            chosen = places[self.rng.choice(np.argsort(np.hypot(*(places - position).T))[len(places) > 1 :])]
+            spots = spots[[np.hypot(*(spots - chosen - self.rng.normal(0.0, _SCATTER, 2)).T).argmin()]]
+        return self._route(position, spots[self.rng.integers(len(spots))])
 
     def _route(self, position: Array, goal: Array) -> Array:
         route = self._roadmap.route(self._roadmap.toward(goal), position, goal, np.inf)

@@ -1,0 +1,39 @@
+"""The maps that a site is trained with, so that the model neither learns its rooms nor trusts every wall."""
+
+import copy
+
+import numpy as np
+
+from zapp_core.maps.trodden import TroddenMap
+from zapp_core.recording import Recording
+from zapp_core.settings import MapSettings
+from zapp_predictor.training.made_maps import drawn_hall, spoilt
+
+_VARIANTS, _SPOILT_SHARE = 32, 0.6
+
+
+class SiteMaps:
+    """Hands out a recording's map, clean or spoilt. One that has none gets a hall drawn round it.
+
+    Otherwise the model would tell the places that have maps from the others, and expect their habits.
+    With `plain`, a recording keeps the map that it has, or has none.
+    """
+
+    def __init__(self, rng: np.random.Generator, plain: bool) -> None:
+        self._rng, self._plain = rng, plain
+        self._made: dict[tuple[int, int], TroddenMap] = {}
+
+    def draw(self, recording: Recording) -> TroddenMap | None:
+        """A map that nobody has been seen on yet."""
+        if self._plain and recording.map is None:
+            return None
+        variant = 0 if self._plain else int(self._rng.integers(_VARIANTS))
+        is_spoilt = variant >= (1 - _SPOILT_SHARE) * _VARIANTS
+        key = (id(recording.map or recording), variant if is_spoilt or not recording.map else 0)
+        if key not in self._made:
+            grid = recording.map or drawn_hall(recording, self._rng)
+            grid = spoilt(grid, self._rng, self._rng.random()) if is_spoilt else grid
+            self._made[key] = TroddenMap(grid, MapSettings())
+        fresh = copy.copy(self._made[key])
+        fresh.forget()
+        return fresh
