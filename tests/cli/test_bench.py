@@ -2,10 +2,15 @@ import json
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
+from zapp.bench import paper
+from zapp.bench.paired import savings
 from zapp.bench.summary import Share
+from zapp.bench.trials import Entry
+from zapp_sim.scene import Scene
 
 JOURNAL = Path("bench-results/journal.jsonl")
 RIDE = ("stops", "acceleration", "jerk", "swerve", "waited", "brushed")
@@ -131,3 +136,34 @@ def test_a_steady_walker_keeps_the_bounds_and_one_who_turns_on_the_spot_breaks_t
     assert status == 0, err
     steady, pacing = (row["outside"][-1] for row in json.loads(out)["rows"])
     assert steady < 0.02 and pacing > 0.3
+
+
+def test_a_saving_is_paired_by_seed_and_leaves_crashes_out():
+    entries = [Entry(Scene(), method, None, range(0), "") for method in ("default", "no-jacobians")]
+    times = np.random.default_rng(0).uniform(10, 100, 40)
+    ours, theirs = ([{"outcome": "goal", "time": share * time} for time in times] for share in (0.8, 1.0))
+    theirs[0] = {"outcome": "crash", "time": 1.0}
+    (saving,) = savings(entries, [ours, theirs])
+    assert (saving.measure, saving.pairs) == ("time", 39)
+    assert (saving.low, saving.percent, saving.high) == pytest.approx((20, 20, 20))
+
+
+@pytest.mark.parametrize(("scene", "least"), [("hallway", 0.6), ("standing_crowd", 0.05)])
+def test_jacobians_are_compared_with_replays_of_either_kind_of_crowd(zapp, scene, least):
+    words = ["--scene", scene, "--count", "3", "--set", "planner.time_limit=600", "--json"]
+    status, out, err = zapp("bench", "prediction", *words)
+    assert status == 0, err
+    assert least < json.loads(out)["jacobian_correlation"] < 1
+
+
+def test_the_study_of_the_paper_plots_every_point_of_its_grid(zapp, monkeypatch):
+    monkeypatch.setattr(paper, "EGO_FORCES", (4.0,))
+    monkeypatch.setattr(paper, "WIDTHS", (4.0, 8.0))
+    monkeypatch.setattr(paper, "START_SPEEDS", (0.0, 4.0))
+    words = ["--count", "1", "--scenes", "4", "--steps", "2", "--jobs", "1", "--json"]
+    status, out, err = zapp("bench", "paper", *words)
+    assert status == 0, err
+    cells = json.loads(out)["cells"]
+    assert len({(cell["width"], cell["start_speed"], cell["method"]) for cell in cells}) == 8
+    assert sum(cell["feasible"]["count"] for cell in cells) > 0
+    assert Image.open("bench-results/paper.png").width > 500

@@ -6,6 +6,8 @@ from scipy.spatial import KDTree
 
 from zapp_core.geometry import invert, place
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.maps.walls import Layer, Walls
+from zapp_core.settings import MapSettings
 
 
 def floor(*walls, unknown=(), extent=(-2, -4, 8, 4), resolution=0.05):
@@ -17,6 +19,11 @@ def floor(*walls, unknown=(), extent=(-2, -4, 8, 4), resolution=0.05):
             left, bottom, right, top = np.rint((rectangle - corner) / resolution).astype(int)
             values[bottom:top, left:right] = value
     return OccupancyMap(values, resolution, (*extent[:2], 0.0))
+
+
+def walls_of(grid):
+    """Every blocked cell of a map as a wall, the unknown ones too."""
+    return Walls(() if grid is None else (Layer.of_map(grid, MapSettings()),))
 
 
 def door(width, x=3.0, y=1.5):

@@ -63,3 +63,12 @@ def test_a_mean_that_has_gone_through_the_wall_keeps_its_whole_tube():
 def test_the_tubes_for_markers_end_at_the_wall_with_the_body():
     walls = planner_behind("map").surroundings.walls((0, 0))
     assert tube_zonotopes(IN_THE_OFFICE, SETTINGS, walls).vertices()[..., 1].min() == pytest.approx(0.9)
+
+
+def test_a_wall_that_somebody_was_seen_in_cuts_no_tube_there_but_still_stops_the_robot():
+    planner = planner_behind("map")
+    obstacles = planner.surroundings.near((0.0, 0.0, 0.0)).centers
+    for x in (1.0, 1.5, 2.0, 2.5):
+        planner.plan(0.0, walking((x, 0.85, 0.0, 1.0)))
+    assert planner.plan(0.0, IN_THE_OFFICE).status == PlanStatus.FLAGGED
+    assert_allclose(planner.surroundings.near((0.0, 0.0, 0.0)).centers, obstacles)

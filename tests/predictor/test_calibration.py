@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from planner.scenarios import walking
+from zapp.learning.calibrating import calibrated
 from zapp_core.confidence import principal_axes
 from zapp_core.config import load_settings
 from zapp_core.errors import InputError
@@ -9,6 +10,9 @@ from zapp_core.zonotope import Zonotope
 from zapp_predictor.calibration import Calibration, horizon_steps, path_scores
 from zapp_predictor.coverage import WINDOW, CoverageMonitor
 from zapp_predictor.factory import make_predictor
+from zapp_predictor.moment import Moment
+from zapp_predictor.recorded import history_from_samples
+from zapp_predictor.weights_file import load_weights
 
 
 def test_a_score_is_the_least_scale_whose_zonotopes_hold_the_whole_path():
@@ -88,3 +92,20 @@ def test_the_monitor_widens_within_bounds_and_leaves_out_people_who_were_lost():
     assert (monitor.achieved, monitor.scale) == (None, 1.0)
     assert 1 < watch(monitor, np.full((10, 10), 1000.0), 10)[-1] < 10
     assert monitor.achieved == 0
+
+
+def test_tubes_are_calibrated_for_the_hardest_site_and_not_for_the_average():
+    def site(seed, stray):
+        rng, moments = np.random.default_rng(seed), []
+        for _ in range(12):
+            steps = 0.4 * np.arange(-7, 13)[:, None] * (1.0, 0.0) + rng.uniform(-50, 50, (100, 1, 2))
+            history = history_from_samples(0.0, np.arange(100), steps[:, 7::-1], 0.4)
+            future = steps[:, 8:] + stray * rng.normal(size=(100, 1, 2)) * np.arange(1, 13)[:, None]
+            moments.append(Moment(history, Zonotope.stack([]), np.full((13, 2), 1e6), future))
+        return moments
+
+    def scale(*sites):
+        return Calibration.stored_in(calibrated(load_weights("pedestrians"), sites)).scale(0.95, 1, 9)
+
+    easy, hard = site(0, 0.02), site(1, 0.2)
+    assert scale(easy, hard) == scale(hard) > 1.05 * scale(easy + hard)

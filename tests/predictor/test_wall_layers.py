@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from maps.floors import floor
 from predictor.wall_probe import REACH, WallProbe
 from zapp import Navigator, Scan, Track, Zonotope
 from zapp_core.config import load_settings
@@ -109,3 +110,13 @@ def test_the_navigator_shows_its_map_and_what_the_lidar_sees_but_no_person():
         navigator.observe_scan(Scan(time, rest, angles, ranges, 0.1, 10.0))
         navigator.step(time, rest, rest, people)
     assert wall_x(navigator.last_cycle.prediction) == pytest.approx(3, abs=0.15)
+
+
+def test_a_mapped_wall_opens_once_somebody_has_been_seen_in_it_and_closes_with_the_clock():
+    stage = PredictorStage(load_settings("diffdrive"))
+    stage.set_map(floor((2, -4, 2.2, 4), (5, -4, 5.2, 4)), (1.0, 0.0, 0.0))
+    assert predict(stage, 0.0) == pytest.approx(3, abs=CELL)
+    predict(stage, 10.0, x=3.1)
+    assert predict(stage, 20.0) == pytest.approx(6, abs=CELL)
+    stage.reset()
+    assert predict(stage, 0.0) == pytest.approx(3, abs=CELL)

@@ -7,7 +7,7 @@ import pytest
 import torch
 from numpy.testing import assert_allclose
 
-from maps.floors import floor
+from maps.floors import floor, walls_of
 from zapp_core.config import load_settings
 from zapp_core.errors import InputError
 from zapp_core.geometry import place
@@ -15,6 +15,7 @@ from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.cvae.spec import NOWHERE
 from zapp_predictor.factory import make_predictor
+from zapp_predictor.kinematics import as_complex, as_real
 from zapp_predictor.recorded import history_from_samples
 from zapp_predictor.training.trainer import tensors_of
 from zapp_predictor.training.ways_loss import way_taken
@@ -174,7 +175,7 @@ def test_every_way_has_a_tube_that_grows_and_a_newcomers_is_wider_at_first(shipp
 
 
 def test_a_path_that_would_enter_a_wall_slides_along_it():
-    walls = Walls.of_map(floor((2, -4, 2.2, 0.25), (2, 1.25, 2.2, 4), (5, -4, 5.2, 4)))
+    walls = walls_of(floor((2, -4, 2.2, 0.25), (2, 1.25, 2.2, 4), (5, -4, 5.2, 4)))
     paths = np.array([TIMES * (0.8, 0.05), (3, -1) + TIMES * (1.0, 0.5), (0, 2) + TIMES * (0.3, 0.0)])
     moved = walls.deflect(paths)
     assert not walls.crossed(moved[:, :-1].reshape(-1, 2), moved[:, 1:].reshape(-1, 2)).any()
@@ -184,6 +185,30 @@ def test_a_path_that_would_enter_a_wall_slides_along_it():
 
 
 def test_rays_end_on_walls_and_leave_the_one_that_they_start_in():
-    walls, rays = Walls.of_map(floor((2, -4, 3, 4))), np.array([[(1.0, 0.0), (-1.0, 0.0)]] * 3)
+    walls, rays = walls_of(floor((2, -4, 3, 4))), np.array([[(1.0, 0.0), (-1.0, 0.0)]] * 3)
     found = walls.ranges(np.array([(0.5, 0.0), (2.05, 0.0), (2.5, 0.0)]), rays, 2.0)
     assert_allclose(found, [(1.5, 2), (0, 2), (2, 2)], atol=1e-6)
+
+
+def test_the_networks_shift_under_a_nudge_is_what_the_jacobians_give(network, weights):
+    nudge = 0.002 * TIMES**2 * (0.6, -0.8)
+    inputs, heading = build_inputs(SPEC, CROWD, np.arange(3), DISTANT, ROBOT)
+    local = as_real(as_complex(nudge) * heading.conj()[:, None])
+    tensors = (torch.tensor(block, dtype=torch.float32) for block in (*inputs, local))
+    *given, nudges = tensors
+    x, y = network(WayInputs(*given), nudges).shifts.detach().numpy()
+    expected = np.einsum("ntikj,kj->nti", predict(WaysPredictor(weights)).jacobians[:, 0, 1:], nudge)
+    assert np.abs(expected).max() > 2e-3
+    assert_allclose(as_real((x + 1j * y) * heading[:, None]), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "walls", [NO_WALLS, blocks((-9, 6, 9, 7), (-9, -5, 9, -4), (8, -5, 9, 7), (-9, -5, -8, 7))]
+)
+def test_a_group_that_stands_in_a_hall_is_expected_to_stay_with_its_map_as_without(walls):
+    sway = np.random.default_rng(0).normal(0.0, 0.01, (3, SPEC.history_steps, 2))
+    group = history_from_samples(
+        0.0, np.arange(3), sway + np.array([[(0, 0)], [(0.9, 0)], [(0.4, 0.8)]]), SPEC.step
+    )
+    means = predict(make_predictor(load_settings("diffdrive")), group, FAR, walls).means[:, 0]
+    assert np.linalg.norm(means[:, -1] - means[:, 0], axis=1).max() < 0.3

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from maps.floors import walls_of
 from readers.sample_crowd import assert_is_the_crowd
 from readers.test_bags import header, make, odometry, record, robot, tracks, turn  # noqa: F401
 from readers.test_site import save_map
 from zapp.commands.recording_options import read_all
 from zapp_core.geometry import compose, invert, place
-from zapp_core.maps.walls import Walls
 from zapp_core.readers import describe, read_recording
 
 # ruff: noqa: F811
@@ -40,7 +40,7 @@ def localiser(pose=lambda frame: ODOM_IN_MAP):
 
 
 def range_east(recording, start):
-    return Walls.of_map(recording.map).ranges(np.array([start]), np.array([[(1.0, 0.0)]]), 9.0).item()
+    return walls_of(recording.map).ranges(np.array([start]), np.array([[(1.0, 0.0)]]), 9.0).item()
 
 
 def test_the_robot_and_the_last_map_come_under_any_names(record):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.ndimage import distance_transform_edt, label
 
+from maps.floors import walls_of
 from zapp_core.config import load_settings
-from zapp_core.maps.walls import Walls
 from zapp_core.resources import config_dir
 from zapp_sim.floor_plans.generator import generate_map
 from zapp_sim.floor_recordings import record_floor
@@ -41,7 +41,7 @@ def test_recorded_people_walk_smoothly_and_never_through_a_wall_or_one_another(s
     paths = positions(recording)
     assert 3 <= len(paths) <= 16
     assert recording.sample_period == pytest.approx(0.1) and recording.spans[0] == pytest.approx([0, 80])
-    walls = Walls.of_map(recording.map)
+    walls = walls_of(recording.map)
     assert not walls.crossed(paths[:, :-1].reshape(-1, 2), paths[:, 1:].reshape(-1, 2)).any()
     columns, rows = (paths // recording.map.resolution).astype(int).T
     assert not recording.map.values[rows, columns].any()

@@ -20,6 +20,7 @@ from zapp.episode import Frame
 from zapp_core import look
 from zapp_core.arrays import Array
 from zapp_core.geometry import place
+from zapp_core.maps.trodden import TroddenMap
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.settings import Settings
 from zapp_core.textfile import replacing
@@ -62,7 +63,7 @@ def save_picture(
     """A GIF of the whole run, or a PNG of four moments, the last of which is its end."""
     view = _view(simulation, frames)
     layers = [Layer.of_shapes(simulation.floor.solids, view.mean(axis=0), np.ptp(view, axis=0).max() / 2)]
-    layers += [Layer.of_map(simulation.map, settings.map)] if simulation.map else []
+    layers += [TroddenMap(simulation.map, settings.map).layer] if simulation.map else []
     run = _Run(simulation, settings, frames, title, view, Walls(tuple(layers)), _colours(frames))
     with replacing(path) as scratch:
         if path.suffix.lower() == ".gif":

@@ -3,6 +3,7 @@
 import numpy as np
 
 from zapp_core.maps.clearance import squared_distances
+from zapp_core.maps.trodden import load_kernel
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Goal
@@ -18,6 +19,7 @@ from zapp_planner.routing.search import Search
 
 def warm_up_mapping(settings: Settings) -> None:
     """A robot without a checked stop needs none of the kernels that find hiding places."""
+    load_kernel()
     squared_distances(np.ones((1, 1), bool), 1)
     split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
     if settings.checks_stop:

@@ -10,7 +10,7 @@ from zapp_core.zonotope import Zonotope
 
 
 class Response(NamedTuple):
-    """How far N people move (N, S, 2) over the first S steps, when the robot's path moves by `nudge` (T + 1, 2)."""
+    """N people's `shifts` (N, S, 2) in the first S steps, if the robot's path moves by `nudge` (T + 1, 2)."""
 
     nudge: Array
     shifts: Array

@@ -7,7 +7,7 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, invert, place
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.maps.trodden import TroddenMap
+from zapp_core.maps.trodden import TroddenMap, load_kernel
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.settings import Settings
 from zapp_core.tracking.history import History
@@ -73,7 +73,7 @@ class WallLayers:
     def around(self, now: float, position: tuple[float, float]) -> Walls:
         """All that is known within `reach` of `position`, in the odometry frame."""
         layers = (
-            self._map and self._map.layer.placed(self._map_frame),
+            self._map.layer.placed(self._map_frame) if self._map else None,
             self._obstacles.around(position),
             self._scanned.around(position) if now - self._scan_stamp <= _SCAN_LIFETIME else None,
         )
@@ -119,6 +119,7 @@ class _ShapeLayer:
 
 def _load_kernels() -> None:
     """Use walls once, so that nothing compiles when the first ones come while the robot moves."""
+    load_kernel()
     walls = Walls((Layer.of_shapes(Zonotope.stack([]), (0.0, 0.0), 1.0),))
     walls.ranges(np.zeros((1, 2)), np.array([[(1.0, 0.0)]]), 1.0)
     walls.deflect(np.zeros((1, 2, 2)))

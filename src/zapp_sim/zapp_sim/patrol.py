@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Places
 from zapp_core.geometry import as_places, pairs
 from zapp_core.maps.smoothing import resample
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK, People
 from zapp_sim.floor import Floor
 
-RADIUS = 0.3
+RADIUS, _ACCELERATION = 0.3, 1.5
+"""m, m/s^2."""
 
-_PACE, _BERTH, _FORESIGHT, _ACCELERATION = (0.3, 1.5), (0.6, 1.2), (0.6, 2.5), 1.5
-"""Each trip draws its pace, m/s, the distance that it keeps from centres, m, and how far it looks ahead, s."""
+_PACE, _BERTH, _FORESIGHT = (0.3, 1.5), (0.6, 1.2), (0.6, 2.5)
+"""Each trip draws a pace, m/s, a distance to keep from centres, m, and a time to look ahead, s."""
 
 _CHOICES = np.append(0j, np.outer([0.4, 1.0], np.exp(1j * np.radians([0, 20, -20, 45, -45, 75, -75]))))
 """Velocities, as multiples of the one along the route."""
@@ -24,6 +25,12 @@ metre inside its berth against its whole pace.
 
 class Patrol:
     """Drives to one random place after another, at the velocity that best trades its route against people."""
+
+    _route: Places
+    _pace: float
+    _berth: float
+    _foresight: float
+    _time_left: float
 
     def __init__(self, floor: Floor, rng: np.random.Generator) -> None:
         self._roadmap, self._rng = floor.roadmap(RADIUS + 0.05), rng

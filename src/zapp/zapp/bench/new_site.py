@@ -1,4 +1,4 @@
-"""A predictor at a site that is new to it: without a map, with a clean and a spoilt one, and in its first seconds."""
+"""A predictor at a new site: without a map, with a clean and a spoilt one, and in its first seconds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The published program with and without Jacobians, over the constants of the hallway that the paper omits."""
+"""The published program with and without Jacobians, over the constants that the paper omits."""
 
 import argparse
 import itertools
@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    """Each ego force gets a predictor that is trained in its hallways, unless the results folder holds one."""
+    """Each ego force gets a predictor trained in its hallways, unless the results folder holds one."""
     weights = {force: _trained(force, args) for force in EGO_FORCES}
     grid = list(itertools.product(EGO_FORCES, WIDTHS, START_SPEEDS, _METHODS))
     entries = []

@@ -29,7 +29,7 @@ _PERIOD = 0.5
 
 
 class Comparison(NamedTuple):
-    """N people at one time: the errors (N) of the model and of constant velocity, and the responses (N, 2)."""
+    """N people at one time: the model's and constant velocity's errors (N), and the responses (N, 2)."""
 
     error: Array
     coasting_error: Array

@@ -8,6 +8,7 @@ import shlex
 import sys
 from dataclasses import asdict
 
+from zapp.bench.paired import savings, savings_text
 from zapp.bench.report import methods_text, plot_methods, publish
 from zapp.bench.summary import summarise
 from zapp.bench.trials import Entry, run_entries
@@ -49,7 +50,9 @@ def execute(args: argparse.Namespace) -> int:
     rows = [summarise(entry, own) for entry, own in zip(entries, records, strict=True)]
     plot_methods(rows, args.out / "table.png")
     results = {"first_seed": args.first_seed, "jobs": args.jobs, "rows": [asdict(row) for row in rows]}
-    publish(args.out, "table", results, methods_text(rows), args.json)
+    saved = savings(entries, records)
+    text = methods_text(rows) + (f"\n\n{savings_text(saved)}" if saved else "")
+    publish(args.out, "table", results | {"savings": [asdict(each) for each in saved]}, text, args.json)
     return 0
 
 

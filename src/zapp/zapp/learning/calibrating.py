@@ -21,7 +21,8 @@ _LEAST_NEWCOMERS, _LEAST_SITE_PATHS = 100, 1000
 def calibrated(weights: Weights, sites: Sequence[Sequence[Moment]]) -> Weights:
     """The weights with their calibration, and with that of constant velocity on the same people.
 
-    The tubes hold at each of the sites, and not only on their average, since a new one may be like any of them.
+    The tubes hold at each site, and not only on average, since a new site may be like any of them.
+
     People who have just appeared are calibrated apart: `newcomer_scale` widens their tubes by what they need
     beyond the others. Constant velocity gets round tubes whose growth over time is fitted to these errors.
     """

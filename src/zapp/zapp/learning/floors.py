@@ -27,7 +27,7 @@ _TICKS, _STRIDE = 800, 12
 """A run with a robot lasts so many ticks, and is replayed from every so many."""
 
 _RESPONSE_STEPS, _NEAR, _MOST_NOISE = 8, 2.5, 0.04
-"""A response is followed for so many model steps, of who comes this near the robot, m. Tracks are this noisy."""
+"""Who comes this near the robot, m, is followed for so many model steps. Tracks are up to this noisy, m."""
 
 _NUDGE, _NUDGE_ONSET, _NUDGE_RISE = (0.1, 0.25), (0.0, 1.5), (1.0, 3.0)
 """A nudge grows to this length, m, from this time on and over this time, s."""

@@ -1,9 +1,12 @@
 """A map's walls as they hold for people, who walk over steps, speckle and furniture that has since gone."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import label
 
-from zapp_core.arrays import Array, Mask
+from zapp_core.arrays import Array, Indices, Mask, lean_kernel
 from zapp_core.geometry import invert, place
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Layer, Walls
@@ -16,10 +19,13 @@ _SURE = 0.1
 """A position counts if its standard deviation is below this, m. One that is coasted soon is not."""
 
 _OPENING, _WIDENING, _DEEPEST = 0.3, 3.0, 1.5
-"""A wall opens this far round who is seen in it, m, plus so many times their depth, which counts up to this, m."""
+"""A wall opens this far round who is seen in it, m, plus so many times their depth of at most this, m."""
 
 _MEMORY = 600.0
-"""An opening closes when nobody has been seen in it for this long, s, so that bad localisation is forgotten."""
+"""An opening that nobody uses closes after half of this time at least, and all of it at most, s.
+
+So a spell of bad localisation is forgotten, and the walls are seldom drawn anew.
+"""
 
 
 class TroddenMap:
@@ -35,10 +41,8 @@ class TroddenMap:
         self, grid: OccupancyMap, settings: MapSettings, previous: "TroddenMap | None" = None
     ) -> None:
         """`previous` is the map that this one updates, whose sightings are kept."""
-        occupied = Layer.of_map(
-            grid, MapSettings(occupied_threshold=settings.occupied_threshold, unknown_is_free=True)
-        )
-        self._mapped = Layer(_without_specks(occupied), occupied.resolution, occupied.origin)
+        occupied = Layer.of_map(grid, replace(settings, unknown_is_free=True))
+        self._mapped = replace(occupied, blocked=_without_specks(occupied))
         self._sightings: dict[tuple[int, int], float] = {}
         self.layer = self._mapped
         if previous is not None and previous._sightings:
@@ -61,13 +65,13 @@ class TroddenMap:
         new = self._note(sure, np.full(len(sure), stamp))
         if self._sightings and next(iter(self._sightings.values())) < stamp - _MEMORY:
             self._sightings = {
-                cell: time for cell, time in self._sightings.items() if time >= stamp - _MEMORY
+                cell: time for cell, time in self._sightings.items() if time >= stamp - _MEMORY / 2
             }
             self.layer, new = self._mapped, list(self._sightings)
         self._open(new)
 
     def _note(self, places: Array, stamps: Array) -> list[tuple[int, int]]:
-        """Keep the sightings that are in a mapped wall, oldest first. Returns the (column, row) of new ones."""
+        """Keep the sightings that are in a mapped wall, oldest first, and return the new ones' cells."""
         mapped, new = self._mapped, []
         cells = np.floor(place(places, invert(mapped.origin)) / mapped.resolution)
         on_map = np.flatnonzero(((cells >= 0) & (cells < mapped.blocked.shape[::-1])).all(axis=1))
@@ -79,32 +83,39 @@ class TroddenMap:
         return new
 
     def _open(self, cells: list[tuple[int, int]]) -> None:
-        """Clear a disc round each cell. It grows with the depth, so that nobody walks in a pocket of a solid."""
-        if not cells:
-            return
-        blocked, resolution = self.layer.blocked.copy(), self.layer.resolution
-        for cell in cells:
-            part, distances = _around(cell, _DEEPEST / resolution, blocked.shape)
-            depth = distances[~self._mapped.blocked[part]].min(initial=_DEEPEST / resolution)
-            radius = _OPENING / resolution + _WIDENING * depth
-            part, distances = _around(cell, radius, blocked.shape)
-            blocked[part] &= distances > radius
-        self.layer = Layer(blocked, resolution, self.layer.origin)
+        if cells:
+            blocked, resolution = self.layer.blocked.copy(), float(self.layer.resolution)
+            _clear_discs(blocked, self._mapped.blocked, np.array(cells, np.int64), resolution)
+            self.layer = replace(self.layer, blocked=blocked)
 
 
-def _around(cell: tuple[int, int], reach: float, shape: tuple[int, ...]) -> tuple[tuple[slice, ...], Array]:
-    """The square of a grid that extends `reach` cells from a (column, row), and the distances in it, in cells."""
-    part = tuple(
-        slice(max(middle - int(reach), 0), min(middle + int(reach) + 1, side))
-        for middle, side in zip(cell[::-1], shape, strict=True)
-    )
-    rows, columns = np.ogrid[part]
-    return part, np.hypot(rows - cell[1], columns - cell[0])
+@lean_kernel
+def _clear_discs(blocked: Mask, mapped: Mask, cells: Indices, resolution: float) -> None:
+    """Clear a disc round each (column, row). It grows with the depth, so that nobody walks in a pocket."""
+    rows, columns = mapped.shape
+    for index in range(len(cells)):
+        x, y, depth = cells[index, 0], cells[index, 1], _DEEPEST / resolution
+        reach = int(depth)
+        for row in range(max(y - reach, 0), min(y + reach + 1, rows)):
+            for column in range(max(x - reach, 0), min(x + reach + 1, columns)):
+                if not mapped[row, column]:
+                    depth = min(depth, math.sqrt((row - y) ** 2 + (column - x) ** 2))
+        radius = _OPENING / resolution + _WIDENING * depth
+        reach = int(radius)
+        for row in range(max(y - reach, 0), min(y + reach + 1, rows)):
+            for column in range(max(x - reach, 0), min(x + reach + 1, columns)):
+                blocked[row, column] &= (row - y) ** 2 + (column - x) ** 2 > radius**2
+
+
+def load_kernel() -> None:
+    """Open a wall once, so that nothing compiles when the first one is opened while the robot moves."""
+    wall = OccupancyMap(np.full((1, 1), 100), 1.0, (0.0, 0.0, 0.0))
+    TroddenMap(wall, MapSettings()).observe(0.0, np.full((1, 2), 0.5))
 
 
 def _without_specks(layer: Layer) -> Mask:
     patches, _ = label(layer.blocked, np.ones((3, 3)))
     members = patches[layer.blocked]
-    kept = np.zeros_like(layer.blocked)
+    kept = np.zeros(layer.blocked.shape, bool)
     kept[layer.blocked] = np.bincount(members)[members] * layer.resolution**2 > _SPECK
     return kept

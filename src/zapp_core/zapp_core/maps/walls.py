@@ -73,11 +73,6 @@ class Walls:
     layers: tuple[Layer, ...] = ()
     mirrored: bool = False
 
-    @classmethod
-    def of_map(cls, grid: OccupancyMap | None) -> "Walls":
-        """A recording's map, whose unknown cells are walls."""
-        return cls(() if grid is None else (Layer.of_map(grid, MapSettings()),))
-
     @cached_property
     def grids(self) -> tuple[Grid, ...]:
         """The layers, for `range_along`."""

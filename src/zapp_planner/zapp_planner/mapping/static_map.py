@@ -37,7 +37,7 @@ class StaticMap:
         self.grid, self._settings = grid, settings
         self.cover = Cover(grid, settings, passage)
         self.wall_cover = Cover(grid, replace(settings, unknown_is_free=True), math.inf)
-        self.trodden: TroddenMap = TroddenMap(grid, settings, previous and previous.trodden)
+        self.trodden: TroddenMap = TroddenMap(grid, settings, previous.trodden if previous else None)
         self._merge = math.ceil(FINEST / grid.resolution - 1e-9)
         self.resolution = grid.resolution * self._merge
         self.size = np.array(grid.values.shape[::-1]) * grid.resolution

@@ -17,11 +17,11 @@ class NonlinearProgram:
     """The callbacks that cyipopt asks for. The variables are the controls, shared over the consensus window.
 
     There is one collision zonotope for each tube, branch and half step (or knot, in discrete time). Its
-    centre and its sweep generators are affine in the variables. Affine values are arrays (..., 1 + variables).
+    centre and its sweep generators are affine in the variables: arrays (..., 1 + variables).
     """
 
     def __init__(self, problem: Problem, lower: Array, upper: Array) -> None:
-        """`lower` and `upper` (T, 2) bound the controls. A constraint that all such controls meet is left out."""
+        """`lower` and `upper` (T, 2) bound the controls. A constraint that they cannot break is left out."""
         settings, robot = problem.settings, problem.robot
         steps = settings.horizon_steps
         self.variables = variable_numbers(len(problem.weights), steps, settings.consensus_steps)
@@ -64,7 +64,7 @@ class NonlinearProgram:
         return self._curved
 
     def hessian(self, _values: Array, _multipliers: Array, factor: float) -> Array:
-        """The objective's alone. The constraints are linear between their kinks, but for the sweep's turning."""
+        """The objective's alone: the constraints are nearly linear between their kinks."""
         return 2 * factor * self._cost[1:, 1:][self._curved]
 
     def constraints(self, values: Array) -> Array:

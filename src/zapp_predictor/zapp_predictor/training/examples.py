@@ -31,7 +31,7 @@ class Examples(NamedTuple):
 
 
 class ExampleTable:
-    """The examples from one place, packed into one array. Either all of its moments have a response or none."""
+    """The examples from one place, packed into one array. All its moments have a response, or none."""
 
     def __init__(self, spec: WaysSpec, moments: Iterable[Moment]) -> None:
         rows, self.shapes = [], []

@@ -101,7 +101,7 @@ def _anywhere(outline: Places, shape: tuple[int, ...], cell: float, rng: np.rand
 
 
 def _drawn(outlines: list[Places], shape: tuple[int, ...], cell: float) -> Mask:
-    image = Image.new("1", shape[::-1])
+    image = Image.new("1", list(shape[::-1]))
     pen = ImageDraw.Draw(image)
     for outline in outlines:
         pen.polygon((outline / cell).view(float).tolist(), fill=1)

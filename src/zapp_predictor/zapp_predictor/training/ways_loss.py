@@ -15,7 +15,7 @@ _LIKELIEST, _ODDS, _GUESSES, _TUBES, _WALLS = 1.5, 0.3, 1.5, 0.08, 0.3
 """The weights of the terms, against a metre of mean error of the way that was taken."""
 
 _RESPONSES, _LEAST_NUDGE, _OUTLYING_RESPONSE = 60.0, 0.05, 0.6
-"""A further weight; what is added to a nudge's length, m; and the relative error that counts as an outlier."""
+"""A further weight; what is added to a nudge's length, m; and the relative error of an outlier."""
 
 _MISS = 0.05
 _SET_WEIGHTS = (0.6, 0.25, 0.15)

@@ -48,7 +48,7 @@ class Pastime(NamedTuple):
 def draw_pastimes(
     kinds: Sequence[str], starts: np.ndarray, floor: Destinations, rng: np.random.Generator
 ) -> list[Pastime]:
-    """A pastime for each start. A group or a queue forms at its first member's, and waits where it does not fit."""
+    """A pastime for each start. A group or a queue forms at its first member's, if it fits there."""
     pastimes: list[Pastime] = []
     while len(pastimes) < len(starts):
         start, most = starts[len(pastimes)], len(starts) - len(pastimes)
@@ -56,9 +56,9 @@ def draw_pastimes(
         if kind == "stand":
             drawn = [Pastime(start, (), math.inf)]
         elif kind == "chat":
-            drawn = _chat(start, min(rng.integers(*_GROUP), most), end, floor, rng)
+            drawn = _chat(start, min(int(rng.integers(*_GROUP)), most), end, floor, rng)
         elif kind == "queue":
-            drawn = _queue(start, min(rng.integers(*_QUEUE), most), floor, rng)
+            drawn = _queue(start, min(int(rng.integers(*_QUEUE)), most), floor, rng)
         else:
             drawn = [_browse(start, end, floor, rng)] if kind == "browse" else []
         pastimes += drawn or [_wait(start, end, floor, rng)]
