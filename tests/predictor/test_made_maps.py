@@ -38,12 +38,12 @@ def test_a_drawn_hall_encloses_the_people_and_is_in_nobodys_way(seed):
 
 def test_each_clip_gets_a_map_that_nobody_has_trodden_and_calibration_gets_the_true_one():
     site, rng = replace(LANES, map=floor((2, -4, 2.1, 4))), np.random.default_rng(0)
-    plain = SiteMaps(rng, plain=True)
+    plain = SiteMaps(rng, None)
     first = plain.draw(site)
     first.observe(0.0, np.array([(2.05, 0.0)]))
     assert first.layer.blocked.sum() < plain.draw(site).layer.blocked.sum() == 80
     assert plain.draw(LANES) is None
-    varied = SiteMaps(rng, plain=False)
+    varied = SiteMaps(rng, 0.6)
     assert len({varied.draw(site).layer.blocked.sum() for _ in range(20)}) > 5
 
 

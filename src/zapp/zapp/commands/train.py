@@ -9,7 +9,7 @@ from zapp.console import whole_number
 from zapp_core.errors import InputError
 
 SIMULATED_STEPS, RECORDED_STEPS, FINE_TUNING_STEPS = 6000, 3000, 600
-SHIPPED_STEPS, SHIPPED_FLOORS = 12_000, 150
+SHIPPED_STEPS, SHIPPED_FLOORS = 16_000, 150
 """What the shipped pedestrian model was trained with."""
 
 

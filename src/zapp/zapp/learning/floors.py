@@ -14,7 +14,7 @@ from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_predictor.moment import Moment, Response
-from zapp_predictor.training.site_maps import SiteMaps
+from zapp_predictor.training.site_maps import MADE_SPOILT_SHARE, SiteMaps
 from zapp_predictor.ways.spec import WaysSpec
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.encounters import encounters, replayed
@@ -57,7 +57,7 @@ def responses(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[M
                 (tick, tracker.history(tick * TICK, spec.step, spec.history_steps), crowd.twin())
             )
     paths, path, times = np.stack(places, axis=1), np.array(route), TICK * np.arange(_TICKS)
-    recording, maps = Recording("", (Walk("robot", times, path),), map=grid), SiteMaps(rng, plain=False)
+    recording, maps = Recording("", (Walk("robot", times, path),), map=grid), SiteMaps(rng, MADE_SPOILT_SHARE)
     per_step, steps = round(spec.step / TICK), min(_RESPONSE_STEPS, spec.future_steps)
     to_ticks = interpolation(TICK * np.arange(steps * per_step + 1), spec.step, spec.future_steps + 1)
     for tick, history, twin in snapshots:
@@ -79,7 +79,7 @@ def responses(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[M
 
 def _sampled(recording: Recording, spec: WaysSpec, rng: np.random.Generator) -> Iterator[Moment]:
     stretch = Stretch(recording, (0.0, float(recording.spans.max())))
-    return sample_moments([stretch], spec, _EXAMPLES, rng, plain=False)
+    return sample_moments([stretch], spec, _EXAMPLES, rng, plain=False, spoilt_share=MADE_SPOILT_SHARE)
 
 
 def _nudge(spec: WaysSpec, rng: np.random.Generator) -> Array:

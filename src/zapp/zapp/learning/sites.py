@@ -50,12 +50,9 @@ class Site:
 
     @property
     def weight(self) -> float:
-        """A power of the seconds recorded: more counts for more, but no one place swamps the rest.
-
-        A place without a map counts twice, since it is learned both with drawn walls and with none.
-        """
+        """A power of the seconds recorded: more counts for more, but no one place swamps the rest."""
         seconds = min(sum(stretch.span[1] - stretch.span[0] for stretch in self.training), _MOST_SECONDS)
-        return float(seconds**_WEIGHT_POWER) * (1 if self.has_map else 2)
+        return float(seconds**_WEIGHT_POWER)
 
     @property
     def has_map(self) -> bool:
@@ -107,10 +104,19 @@ def _split_in_time(wholes: Sequence[Stretch], window: float) -> Site:
 
 
 def sample_moments(
-    stretches: Sequence[Stretch], spec: Spec, people: float, rng: np.random.Generator, *, plain: bool
+    stretches: Sequence[Stretch],
+    spec: Spec,
+    people: float,
+    rng: np.random.Generator,
+    *,
+    plain: bool,
+    spoilt_share: float = 0.25,
 ) -> Iterator[Moment]:
-    """Random clips, until so many people with a known future have been yielded."""
-    count, barren, maps = 0, 0, SiteMaps(rng, plain)
+    """Random clips, until so many people with a known future have been yielded.
+
+    `spoilt_share` of the clips spoil their recording's own map, unless they are `plain`.
+    """
+    count, barren, maps = 0, 0, SiteMaps(rng, None if plain else spoilt_share)
     shares = np.array([stretch.samples for stretch in stretches], dtype=float)
     while count < people:
         barren, stretch = barren + 1, stretches[rng.choice(len(stretches), p=shares / shares.sum())]

@@ -28,7 +28,7 @@ _BATCH_PEOPLE = 384
 _MOST_EXAMPLES, _MOST_REPEATS = 80_000, 12
 """A site gives at most this many examples, and at most this many for each of its samples."""
 
-FLOOR_KINDS = {"walkers": (1.0, 0.2), "halls": (1.0, 0.16), "responses": (0.5, 0.08)}
+FLOOR_KINDS = {"walkers": (1.0, 0.2), "halls": (1.0, 0.12), "responses": (0.5, 0.06)}
 """For each source in `floors`: how many it makes for each one that is asked for, and its share of a batch."""
 
 _WITHHELD, _WITHHELD_IF_DRAWN = 0.07, 0.4

@@ -9,26 +9,30 @@ from zapp_core.recording import Recording
 from zapp_core.settings import MapSettings
 from zapp_predictor.training.made_maps import drawn_hall, spoilt
 
-_VARIANTS, _SPOILT_SHARE = 32, 0.6
+_VARIANTS = 32
+
+MADE_SPOILT_SHARE = 0.6
+"""Of drawn and generated maps, which hold no real room's lessons to lose."""
 
 
 class SiteMaps:
     """Hands out a recording's map, clean or spoilt. One that has none gets a hall drawn round it.
 
     Otherwise the model would tell the places that have maps from the others, and expect their habits.
-    With `plain`, a recording keeps the map that it has, or has none.
+    Its own map is spoilt in a share of the draws. With no share, it keeps the map that it has, or has none.
     """
 
-    def __init__(self, rng: np.random.Generator, plain: bool) -> None:
-        self._rng, self._plain = rng, plain
+    def __init__(self, rng: np.random.Generator, spoilt_share: float | None) -> None:
+        self._rng, self._spoilt_share = rng, spoilt_share
         self._made: dict[tuple[int, int], TroddenMap] = {}
 
     def draw(self, recording: Recording) -> TroddenMap | None:
         """A map that nobody has been seen on yet."""
-        if self._plain and recording.map is None:
+        if self._spoilt_share is None and recording.map is None:
             return None
-        variant = 0 if self._plain else int(self._rng.integers(_VARIANTS))
-        is_spoilt = variant >= (1 - _SPOILT_SHARE) * _VARIANTS
+        share = (self._spoilt_share or 0.0) if recording.map else MADE_SPOILT_SHARE
+        variant = int(self._rng.integers(_VARIANTS)) if share else 0
+        is_spoilt = variant >= (1 - share) * _VARIANTS
         key = (id(recording.map or recording), variant if is_spoilt or not recording.map else 0)
         if key not in self._made:
             grid = recording.map or drawn_hall(recording, self._rng)
