@@ -9,6 +9,7 @@
   <buildtool_depend>python3-setuptools</buildtool_depend>
 
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>zapp_core</exec_depend>
   <exec_depend>zapp_ros</exec_depend>

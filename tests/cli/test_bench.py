@@ -67,6 +67,7 @@ def test_a_printed_command_replays_its_failure(bench, zapp):
     status, out, _ = zapp(*shlex.split(command)[1:], "--json")
     (recorded,), replayed = journal(), json.loads(out)
     assert (status, replayed["outcome"]) == (1, "crash")
+    assert recorded.pop("infeasible_cycles") == 0
     assert [key for key in recorded if recorded[key] != replayed[key]] == ["cycle_ms"]
 
 

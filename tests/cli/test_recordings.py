@@ -99,7 +99,8 @@ def test_short_clips_and_generated_floors_train_and_calibrate_a_model(zapp, tmp_
         zapp("train", *files, "--map", walls, "--floors", "1", "--steps", "2", "--out", "m.safetensors")[0]
         == 0
     )
-    assert load_weights("m.safetensors").notes["recordings"] == ["0 and 4 more", "1 generated floors"]
+    generated = [f"1 generated floors: {kind}" for kind in ("walkers", "halls", "responses")]
+    assert load_weights("m.safetensors").notes["recordings"] == ["0 and 4 more", *generated]
     assert zapp("eval", *files, "--weights", "m.safetensors")[0] == 0
 
 

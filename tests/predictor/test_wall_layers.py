@@ -67,11 +67,11 @@ def test_a_reset_forgets_the_lidar_and_keeps_the_map():
     assert predict(stage, 0.0) == pytest.approx(4)
 
 
-@pytest.mark.parametrize(("free", "expected"), [(False, 4), (True, REACH)])
-def test_unknown_cells_follow_the_settings(free, expected):
+@pytest.mark.parametrize("free", [False, True])
+def test_unknown_cells_are_no_walls_for_people_whether_or_not_the_robot_may_enter_them(free):
     stage = PredictorStage(load_settings("diffdrive", {"map.unknown_is_free": free}))
     stage.set_map(walled(UNKNOWN))
-    assert predict(stage, 0.0) == pytest.approx(expected)
+    assert predict(stage, 0.0) == REACH
 
 
 def test_layers_are_drawn_again_only_after_a_change_or_a_long_way():

@@ -75,3 +75,13 @@ def test_a_benchmark_adds_to_the_journal_and_reports_under_the_same_keys(capfd, 
     assert table.keys() >= before.keys() and table["rows"][0].keys() >= before["rows"][0].keys()
     after = dict(read_journal(journal))
     assert len(after) == 3 and all(after[key] == record for key, record in records.items())
+
+
+def test_the_second_releases_weights_predict_as_they_did_and_can_be_fine_tuned(capfd, tmp_path):
+    second = FIRST.with_name("second")
+    weights, before = second / "weights.safetensors", json.loads((second / "eval.json").read_text())
+    scores = printed(capfd, "eval", second / "people.csv", "--weights", weights)
+    same = ["ade", "fde", "best_ade", "best_fde", "fixed_coverage", "fixed_area"]
+    assert [scores[key] for key in same] == pytest.approx([before[key] for key in same], rel=1e-3)
+    words = ["train", second / "people.csv", "--from", weights, "--steps", 2, "--out", tmp_path / "tuned"]
+    assert main(list(map(str, words))) == 0

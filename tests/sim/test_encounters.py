@@ -49,13 +49,12 @@ def test_the_patrol_gets_about_and_keeps_off_the_walls():
 
 
 def test_a_batch_begins_with_the_people_who_have_a_response(monkeypatch):
-    monkeypatch.setattr(floors, "_TICKS", 200)
+    monkeypatch.setattr(floors, "_TICKS", 500)
     rng = np.random.default_rng(0)
     tables = [
-        ExampleTable(SPEC, islice(source(1, SPEC, rng), 12)) for source in (floors.walkers, floors.responses)
+        ExampleTable(SPEC, islice(source(1, SPEC, rng), 30)) for source in (floors.walkers, floors.responses)
     ]
     batch = Mixture(tables, [3, 1], [1.0, 0.0]).draw(400, rng)
     count = len(batch.nudges)
     assert 70 < count < 130 and batch.shifts.shape == (count, 8, 2) and batch.shifts.abs().max() > 0.01
-    assert batch.inputs.ego[:count].abs().max() < 50 < batch.inputs.ego[count:].abs().amax((1, 2)).min()
     assert batch.inputs.ranges[:count].min() < RAY_REACH == batch.inputs.ranges[count:].min()

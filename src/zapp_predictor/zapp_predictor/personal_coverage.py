@@ -18,7 +18,7 @@ _OWN_WINDOW, _OWN_MISSES = 25, 8
 One sharp turn spoils the paths of several steps, and says little about the next.
 """
 
-_MOST_NARROWING, _NARROWING_PATHS, _CAUTION = 0.65, 300, 0.9
+_MOST_NARROWING, _NARROWING_PATHS, _CAUTION = 0.7, 300, 0.9
 """Tubes narrow to this share at most, after this many paths, so as to miss this share of what is allowed."""
 
 _MOST_REMEMBERED = 400

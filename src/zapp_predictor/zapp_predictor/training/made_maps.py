@@ -34,6 +34,9 @@ _FLIGHTS, _STEP_LENGTH, _TREAD, _MOST_STEPS = 0.02, (1.0, 5.0), 0.35, 3
 _RESOLUTION, _MARGIN, _THICKNESS = 0.1, (0.5, 7.0), 0.3
 """A drawn hall's cells, how far its walls are from the outermost people, and their thickness, m."""
 
+_FURTHEST = 200.0
+"""A hall takes in the people within this distance of one of them, m, so that a glitch cannot make it huge."""
+
 _FURNITURE, _FURNITURE_SIZE, _PASSING_ROOM = (0.0, 0.08), (0.3, 3.0), 0.4
 """So many pieces are tried for each m^2, with sides of this length, and kept if nobody comes this near, m."""
 
@@ -71,6 +74,7 @@ def drawn_hall(recording: Recording, rng: np.random.Generator) -> OccupancyMap:
     """A rectangular hall round a recording's people, at any angle, with furniture where none of them goes."""
     turn = np.exp(2j * np.pi * rng.random())
     places = as_places(np.concatenate([walk.positions for walk in recording.walks])) / turn
+    places = places[np.abs(places - places[len(places) // 2]) < _FURTHEST]
     left, right, bottom, top = rng.uniform(*_MARGIN, 4) + _THICKNESS
     corner = complex(places.real.min() - left, places.imag.min() - bottom)
     size = complex(places.real.max() + right, places.imag.max() + top) - corner
