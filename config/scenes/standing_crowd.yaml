@@ -9,7 +9,7 @@ stop_at_contact: false
 walkers:
   kind: social
   count: 9
-  area: [[4.5, 8.0], [-2.0, 2.0]]
+  area: [[4.0, 8.5], [-2.0, 2.0]]
   lingering: 1.0
   pastimes: [stand]
   making_way: 1.0
