@@ -15,6 +15,7 @@ from zapp_sim.crowds.social import SocialCrowd
 from zapp_sim.crowds.walkers import WalkerCrowd
 from zapp_sim.floor import Floor
 from zapp_sim.floor_plans.generator import generate_map
+from zapp_sim.floor_recordings import head_count
 from zapp_sim.patrol import RADIUS, Patrol
 from zapp_sim.scene import Scene, Walkers
 
@@ -38,8 +39,7 @@ def encounters(seed: int) -> Encounters:
     grid = generate_map("any", plan_rng)
     floor = Floor(Scene(), MapSettings(), grid)
     robot = Patrol(floor, robot_rng)
-    area = np.count_nonzero(grid.values == 0) * grid.resolution**2
-    count = int(np.clip(round(area / rng.uniform(*_AREA_PER_PERSON)), *_PEOPLE))
+    count = head_count(grid, rng.uniform(*_AREA_PER_PERSON), _PEOPLE)
     crowd: Crowd
     if rng.random() < _ORCA_SHARE and find_spec("pyrvo"):
         crowd = WalkerCrowd(

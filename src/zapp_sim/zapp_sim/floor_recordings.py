@@ -1,10 +1,12 @@
 """Simulated people on generated floors, as recordings to train on."""
 
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from zapp_core.maps.grid import OccupancyMap
 from zapp_core.recording import Recording, Walk
 from zapp_core.settings import MapSettings
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK, Crowd
@@ -46,22 +48,13 @@ def record_floor(seed: int) -> Recording:
     plan_rng, rng = np.random.default_rng(seed).spawn(2)
     grid = generate_map("any", plan_rng)
     floor = Floor(Scene(), MapSettings(), grid)
-    area = np.count_nonzero(grid.values == 0) * grid.resolution**2
-    count = int(np.clip(round(area / rng.uniform(*_AREA_PER_PERSON)), *_PEOPLE))
+    count = head_count(grid, rng.uniform(*_AREA_PER_PERSON), _PEOPLE)
     if rng.random() < _ORCA_SHARE and find_spec("pyrvo"):
         walkers = Walkers(min(count, _MOST_ORCA_PEOPLE), speed=_ORCA_PACE, sees_robot=False)
         paths = _paths(WalkerCrowd(walkers, floor, _NO_ROBOT[0], 0.0, rng))
         paths = gaussian_filter1d(paths, _ORCA_SMOOTHING / TICK, axis=1, mode="nearest")
     else:
-        walkers = Walkers(
-            count,
-            speed=_PACE,
-            sees_robot=False,
-            kind="social",
-            pauses=rng.uniform(*_PAUSES),
-            stay=(0.0, rng.uniform(*_LONGEST_STAY)),
-            pairs=rng.uniform(*_PAIRS),
-        )
+        walkers = _social_walkers(count, _LONGEST_STAY, rng)
         paths = _paths(SocialCrowd(walkers, floor, _NO_ROBOT[0], 0.0, rng))
     return Recording(f"floor_{seed}", _walks(paths), map=grid)
 
@@ -70,21 +63,30 @@ def record_hall(seed: int) -> Recording:
     """As `record_floor`, but 6 to 30 people in a public hall, of whom many wait, chat, queue or browse."""
     plan_rng, rng = np.random.default_rng([seed, 1]).spawn(2)
     grid = generate_map(plan_rng.choice(["lobby", "lobby", "hall", "any"]), plan_rng)
-    area = np.count_nonzero(grid.values == 0) * grid.resolution**2
-    walkers = Walkers(
-        int(np.clip(round(area / rng.uniform(*_AREA_PER_PERSON) * 2), *_HALL_PEOPLE)),
-        speed=_PACE,
-        sees_robot=False,
-        kind="social",
-        pauses=rng.uniform(*_PAUSES),
-        stay=(0.0, rng.uniform(*_LONGEST_HALL_STAY)),
-        pairs=rng.uniform(*_PAIRS),
-        lingering=rng.uniform(*_LINGERING),
-    )
+    count = head_count(grid, rng.uniform(*_AREA_PER_PERSON) / 2, _HALL_PEOPLE)
+    walkers = replace(_social_walkers(count, _LONGEST_HALL_STAY, rng), lingering=rng.uniform(*_LINGERING))
     paths = _paths(SocialCrowd(walkers, Floor(Scene(), MapSettings(), grid), _NO_ROBOT[0], 0.0, rng))
     sway = gaussian_filter1d(rng.normal(size=paths.shape), rng.uniform(*_SWAY_TIME) / TICK, axis=1)
     sway *= rng.uniform(*_SWAY, (len(paths), 1, 1)) / sway.std()
     return Recording(f"hall_{seed}", _walks(paths + sway), map=grid)
+
+
+def head_count(grid: OccupancyMap, area_each: float, limits: tuple[int, int]) -> int:
+    """How many people a map's free floor holds at so many m^2 each, within the limits."""
+    area = np.count_nonzero(grid.values == 0) * grid.resolution**2
+    return int(np.clip(round(area / area_each), *limits))
+
+
+def _social_walkers(count: int, longest_stay: tuple[float, float], rng: np.random.Generator) -> Walkers:
+    return Walkers(
+        count,
+        speed=_PACE,
+        sees_robot=False,
+        kind="social",
+        pauses=rng.uniform(*_PAUSES),
+        stay=(0.0, rng.uniform(*longest_stay)),
+        pairs=rng.uniform(*_PAIRS),
+    )
 
 
 def _walks(paths: np.ndarray) -> tuple[Walk, ...]:
