@@ -15,3 +15,8 @@
   ros_type_name: geometry_msgs/msg/TwistStamped
   gz_type_name: gz.msgs.Twist
   direction: ROS_TO_GZ
+# Only the delivery round's robot has the camera.
+- topic_name: /depth/points
+  ros_type_name: sensor_msgs/msg/PointCloud2
+  gz_type_name: gz.msgs.PointCloudPacked
+  direction: GZ_TO_ROS

@@ -12,7 +12,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Image, LaserScan
+from sensor_msgs.msg import Image, LaserScan, PointCloud2, PointField
 from std_msgs.msg import Bool, Float64, Header
 
 Json = dict[str, Any]
@@ -73,6 +73,27 @@ def _rgb_image(message: Json) -> Image:
     )
 
 
+def _point_cloud(message: Json) -> PointCloud2:
+    fields = [
+        PointField(
+            name=field["name"],
+            offset=field.get("offset", 0),
+            datatype=getattr(PointField, field.get("datatype", "INT8")),
+            count=field["count"],
+        )
+        for field in message["field"]
+    ]
+    return PointCloud2(
+        header=_header(message),
+        width=message["width"],
+        height=message["height"],
+        fields=fields,
+        point_step=message["pointStep"],
+        row_step=message["rowStep"],
+        data=array("B", base64.b64decode(message["data"])),
+    )
+
+
 def _twist(message: Twist) -> Json:
     return {
         "linear": {axis: getattr(message.linear, axis) for axis in "xyz"},
@@ -93,6 +114,7 @@ TO_ROS: dict[str, tuple[type, Callable[[Json], Any]]] = {
     "nav_msgs/msg/Odometry": (Odometry, _odometry),
     "sensor_msgs/msg/LaserScan": (LaserScan, _laser_scan),
     "sensor_msgs/msg/Image": (Image, _rgb_image),
+    "sensor_msgs/msg/PointCloud2": (PointCloud2, _point_cloud),
 }
 TO_GAZEBO: dict[str, tuple[type, Callable[[Any], Json]]] = {
     "geometry_msgs/msg/Twist": (Twist, _twist),

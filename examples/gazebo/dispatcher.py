@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
 from programs import Programs
@@ -12,7 +13,7 @@ from std_msgs.msg import Header
 from ward_node import WardNode
 
 from zapp_core.errors import ZappError
-from zapp_msgs.action import Navigate
+from zapp_msgs.action import Dock, Navigate, Undock
 
 TRIP_TIMEOUT = 120.0
 """Simulated time for a trip, s. The longest takes about 30 s at top speed."""
@@ -25,12 +26,15 @@ SILENCE = 120.0
 
 
 class Dispatcher:
-    """Spins `ward` while it waits, and watches `programs`. ZAPP's action lies under `prefix`."""
+    """Spins `ward` while it waits, and watches `programs`. ZAPP's actions lie under `prefix`."""
 
     def __init__(self, ward: WardNode, programs: Programs, prefix: str) -> None:
         self._ward = ward
         self._programs = programs
-        self._client = ActionClient(ward, Navigate, f"{prefix}/navigate")
+        kinds = {"navigate": Navigate, "dock": Dock, "undock": Undock}
+        self._clients = {
+            kind.Goal: ActionClient(ward, kind, f"{prefix}/{name}") for name, kind in kinds.items()
+        }
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(ward)
         self._judged = 0
@@ -42,20 +46,27 @@ class Dispatcher:
             ZappError: either has ended, or does not come up.
         """
         self._await_snapshot()
-        if not self.wait(self._client.server_is_ready, START_TIMEOUT):
+        if not self.wait(
+            lambda: all(each.server_is_ready() for each in self._clients.values()), START_TIMEOUT
+        ):
             raise ZappError(f"`zapp robot` did not start. {self._programs.last_words('zapp')}")
 
     def drive(self, goal: complex) -> tuple[list[Snapshot], str]:
-        """Send a goal in the odometry frame, and wait until ZAPP ends it or its time is up.
+        """`send` a goal in the odometry frame."""
+        any_heading = Quaternion(w=0.0)
+        pose = Pose(position=Point(x=goal.real, y=goal.imag), orientation=any_heading)
+        return self.send(Navigate.Goal(pose=PoseStamped(header=Header(frame_id="odom"), pose=pose)))
+
+    def send(self, request: Any) -> tuple[list[Snapshot], str]:
+        """Send the goal of an action, and wait until ZAPP ends it or its time is up.
 
         Returns:
             All that happened since the last trip, and what ZAPP said last.
         """
-        any_heading = Quaternion(w=0.0)
-        pose = Pose(position=Point(x=goal.real, y=goal.imag), orientation=any_heading)
-        request = Navigate.Goal(pose=PoseStamped(header=Header(frame_id="odom"), pose=pose))
-        reports: list[Navigate.Feedback] = []
-        sent = self._client.send_goal_async(request, lambda message: reports.append(message.feedback))
+        reports: list[Any] = []
+        sent = self._clients[type(request)].send_goal_async(
+            request, lambda message: reports.append(message.feedback)
+        )
         if not (self.wait(sent.done, TRIP_TIMEOUT) and sent.result().accepted):
             raise ZappError(f"`zapp robot` did not take a goal. {self._programs.last_words('zapp')}")
         result = sent.result().get_result_async()

@@ -1,12 +1,12 @@
 """The camera's image of the ward, with the true paths drawn on its floor."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-from floor_plan import numbers
+from floor_plan import FloorPlan, numbers
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
@@ -18,15 +18,24 @@ PEOPLE_COLOUR = "#1971c2"
 
 
 def save_picture(
-    path: Path, world: Path, photo: NDArray[np.uint8], snapshots: Sequence[Snapshot], goals: Sequence[complex]
+    path: Path,
+    world: Path,
+    photo: NDArray[np.uint8],
+    snapshots: Sequence[Snapshot],
+    goals: Sequence[complex],
+    zones: Mapping[str, FloorPlan],
 ) -> None:
-    """Write a PNG with the robot's path, the numbered goals, and the people's paths."""
+    """Write a PNG with the robot's path, the numbered goals, the people's paths, and zones by their colour."""
     height, width, _ = photo.shape
     figure = Figure(figsize=(width / 100, height / 100), dpi=100)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     axes.imshow(photo)
     axes.autoscale(False)
+    for colour, zone in zones.items():
+        (centre,), (half,) = zone.centres, zone.halves
+        corners = centre + np.array([half, -half.conjugate(), -half, half.conjugate()])
+        axes.fill(*_pixels(corners.tolist(), world, width, height), color=colour, alpha=0.25)
     for name in snapshots[0].people:
         walked = _pixels([moment.people[name].position for moment in snapshots], world, width, height)
         axes.plot(*walked, color=PEOPLE_COLOUR, linewidth=0.6, alpha=0.35)

@@ -70,9 +70,12 @@ class Programs:
         if gui:
             self._start("window", [*sim, "-g"], environment, signal.SIGKILL)
 
-    def start_zapp(self, config: str, map_file: Path | None, remap: Sequence[str]) -> None:
+    def start_zapp(
+        self, config: str, map_file: Path | None, masks: Mapping[str, Path], remap: Sequence[str]
+    ) -> None:
         command = [sys.executable, "-P", "-m", "zapp", "robot", "--use-sim-time", "--config", config]
         command += ["--map", str(map_file)] if map_file else ["--set", "map.required=false"]
+        command += [word for name, file in masks.items() for word in ("--set", f"{name}={file}")]
         self._start("zapp", [*command, "--remap", " ".join(remap)], os.environ)
 
     def check(self) -> None:

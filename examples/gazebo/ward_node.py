@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -28,13 +28,14 @@ QUEUE = 200
 
 
 class WardNode(Node):
-    """Its topics lie under `prefix`. The people stand until `walking` is set."""
+    """Its topics lie under `prefix`. The people stand until `walking` is set. `observers` get each snapshot."""
 
     def __init__(self, walkers: Mapping[str, Walker], prefix: str) -> None:
         super().__init__("ward", start_parameter_services=False)
         self.snapshots: list[Snapshot] = []
         self.photo: NDArray[np.uint8] | None = None
         self.walking = False
+        self.observers: list[Callable[[Snapshot], None]] = []
         self._walkers = walkers
         self._steered = -math.inf
         self._bodies: dict[float, dict[str, Body]] = defaultdict(dict)
@@ -64,6 +65,8 @@ class WardNode(Node):
         if len(self._bodies[time]) > len(self._walkers):
             bodies = self._bodies.pop(time)
             self.snapshots.append(Snapshot(time, bodies.pop(ROBOT), bodies))
+            for observe in self.observers:
+                observe(self.snapshots[-1])
             if self.walking and round(time - self._steered, 6) >= STEERING_PERIOD:
                 self._steered = time
                 self._steer(self.snapshots[-1])

@@ -13,14 +13,18 @@ if(ZAPP_PYTHON_ONLY)
 endif()
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  action/Dock.action
   action/Navigate.action
   action/NavigateThrough.action
+  action/Undock.action
   msg/AgentPrediction.msg
   msg/BaseEstimate.msg
   msg/ControllerStatus.msg
   msg/Goal.msg
   msg/Hazards.msg
+  msg/Motion.msg
   msg/Prediction.msg
+  msg/Restrictions.msg
   msg/Track.msg
   msg/TrackArray.msg
   msg/Trajectory.msg

@@ -58,7 +58,11 @@ def test_a_best_effort_goal_is_heard(world):
 def test_a_best_effort_path_is_heard(world):
     poses = [goal_pose(point) for point in ((0.0, 0.0), (10.0, 0.0), (30.0, 1.0))]
     with best_effort(world, topics.PLAN):
-        world.head_for((30.0, 1.0), lambda: world.send("plan", Path(header=poses[0].header, poses=poses)))
+        world.head_for((30.0, 1.0))
+        goals, path = world.graph.record(topics.GOAL), Path(header=poses[0].header, poses=poses)
+        world.wait(
+            lambda: world.step() and (world.send("plan", path) or (goals and goals[-1].path)), "the path"
+        )
     keeps_driving(world)
 
 

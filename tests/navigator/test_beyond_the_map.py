@@ -8,6 +8,7 @@ import pytest
 from maps.floors import distance_to_cells, floor, save, scribble
 from navigator.driving import Drive, boxes
 from zapp_core.config import load_settings
+from zapp_core.errors import Unreachable
 from zapp_core.geometry import place
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
@@ -17,7 +18,6 @@ from zapp_core.state import Goal
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.surroundings import Surroundings
 from zapp_planner.routing.global_planner import GlobalPlanner
-from zapp_planner.routing.router import Unreachable
 from zapp_sim.scene import Lidar
 
 FREE = {"map.unknown_is_free": True}

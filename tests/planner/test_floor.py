@@ -6,13 +6,14 @@ from numpy.testing import assert_allclose
 
 from maps.floors import door, floor
 from planner.scenarios import make_settings
+from zapp_core.errors import Unreachable
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.smoothing import resample
 from zapp_core.settings import MapSettings
 from zapp_planner.mapping.blockages import Blockages
 from zapp_planner.mapping.static_map import StaticMap
 from zapp_planner.routing.floor import PricedWorld
-from zapp_planner.routing.router import Router, Unreachable
+from zapp_planner.routing.router import Router
 from zapp_planner.routing.waiting_place import waiting_place
 
 SETTINGS = make_settings("diffdrive")

@@ -5,8 +5,17 @@ import math
 import pytest
 
 from zapp import Command, InputError, Status
+from zapp_core.behaviors import Phase
 from zapp_core.state import Cause
-from zapp_ros.nav2.meaning import ErrorCode, ProgressTimeout, error_code, speed_limit
+from zapp_ros.nav2.meaning import (
+    ErrorCode,
+    NavigatorWatch,
+    ProgressTimeout,
+    behavior_errors,
+    dock_error,
+    error_code,
+    speed_limit,
+)
 
 
 def held(reason):
@@ -70,3 +79,28 @@ def test_a_goal_times_out_only_while_a_reason_holds_the_robot_in_one_place(allow
 def test_a_moment_of_free_driving_starts_the_time_anew():
     timeout = ProgressTimeout(10.0)
     assert not any(timeout.has_expired(t, (0, 0), held("blocked: x" if t % 9 else "")) for t in range(40))
+
+
+def test_a_path_that_outlives_the_navigators_goal_is_abandoned_even_if_it_comes_just_after():
+    watch = NavigatorWatch()
+    watch.observe(10.0, "to_pose", True, set())
+    assert not watch.has_abandoned(10.1)
+    watch.observe(10.2, "to_pose", False, {b"a"})
+    assert watch.has_abandoned(10.1) and watch.has_abandoned(10.3) and not watch.has_abandoned(15.0)
+    watch.observe(10.4, "through_poses", True, set())
+    assert not watch.has_abandoned(10.5)
+
+
+def test_a_failed_behaviour_gets_the_code_of_its_cause_and_a_docking_that_of_its_phase():
+    assert [behavior_errors(why)[0] for why in ("blocked: x", "timeout: x", "solver: x")] == [
+        "COLLISION_AHEAD",
+        "TIMEOUT",
+        "UNKNOWN",
+    ]
+    assert [
+        dock_error("refused", "goal: x", phase, True) for phase in (Phase.NONE, Phase.STAGING, Phase.RETRYING)
+    ] == [
+        "DOCK_NOT_IN_DB",
+        "FAILED_TO_STAGE",
+        "FAILED_TO_CONTROL",
+    ]

@@ -85,6 +85,16 @@ def test_cancelling_stops_the_robot(robot):
     robot.until_speed(lambda speed: speed == 0)
 
 
+def test_a_cancellation_that_a_new_goal_follows_at_once_ends_as_canceled(robot):
+    mission = robot.navigate(robot.ahead(90))
+    for following in [robot.navigate, lambda pose: robot.navigate_through([pose])] * 3:
+        mission.handle.cancel_goal_async()
+        canceled, mission = mission, following(robot.ahead(90))
+        status, result = robot.outcome(canceled)
+        assert (status, result.outcome) == (GoalStatus.STATUS_CANCELED, "canceled")
+    assert not mission.answer.done()
+
+
 def test_a_route_server_that_goes_on_after_a_cancellation_does_not_set_the_robot_off(robot):
     goal = robot.ahead(0, 70)
     route = Path(header=goal.header, poses=[robot.ahead(0), goal])
@@ -112,11 +122,15 @@ def test_a_newer_goal_preempts_and_a_corrupt_one_does_not(robot):
     robot.until_status("arrived")
 
 
-def test_a_path_is_a_new_goal_unless_it_ends_at_the_current_one(robot):
+def test_a_path_sets_off_no_robot_and_is_the_way_to_a_goal_that_comes_before_or_after_it(robot):
     goals, start = robot.record(topics.GOAL), robot.pose
     detour = [robot.ahead(x, y) for x, y in ((0, 0), (0, 1.5), (1.5, 1.5), (1.5, 0))]
     robot.trail.clear()
     robot.send_once_heard(topics.PLAN, Path(header=detour[0].header, poses=detour))
+    robot.statuses.clear()
+    robot.graph.until(lambda: len(robot.statuses) > 10, "statuses")
+    assert {each.status for each in robot.statuses} == {"arrived"}
+    robot.send(topics.GOAL_POSE, detour[-1])
     robot.graph.until(lambda: goals and len(goals[-1].path) == 8, "the path's goal")
     taken = goals[-1].id
     robot.send(topics.PLAN, Path(header=detour[0].header, poses=[detour[0], *detour]))

@@ -2,30 +2,38 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from zapp_core.behaviors import Behavior, Dock, Undock
+from zapp_core.cloud import Cloud
 from zapp_core.config import load_settings
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
+from zapp_core.maps.masks import SpeedScale, read_keep_out_mask, read_speed_mask
 from zapp_core.obstacles import check_obstacle_count
 from zapp_core.prediction import Prediction
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Command, Goal, RobotState
+from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_planner.control.behaviors import Behaviors
 from zapp_planner.control.controller import Controller
 from zapp_planner.control.speed_limit import check_speed_limit
+from zapp_planner.mapping.cloud_intake import warm_up_clouds
 from zapp_planner.stage import PlannerStage
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
+
+MapSource = str | Path | OccupancyMap
 
 
 @dataclass(frozen=True)
@@ -50,9 +58,14 @@ class Navigator:
         self._predictor = PredictorStage(settings)
         self._planner = PlannerStage(settings, latency=0.0)
         self._controller = Controller(settings)
+        self._behaviors = Behaviors(settings, self._controller)
         self._time = -math.inf
         self._goals = 0
+        self._masks: tuple[OccupancyMap | None, OccupancyMap | None] = (None, None)
+        self._request: Callable[[Pose], None] | None = None
+        self._unready, self._has_clouds = "", False
         self.set_map(settings.map.file or None)
+        self.set_zones(settings.zones.keep_out or None, settings.zones.speed or None)
 
     @classmethod
     def from_config(cls, config: str | Path, overrides: Mapping[str, Any] | None = None) -> "Navigator":
@@ -80,7 +93,7 @@ class Navigator:
         self._planner.surroundings.set_obstacles(batch)
         self._predictor.request_replan()
 
-    def set_map(self, source: str | Path | OccupancyMap | None, frame: Sequence[float] = (0, 0, 0)) -> None:
+    def set_map(self, source: MapSource | None, frame: Sequence[float] = (0, 0, 0)) -> None:
         """Use a map_server YAML file, or a grid. None removes the map.
 
         With `map.required`, the robot stands still while it has none.
@@ -92,18 +105,36 @@ class Navigator:
         Raises:
             InputError: naming the file and the cause. The previous map stands.
         """
-        if not RobotState(0.0, placement := _triple(frame), (0, 0, 0)).is_valid:
-            raise InputError(f"frame: expected a finite (x, y, yaw), got {frame!r}")
+        placement = _finite_pose("frame", frame)
         grid = read_map(source) if isinstance(source, str | Path) else source
         self._planner.surroundings.set_map(grid, placement)
         self._predictor.set_map(grid, placement)
         if self._scan_tracker:
             self._scan_tracker.walls.set_map(grid, placement)
         self._controller.place_map(placement)
+        self._place_zones()
         if grid is None and self.settings.map.required:
             self._controller.hold("map", Cause.WIRING.because("no map has been set, and map.required is set"))
         else:
             self._controller.release("map")
+        self._predictor.request_replan()
+
+    def set_zones(self, keep_out: MapSource | None = None, speed: MapSource | None = None) -> None:
+        """Replace both masks, each by a map_server YAML file or a grid in the map's frame, or by none.
+
+        Raises:
+            InputError: naming the file and the cause. The robot then stands until a call succeeds.
+        """
+        try:
+            self._masks = (
+                _mask("keep_out", keep_out, read_keep_out_mask),
+                _mask("speed", speed, read_speed_mask),
+            )
+        except InputError as error:
+            self._controller.hold("zones", Cause.BAD_WORLD.because(str(error)))
+            raise
+        self._controller.release("zones")
+        self._place_zones()
         self._predictor.request_replan()
 
     def set_path(self, points: Sequence[Sequence[float]] | None) -> None:
@@ -116,6 +147,50 @@ class Navigator:
         self._planner.surroundings.scans.observe(scan, None)
         if self._scan_tracker:
             self._scan_tracker.scanners.observe(scan, None)
+
+    def observe_cloud(self, cloud: Cloud) -> None:
+        """Add what a depth camera or a 3-D lidar sees. From then on the robot brakes when its clouds stop.
+
+        Raises:
+            InputError: it is no `Cloud`. The robot then stands until one comes.
+        """
+        if not isinstance(cloud, Cloud):
+            error = InputError(f"expected a Cloud, got a {type(cloud).__name__}")
+            self._controller.hold("cloud", Cause.BAD_WORLD.because(str(error)))
+            raise error
+        if not self._has_clouds:
+            warm_up_clouds(self.settings)
+        self._has_clouds = True
+        self._controller.release("cloud")
+        self._planner.surroundings.clouds.sensors.observe(replace(cloud, points=cloud.points.copy()), None)
+
+    def dock(self, pose: Sequence[float], backward: bool | None = None) -> None:
+        """Go to the staging pose, and from there slowly and straight into the pose (x, y, yaw).
+
+        The status ends as `arrived`, or as `refused` with the reason.
+
+        Args:
+            backward: whether the tail leads. By default the robot comes from the side that is open.
+
+        Raises:
+            InputError: the pose is not three finite numbers. The previous goal stands.
+        """
+        docked = _finite_pose("pose", pose)
+        self._begin(None, None)
+        self._request = partial(self._dock, docked, backward)
+
+    def observe_dock(self, pose: Sequence[float]) -> None:
+        """Refine the pose (x, y, yaw) that `dock` was given by a detection of it. Raises InputError."""
+        detected = _finite_pose("pose", pose)
+        if self._behaviors.dock:
+            self._behaviors.dock.observe(detected)
+
+    def undock(self) -> None:
+        """Drive straight out of the dock, to its staging pose. A goal that is set in a dock does so too."""
+        self._begin(None, None)
+        self._request = lambda here: self._begin(
+            None, None, Undock(self._planner.supervisor.open_gear(here, here))
+        )
 
     def set_goal(self, goal: Sequence[float] | None) -> None:
         """Head for (x, y) or (x, y, yaw). None cancels the goal, and the robot stops.
@@ -160,7 +235,7 @@ class Navigator:
     @property
     def waypoints_remaining(self) -> int:
         """How many waypoints have not been reached, the goal included."""
-        return self._planner.global_planner.waypoints_left + self._controller.has_task
+        return self._planner.global_planner.waypoints_left + self._behaviors.has_task
 
     def step(
         self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None = ()
@@ -186,20 +261,48 @@ class Navigator:
         self._controller.observe_odom(t, state)
         if estimate := self._controller.base.estimate:
             self._planner.observe_estimate(estimate)
+        if self._has_clouds:
+            self._digest_clouds(t)
         if tracks is not None:
             self._observe_tracks(t, tracks)
         if self._scan_tracker:
             self._track_scans(self._scan_tracker, state)
+        self._planner.motion = self._behaviors.motion
         if self._predictor.due(t) or self._controller.needs_replan(t):
             self._replan(t)
-        return self._controller.command(t)
+        command = self._behaviors.command(t)
+        if self._request:
+            return replace(
+                command,
+                status=Status.BRAKING,
+                reason=self._unready or "".join(self._controller.missing_inputs(t)[:1]),
+            )
+        return command
 
-    def _begin(self, goal: Goal | None, waypoints: Sequence[Sequence[float]] | None) -> None:
+    def _begin(
+        self, goal: Goal | None, waypoints: Sequence[Sequence[float]] | None, behavior: Behavior | None = None
+    ) -> None:
         self._planner.global_planner.set_waypoints(waypoints)
         self._goals += 1
         self._planner.set_goal(goal)
-        self._controller.set_goal(goal)
+        self._behaviors.begin(goal, behavior)
+        self._request, self._unready = None, ""
         self._predictor.request_replan()
+
+    def _dock(self, pose: Pose, backward: bool | None, here: Pose) -> None:
+        gear = self._planner.supervisor.open_gear(pose, here) if backward is None else 1.0 - 2.0 * backward
+        dock = Dock(pose, gear)
+        self._begin(replace(dock.staging(self.settings), id=self._goals + 1), None, dock)
+
+    def _place_zones(self) -> None:
+        world, (keep_out, speed) = self._planner.surroundings, self._masks
+        world.zones.set_keep_out(keep_out, world.frame)
+        world.zones.set_speed(speed, world.frame, SpeedScale())
+
+    def _digest_clouds(self, now: float) -> None:
+        for scan in self._planner.digest_clouds(now):
+            if self._scan_tracker:
+                self._scan_tracker.scanners.observe(scan, None)
 
     def _observe_tracks(self, now: float, tracks: Sequence[Track]) -> None:
         try:
@@ -229,6 +332,10 @@ class Navigator:
     def _replan(self, now: float) -> None:
         started = time.perf_counter()
         if (prediction := self._predictor.predict(now)) is not None:
+            if self._request:  # which side of a dock is open may show only in the scans
+                self._unready = self._planner.look(now, prediction)
+                if not self._unready and (here := self._controller.base.measured):
+                    self._request(here.pose)
             trajectory = self._planner.plan(now, prediction)
             if self._predictor.walls and (boxes := self._planner.scan_obstacles(now)):
                 self._predictor.walls.set_scan_obstacles(now, boxes)
@@ -236,7 +343,24 @@ class Navigator:
             self._predictor.observe_plan(trajectory)
             for hazards in self._planner.hazards:
                 self._controller.observe_hazards(hazards)
+            self._controller.observe_restrictions(self._planner.restrictions)
             self._controller.follow(now, trajectory)
+
+
+def _mask(
+    name: str, source: MapSource | None, read: Callable[[str | Path], OccupancyMap]
+) -> OccupancyMap | None:
+    if not isinstance(source, MapSource | None):
+        raise InputError(
+            f"{name}: expected the path of a map_server YAML file, got a {type(source).__name__}"
+        )
+    return read(source) if isinstance(source, str | Path) else source
+
+
+def _finite_pose(name: str, values: Sequence[float]) -> Pose:
+    if not RobotState(0.0, pose := _triple(values), (0, 0, 0)).is_valid:
+        raise InputError(f"{name}: expected a finite (x, y, yaw), got {values!r}")
+    return pose
 
 
 def _triple(values: Sequence[float]) -> tuple[float, float, float]:

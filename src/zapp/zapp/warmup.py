@@ -13,6 +13,7 @@ from zapp_bringup.messages import install_messages
 from zapp_core.config import load_settings
 from zapp_core.maps.grid import OccupancyMap
 from zapp_planner.control.controller import Controller
+from zapp_planner.mapping.cloud_intake import warm_up_clouds
 from zapp_planner.stage import PlannerStage
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
@@ -63,6 +64,7 @@ def _warm_all_but_the_planner(quick: bool) -> None:
         _simulate(quick)
     if not quick:
         ScanTracker(load_settings("diffdrive"))
+        warm_up_clouds(load_settings("diffdrive"))
 
 
 def _scan(time: float) -> Scan:

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 from zapp_bringup.nodes import MODULES, NodeSpec, OnExit, absolute_namespace
 from zapp_bringup.remapping import COMMANDING, hiding_rules, private_rules, read_rules, resolved, with_rules
 from zapp_core.config import find_file, flatten, load_settings, override, parameters, resolve_name
+from zapp_core.dock_file import read_docks
 from zapp_core.errors import InputError, SetupError
 from zapp_core.maps.map_file import read_map
+from zapp_core.maps.masks import read_keep_out_mask, read_speed_mask
 from zapp_core.resources import config_dir
 from zapp_core.schema import option, parse
 from zapp_core.settings import Settings
@@ -99,6 +101,7 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
         Simulation(scene, settings, options.seed)
     elif settings.map.file:
         read_map(settings.map.file)
+    _check_site_files(settings)
     sim_time = _sim_time_in(options.config) if sim_time is None else sim_time
     shared["use_sim_time"] = bool(parse(RobotOptions, {"use_sim_time": sim_time}).use_sim_time)
 
@@ -137,6 +140,16 @@ def with_hidden_commands(graph: SimGraph) -> SimGraph:
 
     stack = tuple(hiding(node, COMMANDING) for node in graph.stack)
     return replace(graph, stack=stack, simulator=hiding(graph.simulator, (*COMMANDING, "goal_pose")))
+
+
+def _check_site_files(settings: Settings) -> None:
+    """Raise InputError for an unusable mask or dock database."""
+    readers = (read_keep_out_mask, read_speed_mask, read_docks)
+    for file, read in zip(
+        (settings.zones.keep_out, settings.zones.speed, settings.dock.database), readers, strict=True
+    ):
+        if file:
+            read(file)
 
 
 def _stack(settings: Settings) -> list[str]:

@@ -17,9 +17,28 @@ TOPICS = (
     *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
     *("hazards", "scan_obstacles", "tracked_people", "waypoint_progress", "waypoints_passed"),
     *("local_plan", "route", "speed_limit", "active_speed_limit", "lidar_people"),
+    *(
+        "motion",
+        "restrictions",
+        "detected_dock_pose",
+        "keepout_filter_mask",
+        "speed_filter_mask",
+        "cmd_vel_nav",
+    ),
     *("/diagnostics", "/clock", "/tf", "/tf_static"),
 )
-ACTIONS = ("navigate", "navigate_through", "navigate_to_pose", "navigate_through_poses", "follow_path")
+ACTIONS = (
+    *("navigate", "navigate_through", "dock", "undock"),
+    *(
+        "navigate_to_pose",
+        "navigate_through_poses",
+        "follow_path",
+        "follow_waypoints",
+        "follow_gps_waypoints",
+    ),
+    *("compute_path_to_pose", "compute_path_through_poses", "smooth_path", "dock_robot", "undock_robot"),
+    *("spin", "backup", "drive_on_heading", "wait", "assisted_teleop"),
+)
 
 _ACTION_PARTS = ("send_goal", "cancel_goal", "get_result", "feedback", "status")
 _FOR_VIEWERS = ("markers", "/diagnostics")
@@ -27,7 +46,7 @@ _FOR_VIEWERS = ("markers", "/diagnostics")
 
 COMMANDING = (
     *("cmd_vel", "goal", "waypoint_progress", "waypoints_passed", "active_speed_limit"),
-    *("hazards", "base_estimate"),
+    *("hazards", "base_estimate", "motion", "restrictions"),
 )
 """The topics by which a simulation's stack would drive a base, or steer the stack of a real robot."""
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from zapp_core.errors import InputError
 from zapp_core.input_warnings import warn
-from zapp_core.migration import MAX_JERK, RETIRED, migrate, refuse_retired
+from zapp_core.migration import ADDED, MAX_JERK, RETIRED, migrate, refuse_retired
 from zapp_core.node_names import CLOCK_NODES, NODE_OPTIONS, OUR_NODES, RCLPY_PARAMETERS
 from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse, require_value
@@ -20,6 +20,7 @@ from zapp_core.textfile import beside, read_yaml
 FORMAT_VERSION = 2
 
 _FILE_KEYS = ("format_version", "extends", "config", "use_sim_time")
+_PATHS = ("map.file", "zones.keep_out", "zones.speed", "dock.database")
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def is_dump(values: Mapping[str, Any]) -> bool:
 def resolve_paths(values: Mapping[str, Any], file: Path) -> dict[str, Any]:
     """Values by dotted name, with the paths among them as seen from the file that holds them."""
     resolved = dict(values)
-    for name, resolve in (("predictor.weights", resolve_name), ("map.file", beside)):
+    for name, resolve in (("predictor.weights", resolve_name), *((name, beside) for name in _PATHS)):
         if isinstance(values.get(name), str) and values[name].strip():
             resolved[name] = resolve(file, values[name])
     return resolved
@@ -250,7 +251,7 @@ def _is_whole_version_1_dump(values: Mapping[str, Any]) -> bool:
 def _lacking(values: Mapping[str, Any]) -> list[str]:
     """The parameters that the values' format version has, and that they leave unset."""
     is_version_1 = check_version(values, FORMAT_VERSION) == 1
-    return [name for name in _unset(values) if not (is_version_1 and name == MAX_JERK)]
+    return [name for name in _unset(values) if not (is_version_1 and name.startswith(ADDED))]
 
 
 def _is_nearly_whole(values: Mapping[str, Any]) -> bool:

@@ -15,3 +15,19 @@ class SetupError(ZappError):
 
 class SolverError(ZappError):
     """A solver ran out of time or returned no usable plan."""
+
+
+class Unreachable(ZappError):
+    """No route leads to the goal. The message says why."""
+
+
+class OffMap(Unreachable):
+    """The goal lies beyond the map."""
+
+
+class Occupied(Unreachable):
+    """The robot does not fit at the goal."""
+
+
+class Trapped(ZappError):
+    """No route starts where the robot is, which says nothing about the goal."""

@@ -1,5 +1,6 @@
 """What the planner knows of the static world, for the controller to check its stops against."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,3 +22,19 @@ class Hazards:
     obstacles: Zonotope = field(default_factory=lambda: Zonotope.stack([]))
     hiding_places: Array = field(default_factory=lambda: np.zeros((0, 2)))
     stamp: float = 0.0
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """What binds the robot and nobody else, in the odometry frame.
+
+    Attributes:
+        barriers: a batch of the zones, drops and overhangs that a stop could meet. They shield from nobody.
+        speed_limit: m/s.
+    """
+
+    barriers: Zonotope = field(default_factory=lambda: Zonotope.stack([]))
+    speed_limit: float = math.inf
+
+    def __bool__(self) -> bool:
+        return len(self.barriers.center) > 0 or self.speed_limit < math.inf

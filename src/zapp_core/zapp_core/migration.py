@@ -28,7 +28,13 @@ RETIRED = (
 """The parameters that only version 1 has."""
 
 MAX_JERK = "planner.max_jerk"
-"""The parameter that only version 2 has."""
+"""The parameter of version 2 whose default does not suit every robot of version 1."""
+
+ADDED = (
+    *(MAX_JERK, "robot.height", "controller.progress_timeout", "controller.time_limit"),
+    *("nav2.waypoint_pause", "frames.camera", "zones.", "cloud.", "dock."),
+)
+"""The beginnings of the names that only version 2 has."""
 
 POINT_ROBOT_JERK = 100.0
 """A jerk limit that does not slow the paper's point robot, m/s^3."""

@@ -7,11 +7,14 @@ from typing import Literal
 from zapp_core.errors import InputError
 from zapp_core.interface_settings import (
     AdapterSettings,
+    CloudSettings,
+    DockSettings,
     FrameSettings,
     MapSettings,
     Nav2Settings,
     RecordSettings,
     ScanSettings,
+    ZoneSettings,
 )
 from zapp_core.schema import option
 
@@ -32,6 +35,7 @@ class RobotSettings:
     center: tuple[float, float] = option((0.0, 0.0), "The footprint's centre in the base frame, m.", -5, 5)
     min_turning_radius: float = option(1.0, "Of the middle of the rear axle, m, for `ackermann`.", 0.05, 20)
     faces_travel: bool = option(True, "A `holonomic` base without `limits_per_axis` faces where it goes.")
+    height: float = option(1.8, "With its load, m. Points above it are no obstacles.", 0.05, 5)
 
 
 @dataclass(frozen=True)
@@ -125,6 +129,13 @@ class ControllerSettings:
         100.0, "The speed not to exceed, m/s; 0 stops. It may be set at any time.", 0, 100
     )
     autostart: bool = option(True, "Start in the lifecycle state `active`, and not in `unconfigured`.")
+    progress_timeout: float = option(
+        300.0,
+        "Abort one of ZAPP's actions when the robot is held in one place this long, s; 0 waits.",
+        0,
+        1e6,
+    )
+    time_limit: float = option(0.0, "Abort one when it has taken this long in all, s; 0 is no limit.", 0, 1e6)
 
 
 @dataclass(frozen=True)
@@ -143,6 +154,9 @@ class Settings:
     record: RecordSettings = field(default_factory=RecordSettings)
     safety: SafetySettings = SafetySettings()
     nav2: Nav2Settings = field(default_factory=Nav2Settings)
+    zones: ZoneSettings = field(default_factory=ZoneSettings)
+    cloud: CloudSettings = field(default_factory=CloudSettings)
+    dock: DockSettings = field(default_factory=DockSettings)
 
     def __post_init__(self) -> None:
         planner = self.planner

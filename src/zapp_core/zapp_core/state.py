@@ -103,6 +103,10 @@ class Cause(StrEnum):
     STALLED = "stalled"
     ON_BOARD = "on_board"
     PAUSED = "paused"
+    STALE_CLOUD = "stale_cloud"
+    KEEP_OUT = "keep_out"
+    DOCK = "dock"
+    TIMEOUT = "timeout"
 
     def because(self, detail: str) -> str:
         return f"{self}: {detail}"

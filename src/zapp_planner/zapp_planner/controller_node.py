@@ -1,29 +1,35 @@
 """The controller node: goals, `trajectory`, `odom` and `tracks` in, `cmd_vel` and `status` out."""
 
-import importlib.util
 import math
 import sys
 import time
 from dataclasses import replace
 
+from geometry_msgs.msg import PoseStamped
 from rclpy.duration import Duration
 from std_msgs.msg import Empty
 
+from zapp_core.behaviors import Behavior, Motion, Phase
+from zapp_core.dock_file import read_docks
+from zapp_core.geometry import Pose, compose
 from zapp_core.hazards import Hazards
-from zapp_core.optional import optional_imports
 from zapp_core.state import Cause, Command, Goal, RobotState, Status
 from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_msgs.action import Navigate
+from zapp_planner.control.behaviors import Behaviors
 from zapp_planner.control.controller import Controller
-from zapp_ros import topics
+from zapp_ros import nav2, topics
 from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.motion import write_motion
 from zapp_ros.convert.robot import write_command, write_estimate, write_status
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.goals import Goals
 from zapp_ros.last_command import InheritedCommand
 from zapp_ros.lifecycle import ManagedNode
+from zapp_ros.nav2.lifecycle import keep_bond, serve_as_manager
+from zapp_ros.nav2.under_navigator import UnderNavigator
 from zapp_ros.navigate import Action
 from zapp_ros.process import run_node
 from zapp_ros.speed_limits import SpeedLimits
@@ -38,6 +44,7 @@ FIRST_PLAN_WAIT = 1.0
 
 _STANDSTILL = Command((0.0, 0.0, 0.0), Status.IDLE)
 _INACTIVE = Cause.PAUSED.because("the controller is not active; its lifecycle services activate it")
+_NEAR_DOCK = (Phase.DETECTING, Phase.APPROACHING, Phase.RETRYING)
 _ORDINARY = (
     Cause.SURPRISE,
     Cause.CROWDED,
@@ -46,6 +53,9 @@ _ORDINARY = (
     Cause.GOAL,
     Cause.ON_BOARD,
     Cause.PAUSED,
+    Cause.KEEP_OUT,
+    Cause.DOCK,
+    Cause.TIMEOUT,
 )
 """Causes that call for no repair, and so are only warnings."""
 
@@ -58,6 +68,13 @@ class ControllerNode(ManagedNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._controller = Controller(self.settings)
+        self._behaviors = Behaviors(self.settings, self._controller)
+        self._behaviors.resume(self.memory.recall("docked"))
+        self._motion: Motion | None = None
+        self._motions = self.advertise(topics.MOTION)
+        self._motions.publish(write_motion(None, write_header(0.0, "")))
+        if self.settings.dock.database:
+            read_docks(self.settings.dock.database)  # a slip in it shows now, and not with a flat battery
         self._command = _STANDSTILL
         self._logged = (Status.IDLE, "")
         self._quiet_until = 0.0
@@ -65,7 +82,7 @@ class ControllerNode(ManagedNode):
         self._clock_checked = time.monotonic()
         self._unclocked: Command | None = None
         self._clock_logged = self._miswired = ""
-        self._commands = self.advertise(topics.cmd_vel(self.settings))
+        self._commands = self.advertise(self.command_topic)
         self._statuses = self.advertise(topics.STATUS)
         self._replans = self.advertise(topics.REPLAN)
         self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
@@ -77,11 +94,16 @@ class ControllerNode(ManagedNode):
         self._planner_ready = False
         self.receive_odom(self._on_odom)
         self.receive(topics.HAZARDS, self._on_hazards)
+        self.receive(topics.RESTRICTIONS, self._controller.observe_restrictions)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.people(self.settings), self._on_tracks)
-        nav2 = self._serve_nav2()
-        self._goals = Goals(self, self._on_goal, nav2)
-        self._speed_limits = SpeedLimits(self, self._on_speed_limit, bool(nav2))
+        self.listen(topics.DETECTED_DOCK, self._on_detection)
+        actions = self._serve_nav2()
+        self._goals = Goals(self, self._on_job, actions)
+        self._under_nav2 = (
+            UnderNavigator(self, self._goals) if self.settings.nav2.role == "controller" else None
+        )
+        self._speed_limits = SpeedLimits(self, self._on_speed_limit, bool(actions))
         self._view = ControllerView(self, lambda: self._controller.checked_stop(self.now()))
         self._timer = self.create_timer(1 / self.settings.controller.rate, self._on_timer)
         self._clock_timer = self.create_steady_timer(1 / self.settings.controller.rate, self._check_clock)
@@ -127,12 +149,16 @@ class ControllerNode(ManagedNode):
             self.executor.spin_once(0.002)
 
     def _serve_nav2(self) -> tuple[Action, ...]:
-        """Nav2's actions for `nav2.role`. Only the role that would be of no use without them demands them."""
-        role = self.settings.nav2.role
-        if role == "none" or (role == "navigator" and importlib.util.find_spec("nav2_msgs") is None):
+        """Answer as the servers that `nav2.role` stands for. Returns their actions that move the robot."""
+        role, is_served = self.settings.nav2.role, nav2.is_served(self.settings)
+        if role == "navigator":
+            serve_as_manager(self, is_served)
+        if role != "none" and not self.settings.controller.autostart:
+            keep_bond(self, self.get_name(), lambda: self.active)
+        if not is_served:
             return ()
-        with optional_imports("nav2.role 'controller'"):
-            from zapp_ros.nav2 import actions
+        from zapp_ros.nav2 import actions
+
         if role == "navigator":
             self.report_state_as("bt_navigator", lambda: self._planner_ready)
         return actions.NAVIGATOR if role == "navigator" else actions.CONTROLLER
@@ -142,11 +168,39 @@ class ControllerNode(ManagedNode):
         self._controller.set_speed_limit(limit)
         self._replans.publish(Empty())
 
-    def _on_goal(self, goal: Goal | None) -> None:
-        self._controller.set_goal(goal)
+    def _on_job(self, goal: Goal | None, behavior: Behavior | None) -> None:
+        self.inbox.forget(topics.DETECTED_DOCK.name)
+        self._behaviors.has_detector = (
+            self.count_publishers(self.resolve_topic_name(topics.DETECTED_DOCK.name)) > 0
+        )
+        self._behaviors.begin(goal, behavior)
+        self._share_motion()
         if self._logged[0] in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
             self._quiet_until = self.now() + FIRST_PLAN_WAIT
         self._replans.publish(Empty())
+
+    def _on_detection(self, message: PoseStamped) -> None:
+        """Only a robot that is docking reads one, so a faulty detector holds up nothing else."""
+
+        def use(pose: Pose) -> None:
+            assert dock is not None
+            dock.observe(compose(pose, (0.0, 0.0, math.pi * (dock.given.gear < 0))))
+
+        if (
+            (dock := self._behaviors.dock)
+            and self._behaviors.state.phase in _NEAR_DOCK
+            and self._behaviors.has_task
+        ):
+            self.inbox.deliver(topics.DETECTED_DOCK, message, use)
+
+    def _share_motion(self) -> None:
+        self.memory.store("docked", self._behaviors.docked)
+        if (motion := self._behaviors.motion) != self._motion:
+            self._motions.publish(write_motion(motion, write_header(self.now(), self.frames.odom)))
+            if not (motion and self._motion and motion.id == self._motion.id):
+                self._quiet_until = self.now() + FIRST_PLAN_WAIT
+                self._replans.publish(Empty())
+            self._motion = motion
 
     def _on_odom(self, state: RobotState) -> None:
         self._controller.observe_odom(self.now(), state)
@@ -177,21 +231,26 @@ class ControllerNode(ManagedNode):
 
     def _on_timer(self) -> None:
         self._goals.take_cancellation()
+        if self._under_nav2:
+            self._under_nav2.drop_orphan()
         self._controller.place_map(self._goals.locate_fixed_frame())
-        command = self._controller.command(self.now())
+        if self._behaviors.dock and (dock := self._goals.dock):
+            self._behaviors.dock.given = dock
+        command = self._behaviors.command(self.now())
         if command.reason.startswith(Cause.STALLED) and self._unheard:
             command = replace(command, reason=self._unheard)
         elif not command.reason:  # a robot at rest still says why it would not move
             reasons = ["" if self.active else _INACTIVE, *self.inbox.faults.values(), self._miswired]
-            if self.settled and not self._controller.has_task:
+            if self.settled and not self._behaviors.has_task:
                 reasons += [*self._controller.missing_inputs(self.now()), self._planner_reason]
             command = replace(command, reason=next(filter(None, reasons), ""))
         self._clock_watch.observe(self.get_clock().now().nanoseconds, time.monotonic())
         self._command = command
         self._send(command)
+        self._share_motion()
         self._log_change(command)
         goal = self._goals.placed
-        self._goals.report(command)
+        self._goals.report(command, self._behaviors.state)
         self._view.show(command, goal)
 
     def _check_clock(self) -> None:
@@ -225,7 +284,7 @@ class ControllerNode(ManagedNode):
     def _send(self, command: Command) -> None:
         header = write_header(self.now(), self.frames.base)
         options = self.settings.controller
-        busy = self._controller.has_task and command.status != Status.REFUSED
+        busy = self._behaviors.has_task and command.status != Status.REFUSED
         yields = options.silent_when_idle or not self.active
         if busy and any(command.twist):
             self._inherited.supersede()

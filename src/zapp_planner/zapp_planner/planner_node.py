@@ -7,7 +7,12 @@ import numpy as np
 from std_msgs.msg import Float64
 
 from zapp_core.arrays import Array
+from zapp_core.arrival_time import free_time
+from zapp_core.behaviors import Motion
+from zapp_core.cloud import Cloud
+from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.maps.smoothing import arc_lengths, resample
 from zapp_core.prediction import Prediction
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
@@ -16,29 +21,36 @@ from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import WaypointProgress
 from zapp_planner.mpc.visible_tubes import tube_fans
 from zapp_planner.stage import PlannerStage
-from zapp_ros import topics
+from zapp_ros import nav2, topics
+from zapp_ros.cloud_source import CloudSource
 from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.motion import write_restrictions
 from zapp_ros.convert.paths import write_local_plan, write_route
 from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.convert.world import write_hazards, write_obstacles
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.inbox import Anchor
 from zapp_ros.last_command import Backstop
-from zapp_ros.map_source import serve_map_file
+from zapp_ros.map_source import serve_map_file, serve_map_loading
 from zapp_ros.node import ZappNode
 from zapp_ros.process import run_node
 from zapp_ros.remembered_topic import RememberedTopic
 from zapp_ros.scan_source import ScanSource
 from zapp_ros.view import MarkerView
 from zapp_ros.view.world_view import WorldView
+from zapp_ros.view.zone_view import ZoneView
 from zapp_ros.wiring import WIRING_PERIOD
+from zapp_ros.zone_source import ZoneSource
 
 _STORING_PERIOD = 0.4
 """The least time between two copies of the lidars' returns for a restart, s."""
 
 _ROUTE_PERIOD = 0.45
 """The least time between two readings of the whole route, s."""
+
+_TIMING_STEP, _MOST_TIMING_STEPS, _LONGEST_TIME = 0.25, 1000, 1e6
+"""A route is timed in steps of this length, m, or in this many, and takes at most this long, s."""
 
 _NO_WALLS = Cause.WIRING.because("there is no lidar, 'map' or 'obstacles', so the robot knows of no wall")
 
@@ -55,6 +67,7 @@ class PlannerNode(ZappNode):
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
+        self._restrictions, self._was_restricted = self.advertise(topics.RESTRICTIONS), True
         self._scan_obstacles = self.advertise(topics.SCAN_OBSTACLES)
         self._local_plans, self._routes = self.advertise(topics.LOCAL_PLAN), self.advertise(topics.ROUTE)
         self._route: Array = np.zeros((0, 2))
@@ -63,15 +76,22 @@ class PlannerNode(ZappNode):
         self.receive_odom(self._on_odom)
         self.receive(topics.ESTIMATE, self._planner.observe_estimate)
         self._scans = ScanSource(self, self._world.scans.observe)
+        self._clouds = CloudSource(self, self._on_cloud)
+        serves_nav2 = nav2.is_served(self.settings)
+        self._zones = ZoneSource(self, self._on_zones, serves_nav2)
         self._obstacles = RememberedTopic(self, topics.OBSTACLES, self._on_obstacles)
         self._map = RememberedTopic(self, topics.MAP, self._on_map)
         self._errand: Errand | None = None
         self._progress, self._passed = WaypointProgress(), self.advertise(topics.WAYPOINTS_PASSED)
         self.listen(topics.WAYPOINT_PROGRESS, self._on_progress)
         self.keep(topics.GOAL, self._on_goal)
+        self.receive(topics.MOTION, self._on_motion)
         self.listen(topics.SPEED_LIMIT, self._on_speed_limit)
         self.receive(topics.PREDICTION, self._on_prediction)
         self._view, self._walls = MarkerView(self, self._tubes, self._near), WorldView(self)
+        self._zone_view = ZoneView(self, self._zones)
+        if serves_nav2:
+            self._serve_nav2()
         self._backstop = Backstop(self)
         self._returns_stored = -math.inf
         self._look_for_map_server()
@@ -81,6 +101,9 @@ class PlannerNode(ZappNode):
         super().resume()
         if returns := self.memory.recall("lidar returns"):
             self._world.scans.memory.load(returns)
+        if voxels := self.memory.recall("voxels"):
+            self._world.clouds.memory.load(voxels)
+        self._zones.resume()
         self._obstacles.recall()
         recalled = self._map.recall()
         if self.settings.map.file and recalled is None:
@@ -115,11 +138,12 @@ class PlannerNode(ZappNode):
         self._planner.reset()
         self._scans.roll.reset()
         self.memory.store("lidar returns", None)
+        self.memory.store("voxels", None)
         self._returns_stored = -math.inf
 
     @property
     def _knows_no_wall(self) -> bool:
-        return not (self._has_map or self._has_obstacles or self._scans.roll)
+        return not (self._has_map or self._has_obstacles or self._scans.roll or self.settings.cloud.topics)
 
     def _awaited_inputs(self) -> list[str]:
         """A reason for each source of walls that the robot is meant to have, and that does not send."""
@@ -127,7 +151,29 @@ class PlannerNode(ZappNode):
         if not self._has_map and (self.settings.map.required or self._map_is_advertised):
             sign = "map.required is set" if self.settings.map.required else "it has had a publisher"
             awaited.append(Cause.WIRING.because(f"nothing has come on 'map', and {sign}"))
-        return awaited + self._scans.roll.absent(self.now())
+        return awaited + self._scans.roll.absent(self.now()) + self._clouds.absent() + self._zones.absent()
+
+    def _objection(self) -> str:
+        """Why no plan can be made, whatever the prediction; empty if one can."""
+        self.inbox.refresh()  # so that the goal and the map are placed with the same transform
+        return next(iter([*self.inbox.faults.values(), *self._awaited_inputs()]), "")
+
+    def _serve_nav2(self) -> None:
+        from zapp_ros.nav2.costmaps import Costmaps
+        from zapp_ros.nav2.path_server import PathServer
+
+        routes = self._planner.global_planner
+
+        def search(places: Array) -> Array:
+            if objection := self._objection():
+                raise InputError(objection)
+            return routes.way_through(places)
+
+        Costmaps(self, lambda chosen, pose: self._world.forget(chosen, self.now(), pose), routes.clearances)
+        if self.settings.nav2.role == "navigator":
+            self._path_server = PathServer(self, search)
+        if self.settings.map.file:
+            serve_map_loading(self, self._on_map)
 
     def _look_for_map_server(self) -> None:
         self._map_is_advertised |= self.count_publishers(self.resolve_topic_name(topics.MAP.name)) > 0
@@ -141,6 +187,20 @@ class PlannerNode(ZappNode):
     def _on_map(self, grid: OccupancyMap, anchor: Anchor) -> None:
         self._world.set_map(grid, anchor.pose)
         self._has_map = True
+
+    def _on_zones(self) -> None:
+        source, zones = self._zones, self._world.zones
+        if source.keep_out:
+            zones.set_keep_out(source.keep_out.grid, source.keep_out.anchor.pose)
+        if source.speed:
+            zones.set_speed(source.speed.grid, source.speed.anchor.pose, source.scale)
+
+    def _on_cloud(self, cloud: Cloud, arrived: float) -> None:
+        self._world.clouds.sensors.observe(cloud, arrived)
+        self._planner.digest_clouds(arrived)
+
+    def _on_motion(self, motion: Motion | None) -> None:
+        self._planner.motion = motion
 
     def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
         before, self._errand = self._errand, given and given.placed(anchor.pose)
@@ -170,9 +230,7 @@ class PlannerNode(ZappNode):
             self._view.state = state
 
     def _on_prediction(self, prediction: Prediction) -> None:
-        self.inbox.refresh()  # so that the goal and the map are placed with the same transform
-        reason = next(iter([*self.inbox.faults.values(), *self._awaited_inputs()]), "")
-        now = self.now()
+        reason, now = self._objection(), self.now()
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
         )
@@ -182,6 +240,10 @@ class PlannerNode(ZappNode):
         if self.memory.lasts and now - self._returns_stored >= _STORING_PERIOD:
             self._returns_stored = now
             self.memory.store("lidar returns", self._world.scans.memory.dump())
+            if self.settings.cloud.topics and (state := self.frames.odometry.newest):
+                self.memory.store(
+                    "voxels", self._world.clouds.memory.dump(state.pose[:2], self.settings.cloud.range)
+                )
 
     def _share_scan_obstacles(self, now: float) -> None:
         """Publish what the lidars remember. It follows the plan, so as not to delay it."""
@@ -194,6 +256,12 @@ class PlannerNode(ZappNode):
         if trajectory.drivable and self.settings.checks_stop:
             for hazards in self._planner.hazards:
                 self._hazards.publish(write_hazards(hazards, self.frames.odom))
+        if trajectory.drivable and (self._planner.restrictions or self._was_restricted):
+            self._was_restricted, header = (
+                bool(self._planner.restrictions),
+                write_header(self.now(), self.frames.odom),
+            )
+            self._restrictions.publish(write_restrictions(self._planner.restrictions, header))
         self._trajectories.publish(
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )
@@ -205,14 +273,25 @@ class PlannerNode(ZappNode):
     def _share_route(self, trajectory: Trajectory) -> None:
         """Read the whole route, if anybody wants it. Without a plan to drive there is none."""
         now, state, goal = self.now(), self.frames.odometry.newest, trajectory.goal
-        if not (trajectory.drivable and goal and state and state.is_valid):
+        if not (trajectory.drivable and goal and state and state.is_valid) or self._planner.motion:
             changed, self._route, self._routed = len(self._route) > 0, np.zeros((0, 2)), -math.inf
         elif changed := abs(now - self._routed) >= _ROUTE_PERIOD and bool(
             self._view.is_watched or self._routes.get_subscription_count()
         ):
             self._route, self._routed = self._planner.global_planner.whole(state.pose, goal), now
         if changed and self._routes.get_subscription_count():
-            self._routes.publish(write_route(self._route, write_header(now, self.frames.odom)))
+            self._routes.publish(
+                write_route(self._route, write_header(now, self.frames.odom), self._free_time())
+            )
+
+    def _free_time(self) -> float:
+        """The seconds that the route takes on empty floor, under the limits in force."""
+        if not (len(self._route) and (state := self.frames.odometry.newest)):
+            return 0.0
+        length = float(arc_lengths(self._route)[-1])
+        points = resample(self._route, max(_TIMING_STEP, length / _MOST_TIMING_STEPS))
+        limits = np.minimum(self._world.zones.speed_limits(points), self._planner.speed_limit or math.inf)
+        return min(free_time(points, limits, state.pose, self.settings.robot), _LONGEST_TIME)
 
     def _tubes(self, prediction: Prediction, step: float, rays: int) -> tuple[Array, Array]:
         return tube_fans(prediction, self.settings, self._world.walls(prediction.ego_path[0]), step, rays)

@@ -10,7 +10,10 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.base_estimate import BaseEstimate
-from zapp_core.hazards import Hazards
+from zapp_core.behaviors import Motion
+from zapp_core.depth.cloud_scan import CloudScan
+from zapp_core.errors import Trapped, Unreachable
+from zapp_core.hazards import Hazards, Restrictions
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
@@ -20,7 +23,7 @@ from zapp_core.settings import Settings
 from zapp_core.state import Cause, Goal, RobotState
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
-from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.mapping.surroundings import Surroundings, joined
 from zapp_planner.mpc.costs.time_to_go import Line
 from zapp_planner.mpc.dynamics.controls import shifted_controls
 from zapp_planner.mpc.facing import yaws_along
@@ -35,9 +38,10 @@ from zapp_planner.mpc.tubes import clip_people, ends_at_walls, heedless_paths, p
 from zapp_planner.progress import ProgressChecker
 from zapp_planner.routing.global_planner import GlobalPlanner
 from zapp_planner.routing.route import Route
-from zapp_planner.routing.router import Trapped, Unreachable
 from zapp_planner.routing.skid import Skid
 from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.tubes import Tubes
+from zapp_planner.supervisor import Supervisor
 from zapp_planner.warm_up import warm_up_mapping, warm_up_routing
 
 _SHARING_PERIOD = 0.4
@@ -56,18 +60,23 @@ class PlannerStage:
         surroundings: takes the map, the obstacles and the scans.
         global_planner: takes a path or waypoints.
         hazards: what the controller needs to check the stops along the newest plan, in order of time.
+        restrictions: what else binds the controller along it.
+        motion: one that the controller drives itself. It is watched over, in place of planning to the goal.
         speed_limit: the next plan slows to this, m/s.
     """
 
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._latency = settings, latency
         self._lead = latency + settings.robot.delay
+        self._reaction_time = self._lead + 1 / settings.controller.rate
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
         self._solver = make_solver(settings.planner)
         self._forecast = Forecast(self._model, 1 / settings.controller.rate)
         self.surroundings = Surroundings(settings)
         self.global_planner = GlobalPlanner(settings, self.surroundings)
+        self.supervisor = Supervisor(settings, self.surroundings)
+        self.motion: Motion | None = None
         self._goal: Goal | None = None
         self._skid = Skid()
         self.speed_limit = settings.controller.speed_limit
@@ -79,6 +88,8 @@ class PlannerStage:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
         self.hazards: list[Hazards] = []
+        self.restrictions = Restrictions()
+        self._people: Prediction | None = None
         self.surroundings.reset()
         self.global_planner.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
@@ -88,6 +99,7 @@ class PlannerStage:
         self._previous: tuple[float, Array] | None = None
         self._progress, self._planned = ProgressChecker(), math.inf
         self._trip: int | None = None
+        self._zone_speed = math.inf
         self._shared = -math.inf
 
     def set_goal(self, goal: Goal | None) -> None:
@@ -111,47 +123,55 @@ class PlannerStage:
             if not self._earlier or estimate.state.stamp > self._earlier[-1].stamp:
                 self._earlier.append(estimate.state)
 
+    def digest_clouds(self, now: float) -> list[CloudScan]:
+        """Take in the clouds that have come. Returns them as planar scans, in which people can be found."""
+        return self.surroundings.digest_clouds(now, self._odometry, self._people)
+
+    def look(self, now: float, prediction: Prediction) -> str:
+        """Take in the scans that have come. Returns why the inputs allow no plan, or nothing."""
+        if fault := input_fault(now, self._state, prediction, self._settings.controller):
+            return fault
+        world = self.surroundings
+        world.digest_scans(now, self._odometry, prediction)
+        return world.clouds.sensors.doubt(now) or world.scans.scanners.doubt(now)
+
     def plan(self, now: float, prediction: Prediction) -> Trajectory:
         """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
         started = time.perf_counter()
-        if self._goal is None:
-            return self.halt(now, "", PlanStatus.IDLE)
         goal, state, world = self._goal, self._state, self.surroundings
-        if fault := input_fault(now, state, prediction, self._settings.controller):
-            return self.halt(now, fault)
-        assert state is not None
-        if goal.id != self._trip:
+        self._people = prediction
+        if goal is None and self.motion is None:
+            return self.halt(now, "", PlanStatus.IDLE)
+        if goal and goal.id != self._trip:
             self._trip = goal.id
             world.remember_since(now)
-        world.digest_scans(now, self._odometry, prediction)
-        if doubt := world.scans.scanners.doubt(now):
+        if doubt := self.look(now, prediction):
             return self.halt(now, doubt)
+        assert state is not None
         start = self._forecast.advance(self._newest(state), max(now, prediction.stamp) + self._lead)
         world.open_walls(prediction)
         walls = world.walls(start.pose[:2]) if self._model.inner_radius else NO_WALLS
         world.observe_people(self._odometry, prediction, walls)
-        goal = self._skid.aim(goal, state.pose)
-        try:
-            route = self._route(now, start, goal)
-        except Unreachable as error:
-            return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
-        except Trapped as error:
-            return self.halt(now, Cause.BLOCKED.because(str(error)))
-        problem = self._describe(start, goal, route, prediction, walls)
-        judged = solve_in_sight(problem, start, self.surroundings, partial(self._solve, start=start.stamp))
-        if isinstance(judged, str):
-            return self.halt(now, judged)
-        if self._settings.checks_stop:
-            self.hazards = self._hazards(problem, judged, start.stamp)
-        judged = replace(judged, reason=judged.reason or route.reason)
-        trajectory = self._publish(problem, judged, prediction.stamp, start.stamp)
-        return replace(trajectory, goal=goal, solve_time=time.perf_counter() - started)
+        world.zones.locate(start.pose)
+        if self.motion:
+            trajectory = self._supervise(self.motion, start, prediction)
+        else:
+            assert goal is not None
+            trajectory = self._plan_to(self._skid.aim(goal, state.pose), now, start, prediction, walls)
+        return (
+            replace(trajectory, solve_time=time.perf_counter() - started)
+            if trajectory.drivable
+            else trajectory
+        )
 
     def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
         """A trajectory that tells the controller to brake."""
         self._expect(now + self._lead, None)
+        goal = (
+            Goal(self.motion.target[:2], self.motion.target[2], self.motion.id) if self.motion else self._goal
+        )
         return Trajectory(
-            now, now + self._lead, self._robot.step, status, reason, self._goal, pending=self._pending()
+            now, now + self._lead, self._robot.step, status, reason, goal, pending=self._pending()
         )
 
     def scan_obstacles(self, now: float) -> Zonotope | None:
@@ -161,6 +181,58 @@ class PlannerStage:
         self._shared = now
         return self.surroundings.remembered(self._state.pose[:2], self._settings.predictor.range + _SIGHT)
 
+    def _plan_to(
+        self, goal: Goal, now: float, start: RobotState, prediction: Prediction, walls: Walls
+    ) -> Trajectory:
+        world = self.surroundings
+        try:
+            route = self._route(now, start, goal)
+        except Unreachable as error:
+            return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
+        except Trapped as error:
+            return self.halt(now, Cause.BLOCKED.because(str(error)))
+        solids, barriers = world.solids(start.pose), world.barriers(start.pose)
+        obstacles = world.in_reach(joined(solids, barriers), start.pose)
+        problem = self._describe(start, goal, route, prediction, walls, obstacles)
+        judged = solve_in_sight(problem, start, world, partial(self._solve, start=start.stamp))
+        if isinstance(judged, str):
+            return self.halt(now, judged)
+        motion = ExpectedMotion(self._robot, judged.solution.states[0, :-1], start.stamp)
+        own_way = world.zones.approach_speed(motion.states[:, :2], self._holding_time)
+        direction = first_motion(problem, judged)[1]
+        near = world.in_reach(solids, start.pose) if len(barriers.center) else obstacles
+        self._brief_controller(motion, direction, near, barriers, min(self._zone_speed, own_way))
+        judged = replace(judged, reason=judged.reason or route.reason)
+        return replace(self._publish(problem, judged, prediction.stamp, start.stamp), goal=goal)
+
+    def _supervise(self, motion: Motion, start: RobotState, people: Prediction) -> Trajectory:
+        """What the controller is expected to do. Its goal is the pose up to which the motion is clear."""
+        way, robot = self.supervisor.clearway(motion, start.pose, people, self._holding_time), self._robot
+        speed = motion.gear * min(way.speed, robot.speed)
+        expected = ExpectedMotion.toward(robot, start, way.end, speed, self._settings)
+        solids = self.surroundings.in_reach(way.solids, start.pose)
+        self._brief_controller(expected, math.pi * (motion.gear < 0), solids, way.barriers, way.speed)
+        self._previous, self._progress = None, ProgressChecker()
+        states = expected.states[None]
+        trajectory = Trajectory(
+            people.stamp,
+            start.stamp,
+            robot.step,
+            PlanStatus.CLEAR,
+            way.reason,
+            Goal(way.end[:2], way.end[2], motion.id),
+            states[..., :3],
+            robot.twists(states),
+            nominal=states[0, :, :2],
+        )
+        self._expect(start.stamp, trajectory)
+        return trajectory
+
+    @property
+    def _holding_time(self) -> float:
+        """The longest for which the robot keeps a planned speed, s."""
+        return 1 / self._settings.planner.rate + self._robot.step
+
     def _route(self, now: float, start: RobotState, goal: Goal) -> Route:
         """The route, with the reason if the robot gets nowhere along it. Raises Unreachable or Trapped."""
         route, scans = self.global_planner.route(start, goal), self.surroundings.scans
@@ -168,14 +240,26 @@ class PlannerStage:
         if math.dist(start.pose[:2], goal.position) <= tolerance and not len(self._pending()):
             self._progress = ProgressChecker()
         elapsed = min(max(now - self._planned, 0.0), 2 / self._settings.planner.rate) * bool(self.speed_limit)
-        self._planned, speed = now, min(self._robot.speed, self.speed_limit or math.inf)
+        self._zone_speed = self._speed_for_zones(start, route)
+        self._planned, speed = now, min(self._robot.speed, self.speed_limit or math.inf, self._zone_speed)
         stuck = self._progress.reason(elapsed, start.pose, Line.of(route, start.pose[2], tolerance), speed)
         if stuck and closure is not None and scans.view.within_turn(scans.view.obstacles).any():
             stuck = Cause.UNSEEN.because("no way is open, unless over floor that no lidar has seen")
         return replace(route, reason=scans.slip.reason or route.reason or stuck)
 
+    def _speed_for_zones(self, start: RobotState, route: Route) -> float:
+        """The speed from which the robot slows in time, whether it keeps to the route or to its last plan."""
+        zones = self.surroundings.zones
+        if not zones:
+            return math.inf
+        ways = [np.vstack([start.pose[:2], route.points])]
+        if self._previous and start.stamp - self._previous[0] < self._settings.horizon / 4:
+            passed = math.ceil((start.stamp - self._previous[0]) / self._robot.step)
+            ways.append(np.vstack([start.pose[:2], self._previous[1][passed:, :2]]))
+        return min(zones.approach_speed(way, self._holding_time) for way in ways)
+
     def _pending(self) -> Array:
-        return self.global_planner.pending(self._goal) if self._goal else np.zeros((0, 2))
+        return self.global_planner.pending(self._goal) if self._goal and not self.motion else np.zeros((0, 2))
 
     def _newest(self, measured: RobotState) -> RobotState:
         estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
@@ -193,13 +277,21 @@ class PlannerStage:
         return first, second
 
     def _describe(
-        self, start: RobotState, goal: Goal, route: Route, prediction: Prediction, walls: Walls
+        self,
+        start: RobotState,
+        goal: Goal,
+        route: Route,
+        prediction: Prediction,
+        walls: Walls,
+        obstacles: Tubes,
     ) -> Problem:
         settings, state = self._settings, self._robot.state(start)
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
         problem = Problem(
             settings.planner,
-            self._robot.slowed_to(min(self.speed_limit, self.surroundings.scans.slip.speed_limit)),
+            self._robot.slowed_to(
+                min(self.speed_limit, self.surroundings.scans.slip.speed_limit, self._zone_speed)
+            ),
             state,
             self._accelerations(start),
             goal.position,
@@ -211,7 +303,7 @@ class PlannerStage:
             self.surroundings.bystanders.stood,
             reaction,
             weights,
-            self.surroundings.near(start.pose),
+            obstacles,
             walls,
             settings.checks_stop,
         )
@@ -225,24 +317,34 @@ class PlannerStage:
             problem = replace(problem, yaws=yaws)
         if not settings.checks_stop:
             return problem
-        reaction_time = self._lead + 1 / settings.controller.rate
+        reaction_time = self._reaction_time
         tracked = tracked_stop_reach(problem, expected[:, :2], settings)
         motion = ExpectedMotion(self._robot, expected, start.stamp)
         hidden = hidden_stop_reach(self.surroundings.hidden, motion, reaction_time, settings)
         return replace(problem, reach=np.concatenate([tracked, hidden]), reaction_time=reaction_time)
 
-    def _hazards(self, problem: Problem, judged: Judged, start: float) -> list[Hazards]:
-        """What the controller checks its stops against, for each list of tracks until the next plan."""
+    def _brief_controller(
+        self, motion: ExpectedMotion, direction: float, solids: Tubes, barriers: Zonotope, speed_limit: float
+    ) -> None:
+        """Set what the controller checks its stops against, for each list of tracks until the next plan.
+
+        Args:
+            direction: in which the robot sets off, in its own frame.
+        """
         settings, hidden = self._settings, self.surroundings.hidden
-        unslowed = replace(problem, robot=self._robot)  # the robot may still be above a new limit
-        obstacles = obstacles_in_reach(unslowed, settings)
-        blind = hidden.blind_side.places_toward(first_motion(problem, judged)[1])
-        motion = ExpectedMotion(self._robot, judged.solution.states[0, :-1], start)
-        span = 1 / settings.planner.rate + self._latency
-        return [
-            Hazards(obstacles, np.concatenate([places, blind]), until)
-            for until, places in hiding_places_until(hidden, motion, span, settings)
-        ]
+        x, y, yaw = motion.states[0, :3].tolist()
+        # The robot may still be above a new limit, so its top speed counts.
+        near = partial(obstacles_in_reach, robot=self._robot, pose=(x, y, yaw), reaction=self._reaction_time)
+        if len(barriers.center):
+            barriers = near(Tubes.still(barriers), settings=settings)
+        self.restrictions = Restrictions(barriers, speed_limit)
+        if settings.checks_stop:
+            obstacles, blind = near(solids, settings=settings), hidden.blind_side.places_toward(direction)
+            span = 1 / settings.planner.rate + self._latency
+            self.hazards = [
+                Hazards(obstacles, np.concatenate([places, blind]), until)
+                for until, places in hiding_places_until(hidden, motion, span, settings)
+            ]
 
     def _guess(self, state: Array, start: float) -> Array | None:
         """The last plan's controls from `start` on, unless it has run out."""
@@ -316,7 +418,8 @@ class PlannerStage:
         at_rest, route = RobotState(0.0, (0, 0, 0), (0, 0, 0)), Route(np.array([[0.0, 0.0], [9.0, 0.0]]))
         walls = Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),))
         self.surroundings.bystanders.observe(at_rest.pose, prediction, walls)
-        problem = self._describe(at_rest, Goal((9.0, 0.0)), route, prediction, walls)
+        nothing = self.surroundings.near(at_rest.pose)
+        problem = self._describe(at_rest, Goal((9.0, 0.0)), route, prediction, walls, nothing)
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))
         for _ in range(2):  # progress is measured from one cycle to the next

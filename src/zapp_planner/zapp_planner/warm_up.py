@@ -8,10 +8,12 @@ from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Goal
 from zapp_planner.mapping.boxes import split_into_boxes
+from zapp_planner.mapping.cloud_intake import warm_up_clouds
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
 from zapp_planner.mapping.occlusion.hiding_places import nearest_by_sector
 from zapp_planner.mapping.occlusion.line_of_sight import RAYS
 from zapp_planner.mapping.occlusion.lookout import Lookout
+from zapp_planner.mapping.zones import warm_up_zones
 from zapp_planner.routing.floor import PricedWorld
 from zapp_planner.routing.lattice.search import PoseSearch
 from zapp_planner.routing.search import Search
@@ -22,7 +24,10 @@ def warm_up_mapping(settings: Settings) -> None:
     load_kernel()
     squared_distances(np.ones((1, 1), bool), 1)
     split_into_boxes(np.zeros((1, 2), np.int64), np.ones((1, 1), bool), True)
+    if settings.cloud.topics:
+        warm_up_clouds(settings)
     if settings.checks_stop:
+        warm_up_zones(settings)
         hidden, wall = HiddenPeople(settings), np.ones((1, 4, 2))
         hidden.observe(Lookout(0.0, (0, 0, 0), (0, 0), np.ones(RAYS), np.zeros((0, 2))), wall, wall)
         nearest_by_sector(hidden.places(Look(0.0, (0, 0, 0), 0j, 0.0)), 0j)

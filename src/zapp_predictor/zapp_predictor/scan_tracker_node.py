@@ -1,7 +1,9 @@
-"""The scan tracker node: `odom`, `scan`, and any `map` and `tracks` in, `tracked_people` out."""
+"""The scan tracker node: `odom`, scans or clouds, and any `map` and `tracks` in, `tracked_people` out."""
 
 import sys
 
+from zapp_core.cloud import Cloud
+from zapp_core.depth.sensors import DepthSensors
 from zapp_core.errors import InputError
 from zapp_core.scan import Scan
 from zapp_core.state import RobotState
@@ -9,6 +11,7 @@ from zapp_core.timing import stamp_fault
 from zapp_core.tracks import TrackSet
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_ros import topics
+from zapp_ros.cloud_source import CloudSource
 from zapp_ros.convert.world import write_doubt, write_track_set
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.inbox import Inbox
@@ -35,6 +38,7 @@ class ScanTrackerNode(ZappNode):
         self.receive_odom(self._on_odom)
         self.receive(topics.TRACKS, lambda tracks: tracker.observe_tracks(self.now(), tracks))
         self._scans = ScanSource(self, self._on_scan)
+        self._depth, self._clouds = DepthSensors(self.settings), CloudSource(self, self._on_cloud)
         self.create_timer(1 / self.settings.controller.rate, self._publish_doubt)
 
     def health(self) -> Health:
@@ -48,6 +52,7 @@ class ScanTrackerNode(ZappNode):
 
     def on_reset(self) -> None:
         self._tracker.reset()
+        self._depth.reset()
         self._scans.roll.reset()
 
     def _on_odom(self, state: RobotState) -> None:
@@ -60,6 +65,14 @@ class ScanTrackerNode(ZappNode):
         if (people := self._tracker.update(arrived)) is not None and not self._doubt():
             self._newest = people
             self._people.publish(write_track_set(people, self.frames.odom))
+
+    def _on_cloud(self, cloud: Cloud, arrived: float) -> None:
+        self._depth.observe(cloud, arrived)
+        for sensor, sighting in self._depth.take(arrived, self.frames.odometry):
+            if (scan := sensor.scan(sighting)) and self._tracker.scanners.wants(scan):
+                self._on_scan(scan, arrived)
+            elif scan:
+                self._clouds.unwanted.add(cloud.source)
 
     def _doubt(self) -> str:
         now = self.now()

@@ -1,4 +1,4 @@
-"""The current goal, from whichever of `goal_pose`, `plan` and the actions spoke last."""
+"""The current job, from whichever of `goal_pose` and the actions spoke last."""
 
 import itertools
 import math
@@ -7,8 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from zapp_core.behaviors import Behavior, BehaviorState, Dock
 from zapp_core.geometry import Pose, compose, invert
-from zapp_core.state import Command, Goal, Status
+from zapp_core.state import Cause, Command, Goal, Status
 from zapp_msgs.action import Navigate
 from zapp_msgs.msg import WaypointProgress
 from zapp_ros import navigate, topics
@@ -16,43 +17,56 @@ from zapp_ros.convert.errand import Errand, write_errand
 from zapp_ros.convert.fields import write_header
 from zapp_ros.frames.placement import FrameError
 from zapp_ros.inbox import Anchor
+from zapp_ros.jobs import Job
 from zapp_ros.lifecycle import ManagedNode
 from zapp_ros.nav2.meaning import ProgressTimeout
+from zapp_ros.navigate import Action, Ending
 from zapp_ros.progress import ProgressMeter
-
-_WARNING_PERIOD = 10.0
 
 
 class Goals:
     """Latches the errand on `goal`, so that a restarted planner takes it up again.
 
     It goes there in the frame that it came in, and the planner follows that frame together with the map's.
-    `on_goal` is called with each new goal, in the odometry frame, and with None when there is none any more.
+    `on_job` is called with each new goal and behaviour, in the odometry frame, and with neither at their end.
 
     Attributes:
         placed: the goal in the odometry frame.
     """
 
     def __init__(
-        self, node: ManagedNode, on_goal: Callable[[Goal | None], None], nav2: Sequence[navigate.Action] = ()
+        self,
+        node: ManagedNode,
+        on_job: Callable[[Goal | None, Behavior | None], None],
+        nav2: Sequence[Action] = (),
     ) -> None:
-        self._node, self._on_goal, self._actions = node, on_goal, (*navigate.ACTIONS, *nav2)
+        self._node, self._on_job, self._actions = node, on_job, (*navigate.ACTIONS, *nav2)
         self.meter = ProgressMeter(node, along_route=bool(nav2))
-        self._timeout = ProgressTimeout(node.settings.nav2.progress_timeout)
+        self._timeout, self._time_limit = ProgressTimeout(0.0), math.inf
         self._ids = itertools.count(1)
+        self._job = Job()
         self._errand: Errand | None = None
         self._frame, self._running = "", False
-        self._canceled: tuple[Errand, str] | None = None
+        self._offered: tuple[Errand, str] | None = None
         self._fixed_frame: Pose = (0.0, 0.0, 0.0)
+        self._behavior = BehaviorState()
         self.placed: Goal | None = None
         self._publisher = node.advertise(topics.GOAL)
         self._progress, self._passed = node.advertise(topics.WAYPOINT_PROGRESS), 0
-        self._action = navigate.NavigateServer(node, self._actions, self._on_action)
+        self.server = navigate.NavigateServer(node, self._actions, self._on_action)
         node.listen(topics.WAYPOINTS_PASSED, self._on_passed)
         if node.settings.nav2.role != "controller":  # there, both topics are meant for Nav2's navigator
             self._keep_while_active(topics.GOAL_POSE, self._on_goal_pose)
             self._keep_while_active(topics.PLAN, self._on_plan)
         self._publish()
+
+    @property
+    def dock(self) -> Dock | None:
+        """The one that was asked for, in the odometry frame, if its frame can be placed."""
+        if isinstance(dock := self._job.behavior, Dock):
+            with suppress(FrameError):  # the planner reports that
+                return dock.placed(self._node.frames.floor_pose(self._frame))
+        return None
 
     def observe_planned(self, goal: Goal | None) -> None:
         """Note where the planner has placed the goal."""
@@ -71,41 +85,77 @@ class Goals:
         return self._fixed_frame
 
     def take_cancellation(self) -> None:
-        if self._action.cancel_requested:
-            self._canceled = (self._errand, self._frame) if self._errand else None
+        self.server.tick()
+        if self.server.cancel_requested:
             self.drop(Navigate.Result.CANCELED)
 
     def drop(self, outcome: str, reason: str = "") -> None:
-        """Give up the goal, and tell the action's client if it has one."""
-        self._action.end(outcome, reason)
+        """Give up the job, and tell the action's client if it has one."""
+        self._end(outcome, reason)
         self._timeout.reset()
         for action in self._actions:
-            self._node.inbox.forget(action.source.name)
-        self._errand = self.placed = None
+            self._node.inbox.forget(action.name)
+        self._clear()
         self._publish()
-        self._on_goal(None)
 
     def drop_all(self, reason: str) -> None:
-        """Give up the goal, and any that waits for its frame."""
+        """Give up the job, and any that waits for its frame."""
         self._forget_sources()
         self.drop(Navigate.Result.STOPPED, reason)
 
-    def report(self, command: Command) -> None:
+    def report(self, command: Command, behavior: BehaviorState) -> None:
         """Tell the action's client what the robot was just told."""
-        action, state = self._action.action, self._node.frames.odometry.newest
+        state, self._behavior = self._node.frames.odometry.newest, behavior
         self._running = command.status not in (Status.IDLE, Status.ARRIVED, Status.REFUSED)
-        if action is None:
+        if self.server.action is None:
             self._timeout.reset()
             return
         here = compose(invert(self._fixed_frame), state.pose)[:2] if state else (0.0, 0.0)
-        expired = action.times_out and self._timeout.has_expired(self._node.now(), here, command)
+        is_held = self._timeout.has_expired(self._node.now(), here, command)
         if command.status == Status.ARRIVED:
-            self._action.end(Navigate.Result.ARRIVED)
-        elif command.status == Status.REFUSED or expired:
-            self.drop(Navigate.Result.REFUSED, command.reason)
-        else:
-            left = len(self._errand.path) - self._passed if self._errand and self._errand.through else 0
-            self._action.report(self.meter.measure(command, self.placed, self._frame, left))
+            self._arrive()
+        elif command.status == Status.REFUSED or is_held:
+            self._fail(command.reason)
+        elif self.meter.elapsed > self._time_limit:
+            late = f"it was not done within {self._time_limit:g} s; {command.reason}"
+            self.drop(Navigate.Result.REFUSED, Cause.TIMEOUT.because(late.rstrip("; ")))
+        left = len(self._errand.path) - self._passed if self._errand and self._errand.through else 0
+        if self.server.action:
+            self.server.report(
+                self.meter.measure(command, self.placed, self._frame, left, behavior, self._job)
+            )
+
+    def _arrive(self) -> None:
+        stops, pause = self._job.round, self._node.settings.nav2.waypoint_pause
+        if stops is None or (stops.has_stayed(self._node.now(), pause) and not self._go_on()):
+            self._end(Navigate.Result.ARRIVED)
+
+    def _fail(self, reason: str) -> None:
+        if stops := self._job.round:
+            stops.missed[stops.index] = reason
+        if not self._go_on():
+            self.drop(
+                Navigate.Result.ARRIVED if stops and stops.has_reached_any else Navigate.Result.REFUSED,
+                reason,
+            )
+
+    def _go_on(self) -> bool:
+        """Set off for the next stop of a round. False when there is none."""
+        stops, action = self._job.round, self.server.action
+        if not (stops and action and stops.advance()):
+            return False
+        self._timeout.reset()
+        self._start(action, replace(self._job, errand=Errand(stops.goal)))
+        return True
+
+    def _end(self, outcome: str, reason: str = "") -> None:
+        missed = dict(self._job.round.missed) if self._job.round else {}
+        self.server.end(Ending(outcome, reason, self.meter.elapsed, self._behavior, missed))
+
+    def _clear(self) -> None:
+        self._job, self._behavior = Job(), BehaviorState()
+        self._errand = self.placed = None
+        self._on_job(None, None)
 
     def _keep_while_active(self, topic: topics.Lasting[Any], use: Callable[[Any, Anchor], None]) -> None:
         def on_message(message: Any) -> None:
@@ -116,21 +166,30 @@ class Goals:
 
         self._node.listen(topic, on_message)
 
-    def _on_action(self, action: navigate.Action, message: Any) -> None:
+    def _on_action(self, action: Action, job: Job) -> None:
         self._forget_sources()
-        errand = action.source.read(message)
-        is_repeated = self._running and self._has_goal_of(errand, message.header.frame_id)
-        if action.updates and is_repeated and self._errand:  # a new way to the running goal
-            self._errand = replace(errand, goal=self._errand.goal)
+        errand, settings = job.errand, self._node.settings
+        is_repeated = self._running and errand and self._has_goal_of(errand, job.header.frame_id)
+        if action.updates and is_repeated and errand and self._errand and not self._job.behavior:
+            self._errand = replace(errand, goal=self._errand.goal)  # a new way to the running goal
+            self._job = job
             self._publish()
             return
         self.meter.begin()
+        allowance = (
+            settings.nav2.progress_timeout if action.is_nav2s else settings.controller.progress_timeout
+        )
         if not (action.updates or is_repeated):  # a stream of paths, or of one goal, is one attempt
             self._timeout.reset()
-        if self._errand is not None:  # the old goal is over, even if the new one cannot be placed yet
-            self._errand = self.placed = None
-            self._on_goal(None)
-        self._node.inbox.keep(action.source, message, self._begin)
+        self._timeout.allowance = allowance
+        self._time_limit = job.time_limit if action.is_nav2s else settings.controller.time_limit or math.inf
+        self._start(action, job)
+
+    def _start(self, action: Action, job: Job) -> None:
+        self._clear()  # the old job is over, even if the new one cannot be placed yet
+        self._job = replace(job, behavior=None)
+        source: topics.Lasting[Any] = replace(topics.GOAL_POSE, name=action.name, read=lambda job: job)
+        self._node.inbox.keep(source, job, self._begin)
         if self._errand is None:
             self._publish()
 
@@ -142,60 +201,64 @@ class Goals:
         return errand.goal.is_near(current.goal, limits.goal_tolerance, limits.heading_tolerance)
 
     def _on_goal_pose(self, errand: Errand, anchor: Anchor) -> None:
-        self._action.end(Navigate.Result.PREEMPTED, "a new goal came on 'goal_pose'")
-        self._begin(errand, anchor)
+        self._end(Navigate.Result.PREEMPTED, "a new goal came on 'goal_pose'")
+        self._begin(Job(errand=errand), anchor)
 
-    def _on_plan(self, errand: Errand | None, anchor: Anchor) -> None:
+    def _on_plan(self, path: Errand | None, anchor: Anchor) -> None:
+        """A path is the way to the present goal, or to the next, if it ends there. It sets off no robot."""
         self._node.inbox.forget(topics.PLAN.name)
-        if errand is None:
-            self._canceled = None
-            if self._errand and not self._errand.through:
-                self._errand = Errand(self._errand.goal)
+        self._offered = self._in_lasting_frame(path, anchor) if path else None
+        if self._errand and self._running and self._take_offered_path():
             self._publish()
-            return
-        end, current = errand.placed(anchor.pose).goal.position, self._placed(self._errand, self._frame)
-        if current and self._ends_at(current, end):
-            self._hold(replace(errand, goal=current.placed(invert(anchor.pose)).goal), anchor)
-        elif self._canceled and self._ends_at(self._placed(*self._canceled), end):
-            message = "the path on 'plan' leads to the goal that was canceled, and is ignored"
-            self._node.get_logger().warning(message, throttle_duration_sec=_WARNING_PERIOD)
-        else:
-            self._action.end(Navigate.Result.PREEMPTED, "a path to another goal came on 'plan'")
-            self._begin(errand, anchor)
+        elif path is None and self._errand and not self._errand.through:
+            self._errand = Errand(self._errand.goal)
+            self._publish()
+
+    def _take_offered_path(self) -> bool:
+        if not (self._offered and self._errand):
+            return False
+        locate, (path, frame) = self._node.frames.floor_pose, self._offered
+        try:
+            goal = self._errand.goal.placed(compose(invert(locate(frame)), locate(self._frame)))
+        except FrameError:
+            return False
+        if math.dist(goal.position, path.goal.position) > self._node.settings.controller.goal_tolerance:
+            return False
+        if frame != self._frame and self._job.behavior:  # a dock stays in the frame that it came in
+            return False
+        self._errand, self._frame, self._offered = replace(path, goal=goal), frame, None
+        return True
 
     def _on_passed(self, progress: WaypointProgress) -> None:
         if self._errand and progress.goal_id == self._errand.goal.id and progress.passed > self._passed:
             self._passed = min(progress.passed, max(len(self._errand.path) - 1, 0))
             self._publish_progress()
 
-    def _ends_at(self, errand: Errand | None, position: Sequence[float]) -> bool:
-        tolerance = self._node.settings.controller.goal_tolerance
-        return errand is not None and math.dist(position, errand.goal.position) <= tolerance
-
-    def _placed(self, errand: Errand | None, frame: str) -> Errand | None:
-        """An errand in the odometry frame, if it can be placed."""
-        try:
-            return errand and errand.placed(self._node.frames.floor_pose(frame))
-        except FrameError:
-            return None
-
-    def _begin(self, errand: Errand, anchor: Anchor) -> None:
-        self._passed = 0
-        self._canceled = None
-        self._hold(replace(errand, goal=replace(errand.goal, id=next(self._ids))), anchor)
-        self._forget_sources()
-        self._on_goal(self.placed)
-
-    def _hold(self, errand: Errand, anchor: Anchor) -> None:
-        placed = errand.placed(anchor.pose)
-        self._errand, self._frame = (
-            (placed, self._node.frames.odom) if anchor.pinned else (errand, anchor.frame)
+    def _in_lasting_frame(self, errand: Errand, anchor: Anchor) -> tuple[Errand, str]:
+        """An errand and its frame. One on the robot is exchanged for the odometry frame."""
+        return (
+            (errand.placed(anchor.pose), self._node.frames.odom) if anchor.pinned else (errand, anchor.frame)
         )
-        self.placed = placed.goal
+
+    def _begin(self, job: Job, anchor: Anchor) -> None:
+        self._job, self._passed, self._running = job, 0, True
+        self._errand = self.placed = None
+        if job.errand:
+            errand = replace(job.errand, goal=replace(job.errand.goal, id=next(self._ids)))
+            self._errand, self._frame = self._in_lasting_frame(errand, anchor)
+            self.placed = errand.goal.placed(anchor.pose)
+            if not len(errand.path):
+                self._take_offered_path()
+        behavior = job.behavior.placed(anchor.pose) if isinstance(job.behavior, Dock) else job.behavior
+        if anchor.pinned:
+            self._job = replace(job, behavior=behavior)
+        self._offered = None
         self._publish()
+        self._forget_sources()
+        self._on_job(self.placed, behavior)
 
     def _forget_sources(self) -> None:
-        for name in (topics.GOAL_POSE.name, topics.PLAN.name, *(each.source.name for each in self._actions)):
+        for name in (topics.GOAL_POSE.name, topics.PLAN.name, *(each.name for each in self._actions)):
             self._node.inbox.forget(name)
 
     def _publish(self) -> None:

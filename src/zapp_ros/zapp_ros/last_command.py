@@ -34,7 +34,7 @@ class Backstop:
         self._patience = 1 + math.ceil(CLOCK_SLACK * rate)
         self._last_tick = self._patience + math.ceil(STOP_TIME * rate)
         self._ticks: float = math.inf
-        self._commands = node.advertise(topics.cmd_vel(node.settings))
+        self._commands = node.advertise(node.command_topic)
         node.listen(topics.STATUS, self._on_status)
         node.create_timer(1 / rate, self._on_tick)
 

@@ -22,8 +22,10 @@ Evidence = tuple[int, str]
 
 def configured(node: Node, settings: Settings, topic: str) -> Iterator[Evidence]:
     """What the parameters and the remapping rules say of one of `scan.topics`."""
-    if settings.needs_scan:
-        yield 1, "people.from_scan is set" if settings.people.from_scan else "scan.use is 'required'"
+    if settings.people.from_scan and not settings.cloud.topics:
+        yield 1, "people.from_scan is set"
+    if settings.scan.use == "required":
+        yield 1, "scan.use is 'required'"
     if settings.scan.topic_names != (topics.SCAN.name,):
         yield 1, "scan.topics names it"
     if public_name(target := node.resolve_topic_name(topic)) != node.resolve_topic_name(

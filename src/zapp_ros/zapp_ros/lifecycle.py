@@ -23,16 +23,30 @@ class ManagedNode(ZappNode, LifecycleNodeMixin):
         service = self._service_change_state
         service.callback = self._guarded(service.callback)
 
+    @property
+    def state(self) -> int:
+        """A constant of `State`."""
+        return int(self._state_machine.current_state[0])
+
     def start(self, active: bool = True) -> None:
         """Go from unconfigured to the state before a restart. In a first life go to active, or stay."""
         first = State.PRIMARY_STATE_ACTIVE if active else State.PRIMARY_STATE_UNCONFIGURED
-        state = self.memory.recall("lifecycle state", first)
-        if state == State.PRIMARY_STATE_FINALIZED:
+        self.bring_to(self.memory.recall("lifecycle state", first))
+
+    def bring_to(self, state: int) -> bool:
+        """Make the transitions that lead to a primary state. False if none do."""
+        if State.PRIMARY_STATE_FINALIZED == state != self.state:
             self.trigger_shutdown()
-        if state in (State.PRIMARY_STATE_INACTIVE, State.PRIMARY_STATE_ACTIVE):
+        if self.state == State.PRIMARY_STATE_UNCONFIGURED < state:
             self.trigger_configure()
-        if state == State.PRIMARY_STATE_ACTIVE:
+        if self.state == State.PRIMARY_STATE_INACTIVE < state:
             self.trigger_activate()
+        if self.state == State.PRIMARY_STATE_ACTIVE > state:
+            self.trigger_deactivate()
+        if self.state == State.PRIMARY_STATE_INACTIVE > state:
+            self.trigger_cleanup()
+        self.memory.store("lifecycle state", self.state)
+        return self.state == state
 
     def report_state_as(self, node: str, ready: Callable[[], bool]) -> None:
         """Also answer `node`/get_state, for programs that wait for a node of that name.
@@ -77,7 +91,7 @@ class ManagedNode(ZappNode, LifecycleNodeMixin):
                 each[0] for each in self._state_machine.available_transitions
             ]
             answer = change(request, response) if possible else response
-            self.memory.store("lifecycle state", self._state_machine.current_state[0])
+            self.memory.store("lifecycle state", self.state)
             return answer
 
         return guarded

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from nav_msgs.msg import OccupancyGrid
 
@@ -27,6 +28,26 @@ def serve_map_file(node: ZappNode, use: Callable[[OccupancyMap, Anchor], None]) 
     message = _file_message(node.settings.map)
     node.inbox.keep(topics.MAP, message, use)
     node.advertise(topics.MAP).publish(message)
+
+
+def serve_map_loading(node: ZappNode, use: Callable[[OccupancyMap, Anchor], None]) -> None:
+    """Answer `map_server/load_map`, for a robot whose map is `map.file`. It needs nav2_msgs."""
+    from nav2_msgs.srv import LoadMap
+
+    publisher = node.advertise(topics.MAP)
+
+    def load(request: LoadMap.Request, response: LoadMap.Response) -> LoadMap.Response:
+        try:
+            response.map = _file_message(replace(node.settings.map, file=request.map_url))
+        except InputError as error:
+            node.get_logger().error(f"the map was not changed: {error}")
+            response.result = response.RESULT_INVALID_MAP_DATA
+            return response
+        node.inbox.keep(topics.MAP, response.map, use)
+        publisher.publish(response.map)
+        return response
+
+    node.create_service(LoadMap, "map_server/load_map", load)
 
 
 def listen_for_map(node: ZappNode, inbox: Inbox, use: Callable[[OccupancyMap, Anchor], None]) -> None:

@@ -1,22 +1,25 @@
-"""The servers of the actions that take a goal."""
+"""The servers of the actions that move the robot."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Path
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
 
+from zapp_core.behaviors import BehaviorState, Dock
 from zapp_core.errors import InputError
-from zapp_core.state import Cause, Command
-from zapp_msgs.action import Navigate, NavigateThrough
-from zapp_ros import topics
-from zapp_ros.convert.errand import read_waypoints
+from zapp_core.settings import Settings
+from zapp_core.state import Cause
+from zapp_msgs import action as ours
+from zapp_msgs.action import Navigate
+from zapp_ros import jobs
+from zapp_ros.convert.fields import filled
+from zapp_ros.jobs import Job
 from zapp_ros.lifecycle import ManagedNode
+from zapp_ros.progress import Progress
 
 NAME = "navigate"
 
@@ -28,78 +31,79 @@ Until then the goal takes memory, and is listed in every message on the status t
 
 
 @dataclass(frozen=True)
-class Progress:
-    """How far a goal has got, in metres and seconds. What is not known is NaN, or an empty pose.
+class Ending:
+    """How a goal ended, after `elapsed` seconds. `outcome` is a constant of `Navigate.Result`.
 
     Attributes:
-        pose: in the odometry frame.
-        distance: to the goal, as the crow flies.
-        way_left: along the route.
-        time_left: at the speed limit; 0 if it is not known.
+        missed: the stops of a round that were left out, by number, each with the reason.
     """
 
-    command: Command
-    elapsed: float
-    poses_remaining: int
-    pose: PoseStamped
-    pose_in_goal_frame: PoseStamped
-    speed: float
-    distance: float
-    way_left: float
-    time_left: float
+    outcome: str
+    reason: str = ""
+    elapsed: float = 0.0
+    behavior: BehaviorState = field(default_factory=BehaviorState)
+    missed: Mapping[int, str] = field(default_factory=dict)
 
 
 def _feedback(progress: Progress) -> dict[str, Any]:
-    return vars(progress) | {"status": progress.command.status.value, "reason": progress.command.reason}
+    command, phase = progress.command, progress.behavior.phase
+    return vars(progress) | {"status": command.status.value, "reason": command.reason, "phase": phase.value}
 
 
 @dataclass(frozen=True)
 class Action:
-    """An action's type, and its request as a message that `source` reads. It has that source's name.
+    """An action's name and type.
 
     Attributes:
+        read: gives the job that a request asks for, or raises InputError.
         feedback, result: give fields by name, of which those that the type has are sent.
-        times_out: a goal ends when the robot is held for `nav2.progress_timeout`.
+        is_nav2s: `nav2.progress_timeout` holds for it, and not ZAPP's own limits.
         updates: a request whose path ends at the running goal is a new way there, and no new goal.
     """
 
+    name: str
     type: Any
-    source: topics.Lasting[Any]
-    message: Callable[[Any], Any]
+    read: Callable[[Any, Settings], Job]
     feedback: Callable[[Progress], Mapping[str, Any]] = _feedback
-    result: Callable[[str, str], Mapping[str, Any]] = lambda outcome, why: {"outcome": outcome, "reason": why}
-    times_out: bool = False
+    result: Callable[[Any, Ending], Mapping[str, Any]] = lambda _, ending: vars(ending)
+    is_nav2s: bool = False
     updates: bool = False
 
 
-def as_path(request: Any) -> Path:
-    """The `poses` of a request."""
-    return Path(header=request.poses[0].header, poses=request.poses) if request.poses else Path()
+def _docking(request: Any, settings: Settings) -> Job:
+    if request.dock_id:
+        return jobs.into_named(request.dock_id, settings)
+    dock = Dock(jobs.dock_pose(request.pose), -1.0 if request.backward else 1.0)
+    return jobs.into(request.pose.header, dock, settings)
 
 
 ACTIONS = (
-    Action(Navigate, replace(topics.GOAL_POSE, name=NAME), lambda request: request.pose),
-    Action(NavigateThrough, replace(topics.GOAL_POSE, name="navigate_through", read=read_waypoints), as_path),
+    Action(NAME, Navigate, lambda request, _: jobs.to_pose(request.pose)),
+    Action("navigate_through", ours.NavigateThrough, lambda request, _: jobs.through(request.poses)),
+    Action("dock", ours.Dock, _docking),
+    Action("undock", ours.Undock, lambda _, settings: jobs.out_of_dock(settings)),
 )
 
 
 class NavigateServer:
     """Holds one goal at a time. Nothing here blocks, so it shares its node's thread with the control loop.
 
-    `begin` is called with the action and the message of each new goal whose numbers are usable, once the one
-    before it has been ended. A node that is not active rejects every goal.
+    `begin` is called with the action and the job of each new goal that is usable, once the one before it has
+    been ended. A node that is not active rejects every goal.
     """
 
     def __init__(
-        self, node: ManagedNode, actions: Sequence[Action], begin: Callable[[Action, Any], None]
+        self, node: ManagedNode, actions: Sequence[Action], begin: Callable[[Action, Job], None]
     ) -> None:
         self._node, self._begin = node, begin
         self._current: tuple[ServerGoalHandle, Future, Action] | None = None
+        self._preempted: list[tuple[Future, Ending]] = []
+        self._overdue: list[tuple[Future, Ending]] = []
         self._servers = [
             ActionServer(
                 node,
                 action.type,
-                action.source.name,
+                action.name,
                 partial(self._execute, action),
                 goal_callback=lambda _: GoalResponse.ACCEPT if node.active else GoalResponse.REJECT,
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
@@ -120,33 +124,47 @@ class NavigateServer:
     def report(self, progress: Progress) -> None:
         if self._current is not None:
             handle, _, action = self._current
-            handle.publish_feedback(_filled(action.type.Feedback, action.feedback(progress)))
+            handle.publish_feedback(filled(action.type.Feedback, action.feedback(progress)))
 
-    def end(self, outcome: str, reason: str = "") -> None:
-        """End the current goal, if there is one. `outcome` is a constant of `Navigate.Result`."""
-        if self._current is not None:
-            self._current[1].set_result((outcome, reason))
-            self._current = None
+    def end(self, ending: Ending) -> None:
+        """End the current goal, if there is one.
+
+        A new goal may overtake the cancellation that was sent before it, so the client of a goal that is
+        pre-empted learns that only at the second `tick` from now.
+        """
+        if self._current is not None and ending.outcome == Navigate.Result.PREEMPTED:
+            self._preempted.append((self._current[1], ending))
+        elif self._current is not None:
+            self._current[1].set_result(ending)
+        self._current = None
+
+    def tick(self) -> None:
+        """Call once a control period."""
+        for future, ending in self._overdue:
+            future.set_result(ending)
+        self._overdue, self._preempted = self._preempted, []
 
     async def _execute(self, action: Action, handle: ServerGoalHandle) -> Any:
-        outcome, reason = await self._drive(action, handle)
+        ending = await self._drive(action, handle)
+        if handle.is_cancel_requested and ending.outcome != Navigate.Result.ARRIVED:
+            ending = Ending(Navigate.Result.CANCELED, "", ending.elapsed, ending.behavior, ending.missed)
         states = {Navigate.Result.ARRIVED: handle.succeed, Navigate.Result.CANCELED: handle.canceled}
-        states.get(outcome, handle.abort)()
+        states.get(ending.outcome, handle.abort)()
+        result = filled(action.type.Result, action.result(handle.request, ending))
         _empty(handle.request)
-        return _filled(action.type.Result, action.result(outcome, reason))
+        return result
 
-    async def _drive(self, action: Action, handle: ServerGoalHandle) -> tuple[str, str]:
-        message = action.message(handle.request)
+    async def _drive(self, action: Action, handle: ServerGoalHandle) -> Ending:
         try:
-            action.source.read(message)
+            job = action.read(handle.request, self._node.settings)
         except InputError as error:
-            return Navigate.Result.REFUSED, Cause.GOAL.because(str(error).removeprefix("goal: "))
+            return Ending(Navigate.Result.REFUSED, Cause.GOAL.because(str(error).removeprefix("goal: ")))
         if not self._node.active:
-            return Navigate.Result.STOPPED, "the controller was deactivated"
-        self.end(Navigate.Result.PREEMPTED, f"a new goal came on '{action.source.name}'")
+            return Ending(Navigate.Result.STOPPED, "the controller was deactivated")
+        self.end(Ending(Navigate.Result.PREEMPTED, f"a new goal came on '{action.name}'"))
         ending = Future()
         self._current = (handle, ending, action)
-        self._begin(action, message)
+        self._begin(action, job)
         return await ending
 
 
@@ -155,7 +173,3 @@ def _empty(request: Any) -> None:
     blank = type(request)()
     for name in request.get_fields_and_field_types():
         setattr(request, name, getattr(blank, name))
-
-
-def _filled(kind: Any, fields: Mapping[str, Any]) -> Any:
-    return kind(**{name: fields[name] for name in kind.get_fields_and_field_types().keys() & fields.keys()})

@@ -95,6 +95,19 @@ class ZappNode(Node):
     def advertise(self, topic: Topic) -> Publisher:
         return self.create_publisher(topic.type, topic.name, topic.offered)
 
+    @property
+    def command_topic(self) -> Topic:
+        """`cmd_vel`, or under Nav2 the input of its smoother and monitor, unless `cmd_vel` is remapped."""
+        topic = topics.cmd_vel(self.settings)
+        is_remapped = self.resolve_topic_name(topic.name) != self.resolve_topic_name(
+            topic.name, only_expand=True
+        )
+        return (
+            topic
+            if is_remapped or self.settings.nav2.role != "controller"
+            else replace(topic, name="cmd_vel_nav")
+        )
+
     def listen(self, topic: Topic, callback: Callable[[Any], None], raw: bool = False) -> None:
         """Hand over each message as it is, or with `raw` still serialised.
 

@@ -45,7 +45,8 @@ class RecorderNode(ZappNode):
             topics.WAYPOINT_PROGRESS,
             topics.SPEED_LIMIT,
             topics.ROUTE,
-            topics.cmd_vel(self.settings),
+            *(topics.MOTION, topics.DETECTED_DOCK, topics.KEEP_OUT_MASK, topics.SPEED_MASK),
+            self.command_topic,
         ]
         wanted += [topics.MARKERS] if self.settings.record.markers else []
         wanted += [topics.CLOCK] if self.get_clock().ros_time_is_active else []

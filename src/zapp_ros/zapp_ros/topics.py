@@ -23,7 +23,9 @@ from zapp_msgs.msg import (
     ControllerStatus,
     Goal,
     Hazards,
+    Motion,
     Prediction,
+    Restrictions,
     TrackArray,
     Trajectory,
     WaypointProgress,
@@ -31,12 +33,14 @@ from zapp_msgs.msg import (
 )
 from zapp_ros.convert.errand import read_errand, read_plan, read_pose_errand
 from zapp_ros.convert.fields import read_time
+from zapp_ros.convert.motion import read_motion, read_restrictions
 from zapp_ros.convert.prediction import read_prediction
 from zapp_ros.convert.robot import read_estimate, read_odometry
 from zapp_ros.convert.sensing import read_grid, read_scan
 from zapp_ros.convert.sensor_tracks import check_sensor_tracks
 from zapp_ros.convert.trajectory import read_trajectory
 from zapp_ros.convert.world import read_hazards, read_obstacles, read_tracks
+from zapp_ros.dock_detections import read_detection
 from zapp_ros.frames.locator import Locator
 
 Value = TypeVar("Value")
@@ -49,6 +53,8 @@ SHARED = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(
     depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL
 )
+# Several servers may each latch a message on one topic.
+SHARED_LATCHED = QoSProfile(depth=8, reliability=LATCHED.reliability, durability=LATCHED.durability)
 # Publishers are reliable, which suits subscribers of both kinds.
 STREAM = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 # Each place in a publisher's history stays as large as the largest message that it has held.
@@ -122,9 +128,16 @@ HAZARDS = Input("hazards", Hazards, BURST, BURST, _in_odom(read_hazards), Cause.
 SCAN_OBSTACLES = Input(
     "scan_obstacles", ZonotopeArray, RELIABLE, BULKY, _in_odom(_stamped_obstacles), Cause.BAD_WORLD
 )
+RESTRICTIONS = Input(
+    "restrictions", Restrictions, LATCHED, LATCHED, _in_odom(read_restrictions), Cause.BAD_WORLD
+)
+MOTION = Input("motion", Motion, LATCHED, LATCHED, _in_odom(read_motion), Cause.GOAL)
+DETECTED_DOCK = Input("detected_dock_pose", PoseStamped, BEST_EFFORT, STREAM, read_detection, Cause.DOCK)
 
 OBSTACLES = Lasting("obstacles", ZonotopeArray, LATCHED, LATCHED, read_obstacles, Cause.BAD_WORLD)
 MAP = Lasting("map", OccupancyGrid, LATCHED, LATCHED, read_grid, Cause.BAD_WORLD)
+KEEP_OUT_MASK = replace(MAP, name="keepout_filter_mask")
+SPEED_MASK = replace(MAP, name="speed_filter_mask")
 PLAN = Lasting("plan", Path, RELIABLE, LATCHED, read_plan, Cause.BAD_WORLD)
 GOAL_POSE = Lasting("goal_pose", PoseStamped, RELIABLE, LATCHED, read_pose_errand, Cause.GOAL)
 GOAL = Lasting("goal", Goal, LATCHED, LATCHED, read_errand, Cause.GOAL)

@@ -70,7 +70,7 @@ class SimulatorNode(ZappNode):
         self._outputs = {topic.name: self.advertise(topic) for topic in outputs}
         if simulation.map:
             self.advertise(topics.MAP).publish(write_grid(simulation.map, header))
-        self.listen(topics.cmd_vel(self.settings), self._on_command)
+        self.listen(self.command_topic, self._on_command)
         self.listen(topics.GOAL, self._on_goal)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         if self._report:

@@ -49,7 +49,7 @@ class SoakNode(ZappNode):
         self._outputs = {
             t.name: self.advertise(t) for t in (topics.ODOM, topics.TRACKS, topics.SCAN, topics.GOAL_POSE)
         }
-        self.listen(topics.cmd_vel(self.settings), self._on_command)
+        self.listen(self.command_topic, self._on_command)
         self.listen(topics.STATUS, self._on_status)
         self.create_steady_timer(TICK, self._tick)
 

@@ -10,6 +10,7 @@ import numpy as np
 from zapp.baselines.static_world import ROUTE_SPACING, StaticWorld
 from zapp.navigator import Cycle
 from zapp_core.arrays import Array
+from zapp_core.errors import Unreachable
 from zapp_core.geometry import wrap
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.robots import Velocity, robot_model
@@ -20,7 +21,6 @@ from zapp_core.tracking.history import History
 from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.zonotope import Zonotope
-from zapp_planner.routing.router import Unreachable
 
 _HEADING_GAIN = 2.5
 """The turn rate for each radian between the heading and the wanted one, 1/s."""

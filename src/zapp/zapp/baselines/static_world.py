@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.errors import Trapped
 from zapp_core.maps.smoothing import resample
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
@@ -14,7 +15,6 @@ from zapp_core.tracking.history import History
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.surroundings import Surroundings
 from zapp_planner.routing.global_planner import GlobalPlanner
-from zapp_planner.routing.router import Trapped
 
 ROUTE_SPACING = 0.1
 """Between the waypoints of a route, m."""

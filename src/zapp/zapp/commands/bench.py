@@ -20,6 +20,8 @@ SUITES = (
     "bounds",
     "tracking",
     "lidars",
+    "docking",
+    "clouds",
 )
 """Modules of `zapp.bench`. The first runs when none is named."""
 

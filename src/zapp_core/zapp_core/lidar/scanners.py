@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from zapp_core.depth.cloud_scan import CloudScan
 from zapp_core.geometry import Pose, compose, invert, wrap
 from zapp_core.lidar.beams import BeamReader
 from zapp_core.lidar.blind_sectors import BlindSectors
@@ -60,15 +61,18 @@ class Scanner:
         self, scan: Scan, mount: Pose, arrived: float, odometry: OdometryLog, walls: MapRanges | None
     ) -> Scan | None:
         """One of this lidar's scans, as `BeamReader` rewrites it, and de-skewed; None if it is blind."""
-        scan = self._field_of_view.restore(scan)
-        rays = self._timing.rays(scan, mount, odometry, arrived)
-        scan, working = self._reader.read(scan, mount, rays, walls)
+        if isinstance(scan, CloudScan):
+            rays, working = None, scan.seen_share
+        else:
+            scan = self._field_of_view.restore(scan)
+            rays = self._timing.rays(scan, mount, odometry, arrived)
+            scan, working = self._reader.read(scan, mount, rays, walls)
         self.blind = working < _LEAST_WORKING
         if self.blind:
             return None
         self.fresh = min(arrived, scan.stamp + CLOCK_SLACK)
         self.sectors.append(BlindSectors(scan, mount))
-        return deskew(scan, rays)
+        return scan if rays is None else deskew(scan, rays)
 
     def __str__(self) -> str:
         x, y, _ = self.mount
@@ -78,13 +82,14 @@ class Scanner:
 
 
 class Scanners:
-    """Every lidar that has been heard is needed from then on."""
+    """Every lidar that has been heard is needed from then on. A camera stands in only while there is none."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._timeout = settings, settings.scan.timeout
         self._expected = settings.needs_scan
         self.known: list[Scanner] = []
         self._count = 0
+        self._has_lidar = False
         self._walls: MapRanges | None = None
         self.reset()
         self._warm_up()
@@ -103,8 +108,18 @@ class Scanners:
 
     def observe(self, scan: Scan, arrived: float | None) -> None:
         """Queue a scan. Without `arrived`, it counts as having come just before `take`."""
-        self._expected = True
-        self._pending.append((scan, arrived))
+        if not (self._has_lidar or _is_of_camera(scan)):
+            self._has_lidar = True
+            self.known.clear()
+            self._pending.clear()
+        if self.wants(scan):
+            self._expected = True
+            self._pending.append((scan, arrived))
+
+    def wants(self, scan: Scan) -> bool:
+        """Whether a scan is a lidar's, or that of a camera which must stand in for one."""
+        is_known = any(each.source == scan.source for each in self.known)
+        return not (self._has_lidar and _is_of_camera(scan)) or is_known
 
     @property
     def has_news(self) -> bool:
@@ -182,7 +197,7 @@ class Scanners:
             apart = 0.0 if scan.source else math.dist(scanner.mount[:2], mount[:2])
             turned = 0.0 if scan.source else mount[2] - scanner.mount[2]
             shifted = scan.middle_angle - scanner.sample.middle_angle
-            if shifted and not may_be_crops(scanner.sample, scan):
+            if shifted and not (isinstance(scan, CloudScan) or may_be_crops(scanner.sample, scan)):
                 turned += shifted
             return max(apart / place_slack, abs(wrap(turned)) / heading_slack)
 
@@ -209,3 +224,7 @@ class Scanners:
             return False
         namesakes = (other for other in self.known if other.source == scanner.source)
         return any(other.fresh > last.stamp + CLOCK_SLACK for other in namesakes)
+
+
+def _is_of_camera(scan: Scan) -> bool:
+    return isinstance(scan, CloudScan) and not scan.is_wide

@@ -49,7 +49,19 @@ def read_map(path: str | Path) -> OccupancyMap:
     Raises:
         InputError: naming the file, the key and the cause.
     """
-    path = Path(path).expanduser()
+    return _read(Path(path).expanduser(), is_mask=False, needs_shades=False)
+
+
+def read_mask(path: str | Path, needs_shades: bool) -> OccupancyMap:
+    """`read_map` for a mask, in which no grey stands for unmapped floor.
+
+    Args:
+        needs_shades: refuse a mask whose mode would lose its greys.
+    """
+    return _read(Path(path).expanduser(), True, needs_shades)
+
+
+def _read(path: Path, is_mask: bool, needs_shades: bool) -> OccupancyMap:
     content, known = read_yaml(path), [field.name for field in fields(_Header)]
     try:
         check_version(content, FORMAT_VERSION)
@@ -64,7 +76,10 @@ def read_map(path: str | Path) -> OccupancyMap:
             raise InputError(f"free_thresh: {header.free_thresh:g} is above occupied_thresh")
         greys, hidden = _read_image(Path(beside(path, header.image.replace("\\", "/"))))
         occupancies = _occupancies(header, np.arange(_WHITE + 1) / _WHITE)
-        occupancies[_unmapped_shades(header, greys) & (occupancies < 100)] = UNKNOWN
+        if not is_mask:
+            occupancies[_unmapped_shades(header, greys) & (occupancies < 100)] = UNKNOWN
+        if needs_shades and header.mode == "trinary" and not (greys >= _WHITE - 1).all():
+            raise InputError("mode: 'trinary' gives greys no value; write 'mode: scale', or 'mode: raw'")
         shades = bytearray(np.ascontiguousarray(greys, np.uint8))
         values = np.frombuffer(shades.translate(occupancies.tobytes()), np.int8).reshape(greys.shape)
         values[hidden] = UNKNOWN

@@ -26,13 +26,19 @@ _BISECTIONS = 3
 
 
 class Braking:
-    """Holds the stop that follows the last admitted command. `checker` is None for an unchecked one."""
+    """Holds the stop that follows the last admitted command.
+
+    Attributes:
+        checker: None for an unchecked stop.
+        objection: why the last command that was wanted had to be slowed; empty if it was not.
+    """
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
         self._model, self._period = model, 1 / settings.controller.rate
         self._robot = Robot.of(model, self._period)
         self.checker = StopChecker(model, settings) if settings.checks_stop else None
         self._stop: deque[Velocity] = deque()
+        self.objection = ""
 
     def admit(
         self, wanted: Velocity, last: Velocity, start: RobotState, plan: Trajectory | None, base: BaseResponse
@@ -63,8 +69,10 @@ class Braking:
                     objection = self.checker.objection(start, commands * gains, base.lag)
                 if not objection:
                     return commands
+            self.objection = objection
             return objection
 
+        self.objection = ""
         stop = _least_concession(stop_after)
         if isinstance(stop, str):
             return stop

@@ -3,9 +3,10 @@
 import math
 from dataclasses import replace
 
+from zapp_core.behaviors import FIRST_MOTION_ID, Motion
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
-from zapp_core.hazards import Hazards
+from zapp_core.hazards import Hazards, Restrictions
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, Command, Goal, RobotState, Status
@@ -21,6 +22,7 @@ from zapp_planner.control.inputs import Inputs
 from zapp_planner.control.jerk_limit import JerkLimit
 from zapp_planner.control.speed_limit import within_limit
 from zapp_planner.control.stall import Stall
+from zapp_planner.control.steering import Steering
 from zapp_planner.control.watch import Alarm, watch
 from zapp_planner.control.wheel_slip import WheelSlip
 from zapp_planner.safety.clearance import warm_up
@@ -28,6 +30,9 @@ from zapp_planner.safety.robot import Robot
 
 _REPLAN_ERROR, _BRAKE_ERROR = 0.1, 0.5
 """Distances from the plan, m."""
+
+_CREEP = 0.02
+"""A motion that is held to less than this, m/s and rad/s, stands and says why."""
 
 _REST = (0.0, 0.0, 0.0)
 
@@ -63,11 +68,24 @@ class Controller:
         self._plan_arrived = 0.0
         self._braking = Braking(self._model, self._settings)
         self._jerk = JerkLimit(self._model, self._settings.planner.max_jerk, self._period)
-        self._held_back = False
+        self._held_back, self._local_limit = False, math.inf
         self._alarm: Alarm | None = None
 
     def set_goal(self, goal: Goal | None) -> None:
         self._goal, self._there, self._arrived = goal, False, False
+        self._steering: Steering | None = None
+
+    def set_motion(self, motion: Motion) -> None:
+        """Drive a motion in place of a goal, or follow the present one's target to a new place."""
+        if self._steering is None or self._steering.motion.id != motion.id:
+            self.set_goal(Goal(motion.target[:2], motion.target[2], motion.id))
+            self._steering = Steering(self._settings, motion)
+        self._steering.motion = motion
+
+    @property
+    def covered(self) -> float:
+        """The metres, or for a turn the radians, that the present motion has gone."""
+        return self._steering.covered if self._steering else 0.0
 
     def place_map(self, frame: Pose) -> None:
         """Say where the localiser's frame is in the odometry frame. Slip is judged there."""
@@ -103,6 +121,12 @@ class Controller:
         if self._braking.checker:
             self._braking.checker.observe_hazards(hazards)
 
+    def observe_restrictions(self, restrictions: Restrictions) -> None:
+        """Keep to these from now on."""
+        self._local_limit = restrictions.speed_limit
+        if self._braking.checker:
+            self._braking.checker.observe_barriers(restrictions.barriers)
+
     def follow(self, now: float, plan: Trajectory) -> None:
         """Take up a new plan. A corrupt one counts as an order to stop, and an older one is ignored."""
         try:
@@ -119,7 +143,9 @@ class Controller:
         plan = self._plan
         if self._goal is None or self._there or plan is None or self._inputs.odom_doubt(now):
             return False
-        if not (self._settings.controller.watch_tracks and plan.drivable):
+        if not self._applies(plan):
+            return True
+        if self._steering or not (self._settings.controller.watch_tracks and plan.drivable):
             return plan.status in (PlanStatus.STOP, PlanStatus.IDLE)
         return self._held_back or self._watch(plan) > Alarm.NONE or self._pursue(now, plan)[1] > _REPLAN_ERROR
 
@@ -163,7 +189,9 @@ class Controller:
             return self.brake(doubt, now=now)
         if not self._speed_limit:
             return self.brake(Cause.PAUSED.because("the speed limit is 0"), now=now)
-        plan = self._plan
+        plan = self._plan if self._plan and self._applies(self._plan) else None
+        if self._steering:
+            return self._steer(now, self._steering, plan)
         if plan is not None and plan.goal is not None and plan.goal.id == goal.id:
             if plan.status == PlanStatus.REFUSED:
                 return self.brake(plan.reason, Status.REFUSED, now)
@@ -189,6 +217,30 @@ class Controller:
         self._sent = _REST
         self._braking.abandon()
 
+    def _applies(self, plan: Trajectory) -> bool:
+        """A plan for the last goal is driven until the next comes, but a motion has only its own."""
+        is_for_motion = plan.goal is not None and plan.goal.id >= FIRST_MOTION_ID
+        if self._steering and plan.goal is not None:
+            return plan.goal.id == self._steering.motion.id
+        return not is_for_motion
+
+    def _steer(self, now: float, steering: Steering, plan: Trajectory | None) -> Command:
+        """Drive a motion for as far as the planner finds it clear."""
+        measured = self.base.measured
+        assert measured is not None
+        steering.observe(measured.pose)
+        if doubt := self._plan_doubt(now, plan):
+            return self.brake(doubt, now=now)
+        assert plan is not None and plan.goal is not None
+        if plan.reason and not steering.motion.gear:
+            return self.brake(plan.reason, now=now)
+        velocity = steering.velocity(self.base.model, measured, self.base.ahead(now), plan.goal.position)
+        if velocity is not None:
+            command = self._drive(now, velocity, None)
+            return replace(command, reason=command.reason or plan.reason)
+        self._arrived = not plan.reason
+        return self.brake(plan.reason, Status.ARRIVED if self._arrived else Status.BRAKING, now)
+
     def _drive(self, now: float, velocity: Velocity, plan: Trajectory | None) -> Command:
         """The command for a velocity, or a slower one, if a safe stop follows it. Else the last safe stop."""
         start = self.base.ahead(now)
@@ -196,13 +248,16 @@ class Controller:
         velocity = self._slip.restrain(
             self._model, self._jerk.limited(velocity, present), present, self._period
         )
-        velocity = within_limit(self._model, velocity, present, self._speed_limit, self._period)
+        limit = min(self._speed_limit, self._local_limit)
+        velocity = within_limit(self._model, velocity, present, limit, self._period)
         admitted = self._braking.admit(
             self.base.command_for(velocity), self._catch_up(now), start, plan, self.base.response
         )
         if isinstance(admitted, str):
             self._held_back = True
             return self.brake(admitted, now=now)
+        if self._steering and self._braking.objection and max(map(abs, admitted)) < _CREEP:
+            return self.brake(self._braking.objection, now=now)
         status = Status.EVADING if plan and plan.status == PlanStatus.FLAGGED else Status.DRIVING
         return self._send(now, admitted, status, plan.reason if plan else "")
 

@@ -54,7 +54,7 @@ class ScanIntake:
         self.reset()
         nowhere = np.zeros(0, complex)
         near_segments(nowhere, nowhere, nowhere, np.zeros(0))  # these two load the kernels
-        _on_walls(nowhere, ClearanceField(np.zeros((1, 1), np.float32), 1.0, (0, 0, 0)), (0, 0, 0))
+        on_walls(nowhere, ClearanceField(np.zeros((1, 1), np.float32), 1.0, (0, 0, 0)), (0, 0, 0))
 
     def reset(self) -> None:
         self.slip.reset()
@@ -98,10 +98,10 @@ class ScanIntake:
             return
         points = self.memory.returns
         places = as_places(points)
-        explained = self._on_people(places, prediction, min(stamps), now)
+        explained = on_people(places, prediction, self._settings.people.shape, min(stamps), now)
         explained |= self._model.distance_to(points, pose) <= 0
         if field is not None:
-            explained |= _on_walls(places, field, frame)
+            explained |= on_walls(places, field, frame)
         self.memory.discard(explained)
         self.period = min(max(periods.values()), self._settings.scan.timeout)
         self._infer(pose)
@@ -126,22 +126,22 @@ class ScanIntake:
         places: Places,
     ) -> Mask:
         """Which places are on a tracked person, or so near the map's walls as to be part of them."""
-        known = self._on_people(places, prediction, scan.stamp, now)
+        known = on_people(places, prediction, self._settings.people.shape, scan.stamp, now)
         if field is None or known.all():
             return known
         return known | (field.at(place(pairs(places), invert(frame))) < _MAP_ERROR)
 
-    def _on_people(self, places: Places, prediction: Prediction, since: float, until: float) -> Mask:
-        """Which places lie on the stretch that somebody walked while the beams were cast."""
-        first, second = as_places(prediction.means[:, 0, :2]).T
-        velocities = (second - first) / prediction.step
-        starts = first + (since - prediction.stamp) * velocities
-        ends = first + (until - prediction.stamp) * velocities
-        radii = body_radii(prediction.sizes, self._settings.people.shape)
-        return near_segments(places, starts, ends, radii + _PERSON_SLACK)
+
+def on_people(places: Places, prediction: Prediction, shape: str, since: float, until: float) -> Mask:
+    """Which places lie on the stretch that somebody of that shape walked between two times."""
+    first, second = as_places(prediction.means[:, 0, :2]).T
+    velocities = (second - first) / prediction.step
+    starts = first + (since - prediction.stamp) * velocities
+    ends = first + (until - prediction.stamp) * velocities
+    return near_segments(places, starts, ends, body_radii(prediction.sizes, shape) + _PERSON_SLACK)
 
 
-def _on_walls(places: Places, field: ClearanceField, frame: Pose) -> Mask:
+def on_walls(places: Places, field: ClearanceField, frame: Pose) -> Mask:
     """Which places are on the blocked cells of a map in `frame`."""
     on_field = invert(compose(frame, field.origin))
     return on_cells(field.distances, 0, field.resolution, places, on_field, _WALL_SLACK)

@@ -89,6 +89,10 @@ class ScanMemory:
             panes.keep_near(self._returns["place"])
         self._cloud = None
 
+    def last_seen_before(self, time: float) -> Mask:
+        """Which of the `returns` are that old."""
+        return np.asarray(self._returns["stamp"] < time)
+
     def boxes(self, center: Array, reach: float, padding: float = _VOXEL) -> Zonotope:
         """Boxes over the points within `reach`, which are `padding` metres longer and wider than needed."""
         return self._obstacles().boxes(center, reach, padding)

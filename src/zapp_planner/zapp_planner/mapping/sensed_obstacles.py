@@ -42,12 +42,15 @@ class SensedObstacles:
         """(M) `ScanMemory.ages` for each of the `points`."""
         return self._current().ages
 
-    def boxes(self, center: Array, reach: float, padding: float = PADDING) -> Zonotope:
-        """Boxes over the points within `reach` metres of `center`."""
-        remembered = self._memory.boxes(center, reach, padding)
-        if not len(self._inferred.points):
+    def boxes(self, center: Array, reach: float, padding: float = PADDING, frontier: bool = True) -> Zonotope:
+        """Boxes over the points within `reach` metres of `center`, with or without the seen floor's rim."""
+        remembered, inferred = self._memory.boxes(center, reach, padding), self._inferred
+        if not frontier:
+            is_body = np.isfinite(inferred.ages)
+            inferred = PointCloud(inferred.points[is_body], inferred.ages[is_body])
+        if not len(inferred.points):
             return remembered
-        return _stacked(remembered, self._inferred.boxes(center, reach, padding))
+        return _stacked(remembered, inferred.boxes(center, reach, padding))
 
     def _current(self) -> PointCloud:
         if self._memory.points is not self._remembered:

@@ -27,6 +27,7 @@ class StaticMap:
 
     Attributes:
         cover, wall_cover: boxes over the blocked cells, and over those that are not merely unknown.
+        exact_cover: boxes over the blocked cells that take in no free one.
         trodden: the walls that hold for people. The robot keeps off all blocked cells.
         resolution, size: the side of a cell of `clearances`, and the map's sides (2), m.
     """
@@ -37,6 +38,7 @@ class StaticMap:
         self.grid, self._settings = grid, settings
         self.cover = Cover(grid, settings, passage)
         self.wall_cover = Cover(grid, replace(settings, unknown_is_free=True), math.inf)
+        self.exact_cover = Cover(grid, settings, math.inf)
         self.trodden: TroddenMap = TroddenMap(grid, settings, previous.trodden if previous else None)
         self._merge = math.ceil(FINEST / grid.resolution - 1e-9)
         self.resolution = grid.resolution * self._merge

@@ -1,14 +1,17 @@
 """The world round the robot as the planner asks about it: obstacles, walls, blockages and hidden people."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zapp_core.arrays import Array
+from zapp_core.arrays import Array, Mask
+from zapp_core.depth.cloud_scan import CloudScan
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry import Pose, as_places, invert, place
+from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Layer, Walls
 from zapp_core.odometry import OdometryLog
@@ -17,13 +20,15 @@ from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.blockages import Blockages, Bystanders
+from zapp_planner.mapping.cloud_intake import UNSEEN_REACH, CloudIntake
 from zapp_planner.mapping.cover import Cover
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople
 from zapp_planner.mapping.occlusion.lookout import look_out
 from zapp_planner.mapping.outlines import outlines_near
-from zapp_planner.mapping.scan_intake import ScanIntake
+from zapp_planner.mapping.scan_intake import ScanIntake, on_people, on_walls
 from zapp_planner.mapping.sensed_obstacles import PADDING
 from zapp_planner.mapping.static_map import StaticMap
+from zapp_planner.mapping.zones import Zones
 from zapp_planner.safety.tubes import Tubes
 
 _WALL_RANGE = (6.0, 20.0)
@@ -36,6 +41,11 @@ _NOTHING = Zonotope.stack([])
 
 _placed = lru_cache(maxsize=2)(Zonotope.placed)
 """A cover hands out the same boxes until the robot has moved on by a tile."""
+
+
+def joined(solids: Zonotope, barriers: Zonotope) -> Zonotope:
+    """Two batches as one. Without barriers that is the first itself."""
+    return Zonotope.stack([solids, barriers]) if len(barriers.center) else solids
 
 
 class Surroundings:
@@ -53,7 +63,9 @@ class Surroundings:
         self.reach = travel + model.outer_radius + settings.planner.obstacle_margin + _SLACK
         self._passage = 2 * (model.inner_radius + settings.planner.obstacle_margin) + _SLACK
         self.scans, self.hidden = ScanIntake(settings), HiddenPeople(settings)
+        self.clouds, self.zones = CloudIntake(settings), Zones(settings, self._passage)
         self.bystanders = Bystanders()
+        self._model = model
         self.obstacles = Zonotope.stack([])
         self.outlines, self._tubes = self.obstacles.vertices(), Tubes.still(self.obstacles)
         self.map: StaticMap | None = None
@@ -62,6 +74,7 @@ class Surroundings:
     def reset(self) -> None:
         """Forget everything that has a time."""
         self.scans.reset()
+        self.clouds.reset()
         self.hidden.reset()
         self.bystanders = Bystanders()
         if self.map:
@@ -95,9 +108,34 @@ class Surroundings:
         self.scans.scanners.set_map(self.map.grid if self.map else None, self.frame)
         field = None
         if self.map and odometry.newest and self.scans.scanners.has_news:
-            here = place(odometry.newest.pose[:2], invert(self.frame))
-            field = self.map.field_round(here, self._settings.scan.range + self.reach / 2)
+            field = self._field_round(self.map, odometry.newest.pose)
         self.scans.digest(now, odometry, prediction, field, self.frame)
+
+    def digest_clouds(self, now: float, odometry: OdometryLog, people: Prediction | None) -> list[CloudScan]:
+        """Take in the new clouds, less what they show of people and the map. Returns them as planar scans."""
+
+        def is_explained(points: Array, stamp: float) -> Mask:
+            assert odometry.newest is not None
+            places, explained = as_places(points), np.zeros(len(points), bool)
+            if people is not None and abs(stamp - people.stamp) <= self._settings.horizon / 4:
+                span = min(stamp, people.stamp), max(stamp, people.stamp)
+                explained |= on_people(places, people, self._settings.people.shape, *span)
+            if self.map:
+                explained |= on_walls(places, self._field_round(self.map, odometry.newest.pose), self.frame)
+            return explained
+
+        scans = self.clouds.digest(now, odometry, is_explained, self.scans.memory.keep_since)
+        for scan in scans:
+            self.scans.observe(scan, now)
+        return scans
+
+    def forget(self, chosen: Callable[[Array], Mask], now: float, pose: Pose) -> None:
+        """Drop the chosen places (N, 2) that no sensor shows now, unless they are too near to be seen."""
+        memory, before = self.scans.memory, now - self._settings.scan.timeout
+        is_far = self._model.distance_to(memory.returns, pose) > UNSEEN_REACH
+        memory.discard(chosen(memory.returns) & is_far & memory.last_seen_before(before))
+        self.clouds.forget(chosen, now - self._settings.cloud.timeout, pose)
+        self.bystanders.forget_before(before)
 
     def open_walls(self, prediction: Prediction) -> None:
         """Open the map's walls, for people, where the predicted ones are in them."""
@@ -126,7 +164,11 @@ class Surroundings:
         seen = self.scans.obstacles
         stays = np.isfinite(seen.ages)
         stays[~stays] = self.scans.view.within_turn(seen.points[~stays])
-        return Blockages.of(seen.points[stays], seen.ages[stays], PADDING / 2, self.bystanders)
+        points, ages = seen.points[stays], seen.ages[stays]
+        if len(self.clouds.memory.voxels):
+            voxels = self.clouds.memory.obstacles
+            points, ages = np.concatenate([points, voxels.points]), np.concatenate([ages, voxels.ages])
+        return Blockages.of(points, ages, PADDING / 2, self.bystanders)
 
     def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
         """Boxes over the lidar returns that are remembered within `reach` of `center`, in metres."""
@@ -141,15 +183,40 @@ class Surroundings:
             layers.append(Layer.of_shapes(shapes, center, reach))
         return Walls(tuple(layers))
 
-    def near(self, pose: Pose) -> Tubes:
-        """Every obstacle that a plan from `pose`, or the braking after it, could reach."""
-        here, tubes, seen = np.array(pose[:2]), self._tubes, self.scans.obstacles
-        if self.map or len(seen.points):
-            mapped = self._mapped(self.map.cover if self.map else None, here)
-            tubes = Tubes.still(Zonotope.stack([self.obstacles, seen.boxes(here, self.reach), mapped]))
-        beyond = np.maximum(np.abs(tubes.centers - here) - tubes.extents, 0.0)[:, 0, 0]
+    def solids(self, pose: Pose, frontier: bool = True) -> Zonotope:
+        """The obstacles near `pose` that hold people too; with `frontier`, also the rim of the seen floor."""
+        here, seen = np.array(pose[:2]), self.scans.obstacles
+        if not (self.map or len(seen.points)):
+            return self.obstacles
+        mapped = self._mapped(self.map.cover if self.map else None, here)
+        return Zonotope.stack([self.obstacles, seen.boxes(here, self.reach, frontier=frontier), mapped])
+
+    def barriers(self, pose: Pose) -> Zonotope:
+        """The obstacles near `pose` for the robot alone: zones, and what only a depth sensor shows."""
+        if not (self.zones or len(self.clouds.memory.voxels)):
+            return _NOTHING
+        here = np.array(pose[:2])
+        return Zonotope.stack([self.zones.boxes(here, self.reach), self.clouds.boxes(here, self.reach)])
+
+    def mapped_cells(self, here: Array) -> Zonotope:
+        """Boxes over the map's blocked cells near a place, and over no others."""
+        return self._mapped(self.map.exact_cover if self.map else None, here)
+
+    def in_reach(self, obstacles: Zonotope, pose: Pose) -> Tubes:
+        """Those of a batch that a plan from `pose`, or the braking after it, could reach."""
+        tubes = self._tubes if obstacles is self.obstacles else Tubes.still(obstacles)
+        beyond = np.maximum(np.abs(tubes.centers - pose[:2]) - tubes.extents, 0.0)[:, 0, 0]
         near = np.hypot(*beyond.T) < self.reach
         return Tubes(*(block.compress(near, axis=0) for block in tubes))
+
+    def near(self, pose: Pose) -> Tubes:
+        """The `solids` and the `barriers` that are `in_reach`."""
+        return self.in_reach(joined(self.solids(pose), self.barriers(pose)), pose)
+
+    def _field_round(self, static: StaticMap, pose: Pose) -> ClearanceField:
+        """The map's clearances as far as the sensors reach."""
+        reach = max(self._settings.scan.range, self._settings.cloud.range) + self.reach / 2
+        return static.field_round(place(pose[:2], invert(self.frame)), reach)
 
     def _outlines(self, cover: Cover | None, here: Array) -> Array:
         """(N, V, 2) the obstacles, the remembered returns and a cover's boxes that could hide somebody."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import as_places, wrap
+from zapp_core.geometry import Pose, as_places, compose, invert, wrap
 from zapp_core.settings import Settings
+from zapp_core.state import RobotState
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
 from zapp_planner.mapping.occlusion.hiding_places import SECTORS, nearest_by_sector
 from zapp_planner.mapping.occlusion.lookout import Lookout
@@ -31,6 +32,19 @@ class ExpectedMotion:
     robot: Robot
     states: Array
     start: float
+
+    @classmethod
+    def toward(
+        cls, robot: Robot, start: RobotState, end: Pose, speed: float, settings: Settings
+    ) -> "ExpectedMotion":
+        """Straight along its heading until it is abreast of `end`, at a speed that is negative in reverse."""
+        times = robot.step * np.arange(settings.planner.horizon_steps + 1)
+        left = max(math.copysign(1.0, speed) * compose(invert(start.pose), end)[0], 0.0)
+        covered = np.minimum(abs(speed) * times, left)
+        poses = [compose(start.pose, (math.copysign(each, speed), 0.0, 0.0)) for each in covered.tolist()]
+        twists = [(speed * (each < left), 0.0, 0.0) for each in covered.tolist()]
+        states = [robot.state(RobotState(0.0, *each)) for each in zip(poses, twists, strict=True)]
+        return cls(robot, np.array(states), start.stamp)
 
     @property
     def times(self) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import differentiation
+from zapp_core.geometry import Pose, differentiation
 from zapp_core.settings import Settings
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mpc.problem import Problem
@@ -17,6 +17,8 @@ from zapp_planner.safety.reach import (
     Y,
     tracked_reach,
 )
+from zapp_planner.safety.robot import Robot
+from zapp_planner.safety.tubes import Tubes
 
 _WALKING_SPEED = 1.0
 """Plans allow for a harder start the further somebody is below this, m/s: from rest, twice the bound."""
@@ -60,11 +62,17 @@ def _turned_back(table: Array, path: Array, own: Array) -> Array:
     return turned[leaving.any(axis=1)]
 
 
-def obstacles_in_reach(problem: Problem, settings: Settings) -> Zonotope:
-    """The obstacles that a stop before the next plan, or a person on their way to it, could meet."""
-    robot, (centers, generators, _, extents) = problem.robot, problem.obstacles
-    duration = robot.speed / robot.acceleration + problem.reaction_time
+def obstacles_in_reach(
+    obstacles: Tubes, robot: Robot, pose: Pose, reaction: float, settings: Settings
+) -> Zonotope:
+    """Those that a stop before the next plan, or a person on their way to it, could meet.
+
+    Args:
+        reaction: the time before that stop begins, s.
+    """
+    centers, generators, _, extents = obstacles
+    duration = robot.speed / robot.acceleration + reaction
     pace = max(robot.speed / 2 + settings.safety.hidden_speed, robot.speed)
-    gaps = (np.abs(centers - problem.start[:2]) - extents).max(axis=(1, 2, 3))
+    gaps = (np.abs(centers - pose[:2]) - extents).max(axis=(1, 2, 3))
     near = gaps < pace * duration + robot.size + settings.people.size / 2
     return Zonotope(centers[near, 0, 0], generators[near, 0, 0].mT)

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zapp_core.arrays import Array, kernel, lean_kernel
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.arrays import Array, inline_kernel, kernel, lean_kernel
+from zapp_core.geometry import Pose, compose, invert, place
+from zapp_core.look import circle
 from zapp_core.maps.clearance import ClearanceField, greatest_clearance
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_planner.mapping.blockages import NO_BLOCKAGES, Blockages
 from zapp_planner.mapping.outlines import outlines_near, polygon_distance
 from zapp_planner.mapping.static_map import StaticMap
+from zapp_planner.mapping.zones import Zones
 
 _TIGHT_PRICE, _WRONG_SIDE_PRICE = 3.0, 0.15
 """A metre costs so many more with no room to spare, and on the wrong side of a corridor."""
@@ -31,6 +33,8 @@ _OPEN_RESOLUTION = 0.05
 
 _FARTHEST = 150.0
 """Obstacles and maps that are further from the robot have no part in its route, m."""
+
+_PROBES = np.vstack([radius * circle(8) for radius in (0.2, 0.5, 1.0)])
 
 
 class Prices(NamedTuple):
@@ -55,6 +59,7 @@ class Floor(NamedTuple):
         lasting: the clearance from the map and the obstacles, m.
         clearances: that from the blockages too.
         tolls: where a blockage leaves the robot no room, its wait as metres of a way round; else 0.
+        surcharges: what a metre costs more for lying in a zone. One cell stands for all.
     """
 
     lasting: Array
@@ -63,6 +68,7 @@ class Floor(NamedTuple):
     resolution: float
     origin: Pose
     prices: Prices
+    surcharges: Array = np.zeros((1, 1), np.float32)
 
     @property
     def field(self) -> ClearanceField:
@@ -70,6 +76,14 @@ class Floor(NamedTuple):
 
     def without_blockages(self) -> "Floor":
         return self._replace(clearances=self.lasting, tolls=np.zeros(self.tolls.shape, np.float32))
+
+    def room_from_zones(self, points: Array) -> Array:
+        """(P) about how far points (P, 2) are from floor with a higher surcharge, m; infinite if far."""
+        if self.surcharges.size == 1:
+            return np.full(len(points), np.inf)
+        field = ClearanceField(self.surcharges, self.resolution, self.origin)
+        is_dearer = field.at(points[:, None] + _PROBES) > field.at(points)[:, None]
+        return np.where(is_dearer, np.hypot(*_PROBES.T) / 2, np.inf).min(axis=1)
 
     @property
     def extent(self) -> ClearanceField:
@@ -82,6 +96,7 @@ class PricedWorld:
 
     Attributes:
         outlines: (N, V, 2) the corners of the obstacles.
+        zones: in the odometry frame, in which this world's frame is at `frame`.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -93,6 +108,8 @@ class PricedWorld:
         self._border = 2 * (self.liked + model.turning_radius)
         self._is_fenced = not settings.map.unknown_is_free
         self.map: StaticMap | None = None
+        self.zones = Zones(settings, 0.0)
+        self.frame: Pose = (0.0, 0.0, 0.0)
         self.blockages: Blockages = NO_BLOCKAGES
         self.outlines: Array = np.zeros((0, 4, 2))
 
@@ -113,7 +130,10 @@ class PricedWorld:
         margin = 2 * self._border if margin == math.inf and self.map is None else margin
         back, local = invert(self._origin), place(points, invert(self._origin))
         outlines, blockages = place(self.outlines, back), self.blockages.placed(back)
-        least, most = self._known(local[0], np.concatenate([outlines.reshape(-1, 2), blockages.places]))
+        things = [outlines.reshape(-1, 2), blockages.places]
+        if self.zones:
+            things.append(place(self.zones.corners, invert(compose(self.frame, self._origin))))
+        least, most = self._known(local[0], np.concatenate(things))
         low = np.maximum(local.min(axis=0) - margin, least)
         high = np.minimum(local.max(axis=0) + margin, most)
         first, last = np.floor(low / resolution).astype(int) & ~1, np.ceil(high / resolution).astype(int)
@@ -123,12 +143,20 @@ class PricedWorld:
         lasting = self.map.clearances(first, last) if self.map else np.full(shape, cap, np.float32)
         near = outlines_near(outlines, (low + high) / 2, (high - low) / 2 + cap)
         _draw_polygons(lasting, resolution, near - corner, cap)
+        x, y = place(corner, self._origin).tolist()
+        origin = (x, y, self._origin[2])
+        if self.zones and not self.zones.is_inside:
+            self.zones.lower_clearances(lasting, resolution, compose(self.frame, origin))
         clearances, tolls = lasting.copy() if len(blockages.radii) else lasting, np.zeros(shape, np.float32)
         discs = np.column_stack([blockages.places - corner, blockages.radii, self._speed * blockages.waits])
         prices = Prices(self.needed, self.liked, self._lane, cap)
         _draw_discs(clearances, tolls, resolution, discs, prices)
-        x, y = place(corner, self._origin).tolist()
-        return Floor(lasting, clearances, tolls, resolution, (x, y, self._origin[2]), prices)
+        floor = Floor(lasting, clearances, tolls, resolution, origin, prices)
+        if not self.zones:
+            return floor
+        return floor._replace(
+            surcharges=self.zones.surcharges(tolls.shape, resolution, compose(self.frame, origin))
+        )
 
     @property
     def _origin(self) -> Pose:
@@ -159,14 +187,17 @@ def nearness_price(clearance: float, needed: float, liked: float) -> float:
     return _TIGHT_PRICE * min(max((liked - clearance) / (liked - needed), 0.0), 1.2) ** 3
 
 
-@lean_kernel
-def metre_price(clearances: Array, resolution: float, prices: Prices, place: complex, way: complex) -> float:
+@inline_kernel
+def metre_price(floor: Floor, place: complex, way: complex) -> float:
     """What a metre costs at a place, in the unit direction `way`.
 
     A robot is wholly on its side of a corridor if the clearance grows all the way to its other flank.
     """
+    clearances, resolution, prices = floor.clearances, floor.resolution, floor.prices
     here = cell_value(clearances, resolution, place.real, place.imag)
     price = 1 + nearness_price(here, prices.needed, prices.liked)
+    if floor.surcharges.size > 1:
+        price += cell_value(floor.surcharges, resolution, place.real, place.imag)
     if prices.lane == 0 or here >= prices.open:
         return price
     flank = place - 1j * prices.lane * way

@@ -1,6 +1,7 @@
 """The route to the goal: along a given path, through waypoints, or straight there."""
 
 import cmath
+import itertools
 import math
 from contextlib import suppress
 from dataclasses import replace
@@ -9,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
+from zapp_core.errors import Trapped, Unreachable
 from zapp_core.geometry import Pose, compose, invert, place
 from zapp_core.lidar.blind_sectors import has_blind_side
+from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import round_corners, thinned
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.state import Cause, Goal, RobotState
 from zapp_planner.mapping.blockages import PLAIN_VIEW
 from zapp_planner.mapping.surroundings import Surroundings
 from zapp_planner.routing.floor import PricedWorld
@@ -22,8 +25,9 @@ from zapp_planner.routing.given_path import GivenPath
 from zapp_planner.routing.path_follower import PathFollower
 from zapp_planner.routing.pose_router import PoseRouter, Request
 from zapp_planner.routing.route import Route
-from zapp_planner.routing.router import Router, Trapped, Unreachable
+from zapp_planner.routing.router import Router
 from zapp_planner.routing.waypoints import Waypoints
+from zapp_planner.routing.zone_exit import nearest_exit
 
 _SHORTEST_ROUTE = 4.0
 """However slow the robot is, its route reaches this far ahead, m."""
@@ -40,6 +44,9 @@ class GlobalPlanner:
         self._settings, self._surroundings = settings, surroundings
         self._length = length = max(surroundings.reach, _SHORTEST_ROUTE)
         self._world, self._obstacles = PricedWorld(settings), surroundings.obstacles
+        self._world.zones = surroundings.zones
+        self._zones = (surroundings.zones.version, False)
+        self._exit: Array | None = None
         self._router, self._poses = Router(settings, length, self._world), PoseRouter(settings, length)
         self._follower = PathFollower(settings, length, self._world)
         reverses = settings.robot.max_reverse_speed > 0 and not robot_model(settings.robot).omnidirectional
@@ -100,6 +107,8 @@ class GlobalPlanner:
             self._path.restart()
             self._follower.reset()
         self._routed, self._under_way, self.closure = goal.id, False, None
+        if self._world.zones.is_inside:
+            return self._out_of_zone(state, goal)
         route = self._follower.route(state, self._path, goal, self._frame) if self._path else None
         self._follows_path = route is not None
         if route is None:
@@ -115,6 +124,20 @@ class GlobalPlanner:
         start, end = place([pose[:2], goal.position], invert(self._frame))
         return place(self._router.route(start, end).points, self._frame)
 
+    def way_through(self, places: Array) -> Array:
+        """Points (P, 2) of the disc's whole way through places (N, 2). Raises Unreachable or Trapped."""
+        self._read_surroundings()
+        on_map = place(places, invert(self._frame))
+        ways = [self._router.between(start, end)[0].points for start, end in itertools.pairwise(on_map)]
+        rounded = [round_corners(way, self._world.needed) if len(way) > 2 else way for way in ways]
+        return place(np.vstack(rounded), self._frame)
+
+    def clearances(self, pose: Pose, margin: float) -> ClearanceField:
+        """From all that routes keep off, within `margin` metres of a pose."""
+        self._read_surroundings()
+        floor = self._world.floor_round(place([pose[:2]], invert(self._frame)), margin)
+        return replace(floor.field, origin=compose(self._frame, floor.origin))
+
     def whole(self, pose: Pose, goal: Goal) -> Array:
         """Points (P, 2) of all that is left of the way. Beyond the next waypoint it is straight lines."""
         if self._path and self._follows_path:
@@ -128,17 +151,32 @@ class GlobalPlanner:
     def _read_surroundings(self) -> None:
         """Bring the price of the floor up to date, and drop the ways that a changed world may have spoilt."""
         world, seen = self._world, self._surroundings
-        self._frame = seen.frame if seen.map else (0.0, 0.0, 0.0)
+        self._frame = world.frame = seen.frame if seen.map else (0.0, 0.0, 0.0)
         world.blockages = seen.blockages.placed(invert(self._frame))
         world.outlines = place(seen.outlines, invert(self._frame))
-        if seen.map is world.map and seen.obstacles is self._obstacles:
+        zones = (seen.zones.version, seen.zones.is_inside)
+        same_obstacles = seen.obstacles is self._obstacles and zones == self._zones
+        if seen.map is world.map and same_obstacles:
             return
-        same_obstacles = seen.obstacles is self._obstacles
+        self._zones, self._exit = zones, None
         self._router.forget(seen.map.changes_since(world.map) if seen.map and same_obstacles else None)
         world.map, self._obstacles = seen.map, seen.obstacles
         self._poses.reconsider()
         if self._waypoints:
             self._waypoints.forget_ways()
+
+    def _out_of_zone(self, state: RobotState, goal: Goal) -> Route:
+        """The route to the nearest place that is well clear of the keep-out zone in which the robot is."""
+        back, tolerance = invert(self._frame), self._settings.controller.goal_tolerance
+        self._router.check_allowed(place(goal.position, back))
+        on_map = replace(state, pose=compose(back, state.pose))
+        if self._exit is None or self._world.zones.clearance(place(self._exit, self._frame)) < tolerance:
+            clearance = self._world.zones.exit_clearance + min(tolerance, 0.5)
+            self._exit = nearest_exit(self._world, np.array(on_map.pose[:2]), clearance)
+        route = self._toward(on_map, Goal(tuple(self._exit.tolist())), stops=False)
+        self._follows_path, self._under_way = False, True
+        reason = Cause.KEEP_OUT.because("the robot is in a keep-out zone, and leaves it by the shortest way")
+        return replace(route, reason=reason).placed(self._frame)
 
     def _through_waypoints(self, state: RobotState, goal: Goal) -> Route:
         """The route, in the map's frame, toward the next waypoint and on; without one, toward the goal."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.errors import Unreachable
 from zapp_core.geometry import Pose, compose, invert, place
 from zapp_core.maps.smoothing import resample, round_corners
 from zapp_core.robots import robot_model
@@ -17,7 +18,6 @@ from zapp_planner.routing.floor import Floor, PricedWorld
 from zapp_planner.routing.given_path import SPACING, GivenPath
 from zapp_planner.routing.pose_router import PoseRouter, Request
 from zapp_planner.routing.route import Route, up_to_cusp
-from zapp_planner.routing.router import Unreachable
 from zapp_planner.routing.search import Search
 
 _WIDTH = 0.7

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array
+from zapp_core.errors import Unreachable
 from zapp_core.geometry import Pose, wrap
 from zapp_core.maps.smoothing import resample
 from zapp_core.robots import robot_model
@@ -18,7 +19,6 @@ from zapp_planner.routing.lattice.search import PoseSearch
 from zapp_planner.routing.manoeuvre import Manoeuvre
 from zapp_planner.routing.route import Route
 from zapp_planner.routing.route_check import RouteCheck
-from zapp_planner.routing.router import Unreachable
 
 _SAME_PLACE, _SAME_YAW = 0.1, 0.03
 """A target or a robot that moves by less, m and rad, needs no new search."""

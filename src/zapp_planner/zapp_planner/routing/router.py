@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.errors import ZappError
-from zapp_core.geometry import as_places
+from zapp_core.errors import Occupied, OffMap, Trapped, Unreachable
+from zapp_core.geometry import as_places, place
 from zapp_core.maps.smoothing import arc_lengths, resample, round_corners
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
@@ -25,14 +25,6 @@ _STANDOFF = 0.6
 """The robot waits this far short of where a blockage would stop it, m."""
 
 _SAME_GOAL = 0.1
-
-
-class Unreachable(ZappError):
-    """No route leads to the goal. The message says why."""
-
-
-class Trapped(ZappError):
-    """No route starts where the robot is, which says nothing about the goal."""
 
 
 class Router:
@@ -89,15 +81,17 @@ class Router:
         gaps = np.hypot(*(blockages.places - self.closure).T) - blockages.radii
         if gaps.argmin() < len(gaps) - blockages.people:
             return route
-        place = waiting_place(floor, closed, route.points[-1], self._radius)
-        if math.dist(place, points[0]) < self._tolerance:
+        spot = waiting_place(floor, closed, route.points[-1], self._radius)
+        if math.dist(spot, points[0]) < self._tolerance:
             return route.cut(0.0)
-        aside = Search(floor, points[0], place).way()
+        aside = Search(floor, points[0], spot).way()
         return route if aside is None else self._valley(aside.points)
 
     def _valley(self, corners: Array) -> Route:
         points = round_corners(corners, self._world.needed) if len(corners) > 2 else resample(corners)
-        return Route(points, valley_widths(self._room(points)))
+        return Route(
+            points, valley_widths(np.minimum(self._room(points), self.floor.room_from_zones(points)))
+        )
 
     def _room(self, points: Array) -> Array:
         return np.fmin(self.floor.field.at(points), self.floor.prices.open) - self._radius
@@ -117,9 +111,10 @@ class Router:
         the wait alone. Raises Unreachable or Trapped.
         """
         if self._world.is_off_map(goal):
-            raise Unreachable(f"{_words(goal)} is off the map")
+            raise OffMap(f"{_words(goal)} is off the map")
         if self._world.is_off_map(start):
             raise Trapped("the robot is off the map")
+        self.check_allowed(goal)
         end, margin, area = self._standing_place(goal), _MARGIN, 0
         while True:
             floor = self._world.floor_round(np.array([start, end]), margin)
@@ -140,10 +135,16 @@ class Router:
             raise Trapped("the robot is inside an obstacle, or in a gap too narrow for it")
         if way is None or direct is None:
             width = 2 * self._world.needed
-            raise Unreachable(f"no passage {width:.2f} m wide leads from the robot to {_words(goal)}")
+            past = " past the zones" if self._world.zones else ""
+            raise Unreachable(f"no passage {width:.2f} m wide leads from the robot{past} to {_words(goal)}")
         if Route(way.points).length > Route(direct.points).length + toll + _MARGIN:
             return direct, floor, None
         return way, floor, closure if way.costs[0] > direct.costs[0] + _SURPRISE[0] else None
+
+    def check_allowed(self, goal: Array) -> None:
+        """Raise Occupied for a place in a keep-out zone."""
+        if self._world.zones and self._world.zones.forbids(place(goal, self._world.frame)):
+            raise Occupied(f"{_words(goal)} is in a keep-out zone")
 
     def _search_whole(self, start: Array, goal: Array) -> None:
         self._way = None
@@ -186,16 +187,16 @@ class Router:
             if clearance > 0 and (clearances >= needed).any():
                 return cells[np.argmax(clearances >= needed)]
         if clearance > 0:
-            raise Unreachable(
+            raise Occupied(
                 f"{_words(goal)} is {clearance:.2f} m from an obstacle, and the robot needs {needed:.2f} m"
             )
-        raise Unreachable(f"{_words(goal)} is inside an obstacle or in unknown space")
+        raise Occupied(f"{_words(goal)} is inside an obstacle or in unknown space")
 
 
-def station(points: Array, place: Array) -> float:
-    """How far along a polyline (P, 2) its nearest point to a place is, m."""
+def station(points: Array, point: Array) -> float:
+    """How far along a polyline (P, 2) its nearest point to a point is, m."""
     corners = as_places(points)
-    steps, offsets = corners[1:] - corners[:-1], complex(*place) - corners[:-1]
+    steps, offsets = corners[1:] - corners[:-1], complex(*point) - corners[:-1]
     lengths = np.abs(steps)
     shares = np.clip((offsets * steps.conj()).real / np.maximum(lengths**2, 1e-18), 0.0, 1.0)
     nearest = int(np.abs(offsets - shares * steps).argmin())

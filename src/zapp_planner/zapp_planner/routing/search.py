@@ -123,9 +123,7 @@ def _spread(
                 if room + cell_value(floor.lasting, resolution, there.real, there.imag) < length:
                     continue
                 toll = max(border_toll(borders, columns, node, right, up), tolls[node]) - tolls[other]
-                price = metre_price(
-                    floor.clearances, resolution, floor.prices, there, (here - there) * (1 / length)
-                )
+                price = metre_price(floor, there, (here - there) * (1 / length))
                 cost = costs[node] + length * price + max(toll, 0.0)
                 if cost < costs[other]:
                     costs[other], onward[other] = cost, node
@@ -159,7 +157,7 @@ def _line_cost(floor: Floor, start: complex, end: complex, budget: float, strict
         here = start + way * (length * (index + 0.5) / count)
         if not (0 <= here.real < width * resolution and 0 <= here.imag < height * resolution):
             break
-        cost += (metre_price(floor.clearances, resolution, floor.prices, here, way) - 1) * length / count
+        cost += (metre_price(floor, here, way) - 1) * length / count
         is_shut = cell_value(floor.clearances, resolution, here.real, here.imag) < floor.prices.needed
         if cost > budget or (strict and is_shut):
             return math.inf

@@ -7,6 +7,7 @@ from zapp_core.hazards import Hazards
 from zapp_core.robots import RobotModel
 from zapp_core.settings import Settings
 from zapp_core.state import Cause, RobotState
+from zapp_core.zonotope import Zonotope
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.reach import hidden_reach, steady_reach
 from zapp_planner.safety.robot import Robot
@@ -32,7 +33,7 @@ class StopChecker:
         self._model, self._settings, self._period = model, settings, 1 / settings.controller.rate
         self._robot = Robot.of(model, self._period)
         self.people = TrackedPeople(settings)
-        self._obstacles = self._no_walls = Tubes.still(Hazards().obstacles)
+        self._obstacles = self._barriers = self._no_walls = Tubes.still(Hazards().obstacles)
         self._hidden: list[tuple[float, Array]] = []
 
     def observe_hazards(self, hazards: Hazards) -> None:
@@ -42,6 +43,10 @@ class StopChecker:
         earlier = hazards.stamp - self._period / 2
         self._hidden = [each for each in self._hidden if self.people.stamp <= each[0] < earlier][-_MOST_KEPT:]
         self._hidden.append((hazards.stamp, reach))
+
+    def observe_barriers(self, barriers: Zonotope) -> None:
+        """Take the obstacles that shield from nobody."""
+        self._barriers = Tubes.still(barriers) if len(barriers.center) else self._no_walls
 
     def objection(self, start: RobotState, commands: Array, lag: float) -> str:
         """Why the base must not carry out `commands` (S, 3) from `start` on; empty if it may.
@@ -63,9 +68,9 @@ class StopChecker:
                 return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
             if self._first_in_reach(centers, start.stamp - looked + late, hidden, self._no_walls) >= 0:
                 return Cause.CROWDED.because("somebody could step out from behind an edge")
-        if len(self._obstacles.radii):
+        for obstacles in (each for each in (walls, self._barriers) if len(each.radii)):
             poses = samples[::SUBSTEPS, :3]
-            gaps = clearances(robot, np.concatenate([poses[:1], poses])[None], self._obstacles)[:, 0]
+            gaps = clearances(robot, np.concatenate([poses[:1], poses])[None], obstacles)[:, 0]
             if (gaps[:, 1:] < np.minimum(gaps[:, :1] - _ROUNDING, 0.0)).any():
                 return Cause.BLOCKED.because("a stop would touch an obstacle")
         return ""

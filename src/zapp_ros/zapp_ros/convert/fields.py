@@ -2,6 +2,7 @@
 
 import array
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,11 @@ def write_yaw(yaw: float | None) -> Quaternion:
     if yaw is None:
         return Quaternion(w=0.0)
     return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+def filled(kind: Any, fields: Mapping[str, Any]) -> Any:
+    """A message of that type, with those of the fields that it has."""
+    return kind(**{name: fields[name] for name in kind.get_fields_and_field_types().keys() & fields.keys()})
 
 
 def read_block(values: Any, shape: tuple[int, ...], name: str) -> NDArray[Any]:

@@ -7,7 +7,7 @@ from std_msgs.msg import Header
 
 from zapp_core.arrays import Array
 from zapp_core.trajectory import Trajectory
-from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.fields import read_time, write_header
 from zapp_ros.convert.robot import write_pose
 
 
@@ -23,12 +23,15 @@ def write_local_plan(trajectory: Trajectory, frame: str) -> Path:
     return Path(header=write_header(trajectory.stamp, frame), poses=stamped)
 
 
-def write_route(points: Array, header: Header) -> Path:
-    """Points (P, 2), each of which faces the next."""
+def write_route(points: Array, header: Header, duration: float = 0.0) -> Path:
+    """Points (P, 2), each of which faces the next. The last is stamped `duration` seconds later."""
     steps = np.diff(points, axis=0) if len(points) > 1 else np.ones((1, 2)) * (1, 0)
     yaws = np.arctan2(steps[:, 1], steps[:, 0]).tolist()
     poses = [write_pose(x, y, yaw) for (x, y), yaw in zip(points.tolist(), [*yaws, yaws[-1]], strict=False)]
-    return Path(header=header, poses=[PoseStamped(header=header, pose=pose) for pose in poses])
+    path = Path(header=header, poses=[PoseStamped(header=header, pose=pose) for pose in poses])
+    if path.poses and duration:
+        path.poses[-1].header = write_header(read_time(header.stamp) + duration, header.frame_id)
+    return path
 
 
 def read_points(message: Path) -> Array:

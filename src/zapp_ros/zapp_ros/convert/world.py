@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
@@ -112,26 +113,37 @@ def write_obstacles(obstacles: Zonotope, header: Header) -> ZonotopeArray:
     return ZonotopeArray(header=header, zonotopes=zonotopes)
 
 
-def read_hazards(message: HazardsMessage) -> Hazards:
+def read_flat_obstacles(message: Any) -> Zonotope:
+    """The batch in the fields `centers`, `order` and `generators`."""
     centers = read_block(message.centers, (-1, 2), "centers")
     check_obstacle_count(len(centers), message.order)
     generators = read_block(message.generators, (len(centers), message.order, 2), "generators")
-    places = read_block(message.hiding_places, (-1, 2), "hiding_places")
-    if not all(np.abs(block).max(initial=0.0) < MAX_COORDINATE for block in (centers, generators, places)):
-        raise InputError("it holds NaN, infinity or an absurd number")
-    return Hazards(
-        Zonotope.stack([Zonotope(centers, generators.mT)]), places, read_time(message.header.stamp)
-    )
+    _check_sound(centers, generators)
+    return Zonotope.stack([Zonotope(centers, generators.mT)])
+
+
+def write_flat_obstacles(batch: Zonotope) -> dict[str, Any]:
+    generators = write_block(batch.generators.mT)
+    return {"centers": write_block(batch.center), "order": batch.order, "generators": generators}
+
+
+def read_hazards(message: HazardsMessage) -> Hazards:
+    obstacles = read_flat_obstacles(message)
+    _check_sound(places := read_block(message.hiding_places, (-1, 2), "hiding_places"))
+    return Hazards(obstacles, places, read_time(message.header.stamp))
 
 
 def write_hazards(hazards: Hazards, frame: str) -> HazardsMessage:
     return HazardsMessage(
         header=write_header(hazards.stamp, frame),
-        centers=write_block(hazards.obstacles.center),
-        order=hazards.obstacles.order,
-        generators=write_block(hazards.obstacles.generators.mT),
         hiding_places=write_block(hazards.hiding_places),
+        **write_flat_obstacles(hazards.obstacles),
     )
+
+
+def _check_sound(*blocks: np.ndarray) -> None:
+    if not all(np.abs(block).max(initial=0.0) < MAX_COORDINATE for block in blocks):
+        raise InputError("it holds NaN, infinity or an absurd number")
 
 
 def _vector(values: Sequence[float] | None) -> Vector3:

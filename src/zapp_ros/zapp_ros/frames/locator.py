@@ -4,8 +4,10 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 
+import numpy as np
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
+from scipy.spatial.transform import Rotation
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
@@ -19,7 +21,10 @@ from zapp_ros.frames.tf import TfTree, has_tf2
 SETTLING_TIME = 3.0
 """Seconds that odometry and tf get to be discovered, before their absence is worth a line in the log."""
 
-_SENSOR_WITHOUT_TF = "for a sensor on the robot set frames.sensor and frames.sensor_pose"
+_SENSOR_WITHOUT_TF = (
+    "for a sensor on the robot set frames.sensor and frames.sensor_pose, or for a depth sensor "
+    "frames.camera and frames.camera_pose"
+)
 _MAP_WITHOUT_TF = (
     "if the odometry starts at the map's origin, set frames.map_is_odom, or for a file set map.frame to the "
     "odometry frame"
@@ -84,7 +89,7 @@ class Locator:
 
     def is_on_robot(self, frame: str) -> bool:
         frame = _bare(frame)
-        known = frame in (*self._own, _bare(self._settings.sensor))
+        known = frame in (*self._own, _bare(self._settings.sensor), _bare(self._settings.camera))
         return not self.is_odom(frame) and (known or self._carrier(frame) is not None)
 
     def locate(self, frame: str, stamp: float | None = None) -> Placement:
@@ -126,6 +131,9 @@ class Locator:
             return SAME_FRAME
         if frame == _bare(self._settings.sensor):
             return Placement.planar(self._settings.sensor_pose, self._settings.sensor_upside_down)
+        if frame == _bare(self._settings.camera):
+            pose = self._settings.camera_pose
+            return Placement(Rotation.from_euler("xyz", pose[3:]).as_matrix(), np.array(pose[:3]))
         return self._lookup(self._carrier(frame) or self.base, frame, stamp, CLOCK_SLACK)
 
     def _robot_pose(self, frame: str, stamp: float | None) -> Pose:

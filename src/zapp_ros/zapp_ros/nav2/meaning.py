@@ -3,11 +3,27 @@
 import math
 from enum import IntEnum
 
-from zapp_core.errors import InputError
+from zapp_core.behaviors import Phase
+from zapp_core.errors import InputError, Occupied, OffMap, Trapped, Unreachable, ZappError
 from zapp_core.state import Cause, Command
 
 _PROGRESS = 0.5
 """A robot that has moved this far is getting somewhere, m."""
+
+_LATE_REQUEST = 1.0
+"""A navigator's last request may arrive this long after the news that it has given up, s."""
+
+NO_FAILURE = ("arrived", "canceled")
+
+DOCK_STATES = {
+    Phase.NONE: 0,
+    Phase.UNDOCKING: 1,
+    Phase.STAGING: 1,
+    Phase.DETECTING: 2,
+    Phase.APPROACHING: 3,
+    Phase.RETRYING: 5,
+}
+"""The `state` in the feedback of DockRobot."""
 
 
 class ErrorCode(IntEnum):
@@ -31,19 +47,21 @@ _CAUSES = {
         Cause.STALLED,
         Cause.UNSEEN,
         Cause.ON_BOARD,
+        Cause.KEEP_OUT,
     ),
     ErrorCode.CONTROLLER_TIMED_OUT: (
         Cause.STALE_ODOM,
         Cause.STALE_TRACKS,
         Cause.STALE_PLAN,
         Cause.STALE_SCAN,
+        Cause.STALE_CLOUD,
     ),
 }
 
 
 def error_code(outcome: str, reason: str, given_path: bool) -> ErrorCode:
     """The code for one of the outcomes of zapp_msgs/Navigate, of a goal or of a given path."""
-    if outcome in ("arrived", "canceled"):
+    if outcome in NO_FAILURE:
         return ErrorCode.NONE
     if outcome != "refused":
         return ErrorCode.UNKNOWN
@@ -51,6 +69,39 @@ def error_code(outcome: str, reason: str, given_path: bool) -> ErrorCode:
     if cause == Cause.GOAL:
         return ErrorCode.INVALID_PATH if given_path else ErrorCode.NO_VALID_PATH
     return next((code for code, causes in _CAUSES.items() if cause in causes), ErrorCode.NO_VALID_CONTROL)
+
+
+def behavior_errors(reason: str) -> tuple[str, ...]:
+    """The names of the codes that fit a failed spin, backup or round, the best first."""
+    by_cause: dict[str, str] = {
+        **dict.fromkeys((Cause.BLOCKED, Cause.CROWDED, Cause.UNSEEN), "COLLISION_AHEAD"),
+        **dict.fromkeys((Cause.FRAME, Cause.CLOCK, Cause.STALE_ODOM), "TF_ERROR"),
+        Cause.TIMEOUT: "TIMEOUT",
+        Cause.GOAL: "INVALID_INPUT",
+    }
+    return by_cause.get(reason.partition(":")[0], "UNKNOWN"), "UNKNOWN"
+
+
+def dock_error(outcome: str, reason: str, phase: Phase, by_id: bool) -> str:
+    """The name of the code for a docking or an undocking that failed in that phase."""
+    if outcome != "refused":
+        return "UNKNOWN"
+    if phase == Phase.NONE and reason.startswith(Cause.GOAL):
+        return "DOCK_NOT_IN_DB" if by_id else "DOCK_NOT_VALID"
+    return {Phase.STAGING: "FAILED_TO_STAGE", Phase.DETECTING: "FAILED_TO_DETECT_DOCK"}.get(
+        phase, "FAILED_TO_CONTROL"
+    )
+
+
+def path_error(error: ZappError) -> str:
+    """The name of the code for a path that could not be computed."""
+    names = {
+        OffMap: "GOAL_OUTSIDE_MAP",
+        Occupied: "GOAL_OCCUPIED",
+        Trapped: "START_OCCUPIED",
+        Unreachable: "NO_VALID_PATH",
+    }
+    return names.get(type(error), "UNKNOWN")
 
 
 def speed_limit(value: float, percentage: bool, max_speed: float) -> float:
@@ -69,7 +120,7 @@ class ProgressTimeout:
 
     def __init__(self, allowance: float) -> None:
         """`allowance` is in seconds, and 0 waits for ever."""
-        self._allowance = allowance or math.inf
+        self.allowance = allowance
         self._held: tuple[float, tuple[float, float]] | None = None
 
     def reset(self) -> None:
@@ -82,4 +133,23 @@ class ProgressTimeout:
             return False
         if self._held is None or now < self._held[0] or math.dist(position, self._held[1]) > _PROGRESS:
             self._held = (now, position)
-        return now - self._held[0] >= self._allowance
+        return now - self._held[0] >= (self.allowance or math.inf)
+
+
+class NavigatorWatch:
+    """Tells when Nav2's navigators have given up. One that was kept waiting for an answer cancels nothing."""
+
+    def __init__(self) -> None:
+        self._busy: dict[str, bool] = {}
+        self._given_up: dict[str, set[bytes]] = {}
+        self._last_failure = -math.inf
+
+    def observe(self, now: float, navigator: str, is_busy: bool, given_up: set[bytes]) -> None:
+        """Take in whether a navigator has a goal, and the ids of those that it has aborted or cancelled."""
+        if given_up - self._given_up.get(navigator, set()):
+            self._last_failure = now
+        self._busy[navigator], self._given_up[navigator] = is_busy, given_up
+
+    def has_abandoned(self, began: float) -> bool:
+        """Whether a job that began at that time belongs to a goal that has been given up."""
+        return not any(self._busy.values()) and began < self._last_failure + _LATE_REQUEST

@@ -1,0 +1,1 @@
+"""Depth cameras and 3-D lidars: from their points to obstacles, drops and planar scans."""
