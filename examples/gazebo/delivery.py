@@ -57,9 +57,8 @@ def _kept_to_zones(moments: Sequence[Snapshot], limit: float) -> bool:
         abs(robot.velocity) for robot, off in zip(robots, SLOW.distance(places), strict=True) if not off
     ]
     top = max(speeds, default=math.nan)
-    print(
-        f"zones: least gap {gap:.2f} m to the keep-out zone; {top:.3f} m/s at most where {limit:.3f} is allowed"
-    )
+    print(f"keep-out zone: least gap {gap:.2f} m")
+    print(f"slow zone: {top:.3f} m/s at most, where {limit:.3f} is allowed")
     return bool(gap > 0 and top <= limit + _SPEED_ERROR)
 
 

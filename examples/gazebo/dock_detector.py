@@ -24,7 +24,7 @@ _RANGE, _HALF_VIEW = 1.5, math.radians(43)
 
 
 class DockDetector:
-    """Publishes the true pose of the dock, as seen from the robot, with noise, while the marker is in view."""
+    """Publishes the dock's true pose in the robot's frame, with noise, while the marker is in view."""
 
     def __init__(self, ward: WardNode, prefix: str, rng: np.random.Generator) -> None:
         self._rng, self._published = rng, -math.inf

@@ -25,7 +25,7 @@ def save_picture(
     goals: Sequence[complex],
     zones: Mapping[str, FloorPlan],
 ) -> None:
-    """Write a PNG with the robot's path, the numbered goals, the people's paths, and zones by their colour."""
+    """Write a PNG of the robot's and the people's paths, the numbered goals, and the zones by colour."""
     height, width, _ = photo.shape
     figure = Figure(figsize=(width / 100, height / 100), dpi=100)
     axes = figure.add_axes((0, 0, 1, 1))

@@ -28,7 +28,7 @@ QUEUE = 200
 
 
 class WardNode(Node):
-    """Its topics lie under `prefix`. The people stand until `walking` is set. `observers` get each snapshot."""
+    """Its topics lie under `prefix`. People stand until `walking` is set. `observers` get each snapshot."""
 
     def __init__(self, walkers: Mapping[str, Walker], prefix: str) -> None:
         super().__init__("ward", start_parameter_services=False)

@@ -5,11 +5,12 @@ import math
 
 import pytest
 
-actions = pytest.importorskip("nav2_msgs.action", reason="nav2_msgs is not installed")
+pytest.importorskip("nav2_msgs.action", reason="nav2_msgs is not installed")
 
 from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point
+from nav2_msgs import action as actions
 from nav2_msgs import srv
 from nav2_msgs.msg import CostmapFilterInfo
 from rclpy.action import ActionClient

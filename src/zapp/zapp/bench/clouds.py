@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    """From a `Cloud` to the obstacles that a plan avoids, and where ROS is there, from its message to that."""
+    """Time the way from a `Cloud` to the obstacles that a plan avoids, and with ROS from its message too."""
     camera, rng = DepthSensor.camera(_WIDTH, _HEIGHT), np.random.default_rng(args.first_seed)
     planner, unpack = PlannerStage(load_settings("diffdrive", {"cloud.topics": "points"}), 0.0), _unpacking()
     times: dict[str, list[float]] = {}
