@@ -20,9 +20,6 @@ _LEAST_WINDOWS = 3
 """A recording is split in time only if it lasts for this many histories and futures."""
 
 _WEIGHT_POWER, _MOST_SECONDS = 0.7, 900.0
-_OPEN_FLOOR_WEIGHT = 3.0
-"""A site with no map weighs this many times more, since every generated floor adds to those with walls."""
-
 _MOST_BARREN_CLIPS = 200
 
 
@@ -55,7 +52,7 @@ class Site:
     def weight(self) -> float:
         """A power of the seconds recorded: more counts for more, but no one place swamps the rest."""
         seconds = min(sum(stretch.span[1] - stretch.span[0] for stretch in self.training), _MOST_SECONDS)
-        return float(seconds**_WEIGHT_POWER) * (1.0 if self.has_map else _OPEN_FLOOR_WEIGHT)
+        return float(seconds**_WEIGHT_POWER)
 
     @property
     def has_map(self) -> bool:

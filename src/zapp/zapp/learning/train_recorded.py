@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -29,27 +28,11 @@ _BATCH_PEOPLE = 384
 _MOST_EXAMPLES, _MOST_REPEATS = 80_000, 12
 """A site gives at most this many examples, and at most this many for each of its samples."""
 
+FLOOR_KINDS = {"walkers": (1.0, 0.2), "halls": (1.0, 0.12), "responses": (0.5, 0.06)}
+"""For each source in `floors`: how many it makes for each one that is asked for, and its share of a batch."""
 
-class FloorKind(NamedTuple):
-    """One of the sources of examples in `floors`."""
-
-    each: float
-    """How many it makes for each floor that is asked for."""
-    share: float
-    """Of a batch."""
-    withheld: float
-    """The share of its people who are shown no walls."""
-
-
-FLOOR_KINDS = {
-    "walkers": FloorKind(each=1.0, share=0.2, withheld=0.0),
-    "halls": FloorKind(each=1.0, share=0.12, withheld=0.3),
-    "responses": FloorKind(each=0.5, share=0.06, withheld=0.0),
-}
-"""Walls are withheld only where people walk as on open floor: turning at an unseen wall teaches swerving."""
-
-_WITHHELD_IF_MAPPED, _WITHHELD_IF_DRAWN = 0.03, 0.4
-"""This share of a site's people is shown no walls; more, where its walls are only drawn."""
+_WITHHELD, _WITHHELD_IF_DRAWN = 0.07, 0.4
+"""This share of a place's people is shown no walls; more, where its walls are only drawn."""
 
 _CALIBRATION_EXAMPLES = 3000
 """From each site."""
@@ -66,7 +49,7 @@ class Prepared:
     held_out: Sequence[Moment] = ()
     weight: float = 0.0
     share: float = 0.0
-    withheld: float = 0.0
+    withheld: float = _WITHHELD
 
 
 def train_on_recordings(
@@ -94,7 +77,7 @@ def train_on_recordings(
 def prepare_site(site: Site, spec: WaysSpec, steps: int, seed: int) -> Prepared:
     rng = np.random.default_rng([seed, 2])
     table = ExampleTable(spec, _training_moments(site, spec, steps, rng))
-    withheld = _WITHHELD_IF_MAPPED if site.has_map else _WITHHELD_IF_DRAWN
+    withheld = _WITHHELD if site.has_map else _WITHHELD_IF_DRAWN
     return Prepared(site.name, table, _held_out_moments(site, spec, seed), site.weight, withheld=withheld)
 
 
@@ -103,7 +86,7 @@ def prepare_floors(kind: str, count: int, spec: WaysSpec, seed: int) -> Prepared
     with optional_imports("--floors"):
         from zapp.learning import floors
 
-    each, share, withheld = FLOOR_KINDS[kind]
+    each, share = FLOOR_KINDS[kind]
     count = math.ceil(each * count)
 
     def moments() -> Iterator[Moment]:
@@ -112,8 +95,7 @@ def prepare_floors(kind: str, count: int, spec: WaysSpec, seed: int) -> Prepared
             report(floor + 1, "")
 
     with progress_bar(f"Simulating {kind}", count) as report:
-        table = ExampleTable(spec, moments())
-    return Prepared(f"{count} generated floors: {kind}", table, share=share, withheld=withheld)
+        return Prepared(f"{count} generated floors: {kind}", ExampleTable(spec, moments()), share=share)
 
 
 def train_prepared(
