@@ -37,7 +37,7 @@ LIBRARIES = {
     "yaml": ("pyyaml", "python3-yaml"),
 }
 # Imported only by a feature that names the missing package, so no manifest demands them.
-OPTIONAL = {"irsim", "nav2_msgs", "people_msgs", "pytorch_mppi", "vision_msgs"}
+OPTIONAL = {"bond", "irsim", "nav2_msgs", "people_msgs", "pytorch_mppi", "vision_msgs"}
 # Installed by default, but no robot needs them, so a manifest lists them as <optional_depend>.
 NOT_ON_A_ROBOT = {"cyipopt-wheels", "pyrvo", "torch", "zapp_sim"}
 ROS_MODULES = {

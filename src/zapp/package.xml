@@ -19,6 +19,7 @@
   <exec_depend>zapp_core</exec_depend>
   <exec_depend>zapp_planner</exec_depend>
   <exec_depend>zapp_predictor</exec_depend>
+  <exec_depend>zapp_ros</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

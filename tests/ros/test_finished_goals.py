@@ -16,7 +16,7 @@ from zapp_msgs.action import Navigate
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_pose
 from zapp_ros.lifecycle import ManagedNode
-from zapp_ros.navigate import ACTIONS, NavigateServer
+from zapp_ros.navigate import ACTIONS, Ending, NavigateServer
 
 
 def test_a_result_is_kept_for_seconds_after_its_goal_ends_however_long_that_ran(graph):
@@ -42,7 +42,7 @@ def test_a_result_is_kept_for_seconds_after_its_goal_ends_however_long_that_ran(
     sent = client.send_goal_async(Navigate.Goal(pose=pose))
     graph.until(lambda: sent.done() and begun, "the goal")
     node.get_clock().set_ros_time_override(Time(seconds=1000))
-    server.end(Navigate.Result.ARRIVED)
+    server.end(Ending(Navigate.Result.ARRIVED))
     assert status_at(1000) == GoalStatus.STATUS_SUCCEEDED
     holders = sys.getrefcount(begun[0])
     assert holders == 2, "the request is held by more than this list and that call"

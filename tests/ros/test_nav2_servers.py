@@ -130,7 +130,7 @@ def test_a_mask_that_a_filters_info_names_is_awaited(robot):
     info = topics.Topic("costmap_filter_info", CostmapFilterInfo, topics.LATCHED, topics.LATCHED)
     robot.send_once_heard(info, CostmapFilterInfo(type=2, filter_mask_topic="/lanes", multiplier=0.01))
     client = ActionClient(robot.graph.node, actions.NavigateToPose, "navigate_to_pose")
-    robot.request(client, actions.NavigateToPose.Goal(pose=at(robot, 0, 0)))
+    robot.request(client, actions.NavigateToPose.Goal(pose=at(robot, -2, 0)))
     robot.until_status("braking", "nothing has come on '/lanes'")
 
 

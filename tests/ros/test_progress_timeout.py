@@ -9,9 +9,10 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 
+from zapp_core.behaviors import BehaviorState
 from zapp_core.state import Command, Status
 from zapp_msgs.action import Navigate
-from zapp_ros import topics
+from zapp_ros import jobs
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import write_pose
 from zapp_ros.goals import Goals
@@ -20,11 +21,7 @@ from zapp_ros.navigate import Action
 
 HELD = Command((0.0, 0.0, 0.0), Status.BRAKING, "blocked: by a trolley")
 FOLLOW = Action(
-    Navigate,
-    replace(topics.GOAL_POSE, name="follow"),
-    lambda request: request.pose,
-    times_out=True,
-    updates=True,
+    "follow", Navigate, lambda request, _: jobs.to_pose(request.pose), is_nav2s=True, updates=True
 )
 
 
@@ -35,7 +32,7 @@ class QuickToGiveUp(ManagedNode):
 
 def test_a_retry_that_comes_before_the_next_tick_gets_its_own_time(graph):
     node = QuickToGiveUp("controller")
-    goals, client = Goals(node, lambda _: None, [FOLLOW]), ActionClient(graph.node, Navigate, "follow")
+    goals, client = Goals(node, lambda *_: None, [FOLLOW]), ActionClient(graph.node, Navigate, "follow")
     graph.node.executor.add_node(node)
     node.start()
     graph.until(client.server_is_ready, "the server")
@@ -44,15 +41,17 @@ def test_a_retry_that_comes_before_the_next_tick_gets_its_own_time(graph):
     for attempt in ("the first try", "the retry"):
         client.send_goal_async(request)
         graph.until(lambda: goals.placed, attempt)
-        goals.report(HELD)
+        goals.report(HELD, BehaviorState())
         assert goals.placed, f"{attempt} was given up at once"
-        graph.until(lambda: goals.report(HELD) or not goals.placed, f"{attempt} to be given up")
+        graph.until(
+            lambda: goals.report(HELD, BehaviorState()) or not goals.placed, f"{attempt} to be given up"
+        )
 
 
 def test_a_goal_that_is_sent_again_and_again_still_times_out(graph):
     node = QuickToGiveUp("controller")
     begun = []
-    goals = Goals(node, begun.append, [replace(FOLLOW, updates=False)])
+    goals = Goals(node, lambda goal, _: begun.append(goal), [replace(FOLLOW, updates=False)])
     client = ActionClient(graph.node, Navigate, "follow")
     graph.node.executor.add_node(node)
     node.start()
@@ -61,10 +60,10 @@ def test_a_goal_that_is_sent_again_and_again_still_times_out(graph):
 
     client.send_goal_async(request)
     graph.until(lambda: goals.placed, "the goal")
-    goals.report(HELD)
+    goals.report(HELD, BehaviorState())
     held = node.now()
     graph.until(lambda: node.now() > held + 0.2, "the allowance to pass")
     client.send_goal_async(request)
     graph.until(lambda: len([goal for goal in begun if goal]) == 2, "the same goal again")
-    goals.report(HELD)
+    goals.report(HELD, BehaviorState())
     assert not goals.placed

@@ -83,12 +83,13 @@ def test_two_private_graphs_share_no_topic_that_they_remap():
 
 def test_the_launchers_know_every_name():
     used = {topic.name for topic in vars(topics).values() if isinstance(topic, topics.Topic)}
-    assert {*TOPICS} == used | {"/tf", "/tf_static", "speed_limit"}
-    assert tuple(action.source.name for action in navigate.ACTIONS) == ACTIONS[:2]
+    assert {*TOPICS} == used | {"/tf", "/tf_static", "speed_limit", "cmd_vel_nav"}
+    assert {action.name for action in navigate.ACTIONS} <= {*ACTIONS}
 
 
 def test_the_launchers_know_nav2s_actions():
     pytest.importorskip("nav2_msgs", reason="nav2_msgs is not installed")
     from zapp_ros.nav2.actions import NAVIGATOR
 
-    assert tuple(action.source.name for action in NAVIGATOR) == ACTIONS[2:]
+    served = {action.name for action in (*navigate.ACTIONS, *NAVIGATOR)}
+    assert served | {"compute_path_to_pose", "compute_path_through_poses"} == {*ACTIONS}
