@@ -31,7 +31,10 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Trip:
-    """`error` is from the robot's last position to the goal. The gaps are the least between outlines, m."""
+    """`error` is from the robot's last position to the goal. The gaps are the least between outlines, m.
+
+    `closing` is the fastest that the robot moved toward somebody whom it touched, m/s, if it touched anybody.
+    """
 
     goal: str
     arrived: bool
@@ -39,6 +42,7 @@ class Trip:
     error: float
     person_gap: float
     wall_gap: float
+    closing: float | None
 
     @property
     def contact(self) -> bool:
@@ -47,9 +51,10 @@ class Trip:
 
     def __str__(self) -> str:
         outcome = ("arrived" if self.arrived else "MISSED") + (", CONTACT" if self.contact else "")
+        closing = "" if self.closing is None else f"; the robot closed on them at {self.closing:.2f} m/s"
         return (
             f"{self.goal}: {outcome} after {self.time:.1f} s, {self.error:.2f} m from the goal; least gap "
-            f"{self.person_gap:.2f} m to a person, {self.wall_gap:.2f} m to a wall or furniture"
+            f"{self.person_gap:.2f} m to a person, {self.wall_gap:.2f} m to a wall or furniture{closing}"
         )
 
 
@@ -57,15 +62,22 @@ def judge(name: str, goal: complex, snapshots: Sequence[Snapshot], floor: FloorP
     """The verdict on the trip that `snapshots` cover."""
     robot = snapshots[-1].robot
     error = abs(robot.position - goal)
-    gaps = (_gap(moment.robot, person) for moment in snapshots for person in moment.people.values())
+    pairs = [(moment.robot, person) for moment in snapshots for person in moment.people.values()]
     return Trip(
         goal=name,
         arrived=error <= ARRIVAL and abs(robot.velocity) < AT_REST,
         time=snapshots[-1].time - snapshots[0].time,
         error=error,
-        person_gap=min(gaps, default=math.inf),
+        person_gap=min((_gap(*pair) for pair in pairs), default=math.inf),
         wall_gap=floor.distance([moment.robot.position for moment in snapshots]).min() - robot.radius,
+        closing=max((_closing(*pair) for pair in pairs if _gap(*pair) < CONTACT), default=None),
     )
+
+
+def _closing(robot: Body, person: Body) -> float:
+    """The robot's speed toward the person, m/s."""
+    toward = person.position - robot.position
+    return (robot.velocity * toward.conjugate()).real / abs(toward)
 
 
 def _gap(robot: Body, person: Body) -> float:

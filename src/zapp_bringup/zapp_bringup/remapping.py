@@ -17,25 +17,14 @@ TOPICS = (
     *("goal", "base_estimate", "prediction", "trajectory", "replan", "cmd_vel", "status", "markers"),
     *("hazards", "scan_obstacles", "tracked_people", "waypoint_progress", "waypoints_passed"),
     *("local_plan", "route", "speed_limit", "active_speed_limit", "lidar_people"),
-    *(
-        "motion",
-        "restrictions",
-        "detected_dock_pose",
-        "keepout_filter_mask",
-        "speed_filter_mask",
-        "cmd_vel_nav",
-    ),
+    *("motion", "restrictions", "detected_dock_pose", "cmd_vel_nav"),
+    *("keepout_filter_mask", "speed_filter_mask"),
     *("/diagnostics", "/clock", "/tf", "/tf_static"),
 )
 ACTIONS = (
     *("navigate", "navigate_through", "dock", "undock"),
-    *(
-        "navigate_to_pose",
-        "navigate_through_poses",
-        "follow_path",
-        "follow_waypoints",
-        "follow_gps_waypoints",
-    ),
+    *("navigate_to_pose", "navigate_through_poses", "follow_path"),
+    *("follow_waypoints", "follow_gps_waypoints"),
     *("compute_path_to_pose", "compute_path_through_poses", "smooth_path", "dock_robot", "undock_robot"),
     *("spin", "backup", "drive_on_heading", "wait", "assisted_teleop"),
 )
