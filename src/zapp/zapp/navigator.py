@@ -341,9 +341,9 @@ class Navigator:
                 self._predictor.walls.set_scan_obstacles(now, boxes)
             self.last_cycle = Cycle(prediction, trajectory, time.perf_counter() - started)
             self._predictor.observe_plan(trajectory)
-            for hazards in self._planner.hazards:
+            for hazards in self._planner.briefing.hazards:
                 self._controller.observe_hazards(hazards)
-            self._controller.observe_restrictions(self._planner.restrictions)
+            self._controller.observe_restrictions(self._planner.briefing.restrictions)
             self._controller.follow(now, trajectory)
 
 

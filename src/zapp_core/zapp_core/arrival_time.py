@@ -6,7 +6,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, wrap
-from zapp_core.maps.smoothing import arc_lengths
+from zapp_core.maps.smoothing import arc_lengths, resample
 from zapp_core.settings import RobotSettings
 
 _FIRST_SLOWNESS, _FIRST_WEIGHT = 1.4, 15.0
@@ -20,6 +20,14 @@ _SLOWNESS = (1.0, 6.0)
 _FIRST_STRETCH = 0.5
 """The robot first turns toward the point of its route that is this far on, m."""
 
+_STEP, _MOST_STEPS, _LONGEST_TIME = 0.25, 1000, 1e6
+"""A route is timed in steps of this length, m, or in this many, and takes at most this long, s."""
+
+
+def timing_points(route: Array) -> Array:
+    """Even points (Q, 2) along a route (P, 2), at which to look up its speed limits."""
+    return resample(route, max(_STEP, float(arc_lengths(route)[-1]) / _MOST_STEPS))
+
 
 def free_time(points: Array, limits: Array, pose: Pose, robot: RobotSettings) -> float:
     """The seconds along a route (P, 2) on empty floor, at speed `limits` (P), m/s, with the first turn."""
@@ -31,7 +39,7 @@ def free_time(points: Array, limits: Array, pose: Pose, robot: RobotSettings) ->
     ).tolist()
     turning = abs(wrap(math.atan2(dy, dx) - pose[2])) / robot.max_turn_rate * (robot.model != "holonomic")
     driving = float((steps / speeds).sum())
-    return driving + min(turning + float(speeds[-1]) / robot.max_acceleration, driving)
+    return min(driving + min(turning + float(speeds[-1]) / robot.max_acceleration, driving), _LONGEST_TIME)
 
 
 class Pace:

@@ -36,6 +36,11 @@ class Motion:
     dock: Pose | None = None
     is_detected: bool = False
 
+    @property
+    def goal(self) -> Goal:
+        """The target, as a plan for this motion bears it."""
+        return Goal(self.target[:2], self.target[2], self.id)
+
 
 @dataclass(frozen=True)
 class Dock:

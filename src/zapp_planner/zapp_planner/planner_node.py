@@ -7,12 +7,10 @@ import numpy as np
 from std_msgs.msg import Float64
 
 from zapp_core.arrays import Array
-from zapp_core.arrival_time import free_time
 from zapp_core.behaviors import Motion
 from zapp_core.cloud import Cloud
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.maps.smoothing import arc_lengths, resample
 from zapp_core.prediction import Prediction
 from zapp_core.state import Cause, RobotState
 from zapp_core.timing import stamp_fault
@@ -48,9 +46,6 @@ _STORING_PERIOD = 0.4
 
 _ROUTE_PERIOD = 0.45
 """The least time between two readings of the whole route, s."""
-
-_TIMING_STEP, _MOST_TIMING_STEPS, _LONGEST_TIME = 0.25, 1000, 1e6
-"""A route is timed in steps of this length, m, or in this many, and takes at most this long, s."""
 
 _NO_WALLS = Cause.WIRING.because("there is no lidar, 'map' or 'obstacles', so the robot knows of no wall")
 
@@ -254,14 +249,14 @@ class PlannerNode(ZappNode):
     def _publish(self, trajectory: Trajectory, prediction: Prediction | None) -> None:
         self._last = trajectory
         if trajectory.drivable and self.settings.checks_stop:
-            for hazards in self._planner.hazards:
+            for hazards in self._planner.briefing.hazards:
                 self._hazards.publish(write_hazards(hazards, self.frames.odom))
-        if trajectory.drivable and (self._planner.restrictions or self._was_restricted):
+        if trajectory.drivable and (self._planner.briefing.restrictions or self._was_restricted):
             self._was_restricted, header = (
-                bool(self._planner.restrictions),
+                bool(self._planner.briefing.restrictions),
                 write_header(self.now(), self.frames.odom),
             )
-            self._restrictions.publish(write_restrictions(self._planner.restrictions, header))
+            self._restrictions.publish(write_restrictions(self._planner.briefing.restrictions, header))
         self._trajectories.publish(
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )
@@ -280,18 +275,8 @@ class PlannerNode(ZappNode):
         ):
             self._route, self._routed = self._planner.global_planner.whole(state.pose, goal), now
         if changed and self._routes.get_subscription_count():
-            self._routes.publish(
-                write_route(self._route, write_header(now, self.frames.odom), self._free_time())
-            )
-
-    def _free_time(self) -> float:
-        """The seconds that the route takes on empty floor, under the limits in force."""
-        if not (len(self._route) and (state := self.frames.odometry.newest)):
-            return 0.0
-        length = float(arc_lengths(self._route)[-1])
-        points = resample(self._route, max(_TIMING_STEP, length / _MOST_TIMING_STEPS))
-        limits = np.minimum(self._world.zones.speed_limits(points), self._planner.speed_limit or math.inf)
-        return min(free_time(points, limits, state.pose, self.settings.robot), _LONGEST_TIME)
+            seconds = self._planner.free_time(self._route)
+            self._routes.publish(write_route(self._route, write_header(now, self.frames.odom), seconds))
 
     def _tubes(self, prediction: Prediction, step: float, rays: int) -> tuple[Array, Array]:
         return tube_fans(prediction, self.settings, self._world.walls(prediction.ego_path[0]), step, rays)

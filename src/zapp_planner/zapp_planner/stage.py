@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.arrival_time import free_time, timing_points
 from zapp_core.base_estimate import BaseEstimate
 from zapp_core.behaviors import Motion
 from zapp_core.depth.cloud_scan import CloudScan
 from zapp_core.errors import Trapped, Unreachable
-from zapp_core.hazards import Hazards, Restrictions
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
@@ -23,17 +23,18 @@ from zapp_core.settings import Settings
 from zapp_core.state import Cause, Goal, RobotState
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
+from zapp_planner.briefing import Briefing
 from zapp_planner.mapping.surroundings import Surroundings, joined
 from zapp_planner.mpc.costs.time_to_go import Line
 from zapp_planner.mpc.dynamics.controls import shifted_controls
 from zapp_planner.mpc.facing import yaws_along
 from zapp_planner.mpc.input_faults import input_fault
 from zapp_planner.mpc.judge import Judged, judge, single_course
-from zapp_planner.mpc.looks import ExpectedMotion, hidden_stop_reach, hiding_places_until
+from zapp_planner.mpc.looks import ExpectedMotion, hidden_stop_reach
 from zapp_planner.mpc.problem import Problem
 from zapp_planner.mpc.sight import first_motion, solve_in_sight
 from zapp_planner.mpc.solvers import make_solver
-from zapp_planner.mpc.stop_reach import obstacles_in_reach, tracked_stop_reach
+from zapp_planner.mpc.stop_reach import tracked_stop_reach
 from zapp_planner.mpc.tubes import clip_people, ends_at_walls, heedless_paths, people_tubes
 from zapp_planner.progress import ProgressChecker
 from zapp_planner.routing.global_planner import GlobalPlanner
@@ -59,8 +60,7 @@ class PlannerStage:
     Attributes:
         surroundings: takes the map, the obstacles and the scans.
         global_planner: takes a path or waypoints.
-        hazards: what the controller needs to check the stops along the newest plan, in order of time.
-        restrictions: what else binds the controller along it.
+        briefing: what the controller needs beside the newest plan.
         motion: one that the controller drives itself. It is watched over, in place of planning to the goal.
         speed_limit: the next plan slows to this, m/s.
     """
@@ -68,7 +68,6 @@ class PlannerStage:
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings, self._latency = settings, latency
         self._lead = latency + settings.robot.delay
-        self._reaction_time = self._lead + 1 / settings.controller.rate
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
         self._solver = make_solver(settings.planner)
@@ -87,8 +86,7 @@ class PlannerStage:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
-        self.hazards: list[Hazards] = []
-        self.restrictions = Restrictions()
+        self.briefing = Briefing(self._settings, self._latency, self.surroundings.hidden)
         self._people: Prediction | None = None
         self.surroundings.reset()
         self.global_planner.reset()
@@ -167,9 +165,7 @@ class PlannerStage:
     def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
         """A trajectory that tells the controller to brake."""
         self._expect(now + self._lead, None)
-        goal = (
-            Goal(self.motion.target[:2], self.motion.target[2], self.motion.id) if self.motion else self._goal
-        )
+        goal = self.motion.goal if self.motion else self._goal
         return Trajectory(
             now, now + self._lead, self._robot.step, status, reason, goal, pending=self._pending()
         )
@@ -180,6 +176,14 @@ class PlannerStage:
             return None
         self._shared = now
         return self.surroundings.remembered(self._state.pose[:2], self._settings.predictor.range + _SIGHT)
+
+    def free_time(self, route: Array) -> float:
+        """The seconds that a route (P, 2) from the robot takes on empty floor, under the limits in force."""
+        if not (len(route) and self._state):
+            return 0.0
+        points = timing_points(route)
+        limits = np.minimum(self.surroundings.zones.speed_limits(points), self.speed_limit or math.inf)
+        return free_time(points, limits, self._state.pose, self._settings.robot)
 
     def _plan_to(
         self, goal: Goal, now: float, start: RobotState, prediction: Prediction, walls: Walls
@@ -201,30 +205,19 @@ class PlannerStage:
         own_way = world.zones.approach_speed(motion.states[:, :2], self._holding_time)
         direction = first_motion(problem, judged)[1]
         near = world.in_reach(solids, start.pose) if len(barriers.center) else obstacles
-        self._brief_controller(motion, direction, near, barriers, min(self._zone_speed, own_way))
+        self.briefing.update(motion, direction, near, barriers, min(self._zone_speed, own_way))
         judged = replace(judged, reason=judged.reason or route.reason)
         return replace(self._publish(problem, judged, prediction.stamp, start.stamp), goal=goal)
 
     def _supervise(self, motion: Motion, start: RobotState, people: Prediction) -> Trajectory:
         """What the controller is expected to do. Its goal is the pose up to which the motion is clear."""
-        way, robot = self.supervisor.clearway(motion, start.pose, people, self._holding_time), self._robot
-        speed = motion.gear * min(way.speed, robot.speed)
-        expected = ExpectedMotion.toward(robot, start, way.end, speed, self._settings)
+        way = self.supervisor.clearway(motion, start.pose, people, self._holding_time)
+        speed = motion.gear * min(way.speed, self._robot.speed)
+        expected = ExpectedMotion.toward(self._robot, start, way.end, speed, self._settings)
         solids = self.surroundings.in_reach(way.solids, start.pose)
-        self._brief_controller(expected, math.pi * (motion.gear < 0), solids, way.barriers, way.speed)
+        self.briefing.update(expected, math.pi * (motion.gear < 0), solids, way.barriers, way.speed)
         self._previous, self._progress = None, ProgressChecker()
-        states = expected.states[None]
-        trajectory = Trajectory(
-            people.stamp,
-            start.stamp,
-            robot.step,
-            PlanStatus.CLEAR,
-            way.reason,
-            Goal(way.end[:2], way.end[2], motion.id),
-            states[..., :3],
-            robot.twists(states),
-            nominal=states[0, :, :2],
-        )
+        trajectory = way.trajectory(motion, expected, people.stamp)
         self._expect(start.stamp, trajectory)
         return trajectory
 
@@ -317,34 +310,11 @@ class PlannerStage:
             problem = replace(problem, yaws=yaws)
         if not settings.checks_stop:
             return problem
-        reaction_time = self._reaction_time
+        reaction_time = self.briefing.reaction_time
         tracked = tracked_stop_reach(problem, expected[:, :2], settings)
         motion = ExpectedMotion(self._robot, expected, start.stamp)
         hidden = hidden_stop_reach(self.surroundings.hidden, motion, reaction_time, settings)
         return replace(problem, reach=np.concatenate([tracked, hidden]), reaction_time=reaction_time)
-
-    def _brief_controller(
-        self, motion: ExpectedMotion, direction: float, solids: Tubes, barriers: Zonotope, speed_limit: float
-    ) -> None:
-        """Set what the controller checks its stops against, for each list of tracks until the next plan.
-
-        Args:
-            direction: in which the robot sets off, in its own frame.
-        """
-        settings, hidden = self._settings, self.surroundings.hidden
-        x, y, yaw = motion.states[0, :3].tolist()
-        # The robot may still be above a new limit, so its top speed counts.
-        near = partial(obstacles_in_reach, robot=self._robot, pose=(x, y, yaw), reaction=self._reaction_time)
-        if len(barriers.center):
-            barriers = near(Tubes.still(barriers), settings=settings)
-        self.restrictions = Restrictions(barriers, speed_limit)
-        if settings.checks_stop:
-            obstacles, blind = near(solids, settings=settings), hidden.blind_side.places_toward(direction)
-            span = 1 / settings.planner.rate + self._latency
-            self.hazards = [
-                Hazards(obstacles, np.concatenate([places, blind]), until)
-                for until, places in hiding_places_until(hidden, motion, span, settings)
-            ]
 
     def _guess(self, state: Array, start: float) -> Array | None:
         """The last plan's controls from `start` on, unless it has run out."""

@@ -1,7 +1,7 @@
 """The planner's part in a motion that the controller drives itself: how far it is clear, and how fast."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
 from zapp_core.state import Cause
+from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.dock_face import BOX_ERROR, DockFace, inward_gear, set_back
-from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.mapping.surroundings import Surroundings, joined
+from zapp_planner.mpc.looks import ExpectedMotion
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes, bodies
@@ -54,6 +56,21 @@ class Clearway:
     solids: Zonotope
     barriers: Zonotope
 
+    def trajectory(self, motion: Motion, expected: ExpectedMotion, stamp: float) -> Trajectory:
+        """The expected motion as a plan for the prediction of that `stamp`. Its goal is `end`."""
+        states = expected.states[None]
+        return Trajectory(
+            stamp,
+            expected.start,
+            expected.robot.step,
+            PlanStatus.CLEAR,
+            self.reason,
+            replace(motion, target=self.end).goal,
+            states[..., :3],
+            expected.robot.twists(states),
+            nominal=states[0, :, :2],
+        )
+
 
 class Supervisor:
     def __init__(self, settings: Settings, world: Surroundings) -> None:
@@ -64,7 +81,7 @@ class Supervisor:
     def clearway(self, motion: Motion, pose: Pose, people: Prediction, reaction: float) -> Clearway:
         """For a robot at `pose`, which keeps a speed for `reaction` seconds before it can change it."""
         solids, barriers = self._obstacles(motion, pose)
-        obstacles = Tubes.still(Zonotope.stack([solids, barriers]))
+        obstacles = Tubes.still(joined(solids, barriers))
         margin = _DOCK_MARGIN if motion.dock else self._settings.planner.obstacle_margin / 2
         if not motion.gear:
             turned = np.add(pose, (0.0, 0.0, self._turn_left(motion, pose)))
@@ -101,7 +118,7 @@ class Supervisor:
         For a robot that is in the dock, a side that no lidar faces is the less open one.
         """
         world, options = self._world, self._settings.dock
-        obstacles = Tubes.still(Zonotope.stack([world.solids(pose, frontier=False), world.barriers(pose)]))
+        obstacles = Tubes.still(joined(world.solids(pose, frontier=False), world.barriers(pose)))
         along = compose(invert(pose), robot)[0]
 
         def openness(gear: float) -> tuple[float, float, bool]:
@@ -132,7 +149,7 @@ class Supervisor:
         )
         seen = set_back(world.clouds.boxes(here, world.reach), self._model, dock, inward)
         solids = Zonotope.stack([world.obstacles, mapped, sensed, self._face.boxes(dock)])
-        return solids, Zonotope.stack([seen, world.zones.boxes(here, world.reach)])
+        return solids, joined(seen, world.zones.boxes(here, world.reach))
 
     def _clear_share(self, start: Array, end: Array, obstacles: Tubes, margin: float) -> float:
         """The share of the sweep between two poses (3) that keeps a margin, or what gap it starts with."""

@@ -78,7 +78,7 @@ class Controller:
     def set_motion(self, motion: Motion) -> None:
         """Drive a motion in place of a goal, or follow the present one's target to a new place."""
         if self._steering is None or self._steering.motion.id != motion.id:
-            self.set_goal(Goal(motion.target[:2], motion.target[2], motion.id))
+            self.set_goal(motion.goal)
             self._steering = Steering(self._settings, motion)
         self._steering.motion = motion
 
