@@ -24,6 +24,8 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Hazards.msg
   msg/Motion.msg
   msg/Prediction.msg
+  msg/Reason.msg
+  msg/Reasons.msg
   msg/Restrictions.msg
   msg/Track.msg
   msg/TrackArray.msg

@@ -4,8 +4,8 @@ import re
 
 from ros.pages import DOCS, table
 from zapp_core.config import parameters
+from zapp_core.reason import Cause
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 
 
 def test_every_cause_is_listed_with_a_meaning_and_a_remedy():

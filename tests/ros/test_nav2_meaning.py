@@ -6,7 +6,7 @@ import pytest
 
 from zapp import Command, InputError, Status
 from zapp_core.behaviors import Phase
-from zapp_core.state import Cause
+from zapp_core.reason import Cause
 from zapp_ros.nav2.meaning import (
     ErrorCode,
     NavigatorWatch,

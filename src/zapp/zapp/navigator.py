@@ -19,9 +19,10 @@ from zapp_core.maps.map_file import read_map
 from zapp_core.maps.masks import SpeedScale, read_keep_out_mask, read_speed_mask
 from zapp_core.obstacles import check_obstacle_count
 from zapp_core.prediction import Prediction
+from zapp_core.reason import NO_REASON, Cause, first_reason
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Command, Goal, RobotState, Status
+from zapp_core.state import Command, CommandClock, Goal, RobotState, Status
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import Trajectory
 from zapp_core.zonotope import Zonotope
@@ -59,11 +60,12 @@ class Navigator:
         self._planner = PlannerStage(settings, latency=0.0)
         self._controller = Controller(settings)
         self._behaviors = Behaviors(settings, self._controller)
+        self._clock = CommandClock()
         self._time = -math.inf
         self._goals = 0
         self._masks: tuple[OccupancyMap | None, OccupancyMap | None] = (None, None)
         self._request: Callable[[Pose], None] | None = None
-        self._unready, self._has_clouds = "", False
+        self._unready, self._has_clouds = NO_REASON, False
         self.set_map(settings.map.file or None)
         self.set_zones(settings.zones.keep_out or None, settings.zones.speed or None)
 
@@ -272,12 +274,9 @@ class Navigator:
             self._replan(t)
         command = self._behaviors.command(t)
         if self._request:
-            return replace(
-                command,
-                status=Status.BRAKING,
-                reason=self._unready or "".join(self._controller.missing_inputs(t)[:1]),
-            )
-        return command
+            reason = first_reason([self._unready, *self._controller.missing_inputs(t)])
+            command = replace(command, status=Status.BRAKING, reason=reason)
+        return self._clock.dated(t, command)
 
     def _begin(
         self, goal: Goal | None, waypoints: Sequence[Sequence[float]] | None, behavior: Behavior | None = None
@@ -286,7 +285,7 @@ class Navigator:
         self._goals += 1
         self._planner.set_goal(goal)
         self._behaviors.begin(goal, behavior)
-        self._request, self._unready = None, ""
+        self._request, self._unready = None, NO_REASON
         self._predictor.request_replan()
 
     def _dock(self, pose: Pose, backward: bool | None, here: Pose) -> None:

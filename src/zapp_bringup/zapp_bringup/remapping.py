@@ -18,7 +18,7 @@ TOPICS = (
     *("hazards", "scan_obstacles", "tracked_people", "waypoint_progress", "waypoints_passed"),
     *("local_plan", "route", "speed_limit", "active_speed_limit", "lidar_people"),
     *("motion", "restrictions", "detected_dock_pose", "cmd_vel_nav"),
-    *("keepout_filter_mask", "speed_filter_mask"),
+    *("keepout_filter_mask", "speed_filter_mask", "reasons", "plan_reasons"),
     *("/diagnostics", "/clock", "/tf", "/tf_static"),
 )
 ACTIONS = (

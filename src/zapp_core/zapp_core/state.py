@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, Twist, compose, wrap
+from zapp_core.reason import NO_REASON, Reason, as_reason
 
 MAX_COORDINATE = 1e8
 """Larger coordinates, in metres, are corrupt. UTM coordinates fit."""
@@ -78,44 +79,31 @@ class Status(StrEnum):
     REFUSED = "refused"
 
 
-class Cause(StrEnum):
-    """Why the robot is not simply driving. A reason reads `cause: detail`."""
-
-    STALE_ODOM = "stale_odom"
-    STALE_TRACKS = "stale_tracks"
-    STALE_PLAN = "stale_plan"
-    STALE_SCAN = "stale_scan"
-    BAD_ODOM = "bad_odom"
-    BAD_TRACKS = "bad_tracks"
-    BAD_PREDICTION = "bad_prediction"
-    BAD_PLAN = "bad_plan"
-    BAD_WORLD = "bad_world"
-    OFF_PLAN = "off_plan"
-    SURPRISE = "surprise"
-    CROWDED = "crowded"
-    BLOCKED = "blocked"
-    SOLVER = "solver"
-    CLOCK = "clock"
-    FRAME = "frame"
-    WIRING = "wiring"
-    GOAL = "goal"
-    UNSEEN = "unseen"
-    STALLED = "stalled"
-    ON_BOARD = "on_board"
-    PAUSED = "paused"
-    STALE_CLOUD = "stale_cloud"
-    KEEP_OUT = "keep_out"
-    DOCK = "dock"
-    TIMEOUT = "timeout"
-
-    def because(self, detail: str) -> str:
-        return f"{self}: {detail}"
-
-
 @dataclass(frozen=True)
 class Command:
-    """The body-frame velocity to reach by the next step. `reason` is empty when all is well."""
+    """The body-frame velocity to reach by the next step.
+
+    Attributes:
+        reason: empty when all is well.
+        limit: what keeps a robot that drives well under its top speed; else empty.
+    """
 
     twist: Twist
     status: Status
-    reason: str = ""
+    reason: Reason = NO_REASON
+    limit: Reason = NO_REASON
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reason", as_reason(self.reason))
+
+
+class CommandClock:
+    """Dates the reasons in a stream of commands."""
+
+    def __init__(self) -> None:
+        self._reason = self._limit = NO_REASON
+
+    def dated(self, now: float, command: Command) -> Command:
+        self._reason = command.reason.after(self._reason, now)
+        self._limit = command.limit.after(self._limit, now)
+        return Command(command.twist, command.status, self._reason, self._limit)

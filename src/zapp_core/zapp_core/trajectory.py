@@ -8,6 +8,7 @@ import numpy as np
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
 from zapp_core.geometry import rotate
+from zapp_core.reason import NO_REASON, Reason, as_reason
 from zapp_core.state import MAX_COORDINATE, Goal
 
 
@@ -41,13 +42,14 @@ class Trajectory:
         agent_paths: (A, K, 2) where the first branch expects each person to be.
         pending: (W, 2) the waypoints that are left, and then the goal. Empty once being at the goal's
             position ends the trip, but for a turn on the spot.
+        limit: who or what the plan slows for, if the planner can tell.
     """
 
     stamp: float
     start: float
     step: float
     status: PlanStatus
-    reason: str = ""
+    reason: Reason = NO_REASON
     goal: Goal | None = None
     poses: Array = field(default_factory=lambda: np.zeros((0, 0, 3)))
     twists: Array = field(default_factory=lambda: np.zeros((0, 0, 3)))
@@ -58,6 +60,10 @@ class Trajectory:
     nominal: Array = field(default_factory=lambda: np.zeros((0, 2)))
     agent_paths: Array = field(default_factory=lambda: np.zeros((0, 0, 2)))
     pending: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    limit: Reason = NO_REASON
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reason", as_reason(self.reason))
 
     @property
     def drivable(self) -> bool:

@@ -13,16 +13,19 @@ from zapp_core.behaviors import Behavior, Motion, Phase
 from zapp_core.dock_file import read_docks
 from zapp_core.geometry import Pose, compose
 from zapp_core.hazards import Hazards
-from zapp_core.state import Cause, Command, Goal, RobotState, Status
+from zapp_core.reason import NO_REASON, Cause, Reason, first_reason
+from zapp_core.state import Command, CommandClock, Goal, RobotState, Status
 from zapp_core.timing import ClockWatch
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_msgs.action import Navigate
+from zapp_msgs.msg import Reasons
 from zapp_planner.control.behaviors import Behaviors
 from zapp_planner.control.controller import Controller
 from zapp_ros import nav2, topics
-from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.fields import read_time, write_header
 from zapp_ros.convert.motion import write_motion
+from zapp_ros.convert.reasons import with_reasons, write_reasons
 from zapp_ros.convert.robot import write_command, write_estimate, write_status
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.goals import Goals
@@ -76,25 +79,30 @@ class ControllerNode(ManagedNode):
         if self.settings.dock.database:
             read_docks(self.settings.dock.database)  # a slip in it shows now, and not with a flat battery
         self._command = _STANDSTILL
-        self._logged = (Status.IDLE, "")
+        self._logged: tuple[Status, Cause | None] = (Status.IDLE, None)
         self._quiet_until = 0.0
         self._clock_watch = ClockWatch()
         self._clock_checked = time.monotonic()
         self._unclocked: Command | None = None
-        self._clock_logged = self._miswired = ""
+        self._clock_logged = ""
+        self._miswired = NO_REASON
         self._commands = self.advertise(self.command_topic)
         self._statuses = self.advertise(topics.STATUS)
+        self._reasons = self.advertise(topics.REASONS)
+        self._plan_reasons = Reasons()
+        self._clocks = CommandClock()
         self._replans = self.advertise(topics.REPLAN)
         self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
         options = self.settings.controller
         self._silent = True
         self._inherited = InheritedCommand(self, self._commands.topic_name)
         self._awaits_hazards: bool = self.memory.recall("had hazards", False)
-        self._unheard = self._planner_reason = ""
+        self._unheard = self._planner_reason = NO_REASON
         self._planner_ready = False
         self.receive_odom(self._on_odom)
         self.receive(topics.HAZARDS, self._on_hazards)
         self.receive(topics.RESTRICTIONS, self._controller.observe_restrictions)
+        self.listen(topics.PLAN_REASONS, self._on_plan_reasons)
         self.receive(topics.TRAJECTORY, self._on_trajectory)
         self.receive(topics.people(self.settings), self._on_tracks)
         self.listen(topics.DETECTED_DOCK, self._on_detection)
@@ -112,8 +120,8 @@ class ControllerNode(ManagedNode):
 
     def health(self) -> Health:
         command = self._unclocked or self._command
-        cause = command.reason.partition(":")[0]
-        level = Level.OK if not cause else Level.WARN if cause in _ORDINARY else Level.ERROR
+        reason = command.reason
+        level = Level.OK if not reason else Level.WARN if reason.cause in _ORDINARY else Level.ERROR
         values = dict(zip(("status", "vx", "vy", "wz"), (command.status, *command.twist), strict=True))
         response = self._controller.base.response
         values |= {
@@ -123,10 +131,10 @@ class ControllerNode(ManagedNode):
         }
         return Health(level, command.reason or command.status.value, values)
 
-    def missing_inputs(self) -> list[str]:
+    def missing_inputs(self) -> list[Reason]:
         return [reason for reason in (*self._controller.missing_inputs(self.now()), self._unheard) if reason]
 
-    def on_fault(self, topic: str, reason: str) -> None:
+    def on_fault(self, topic: str, reason: Reason) -> None:
         self._controller.hold(topic, reason)
 
     def on_recovery(self, topic: str) -> None:
@@ -137,14 +145,14 @@ class ControllerNode(ManagedNode):
         self._quiet_until = 0.0
 
     def on_inactive(self) -> None:
-        self._goals.drop_all("the controller was deactivated")
+        self._goals.drop_all(Reason("the controller was deactivated"))
 
     def on_exit(self) -> None:
         self._timer.cancel()
         self._clock_timer.cancel()
         self._send(_STANDSTILL)
         self._commands.wait_for_all_acked(LAST_COMMAND_WAIT)
-        self._goals.drop(Navigate.Result.STOPPED, "the controller is shutting down")
+        self._goals.drop(Navigate.Result.STOPPED, Reason("the controller is shutting down"))
         for _ in range(LAST_RESULT_SPINS):
             self.executor.spin_once(0.002)
 
@@ -215,10 +223,14 @@ class ControllerNode(ManagedNode):
         self.memory.store("had hazards", True)
         self._controller.observe_hazards(hazards)
 
+    def _on_plan_reasons(self, message: Reasons) -> None:
+        self._plan_reasons = message
+
     def _on_trajectory(self, trajectory: Trajectory) -> None:
         if trajectory.drivable and self._awaits_hazards:  # DDS finds a restarted node topic by topic
             return
-        self._planner_reason = trajectory.reason if trajectory.goal is None else ""
+        trajectory = with_reasons(trajectory, self._plan_reasons)
+        self._planner_reason = trajectory.reason if trajectory.goal is None else NO_REASON
         self._planner_ready |= trajectory.status != PlanStatus.STOP
         self._controller.follow(self.now(), trajectory)
         self._goals.observe_planned(trajectory.goal)
@@ -237,13 +249,13 @@ class ControllerNode(ManagedNode):
         if self._behaviors.dock and (dock := self._goals.dock):
             self._behaviors.dock.given = dock
         command = self._behaviors.command(self.now())
-        if command.reason.startswith(Cause.STALLED) and self._unheard:
+        if command.reason.cause == Cause.STALLED and self._unheard:
             command = replace(command, reason=self._unheard)
         elif not command.reason:  # a robot at rest still says why it would not move
-            reasons = ["" if self.active else _INACTIVE, *self.inbox.faults.values(), self._miswired]
+            reasons = [NO_REASON if self.active else _INACTIVE, *self.inbox.faults.values(), self._miswired]
             if self.settled and not self._behaviors.has_task:
                 reasons += [*self._controller.missing_inputs(self.now()), self._planner_reason]
-            command = replace(command, reason=next(filter(None, reasons), ""))
+            command = replace(command, reason=first_reason(reasons))
         self._clock_watch.observe(self.get_clock().now().nanoseconds, time.monotonic())
         self._command = command
         self._send(command)
@@ -293,11 +305,15 @@ class ControllerNode(ManagedNode):
         if sends:
             self._commands.publish(write_command(command.twist, header, options.stamped))
             self._silent = yields and not (busy or any(command.twist))
+        command = self._clocks.dated(self.now(), command)
+        if self._reasons.get_subscription_count():
+            placed = write_header(read_time(header.stamp), self.frames.odom)
+            self._reasons.publish(write_reasons(command.reason, command.limit, placed))
         self._statuses.publish(write_status(command, header))
 
     def _log_change(self, command: Command) -> None:
         """A reason's detail changes from one command to the next, so only its cause is compared."""
-        current = (command.status, command.reason.partition(":")[0])
+        current = (command.status, command.reason.cause)
         if command.status == Status.EVADING and self._logged == (Status.BRAKING, current[1]):
             return  # the same trouble goes on
         if current == self._logged or (current[1] == Cause.STALE_PLAN and self.now() < self._quiet_until):

@@ -12,7 +12,8 @@ from zapp_core.cloud import Cloud
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
-from zapp_core.state import Cause, RobotState
+from zapp_core.reason import Cause, Reason, first_reason
+from zapp_core.state import RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
@@ -25,6 +26,7 @@ from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.motion import write_restrictions
 from zapp_ros.convert.paths import write_local_plan, write_route
+from zapp_ros.convert.reasons import write_reasons
 from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.convert.world import write_hazards, write_obstacles
 from zapp_ros.diagnostics import Health, Level
@@ -63,6 +65,7 @@ class PlannerNode(ZappNode):
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
         self._restrictions, self._was_restricted = self.advertise(topics.RESTRICTIONS), True
+        self._reasons = self.advertise(topics.PLAN_REASONS)
         self._scan_obstacles = self.advertise(topics.SCAN_OBSTACLES)
         self._local_plans, self._routes = self.advertise(topics.LOCAL_PLAN), self.advertise(topics.ROUTE)
         self._route: Array = np.zeros((0, 2))
@@ -121,10 +124,10 @@ class PlannerNode(ZappNode):
             return Health(Level.WARN, _NO_WALLS, values)
         return Health(level, plan.reason or plan.status.name.lower(), values)
 
-    def missing_inputs(self) -> list[str]:
+    def missing_inputs(self) -> list[Reason]:
         return self._awaited_inputs() or ([_NO_WALLS] if self._knows_no_wall else [])
 
-    def on_fault(self, topic: str, reason: str) -> None:
+    def on_fault(self, topic: str, reason: Reason) -> None:
         if topic in self._scans.heard:
             self._world.scans.scanners.refuse(self.now(), self._scans.sender, reason)
         self._publish(self._planner.halt(self.now(), reason), None)
@@ -140,7 +143,7 @@ class PlannerNode(ZappNode):
     def _knows_no_wall(self) -> bool:
         return not (self._has_map or self._has_obstacles or self._scans.roll or self.settings.cloud.topics)
 
-    def _awaited_inputs(self) -> list[str]:
+    def _awaited_inputs(self) -> list[Reason]:
         """A reason for each source of walls that the robot is meant to have, and that does not send."""
         awaited = []
         if not self._has_map and (self.settings.map.required or self._map_is_advertised):
@@ -148,10 +151,10 @@ class PlannerNode(ZappNode):
             awaited.append(Cause.WIRING.because(f"nothing has come on 'map', and {sign}"))
         return awaited + self._scans.roll.absent(self.now()) + self._clouds.absent() + self._zones.absent()
 
-    def _objection(self) -> str:
+    def _objection(self) -> Reason:
         """Why no plan can be made, whatever the prediction; empty if one can."""
         self.inbox.refresh()  # so that the goal and the map are placed with the same transform
-        return next(iter([*self.inbox.faults.values(), *self._awaited_inputs()]), "")
+        return first_reason([*self.inbox.faults.values(), *self._awaited_inputs()])
 
     def _serve_nav2(self) -> None:
         from zapp_ros.nav2.costmaps import Costmaps
@@ -257,6 +260,9 @@ class PlannerNode(ZappNode):
                 write_header(self.now(), self.frames.odom),
             )
             self._restrictions.publish(write_restrictions(self._planner.briefing.restrictions, header))
+        if trajectory.reason or trajectory.limit:
+            header = write_header(trajectory.stamp, self.frames.odom)
+            self._reasons.publish(write_reasons(trajectory.reason, trajectory.limit, header))
         self._trajectories.publish(
             write_trajectory(trajectory, self.frames.odom if self.frames.heard else "")
         )

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from zapp_core.geometry import Pose, wrap
-from zapp_core.state import Cause
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_planner.control.stall import LEAST_PACE, PATIENCE
 from zapp_planner.control.wheel_slip import LEVER
 from zapp_planner.mpc.costs.time_to_go import ARC, Line, locate
@@ -31,7 +31,7 @@ class ProgressChecker:
         self._time = self._gained = 0.0
         self._records: deque[tuple[float, float]] = deque([(0.0, 0.0)])
 
-    def reason(self, elapsed: float, pose: Pose, line: Line, speed: float) -> str:
+    def reason(self, elapsed: float, pose: Pose, line: Line, speed: float) -> Reason:
         """Why the robot gets nowhere; empty while it does.
 
         Args:
@@ -50,7 +50,7 @@ class ProgressChecker:
         while len(records) > 1 and records[1][0] <= self._time - PATIENCE:
             records.popleft()
         is_stuck = self._time - records[0][0] >= PATIENCE and records[-1][1] - records[0][1] < stride
-        return _REASON if is_stuck else ""
+        return _REASON if is_stuck else NO_REASON
 
 
 def _left(line: Line, pose: Pose) -> float:

@@ -17,10 +17,11 @@ from zapp_core.errors import Trapped, Unreachable
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
 from zapp_core.odometry import OdometryLog
 from zapp_core.prediction import Prediction
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import robot_model
 from zapp_core.robots.forecast import Forecast
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Goal, RobotState
+from zapp_core.state import Goal, RobotState
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.briefing import Briefing
@@ -34,6 +35,7 @@ from zapp_planner.mpc.looks import ExpectedMotion, hidden_stop_reach
 from zapp_planner.mpc.problem import Problem
 from zapp_planner.mpc.sight import first_motion, solve_in_sight
 from zapp_planner.mpc.solvers import make_solver
+from zapp_planner.mpc.speed_limiter import blockage_reason, speed_limiter
 from zapp_planner.mpc.stop_reach import tracked_stop_reach
 from zapp_planner.mpc.tubes import clip_people, ends_at_walls, heedless_paths, people_tubes
 from zapp_planner.progress import ProgressChecker
@@ -98,6 +100,7 @@ class PlannerStage:
         self._progress, self._planned = ProgressChecker(), math.inf
         self._trip: int | None = None
         self._zone_speed = math.inf
+        self._blockage = NO_REASON
         self._shared = -math.inf
 
     def set_goal(self, goal: Goal | None) -> None:
@@ -125,7 +128,7 @@ class PlannerStage:
         """Take in the clouds that have come. Returns them as planar scans, in which people can be found."""
         return self.surroundings.digest_clouds(now, self._odometry, self._people)
 
-    def look(self, now: float, prediction: Prediction) -> str:
+    def look(self, now: float, prediction: Prediction) -> Reason:
         """Take in the scans that have come. Returns why the inputs allow no plan, or nothing."""
         if fault := input_fault(now, self._state, prediction, self._settings.controller):
             return fault
@@ -139,7 +142,7 @@ class PlannerStage:
         goal, state, world = self._goal, self._state, self.surroundings
         self._people = prediction
         if goal is None and self.motion is None:
-            return self.halt(now, "", PlanStatus.IDLE)
+            return self.halt(now, NO_REASON, PlanStatus.IDLE)
         if goal and goal.id != self._trip:
             self._trip = goal.id
             world.remember_since(now)
@@ -162,7 +165,7 @@ class PlannerStage:
             else trajectory
         )
 
-    def halt(self, now: float, reason: str, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
+    def halt(self, now: float, reason: Reason, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
         """A trajectory that tells the controller to brake."""
         self._expect(now + self._lead, None)
         goal = self.motion.goal if self.motion else self._goal
@@ -190,7 +193,7 @@ class PlannerStage:
     ) -> Trajectory:
         world = self.surroundings
         try:
-            route = self._route(now, start, goal)
+            route = self._route(now, start, goal, prediction)
         except Unreachable as error:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
         except Trapped as error:
@@ -199,7 +202,7 @@ class PlannerStage:
         obstacles = world.in_reach(joined(solids, barriers), start.pose)
         problem = self._describe(start, goal, route, prediction, walls, obstacles)
         judged = solve_in_sight(problem, start, world, partial(self._solve, start=start.stamp))
-        if isinstance(judged, str):
+        if isinstance(judged, Reason):
             return self.halt(now, judged)
         motion = ExpectedMotion(self._robot, judged.solution.states[0, :-1], start.stamp)
         own_way = world.zones.approach_speed(motion.states[:, :2], self._holding_time)
@@ -207,7 +210,8 @@ class PlannerStage:
         near = world.in_reach(solids, start.pose) if len(barriers.center) else obstacles
         self.briefing.update(motion, direction, near, barriers, min(self._zone_speed, own_way))
         judged = replace(judged, reason=judged.reason or route.reason)
-        return replace(self._publish(problem, judged, prediction.stamp, start.stamp), goal=goal)
+        limit = self._blockage or speed_limiter(problem, judged, prediction)
+        return replace(self._publish(problem, judged, prediction.stamp, start.stamp), goal=goal, limit=limit)
 
     def _supervise(self, motion: Motion, start: RobotState, people: Prediction) -> Trajectory:
         """What the controller is expected to do. Its goal is the pose up to which the motion is clear."""
@@ -226,7 +230,7 @@ class PlannerStage:
         """The longest for which the robot keeps a planned speed, s."""
         return 1 / self._settings.planner.rate + self._robot.step
 
-    def _route(self, now: float, start: RobotState, goal: Goal) -> Route:
+    def _route(self, now: float, start: RobotState, goal: Goal, people: Prediction) -> Route:
         """The route, with the reason if the robot gets nowhere along it. Raises Unreachable or Trapped."""
         route, scans = self.global_planner.route(start, goal), self.surroundings.scans
         tolerance, closure = self._settings.controller.goal_tolerance, self.global_planner.closure
@@ -236,6 +240,11 @@ class PlannerStage:
         self._zone_speed = self._speed_for_zones(start, route)
         self._planned, speed = now, min(self._robot.speed, self.speed_limit or math.inf, self._zone_speed)
         stuck = self._progress.reason(elapsed, start.pose, Line.of(route, start.pose[2], tolerance), speed)
+        self._blockage = NO_REASON
+        if closure is not None:
+            self._blockage = blockage_reason(closure, self.surroundings.blockages, people)
+        if stuck and self._blockage.cause == Cause.BLOCKED:
+            stuck = Reason(f"{stuck}: {self._blockage.detail}", self._blockage.subject, self._blockage.place)
         if stuck and closure is not None and scans.view.within_turn(scans.view.obstacles).any():
             stuck = Cause.UNSEEN.because("no way is open, unless over floor that no lidar has seen")
         return replace(route, reason=scans.slip.reason or route.reason or stuck)
@@ -322,18 +331,18 @@ class PlannerStage:
             return None
         return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
 
-    def _solve(self, problem: Problem, start: float) -> Judged | str:
+    def _solve(self, problem: Problem, start: float) -> Judged | Reason:
         """The new plan; failing that the last one, while it still checks clear; else why to stop."""
         guess = self._guess(problem.start, start)
-        outcome: Judged | str
+        outcome: Judged | Reason
         try:
             outcome = judge(problem, self._solver.solve(problem, guess))
         except Exception as error:  # whatever a solver raises, the robot must still be told what to do
             outcome = Cause.SOLVER.because(str(error) or type(error).__name__)
-        if guess is not None and (isinstance(outcome, str) or outcome.status == PlanStatus.STOP):
+        if guess is not None and (isinstance(outcome, Reason) or outcome.status == PlanStatus.STOP):
             last = judge(problem, single_course(problem, guess, "last plan"))
             if last.status == PlanStatus.CLEAR:
-                return replace(last, reason=outcome if isinstance(outcome, str) else "")
+                return replace(last, reason=outcome if isinstance(outcome, Reason) else NO_REASON)
         return outcome
 
     def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:

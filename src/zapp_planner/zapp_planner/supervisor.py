@@ -9,9 +9,9 @@ from zapp_core.arrays import Array
 from zapp_core.behaviors import Dock, Motion
 from zapp_core.geometry import Pose, compose, invert, wrap
 from zapp_core.prediction import Prediction
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.dock_face import BOX_ERROR, DockFace, inward_gear, set_back
@@ -51,7 +51,7 @@ class Clearway:
     """
 
     end: Pose
-    reason: str
+    reason: Reason
     speed: float
     solids: Zonotope
     barriers: Zonotope
@@ -86,7 +86,7 @@ class Supervisor:
         if not motion.gear:
             turned = np.add(pose, (0.0, 0.0, self._turn_left(motion, pose)))
             if self._clear_share(np.array(pose), turned, obstacles, margin) == 1:
-                return Clearway(motion.target, "", math.inf, solids, barriers)
+                return Clearway(motion.target, NO_REASON, math.inf, solids, barriers)
             reason = Cause.BLOCKED.because(
                 "the footprint would sweep an obstacle, or unseen floor, in the turn"
             )
@@ -98,7 +98,7 @@ class Supervisor:
         further = np.array(_short_of(motion, left - stretch))
         further[2] = start[2]
         share = self._clear_share(start, further, obstacles, margin)
-        missing, reason = (left - share * stretch) * (share < 1), ""
+        missing, reason = (left - share * stretch) * (share < 1), NO_REASON
         if missing > self._settings.dock.tolerance / 2:
             reason = Cause.BLOCKED.because(f"an obstacle leaves the robot {missing:.2f} m short of its place")
             missing += _STANDOFF
@@ -171,7 +171,7 @@ class Supervisor:
         left = wrap(motion.target[2] - pose[2])
         return left + math.copysign(math.tau, motion.turn) * (left * motion.turn < -math.pi)
 
-    def _speed(self, motion: Motion, line: Array, reaction: float) -> tuple[float, str]:
+    def _speed(self, motion: Motion, line: Array, reaction: float) -> tuple[float, Reason]:
         """The speed that zones and the lidars' view allow along a line (2, 2), and what is not seen."""
         world, direction = self._world, 0.0 if motion.gear > 0 else math.pi
         seen = world.scans.view.seen_speed(direction)
@@ -184,7 +184,7 @@ class Supervisor:
         side = "ahead of" if motion.gear > 0 else "behind"
         return speed, Cause.UNSEEN.because(
             f"no lidar sees the floor {side} the robot"
-        ) if speed == seen else ""
+        ) if speed == seen else NO_REASON
 
 
 def _short_of(motion: Motion, distance: float) -> Pose:

@@ -4,7 +4,8 @@ import sys
 
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.prediction import Prediction
-from zapp_core.state import Cause, RobotState
+from zapp_core.reason import Cause
+from zapp_core.state import RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.tracks import TrackSet
 from zapp_core.zonotope import Zonotope

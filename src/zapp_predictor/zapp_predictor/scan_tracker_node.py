@@ -5,6 +5,7 @@ import sys
 from zapp_core.cloud import Cloud
 from zapp_core.depth.sensors import DepthSensors
 from zapp_core.errors import InputError
+from zapp_core.reason import NO_REASON, Reason, first_reason
 from zapp_core.scan import Scan
 from zapp_core.state import RobotState
 from zapp_core.timing import stamp_fault
@@ -46,7 +47,7 @@ class ScanTrackerNode(ZappNode):
             return Health(Level.ERROR, doubt)
         return Health(Level.OK, "running", {"people": len(self._newest.ids) if self._newest else 0})
 
-    def on_fault(self, topic: str, reason: str) -> None:
+    def on_fault(self, topic: str, reason: Reason) -> None:
         if topic in self._scans.heard:
             self._tracker.scanners.refuse(self.now(), self._scans.sender, reason)
 
@@ -74,14 +75,14 @@ class ScanTrackerNode(ZappNode):
             elif scan:
                 self._clouds.unwanted.add(cloud.source)
 
-    def _doubt(self) -> str:
+    def _doubt(self) -> Reason:
         now = self.now()
         doubts = (
-            self.inbox.faults.get(topics.TRACKS.name),
+            self.inbox.faults.get(topics.TRACKS.name, NO_REASON),
             self._tracker.doubt(now),
             *self._scans.roll.absent(now),
         )
-        return next(filter(None, doubts), "")
+        return first_reason(doubts)
 
     def _publish_doubt(self) -> None:
         """Without odometry no scan can be used, and the controller gives that better reason itself."""

@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 from zapp_core.errors import InputError
-from zapp_core.state import Cause
+from zapp_core.reason import Cause
 from zapp_core.tracks import TrackSet, track_name
 from zapp_msgs.msg import TrackArray
 from zapp_ros import topics

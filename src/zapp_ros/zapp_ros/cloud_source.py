@@ -10,8 +10,8 @@ from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 
 from zapp_core.cloud import Cloud
+from zapp_core.reason import Cause, Reason
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 from zapp_ros import topics
 from zapp_ros.convert.clouds import read_cloud, unpack_cloud, write_cloud
 from zapp_ros.convert.fields import read_time
@@ -44,7 +44,7 @@ class CloudSource:
             listen_to_any(node, topic, partial(self._on_message, topic), raw=True)
             read_cloud(write_cloud(np.zeros((1, 3)), Header()), SAME_FRAME, name)  # loads the kernel
 
-    def absent(self) -> list[str]:
+    def absent(self) -> list[Reason]:
         """A reason for each topic on which nothing has come."""
         silent = (name for name, taken in self._taken.items() if taken == -math.inf)
         return [

@@ -7,6 +7,8 @@ from enum import IntEnum
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Header
 
+from zapp_core.reason import as_reason
+
 
 class Level(IntEnum):
     """As in diagnostic_msgs/DiagnosticStatus."""
@@ -25,9 +27,9 @@ class Health:
     values: Mapping[str, object] = field(default_factory=dict)
 
     @property
-    def gist(self) -> tuple[Level, str]:
+    def gist(self) -> tuple[Level, object]:
         """What must change for a report to go out early."""
-        return self.level, self.message.partition(":")[0]
+        return self.level, as_reason(self.message).cause or self.message
 
 
 def write_diagnostics(health: Health, node: str, header: Header) -> DiagnosticArray:

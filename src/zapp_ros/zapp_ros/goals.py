@@ -9,7 +9,8 @@ from typing import Any
 
 from zapp_core.behaviors import Behavior, BehaviorState, Dock
 from zapp_core.geometry import Pose, compose, invert
-from zapp_core.state import Cause, Command, Goal, Status
+from zapp_core.reason import NO_REASON, Cause, Reason
+from zapp_core.state import Command, Goal, Status
 from zapp_msgs.action import Navigate
 from zapp_msgs.msg import WaypointProgress
 from zapp_ros import navigate, topics
@@ -89,7 +90,7 @@ class Goals:
         if self.server.cancel_requested:
             self.drop(Navigate.Result.CANCELED)
 
-    def drop(self, outcome: str, reason: str = "") -> None:
+    def drop(self, outcome: str, reason: Reason = NO_REASON) -> None:
         """Give up the job, and tell the action's client if it has one."""
         self._end(outcome, reason)
         self._timeout.reset()
@@ -98,7 +99,7 @@ class Goals:
         self._clear()
         self._publish()
 
-    def drop_all(self, reason: str) -> None:
+    def drop_all(self, reason: Reason) -> None:
         """Give up the job, and any that waits for its frame."""
         self._forget_sources()
         self.drop(Navigate.Result.STOPPED, reason)
@@ -130,7 +131,7 @@ class Goals:
         if stops is None or (stops.has_stayed(self._node.now(), pause) and not self._go_on()):
             self._end(Navigate.Result.ARRIVED)
 
-    def _fail(self, reason: str) -> None:
+    def _fail(self, reason: Reason) -> None:
         if stops := self._job.round:
             stops.missed[stops.index] = reason
         if not self._go_on():
@@ -148,7 +149,7 @@ class Goals:
         self._start(action, replace(self._job, errand=Errand(stops.goal)))
         return True
 
-    def _end(self, outcome: str, reason: str = "") -> None:
+    def _end(self, outcome: str, reason: Reason = NO_REASON) -> None:
         missed = dict(self._job.round.missed) if self._job.round else {}
         self.server.end(Ending(outcome, reason, self.meter.elapsed, self._behavior, missed))
 
@@ -201,7 +202,7 @@ class Goals:
         return errand.goal.is_near(current.goal, limits.goal_tolerance, limits.heading_tolerance)
 
     def _on_goal_pose(self, errand: Errand, anchor: Anchor) -> None:
-        self._end(Navigate.Result.PREEMPTED, "a new goal came on 'goal_pose'")
+        self._end(Navigate.Result.PREEMPTED, Reason("a new goal came on 'goal_pose'"))
         self._begin(Job(errand=errand), anchor)
 
     def _on_plan(self, path: Errand | None, anchor: Anchor) -> None:

@@ -8,8 +8,8 @@ from typing import Any, Protocol
 
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, wrap
+from zapp_core.reason import Cause, Reason
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 from zapp_ros.convert.fields import read_time
 from zapp_ros.convert.world import ReportedDoubt
 from zapp_ros.frames.locator import Locator
@@ -31,7 +31,7 @@ class Anchor:
 
 
 class Listener(Protocol):
-    def on_fault(self, topic: str, reason: str) -> None: ...
+    def on_fault(self, topic: str, reason: Reason) -> None: ...
     def on_recovery(self, topic: str) -> None: ...
     def get_logger(self) -> Any: ...
 
@@ -53,7 +53,7 @@ class Inbox:
 
     def __init__(self, listener: Listener, locator: Locator, settings: Settings) -> None:
         self._listener, self._locator, self._settings = listener, locator, settings
-        self.faults: dict[str, str] = {}
+        self.faults: dict[str, Reason] = {}
         self._logged: set[str] = set()
         self._kept: dict[str, Kept] = {}
 
@@ -107,9 +107,9 @@ class Inbox:
         except InputError as error:
             unplaced = isinstance(error, FrameError)
             own = (error.cause if isinstance(error, FrameError) else cause).because(
-                f"cannot use '{name}': {error}"
+                f"cannot use '{name}': {error}", name
             )
-            reason = self.faults[name] = str(error) if isinstance(error, ReportedDoubt) else own
+            reason = self.faults[name] = Reason(str(error)) if isinstance(error, ReportedDoubt) else own
             if not unplaced:
                 self._kept.pop(name, None)
             if name not in self._logged and not (unplaced and self._locator.settling):

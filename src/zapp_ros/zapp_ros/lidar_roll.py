@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.geometry import wrap
+from zapp_core.reason import Cause, Reason
 from zapp_core.scan import Scan
-from zapp_core.state import Cause
 from zapp_ros.memory import Memory
 
 Sender = tuple[str, str]
@@ -67,7 +67,7 @@ class LidarRoll:
             self._heard[sender] = count
             self._memory.store("heard lidars", dict(self._heard))
 
-    def absent(self, now: float) -> list[str]:
+    def absent(self, now: float) -> list[Reason]:
         """A reason for each lidar that is needed and does not send."""
         sending = [each.sender for each in self._live(now)]
         silence = f"no fresh scan with a reading has come for over {self._timeout:g} s"

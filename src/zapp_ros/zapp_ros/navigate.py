@@ -11,8 +11,8 @@ from rclpy.task import Future
 
 from zapp_core.behaviors import BehaviorState, Dock
 from zapp_core.errors import InputError
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 from zapp_msgs import action as ours
 from zapp_msgs.action import Navigate
 from zapp_ros import jobs
@@ -39,10 +39,10 @@ class Ending:
     """
 
     outcome: str
-    reason: str = ""
+    reason: Reason = NO_REASON
     elapsed: float = 0.0
     behavior: BehaviorState = field(default_factory=BehaviorState)
-    missed: Mapping[int, str] = field(default_factory=dict)
+    missed: Mapping[int, Reason] = field(default_factory=dict)
 
 
 def _feedback(progress: Progress) -> dict[str, Any]:
@@ -147,7 +147,9 @@ class NavigateServer:
     async def _execute(self, action: Action, handle: ServerGoalHandle) -> Any:
         ending = await self._drive(action, handle)
         if handle.is_cancel_requested and ending.outcome != Navigate.Result.ARRIVED:
-            ending = Ending(Navigate.Result.CANCELED, "", ending.elapsed, ending.behavior, ending.missed)
+            ending = Ending(
+                Navigate.Result.CANCELED, NO_REASON, ending.elapsed, ending.behavior, ending.missed
+            )
         states = {Navigate.Result.ARRIVED: handle.succeed, Navigate.Result.CANCELED: handle.canceled}
         states.get(ending.outcome, handle.abort)()
         result = filled(action.type.Result, action.result(handle.request, ending))
@@ -160,8 +162,8 @@ class NavigateServer:
         except InputError as error:
             return Ending(Navigate.Result.REFUSED, Cause.GOAL.because(str(error).removeprefix("goal: ")))
         if not self._node.active:
-            return Ending(Navigate.Result.STOPPED, "the controller was deactivated")
-        self.end(Ending(Navigate.Result.PREEMPTED, f"a new goal came on '{action.name}'"))
+            return Ending(Navigate.Result.STOPPED, Reason("the controller was deactivated"))
+        self.end(Ending(Navigate.Result.PREEMPTED, Reason(f"a new goal came on '{action.name}'")))
         ending = Future()
         self._current = (handle, ending, action)
         self._begin(action, job)

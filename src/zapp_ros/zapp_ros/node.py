@@ -17,8 +17,9 @@ from rclpy.timer import Timer
 from zapp_core.errors import InputError
 from zapp_core.input_warnings import show_warnings
 from zapp_core.migration import refuse_retired
+from zapp_core.reason import Cause, Reason
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.timing import NO_CLOCK
 from zapp_ros import topics
 from zapp_ros.convert.fields import NANOSECONDS, read_time, write_header
@@ -156,11 +157,11 @@ class ZappNode(Node):
         """The node's own part of its diagnostics. A fault of an input, or a missing clock, overrules it."""
         return Health(Level.OK, "running")
 
-    def missing_inputs(self) -> list[str]:
+    def missing_inputs(self) -> list[Reason]:
         """A reason for each input that the node needs and has never heard."""
         return []
 
-    def on_fault(self, topic: str, reason: str) -> None:
+    def on_fault(self, topic: str, reason: Reason) -> None:
         """Called each time that a message proves unusable."""
 
     def on_recovery(self, topic: str) -> None:

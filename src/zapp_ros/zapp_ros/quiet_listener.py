@@ -2,6 +2,8 @@
 
 from rclpy.node import Node
 
+from zapp_core.reason import Reason
+
 
 class QuietListener:
     """An `Inbox`'s listener that does nothing about a fault, and logs it only for debugging."""
@@ -9,7 +11,7 @@ class QuietListener:
     def __init__(self, node: Node) -> None:
         self._node = node
 
-    def on_fault(self, topic: str, reason: str) -> None:
+    def on_fault(self, topic: str, reason: Reason) -> None:
         pass
 
     def on_recovery(self, topic: str) -> None:

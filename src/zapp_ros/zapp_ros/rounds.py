@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from zapp_core.reason import Reason
 from zapp_core.state import Goal
 
 
@@ -17,7 +18,7 @@ class Round:
     def __init__(self, stops: Sequence[Goal], first: int, loops: int) -> None:
         self._stops, self._loops = stops, loops
         self.index = first
-        self.missed: dict[int, str] = {}
+        self.missed: dict[int, Reason] = {}
         self.has_reached_any = False
         self._reached: float | None = None
 

@@ -7,7 +7,7 @@ from typing import Any
 from rclpy.parameter import Parameter
 from std_msgs.msg import Float64
 
-from zapp_core.state import Cause
+from zapp_core.reason import Cause
 from zapp_ros import topics
 from zapp_ros.nav2.meaning import speed_limit
 from zapp_ros.node import ZappNode

@@ -13,9 +13,9 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty, Float64
 from visualization_msgs.msg import MarkerArray
 
+from zapp_core.reason import Cause
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 from zapp_core.tracks import TrackSet
 from zapp_core.zonotope import Zonotope
 from zapp_msgs.msg import (
@@ -25,6 +25,7 @@ from zapp_msgs.msg import (
     Hazards,
     Motion,
     Prediction,
+    Reasons,
     Restrictions,
     TrackArray,
     Trajectory,
@@ -151,6 +152,8 @@ CLOCK = Topic("/clock", Clock, BEST_EFFORT, STREAM)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, STREAM, STREAM)
 REPLAN = Topic("replan", Empty, RELIABLE, STREAM)
 STATUS = Topic("status", ControllerStatus, RELIABLE, STREAM)
+REASONS = Topic("reasons", Reasons, RELIABLE, STREAM)
+PLAN_REASONS = Topic("plan_reasons", Reasons, RELIABLE, STREAM)
 MARKERS = Topic("markers", MarkerArray, RELIABLE, STREAM)
 CMD_VEL = Topic("cmd_vel", TwistStamped, BEST_EFFORT, STREAM)
 

@@ -11,7 +11,7 @@ from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
-from zapp_core.state import Cause
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_ros import topics
 
 WIRING_PERIOD = 0.5
@@ -63,7 +63,7 @@ def full_name(endpoint: Any) -> str:
     return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}"
 
 
-def twist_mismatch(node: Node, topic: str, stamped: bool) -> str:
+def twist_mismatch(node: Node, topic: str, stamped: bool) -> Reason:
     """The reason why a subscriber of `topic`, a full name, cannot hear the commands; empty when all can."""
     ours, other = (kind.__name__ for kind in ((TwistStamped, Twist) if stamped else (Twist, TwistStamped)))
     for subscriber in node.get_subscriptions_info_by_topic(topic):
@@ -72,11 +72,11 @@ def twist_mismatch(node: Node, topic: str, stamped: bool) -> str:
                 f"'{subscriber.node_name}' listens on '{topic}' for {other}, and the commands are {ours}; "
                 f"set controller.stamped to {str(not stamped).lower()}"
             )
-    return ""
+    return NO_REASON
 
 
-def unheard(node: Node, topic: str) -> str:
+def unheard(node: Node, topic: str) -> Reason:
     """The reason why no base can hear the commands on `topic`, a full name; empty when somebody listens."""
     if any(each.node_name != "recorder" for each in node.get_subscriptions_info_by_topic(topic)):
-        return ""
+        return NO_REASON
     return Cause.WIRING.because(f"no base listens on '{topic}'; start its driver, or remap 'cmd_vel'")

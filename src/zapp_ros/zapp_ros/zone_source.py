@@ -11,7 +11,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.masks import SpeedScale, read_keep_out_mask, read_speed_mask
-from zapp_core.state import Cause
+from zapp_core.reason import Cause, Reason
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.sensing import write_grid
@@ -73,7 +73,7 @@ class ZoneSource:
             remembered.recall()
         self._look_for_servers()
 
-    def absent(self) -> list[str]:
+    def absent(self) -> list[Reason]:
         """A reason for each mask that is meant to come, and has not."""
         missing = ((name, sign) for name, sign in self._awaited.items() if name not in self._heard)
         return [Cause.WIRING.because(f"nothing has come on '{name}', and {sign}") for name, sign in missing]

@@ -9,6 +9,7 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 from zapp_core.geometry import Twist
 from zapp_core.prediction import Prediction
+from zapp_core.reason import Reason
 from zapp_core.settings import Settings
 from zapp_core.state import Command, Status
 from zapp_core.tracks import Track
@@ -173,7 +174,11 @@ class SimulatorNode(ZappNode):
 
     def _report_tick(self) -> None:
         state = replace(self._simulation.state, stamp=self.now())
-        answers = self._prediction, self._trajectory, Command(self._command, self._status, self._reason)
+        answers = (
+            self._prediction,
+            self._trajectory,
+            Command(self._command, self._status, Reason(self._reason)),
+        )
         self._tell(Tick(self._simulation.progress, state, self._people, *answers))
 
     def _tell(self, report: Tick | Ending) -> None:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from zapp_core.geometry import Pose, compose, invert, rotate
+from zapp_core.reason import Cause, Reason
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.tracks import Track, TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_ros import topics
@@ -65,7 +66,7 @@ class RehearsalNode(ZappNode):
             return Health(Level.WARN, Cause.WIRING.because(f"the scene waits for {self._awaited}"))
         return Health(Level.OK, self._simulation.outcome or "running", {"time_s": self._simulation.time})
 
-    def on_fault(self, topic: str, reason: str) -> None:
+    def on_fault(self, topic: str, reason: Reason) -> None:
         if topic == topics.LIDAR_PEOPLE.name and not self._has_lidar:  # no good list would ever end it
             self.inbox.forget(topic)
         elif topic in (topics.TRACKS.name, topics.LIDAR_PEOPLE.name):

@@ -13,10 +13,11 @@ from zapp_core.arrays import Array
 from zapp_core.errors import Unreachable
 from zapp_core.geometry import wrap
 from zapp_core.maps.grid import OccupancyMap
+from zapp_core.reason import NO_REASON, Cause
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.scan import Scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Command, Goal, RobotState, Status
+from zapp_core.state import Command, Goal, RobotState, Status
 from zapp_core.tracking.history import History
 from zapp_core.tracking.tracker import Tracker
 from zapp_core.tracks import Track, TrackSet
@@ -82,7 +83,7 @@ class Baseline(ABC):
         self._tracker.update(TrackSet.from_tracks(t, tracks, self.settings.people.size))
         state = RobotState(t, (pose[0], pose[1], pose[2]), (twist[0], twist[1], twist[2]))
         started = time.perf_counter()
-        people, status, reason = self._tracker.history(t, 1.0, 1), Status.DRIVING, ""
+        people, status, reason = self._tracker.history(t, 1.0, 1), Status.DRIVING, NO_REASON
         try:
             target = self._along_route(state, people) if self._follows_route else self.decide(state, people)
         except Unreachable as error:

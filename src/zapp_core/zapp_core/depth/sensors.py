@@ -12,8 +12,8 @@ from zapp_core.depth.directions import COLUMNS, ROWS
 from zapp_core.depth.sighting import Sighting, sighting_of
 from zapp_core.geometry import Pose, compose, invert
 from zapp_core.odometry import OdometryLog
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.settings import Settings
-from zapp_core.state import Cause
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
 
 _SAME_PLACE = 0.1
@@ -101,7 +101,7 @@ class DepthSensors:
             if cloud.stamp > sensor.stamp and (sighting := sensor.read(cloud, pose, arrived)):
                 yield sensor, sighting
 
-    def doubt(self, now: float) -> str:
+    def doubt(self, now: float) -> Reason:
         """Why the sensors cannot be relied on; empty when they can, or none is in use."""
         timeout = self._settings.cloud.timeout
         if self._clock_fault:
@@ -115,7 +115,7 @@ class DepthSensors:
                 )
         if len(self._known) < self._needed:
             return Cause.STALE_CLOUD.because(f"only {len(self._known)} of {self._needed} depth sensors send")
-        return ""
+        return NO_REASON
 
     def _sender(self, cloud: Cloud, pose: Pose, twist: tuple[float, float, float]) -> DepthSensor:
         x, y, _ = compose(invert(pose), (*cloud.origin[:2], 0.0))

@@ -15,10 +15,11 @@ from zapp_core.lidar.map_ranges import MapRanges
 from zapp_core.lidar.sweep_timing import SweepTiming, deskew, warm_up_sweep_timing
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.odometry import OdometryLog
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import robot_model
 from zapp_core.scan import Scan, blank_scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
 
 _LEAST_WORKING = 0.05
@@ -101,7 +102,7 @@ class Scanners:
     def reset(self) -> None:
         """Forget everything that has a time."""
         self._pending: deque[tuple[Scan, float | None]] = deque(maxlen=_BACKLOG)
-        self._refusals: dict[str, tuple[float, str]] = {}
+        self._refusals: dict[str, tuple[float, Reason]] = {}
         for scanner in self.known:
             scanner.forget()
             scanner.first_stamp = -math.inf
@@ -126,7 +127,7 @@ class Scanners:
         """Whether any scan waits for `take`."""
         return bool(self._pending)
 
-    def refuse(self, now: float, source: str, reason: str) -> None:
+    def refuse(self, now: float, source: str, reason: Reason) -> None:
         """Note an unusable scan. The good ones of another lidar do not make up for it."""
         self._refusals = {
             name: last for name, last in self._refusals.items() if now - last[0] <= self._timeout
@@ -159,7 +160,7 @@ class Scanners:
                     yield scanner.number, read
         self.known = [scanner for scanner in self.known if not self._was_misplaced(scanner)]
 
-    def doubt(self, now: float) -> str:
+    def doubt(self, now: float) -> Reason:
         """Why the lidars cannot be relied on; empty when they can, or none is in use."""
         for when, reason in self._refusals.values():
             if now - when <= self._timeout:
@@ -174,8 +175,8 @@ class Scanners:
                     if scanner.blind
                     else "is silent"
                 )
-                return Cause.STALE_SCAN.because(f"{silence}; {scanner} {state}")
-        return ""
+                return Cause.STALE_SCAN.because(f"{silence}; {scanner} {state}", scanner.source)
+        return NO_REASON
 
     def _warm_up(self) -> None:
         """Load the kernels, so that none is compiled while the robot moves."""

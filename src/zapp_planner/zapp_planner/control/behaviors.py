@@ -20,9 +20,10 @@ from zapp_core.behaviors import (
 )
 from zapp_core.errors import ZappError
 from zapp_core.geometry import Pose, compose
+from zapp_core.reason import NO_REASON, Cause, Reason, first_reason
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Command, Goal, Status
+from zapp_core.state import Command, Goal, Status
 from zapp_planner.control.controller import Controller
 from zapp_planner.control.docking import DockEstimate
 from zapp_planner.control.stall import PATIENCE
@@ -40,7 +41,7 @@ _STILL_DOCKED = 0.1
 
 
 class _Failure(ZappError):
-    """A behaviour cannot go on. The message is the reason."""
+    """A behaviour cannot go on. Its argument is the `Reason`."""
 
 
 class Behaviors:
@@ -63,7 +64,7 @@ class Behaviors:
     def begin(self, goal: Goal | None, behavior: Behavior | None = None) -> None:
         """Drop what is under way, and start on a goal, a behaviour, or a `Dock` with its staging goal."""
         self._controller.set_goal(None if behavior or self._docked else goal)
-        self._ending: tuple[Status, str] | None = None
+        self._ending: tuple[Status, Reason] | None = None
         self._script = self._perform(goal, behavior) if behavior or (goal and self._docked) else None
         self._is_started = False
         self.motion: Motion | None = None
@@ -87,14 +88,14 @@ class Behaviors:
         """The controller's command, with the status of the whole behaviour."""
         if self._script is None and self._ending is None:
             return self._controller.command(now)
-        waiting = next(iter(self._controller.missing_inputs(now)), "")
+        waiting = first_reason(self._controller.missing_inputs(now))
         if not (self._is_started or waiting):
             self._now, self._is_started = now, True
             self._advance(None)
         command = self._controller.command(now)
         if not self._is_started:
             return replace(command, status=Status.BRAKING, reason=waiting)
-        if not command.reason.startswith(Cause.PAUSED):
+        if command.reason.cause != Cause.PAUSED:
             self._elapsed += max(now - self._now, 0.0)
         self._now = now
         self._advance(command)
@@ -112,9 +113,9 @@ class Behaviors:
             self._script = None
         except _Failure as failure:
             self._script = None
-            self._end(Status.REFUSED, str(failure))
+            self._end(Status.REFUSED, failure.args[0])
 
-    def _end(self, status: Status, reason: str = "") -> None:
+    def _end(self, status: Status, reason: Reason = NO_REASON) -> None:
         self._controller.set_goal(None)
         self._ending = (status, reason)
 
@@ -184,7 +185,7 @@ class Behaviors:
         began = self._elapsed
         while (command := (yield)).status != Status.ARRIVED:
             if command.status == Status.REFUSED:
-                detail = command.reason.removeprefix(Cause.GOAL.because(""))
+                detail = command.reason.detail
                 raise _Failure(Cause.GOAL.because(f"the dock's staging pose cannot be reached: {detail}"))
             _check_time(self._elapsed - began, dock.given.staging_time, "the way to the dock", command)
 
@@ -216,7 +217,7 @@ class Behaviors:
             self.state = replace(self.state, covered=self._controller.covered)
             if command.status == Status.ARRIVED:
                 return
-            if any(command.twist) or not command.reason.startswith((Cause.BLOCKED, Cause.UNSEEN)):
+            if any(command.twist) or command.reason.cause not in (Cause.BLOCKED, Cause.UNSEEN):
                 unblocked = self._elapsed
             if self._elapsed - unblocked >= patience:
                 raise _Failure(command.reason)

@@ -8,9 +8,10 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import RobotModel, Velocity
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.trajectory import Trajectory
 from zapp_planner.control.base_response import BaseResponse
 from zapp_planner.safety.checker import StopChecker
@@ -38,11 +39,11 @@ class Braking:
         self._robot = Robot.of(model, self._period)
         self.checker = StopChecker(model, settings) if settings.checks_stop else None
         self._stop: deque[Velocity] = deque()
-        self.objection = ""
+        self.objection = NO_REASON
 
     def admit(
         self, wanted: Velocity, last: Velocity, start: RobotState, plan: Trajectory | None, base: BaseResponse
-    ) -> Velocity | str:
+    ) -> Velocity | Reason:
         """The command nearest to `wanted` that leaves a safe stop, or why there is none.
 
         Args:
@@ -56,9 +57,9 @@ class Braking:
         begin = 0.0 if plan is None else start.stamp + self._period - plan.start
         end = 0.0 if plan is None else plan.end - plan.start
 
-        def stop_after(share: float) -> Array | str:
+        def stop_after(share: float) -> Array | Reason:
             """The commands of a safe stop that begins that share of the way to `slowest`, or why not."""
-            objection = ""
+            objection = NO_REASON
             for command in self._concessions(wanted, slowest, share):
                 commands, reached = stop_commands(self._robot, self._period, command, course, float(begin))
                 if self.checker and reached > end and any(command[:2]):
@@ -72,13 +73,20 @@ class Braking:
             self.objection = objection
             return objection
 
-        self.objection = ""
+        self.objection = NO_REASON
         stop = _least_concession(stop_after)
-        if isinstance(stop, str):
+        if isinstance(stop, Reason):
             return stop
         command, *rest = map(tuple, stop.tolist())
         self._stop = deque(rest)
         return command
+
+    def objection_to(self, command: Velocity, start: RobotState, base: BaseResponse) -> Reason:
+        """Why a robot at `start` could not stop from a command in time; empty if it could."""
+        if self.checker is None:
+            return NO_REASON
+        commands, _ = stop_commands(self._robot, self._period, self._model.limit(command), NO_COURSE, 0.0)
+        return self.checker.objection(start, commands * (base.gains[0], *base.gains), base.lag)
 
     def step(self, last: Velocity) -> Velocity:
         """The next command of the stop. Where there is none, it ramps down from `last` in a straight line."""
@@ -120,18 +128,18 @@ class Braking:
         return np.array([self._model.velocity(twist, yaw) for twist, yaw in knots], dtype=float)
 
 
-def _least_concession(stop_after: Callable[[float], Array | str]) -> Array | str:
+def _least_concession(stop_after: Callable[[float], Array | Reason]) -> Array | Reason:
     """The stop for the least share that has one, found by bisection; else why hard braking has none."""
     refused = 0.0
     for share in _CONCESSIONS:
-        if not isinstance(stop := stop_after(share), str):
+        if not isinstance(stop := stop_after(share), Reason):
             break
         refused = share
     else:
         return stop
     for _ in range(_BISECTIONS if share else 0):
         middle = (refused + share) / 2
-        if isinstance(faster := stop_after(middle), str):
+        if isinstance(faster := stop_after(middle), Reason):
             refused = middle
         else:
             share, stop = middle, faster

@@ -7,9 +7,10 @@ from zapp_core.behaviors import FIRST_MOTION_ID, Motion
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
 from zapp_core.hazards import Hazards, Restrictions
+from zapp_core.reason import NO_REASON, Cause, Reason, first_reason
 from zapp_core.robots import Velocity, robot_model
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Command, Goal, RobotState, Status
+from zapp_core.state import Command, Goal, RobotState, Status
 from zapp_core.timing import stamp_fault
 from zapp_core.tracks import TrackSet
 from zapp_core.trajectory import PlanStatus, Trajectory
@@ -21,6 +22,7 @@ from zapp_planner.control.following import follow_plan, turn_to
 from zapp_planner.control.inputs import Inputs
 from zapp_planner.control.jerk_limit import JerkLimit
 from zapp_planner.control.speed_limit import within_limit
+from zapp_planner.control.speed_limiter import SpeedLimits, speed_limiter
 from zapp_planner.control.stall import Stall
 from zapp_planner.control.steering import Steering
 from zapp_planner.control.watch import Alarm, watch
@@ -48,7 +50,7 @@ class Controller:
         self._settings, self._period = settings, 1 / settings.controller.rate
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
-        self._holds: dict[str, str] = {}
+        self._holds: dict[str, Reason] = {}
         self._sent: Velocity | None = None
         self._heard: RobotState | None = None
         self._frame: Pose = (0.0, 0.0, 0.0)
@@ -95,7 +97,7 @@ class Controller:
         """Brake to at most this speed, m/s, whatever the plan says."""
         self._speed_limit = limit
 
-    def hold(self, key: str, reason: str) -> None:
+    def hold(self, key: str, reason: Reason) -> None:
         """Brake, for a cause that only the caller can see, until `release(key)`."""
         self._holds[key] = reason
 
@@ -159,7 +161,7 @@ class Controller:
         known = self._braking.checker and not self._inputs.odom_doubt(now)
         return self._braking.poses(self.base.ahead(now), self._sent, self.base.response) if known else []
 
-    def missing_inputs(self, now: float) -> list[str]:
+    def missing_inputs(self, now: float) -> list[Reason]:
         """Why the odometry and the tracks would not let the robot move."""
         return [doubt for doubt in (self._inputs.odom_doubt(now), self._inputs.tracks_doubt(now)) if doubt]
 
@@ -182,13 +184,13 @@ class Controller:
     def _decide(self, now: float) -> Command:
         goal = self._goal
         if goal is None:
-            return self.brake("", Status.IDLE, now)
+            return self.brake(NO_REASON, Status.IDLE, now)
         if self._arrived:
-            return self.brake("", Status.ARRIVED, now)
-        if doubt := next(iter([*self._holds.values(), *self.missing_inputs(now)]), ""):
+            return self.brake(NO_REASON, Status.ARRIVED, now)
+        if doubt := first_reason([*self._holds.values(), *self.missing_inputs(now)]):
             return self.brake(doubt, now=now)
         if not self._speed_limit:
-            return self.brake(Cause.PAUSED.because("the speed limit is 0"), now=now)
+            return self.brake(Cause.PAUSED.because("the speed limit is 0 (controller.speed_limit)"), now=now)
         plan = self._plan if self._plan and self._applies(self._plan) else None
         if self._steering:
             return self._steer(now, self._steering, plan)
@@ -205,7 +207,7 @@ class Controller:
             return self.brake(Cause.OFF_PLAN.because(f"the robot is {error:.2f} m from its plan"), now=now)
         return self._drive(now, velocity, plan)
 
-    def brake(self, reason: str, status: Status = Status.BRAKING, now: float | None = None) -> Command:
+    def brake(self, reason: Reason, status: Status = Status.BRAKING, now: float | None = None) -> Command:
         """Drive the stop that followed the last command. It ends at zero whatever the odometry says.
 
         It never speeds the base up: where that has fallen behind the commands, it starts from what it does.
@@ -253,13 +255,17 @@ class Controller:
         admitted = self._braking.admit(
             self.base.command_for(velocity), self._catch_up(now), start, plan, self.base.response
         )
-        if isinstance(admitted, str):
+        if isinstance(admitted, Reason):
             self._held_back = True
             return self.brake(admitted, now=now)
         if self._steering and self._braking.objection and max(map(abs, admitted)) < _CREEP:
             return self.brake(self._braking.objection, now=now)
         status = Status.EVADING if plan and plan.status == PlanStatus.FLAGGED else Status.DRIVING
-        return self._send(now, admitted, status, plan.reason if plan else "")
+        if plan is None:
+            return self._send(now, admitted, status, NO_REASON)
+        limits = SpeedLimits(self._speed_limit, self._local_limit)
+        limiter = speed_limiter(self.base, self._braking, admitted, start, plan.limit, limits)
+        return replace(self._send(now, admitted, status, plan.reason), limit=limiter)
 
     def _catch_up(self, now: float | None) -> Velocity:
         """The command to go on from: the last, or what the base does if that is less or there was none.
@@ -313,7 +319,7 @@ class Controller:
                 self._alarm = watch(plan, tracks, self._robot, self._settings)
         return self._alarm
 
-    def _plan_doubt(self, now: float, plan: Trajectory | None) -> str:
+    def _plan_doubt(self, now: float, plan: Trajectory | None) -> Reason:
         patience = 1 / self._settings.planner.rate + self._settings.controller.plan_grace
         if plan is None or plan.status in (PlanStatus.IDLE, PlanStatus.REFUSED):
             return Cause.STALE_PLAN.because(
@@ -327,7 +333,7 @@ class Controller:
             return plan.reason or Cause.BLOCKED.because("the planner has no plan")
         if self._watch(plan) == Alarm.BRAKE:
             return Cause.SURPRISE.because("the running plan no longer clears the newest tracks")
-        return ""
+        return NO_REASON
 
     def _settled(self, goal: Goal, plan: Trajectory) -> bool:
         """Whether the robot has come to rest at the goal's position, with none of its way left to drive."""
@@ -346,9 +352,9 @@ class Controller:
         if self._sent and math.hypot(*self._sent[:2]) > self._settings.planner.max_jerk * self._period**2:
             return self._drive(now, self._model.approach(self._sent, _REST, self._period), None)
         self._arrived = self._there = arrival.is_near(self._settings, state, goal)
-        return self.brake("", Status.ARRIVED if self._arrived else Status.DRIVING, now)
+        return self.brake(NO_REASON, Status.ARRIVED if self._arrived else Status.DRIVING, now)
 
-    def _send(self, now: float | None, velocity: Velocity, status: Status, reason: str) -> Command:
+    def _send(self, now: float | None, velocity: Velocity, status: Status, reason: Reason) -> Command:
         self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else _REST
         yaw = self._inputs.state.pose[2] if self._inputs.state else self._yaw
         if now is not None and not self._inputs.odom_doubt(now):

@@ -3,10 +3,11 @@
 import numpy as np
 
 from zapp_core.odometry import OdometryLog
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import robot_model
 from zapp_core.self_filter import inside_footprint, without
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
 from zapp_core.tracks import MAX_PEOPLE, TrackSet
 from zapp_planner.control.on_board import OnBoard
@@ -26,7 +27,7 @@ class Inputs:
         self._model, self._odometry = robot_model(settings.robot), OdometryLog(self._settings.odom_timeout)
         self.on_board = OnBoard()
         self._tracks_arrived = 0.0
-        self._odom_fault = self._tracks_fault = ""
+        self._odom_fault = self._tracks_fault = NO_REASON
 
     def observe_odom(self, now: float, state: RobotState) -> None:
         if fault := stamp_fault(now, state.stamp):
@@ -36,7 +37,7 @@ class Inputs:
                 "the pose or twist holds NaN, infinity or an absurd number"
             )
         elif self.state is None or state.stamp >= self.state.stamp:
-            self.state, self._odom_fault = state, ""
+            self.state, self._odom_fault = state, NO_REASON
             self._odometry.add(state)
 
     def observe_tracks(self, now: float, tracks: TrackSet) -> None:
@@ -45,10 +46,10 @@ class Inputs:
         elif self.tracks is None or tracks.stamp >= self.tracks.stamp:
             if self.tracks is None or tracks.stamp > self.tracks.stamp:
                 self._tracks_arrived = now
-            self.tracks, self._tracks_fault = self._off_board(tracks), ""
+            self.tracks, self._tracks_fault = self._off_board(tracks), NO_REASON
             if not (placed := tracks.placed).all():
                 name = tracks.ids[int(placed.argmin())]
-                self._tracks_fault = Cause.BAD_TRACKS.because(f"track '{name}' has no usable position")
+                self._tracks_fault = Cause.BAD_TRACKS.because(f"track '{name}' has no usable position", name)
             elif self.state is not None and len(tracks.ids) > MAX_PEOPLE:
                 near = np.count_nonzero(np.hypot(*(tracks.positions - self.state.pose[:2]).T) < self._near)
                 if near > MAX_PEOPLE:
@@ -63,19 +64,21 @@ class Inputs:
         self.on_board.observe(tracks, inside)
         return without(tracks, inside)
 
-    def odom_doubt(self, now: float) -> str:
+    def odom_doubt(self, now: float) -> Reason:
         """Why the robot's state is not known; empty when it is."""
         if self._odom_fault:
             return self._odom_fault
         if self.state is None:
-            return Cause.STALE_ODOM.because("nothing has come on odom")
+            return Cause.STALE_ODOM.because("nothing has come on odom", "odom")
         if now - self.state.stamp > self._settings.odom_timeout:
             return Cause.STALE_ODOM.because(
-                f"the newest stamp on odom is over {self._settings.odom_timeout:g} s old"
+                f"the newest stamp on odom is over {self._settings.odom_timeout:g} s old; "
+                "see controller.odom_timeout",
+                "odom",
             )
-        return ""
+        return NO_REASON
 
-    def tracks_doubt(self, now: float) -> str:
+    def tracks_doubt(self, now: float) -> Reason:
         """Why the people around are not known; empty when they are."""
         timeout = self._settings.tracks_timeout
         if self._tracks_fault:
@@ -86,6 +89,7 @@ class Inputs:
             detail = "no fresh list has come from the scan tracker; is it up, and does it get scans?"
         elif self.tracks is None:
             detail = "nothing has come on tracks; an empty list means that nobody is there"
+            detail += ". Without a tracker, set people.from_scan"
         else:
-            detail = f"no fresh list has come on tracks for over {timeout:g} s"
-        return Cause.STALE_TRACKS.because(detail)
+            detail = f"no fresh list has come on tracks for over {timeout:g} s (controller.tracks_timeout)"
+        return Cause.STALE_TRACKS.because(detail, "tracks")

@@ -5,7 +5,7 @@ import numpy as np
 from zapp_core.arrays import Array, Mask
 from zapp_core.geometry import as_places
 from zapp_core.lidar.point_search import nearest_within
-from zapp_core.state import Cause
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.tracks import TrackSet
 
 _SAME_TRACK = 0.6
@@ -24,7 +24,7 @@ class OnBoard:
     """
 
     def __init__(self) -> None:
-        self.doubt = self.remark = ""
+        self.doubt = self.remark = NO_REASON
         self._places = np.zeros(0, complex)
         self._outside: Array = np.zeros(0)
         self._stamp: float | None = None
@@ -46,7 +46,10 @@ class OnBoard:
         self.remark = _about(tracks, riding, "rides inside the footprint, and is taken for part of the robot")
 
 
-def _about(tracks: TrackSet, chosen: Mask, words: str) -> str:
-    return (
-        Cause.ON_BOARD.because(f"track '{tracks.ids[int(chosen.argmax())]}' {words}") if chosen.any() else ""
+def _about(tracks: TrackSet, chosen: Mask, words: str) -> Reason:
+    if not chosen.any():
+        return NO_REASON
+    row = int(chosen.argmax())
+    return Cause.ON_BOARD.because(
+        f"track '{tracks.ids[row]}' {words}", tracks.ids[row], tracks.positions[row]
     )

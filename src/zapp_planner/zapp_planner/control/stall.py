@@ -4,8 +4,8 @@ import math
 from collections import deque
 
 from zapp_core.geometry import Pose, Twist, wrap
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.settings import RobotSettings
-from zapp_core.state import Cause
 
 PATIENCE = 4.0
 """Seconds without progress after which the robot says why."""
@@ -27,7 +27,7 @@ class Stall:
         self._totals: deque[tuple[float, float, float]] = deque()
         self._last: Pose | None = None
 
-    def reason(self, now: float, pose: Pose, command: Twist) -> str:
+    def reason(self, now: float, pose: Pose, command: Twist) -> Reason:
         """Take in the pose and the command of a period. Returns why the base gets nowhere, or nothing."""
         totals, before, self._last = self._totals, self._last or pose, pose
         then, asked, done = totals[-1] if totals else (now, 0.0, 0.0)
@@ -38,7 +38,7 @@ class Stall:
             totals.popleft()
         waited, asked, done = (new - old for new, old in zip(totals[-1], totals[0], strict=True))
         is_ignored = asked > LEAST_PACE * waited / 2 and done < LEAST_PACE * asked
-        return _REASON if waited >= PATIENCE and is_ignored else ""
+        return _REASON if waited >= PATIENCE and is_ignored else NO_REASON
 
     def _effort(self, linear: float, angular: float) -> float:
         """A motion as a share of the limits."""

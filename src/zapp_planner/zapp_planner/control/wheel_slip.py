@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.reason import NO_REASON, Cause
 from zapp_core.robots import RobotModel, Velocity
-from zapp_core.state import Cause
 
 _WINDOW = 3.0
 """The wheels must have turned in vain for this long, s, so that no single correction counts as slip."""
@@ -49,7 +49,7 @@ class WheelSlip:
     """
 
     def __init__(self) -> None:
-        self.reason = ""
+        self.reason = NO_REASON
         self._anchor: _Fix | None = None
         self._last: tuple[float, Pose, Pose] | None = None
         self._yaw = self._frame_yaw = self._driven = self._fixed = 0.0
@@ -78,7 +78,7 @@ class WheelSlip:
         anchor = self._anchor = self._anchor or fix
         reported = math.dist(fix.by_odometry, anchor.by_odometry)
         if math.dist(fix.on_map, anchor.on_map) > _NOISE + _GRIP * reported:
-            self.reason = ""
+            self.reason = NO_REASON
             self._anchor = fix
         elif reported > LEAST_TRAVEL and fix.driven - anchor.driven >= _WINDOW:
             self.reason = _REASON

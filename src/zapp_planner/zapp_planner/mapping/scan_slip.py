@@ -8,8 +8,8 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from zapp_core.arrays import Array, Indices, Mask, Places
 from zapp_core.geometry import compose, invert
+from zapp_core.reason import NO_REASON, Cause
 from zapp_core.scan import Scan
-from zapp_core.state import Cause
 from zapp_planner.control.wheel_slip import CRAWL, LEAST_TRAVEL, LEVER
 
 _WINDOW = 2.0
@@ -47,7 +47,7 @@ class ScanSlip:
     def reset(self) -> None:
         self._references: dict[int, Scan] = {}
         self._slipping_since: dict[int, float] = {}
-        self.reason = ""
+        self.reason = NO_REASON
 
     @property
     def speed_limit(self) -> float:
@@ -79,7 +79,7 @@ class ScanSlip:
         else:
             self._slipping_since.setdefault(lidar, scan.stamp)
         since = min(self._slipping_since.values(), default=math.inf)
-        self.reason = _REASON if scan.stamp - since >= _WINDOW else ""
+        self.reason = _REASON if scan.stamp - since >= _WINDOW else NO_REASON
 
     def _returns(self, scan: Scan) -> Places:
         """In the lidar's frame, less the greatest range, which some drivers write for no return."""

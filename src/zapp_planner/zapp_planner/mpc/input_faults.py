@@ -2,14 +2,15 @@
 
 from zapp_core.errors import InputError
 from zapp_core.prediction import Prediction
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.settings import ControllerSettings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK
 
 
 def input_fault(
     now: float, state: RobotState | None, prediction: Prediction, timeouts: ControllerSettings
-) -> str:
+) -> Reason:
     """The reason, if the odometry is stale or the prediction is stale or corrupt; else empty."""
     if state is None or now - state.stamp > timeouts.odom_timeout:
         return Cause.STALE_ODOM.because("the planner has no recent odometry")
@@ -19,4 +20,4 @@ def input_fault(
         return Cause.BAD_PREDICTION.because(str(error))
     if not -CLOCK_SLACK <= now - prediction.stamp <= timeouts.tracks_timeout + 2 * CLOCK_SLACK:
         return Cause.BAD_PREDICTION.because(f"its stamp is {now - prediction.stamp:.2f} s behind the clock")
-    return ""
+    return NO_REASON

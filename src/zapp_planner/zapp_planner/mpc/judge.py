@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.state import Cause
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.trajectory import PlanStatus
 from zapp_planner.mpc.check import Verdict, check_plan
 from zapp_planner.mpc.dynamics.controls import braking_controls
@@ -24,7 +24,7 @@ class Judged:
     solution: Solution
     verdict: Verdict
     status: PlanStatus
-    reason: str = ""
+    reason: Reason = NO_REASON
     steps: int | None = None
     """The leading steps that may be driven; None for all."""
     yaws: Array | None = None
@@ -62,7 +62,7 @@ def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> Judg
                 f"somebody's likeliest path overlaps the best plan by {-gap:.2f} m"
             )
             return Judged(solution, verdict, PlanStatus.FLAGGED, reason, steps)
-    return Judged(solution, verdict, PlanStatus.CLEAR, "", steps)
+    return Judged(solution, verdict, PlanStatus.CLEAR, NO_REASON, steps)
 
 
 def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:
@@ -84,7 +84,7 @@ def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> Judg
     return Judged(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)
 
 
-def _blocked(verdict: Verdict) -> str:
+def _blocked(verdict: Verdict) -> Reason:
     return Cause.BLOCKED.because(f"the best plan clears an obstacle by only {verdict.obstacles.min():.2f} m")
 
 

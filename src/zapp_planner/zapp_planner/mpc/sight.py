@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.geometry import wrap
-from zapp_core.state import Cause, RobotState
+from zapp_core.reason import Cause, Reason
+from zapp_core.state import RobotState
 from zapp_planner.mapping.surroundings import Surroundings
 from zapp_planner.mpc.dynamics.controls import braking_controls
 from zapp_planner.mpc.facing import schedule_yaws
@@ -23,8 +24,8 @@ _UNWATCHED = "somebody could be out of the lidars' view, {:.0f} degrees from the
 
 
 def solve_in_sight(
-    problem: Problem, start: RobotState, world: Surroundings, solve: Callable[[Problem], Judged | str]
-) -> Judged | str:
+    problem: Problem, start: RobotState, world: Surroundings, solve: Callable[[Problem], Judged | Reason]
+) -> Judged | Reason:
     """The plan from `solve`, slowed where it leads toward floor that is out of view, or why to stop.
 
     A base that can do so in its own space turns a lidar toward that floor.
@@ -34,7 +35,7 @@ def solve_in_sight(
         backward = min(world.scans.view.seen_speed(math.pi), world.hidden.blind_side.speed_toward(math.pi))
         robot = robot._replace(reverse_speed=min(robot.reverse_speed, backward))
     judged = solve(replace(problem, robot=robot))
-    if isinstance(judged, str):
+    if isinstance(judged, Reason):
         return judged
     speed, direction = first_motion(problem, judged)
     allowed, turn, detail = _limit(problem, judged, direction, world)
@@ -54,7 +55,7 @@ def solve_in_sight(
         judged = judge(problem, single_course(problem, controls, "braking"))
     else:
         return reason
-    return judged if isinstance(judged, str) else replace(judged, reason=judged.reason or reason)
+    return judged if isinstance(judged, Reason) else replace(judged, reason=judged.reason or reason)
 
 
 def first_motion(problem: Problem, judged: Judged) -> tuple[float, float]:

@@ -15,9 +15,10 @@ from zapp_core.geometry import Pose, compose, invert, place
 from zapp_core.lidar.blind_sectors import has_blind_side
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import round_corners, thinned
+from zapp_core.reason import Cause
 from zapp_core.robots import robot_model
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, Goal, RobotState
+from zapp_core.state import Goal, RobotState
 from zapp_planner.mapping.blockages import PLAIN_VIEW
 from zapp_planner.mapping.surroundings import Surroundings
 from zapp_planner.routing.floor import PricedWorld

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from zapp_core.arrays import Array
 from zapp_core.geometry import Pose, place
 from zapp_core.maps.smoothing import arc_lengths, resample
+from zapp_core.reason import NO_REASON, Reason
 
 _NARROWEST, _WIDENING = 0.08, 4.0
 """A route with r metres of room beside the footprint is the first plus the second times r^2 wide, m."""
@@ -40,7 +41,7 @@ class Route:
     headings: Array | None = None
     gear: float = 1.0
     onward: Array = field(default_factory=lambda: np.zeros((0, 2)))
-    reason: str = ""
+    reason: Reason = NO_REASON
 
     @classmethod
     def on_the_spot(cls, point: ArrayLike, yaw: float, gear: float = 1.0) -> "Route":

@@ -4,9 +4,10 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.hazards import Hazards
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import RobotModel
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.zonotope import Zonotope
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.reach import hidden_reach, steady_reach
@@ -48,7 +49,7 @@ class StopChecker:
         """Take the obstacles that shield from nobody."""
         self._barriers = Tubes.still(barriers) if len(barriers.center) else self._no_walls
 
-    def objection(self, start: RobotState, commands: Array, lag: float) -> str:
+    def objection(self, start: RobotState, commands: Array, lag: float) -> Reason:
         """Why the base must not carry out `commands` (S, 3) from `start` on; empty if it may.
 
         Args:
@@ -62,18 +63,26 @@ class StopChecker:
         age, walls = start.stamp - self.people.stamp, self._obstacles
         hidden, looked = self._hidden_people()
         if (row := self._first_in_reach(centers, age, steady_reach(self.people.reach), walls)) >= 0:
-            return Cause.CROWDED.because(f"track '{self.people.ids[row]}' is in the way of a stop")
+            return self._about_track(row, "is in the way of a stop")
         for late in {0.0, _SETTLING * lag}:
             if (row := self._first_in_reach(centers, age + late, self.people.reach, walls)) >= 0:
-                return Cause.CROWDED.because(f"track '{self.people.ids[row]}' could get in the way of a stop")
-            if self._first_in_reach(centers, start.stamp - looked + late, hidden, self._no_walls) >= 0:
-                return Cause.CROWDED.because("somebody could step out from behind an edge")
+                return self._about_track(row, "could get in the way of a stop")
+            if (
+                row := self._first_in_reach(centers, start.stamp - looked + late, hidden, self._no_walls)
+            ) >= 0:
+                return Cause.CROWDED.because(
+                    "somebody could step out from behind an edge", place=hidden[row, :2]
+                )
         for obstacles in (each for each in (walls, self._barriers) if len(each.radii)):
             poses = samples[::SUBSTEPS, :3]
             gaps = clearances(robot, np.concatenate([poses[:1], poses])[None], obstacles)[:, 0]
             if (gaps[:, 1:] < np.minimum(gaps[:, :1] - _ROUNDING, 0.0)).any():
                 return Cause.BLOCKED.because("a stop would touch an obstacle")
-        return ""
+        return NO_REASON
+
+    def _about_track(self, row: int, words: str) -> Reason:
+        name = self.people.ids[row]
+        return Cause.CROWDED.because(f"track '{name}' {words}", name, self.people.reach[row, :2])
 
     def _hidden_people(self) -> tuple[Array, float]:
         """Their reach table, and its time. They are at the rim of the view, so no wall is between."""

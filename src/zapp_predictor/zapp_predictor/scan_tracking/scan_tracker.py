@@ -8,9 +8,10 @@ from zapp_core.geometry import Pose, invert, pairs
 from zapp_core.lidar.point_search import is_near
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.odometry import OdometryLog
+from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.scan import Scan, blank_scan
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.timing import stamp_fault
 from zapp_core.tracks import MAX_PEOPLE, TrackSet, track_name
 from zapp_predictor.scan_tracking.detector import Detector
@@ -49,7 +50,7 @@ class ScanTracker:
         self._detectors: dict[int, Detector] = {}
         self._movers, self._fusion = Movers(), Fusion(self._settings)
         self._odometry_frame: Pose = (0.0, 0.0, 0.0)
-        self._outside_fault = ""
+        self._outside_fault = NO_REASON
 
     def observe_odom(self, state: RobotState) -> None:
         self._odometry.add(state)
@@ -63,11 +64,11 @@ class ScanTracker:
             name = track_name(tracks.ids[index], index)
             self._outside_fault = Cause.BAD_TRACKS.because(f"{name} has no usable position")
         else:
-            state, self._outside_fault = self._odometry.newest, ""
+            state, self._outside_fault = self._odometry.newest, NO_REASON
             # One more than can be followed, so that the controller still learns of too many.
             self._fusion.observe(tracks.nearest(state.pose[:2] if state else (0, 0), MAX_PEOPLE + 1))
 
-    def doubt(self, now: float) -> str:
+    def doubt(self, now: float) -> Reason:
         """Why the people around are not known; empty when they are."""
         return self.scanners.doubt(now) or self._outside_fault
 

@@ -65,7 +65,7 @@ def write_command(twist: Twist, header: Header, stamped: bool) -> TwistStamped |
 
 
 def write_status(command: Command, header: Header) -> ControllerStatus:
-    return ControllerStatus(header=header, status=command.status.value, reason=command.reason)
+    return ControllerStatus(header=header, status=command.status.value, reason=str(command.reason))
 
 
 def read_goal_pose(message: PoseStamped) -> Goal:

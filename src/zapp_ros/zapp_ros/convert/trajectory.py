@@ -1,6 +1,7 @@
 """Plans."""
 
 from zapp_core.errors import InputError
+from zapp_core.reason import Reason
 from zapp_core.trajectory import PlanStatus, Trajectory
 from zapp_msgs.msg import Trajectory as TrajectoryMessage
 from zapp_ros.convert.fields import read_block, read_time, write_block, write_header, write_time
@@ -19,7 +20,7 @@ def read_trajectory(message: TrajectoryMessage) -> Trajectory:
         start=read_time(message.start),
         step=message.step,
         status=status,
-        reason=message.reason,
+        reason=Reason(message.reason),
         goal=read_goal(message.goal),
         poses=read_block(message.poses, shape, "poses"),
         twists=read_block(message.twists, shape, "twists"),
@@ -43,7 +44,7 @@ def write_trajectory(trajectory: Trajectory, frame: str) -> TrajectoryMessage:
         start=write_time(trajectory.start),
         step=float(trajectory.step),
         status=int(trajectory.status),
-        reason=trajectory.reason,
+        reason=str(trajectory.reason),
         goal=goal,
         branches=branches,
         knots=knots,

@@ -12,8 +12,9 @@ from scipy.spatial.transform import Rotation
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose
 from zapp_core.odometry import LONGEST_GAP, OdometryLog
+from zapp_core.reason import Cause
 from zapp_core.settings import Settings
-from zapp_core.state import Cause, RobotState
+from zapp_core.state import RobotState
 from zapp_core.timing import CLOCK_SLACK, stamp_fault
 from zapp_ros.frames.placement import SAME_FRAME, FrameError, Placement
 from zapp_ros.frames.tf import TfTree, has_tf2
@@ -150,7 +151,12 @@ class Locator:
         try:
             return self._tree.lookup(target, frame, stamp, self._now(), slack)
         except InputError as error:
-            raise self._error(frame, str(error)) from error
+            remedy = (
+                f"; start the localiser, or {_MAP_WITHOUT_TF}"
+                if frame == "map"
+                else f"; {_SENSOR_WITHOUT_TF}"
+            )
+            raise self._error(frame, f"{error}{remedy}") from error
 
     def _error(self, frame: str, detail: str, cause: Cause = Cause.FRAME) -> FrameError:
         return FrameError(f"it is in frame '{frame}', and plans are made in '{self.odom}'; {detail}", cause)

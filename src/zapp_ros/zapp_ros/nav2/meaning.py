@@ -5,7 +5,8 @@ from enum import IntEnum
 
 from zapp_core.behaviors import Phase
 from zapp_core.errors import InputError, Occupied, OffMap, Trapped, Unreachable, ZappError
-from zapp_core.state import Cause, Command
+from zapp_core.reason import Cause, Reason
+from zapp_core.state import Command
 
 _PROGRESS = 0.5
 """A robot that has moved this far is getting somewhere, m."""
@@ -59,34 +60,34 @@ _CAUSES = {
 }
 
 
-def error_code(outcome: str, reason: str, given_path: bool) -> ErrorCode:
+def error_code(outcome: str, reason: Reason, given_path: bool) -> ErrorCode:
     """The code for one of the outcomes of zapp_msgs/Navigate, of a goal or of a given path."""
     if outcome in NO_FAILURE:
         return ErrorCode.NONE
     if outcome != "refused":
         return ErrorCode.UNKNOWN
-    cause = reason.partition(":")[0]
+    cause = reason.cause
     if cause == Cause.GOAL:
         return ErrorCode.INVALID_PATH if given_path else ErrorCode.NO_VALID_PATH
     return next((code for code, causes in _CAUSES.items() if cause in causes), ErrorCode.NO_VALID_CONTROL)
 
 
-def behavior_errors(reason: str) -> tuple[str, ...]:
+def behavior_errors(reason: Reason) -> tuple[str, ...]:
     """The names of the codes that fit a failed spin, backup or round, the best first."""
-    by_cause: dict[str, str] = {
+    by_cause: dict[Cause | None, str] = {
         **dict.fromkeys((Cause.BLOCKED, Cause.CROWDED, Cause.UNSEEN), "COLLISION_AHEAD"),
         **dict.fromkeys((Cause.FRAME, Cause.CLOCK, Cause.STALE_ODOM), "TF_ERROR"),
         Cause.TIMEOUT: "TIMEOUT",
         Cause.GOAL: "INVALID_INPUT",
     }
-    return by_cause.get(reason.partition(":")[0], "UNKNOWN"), "UNKNOWN"
+    return by_cause.get(reason.cause, "UNKNOWN"), "UNKNOWN"
 
 
-def dock_error(outcome: str, reason: str, phase: Phase, by_id: bool) -> str:
+def dock_error(outcome: str, reason: Reason, phase: Phase, by_id: bool) -> str:
     """The name of the code for a docking or an undocking that failed in that phase."""
     if outcome != "refused":
         return "UNKNOWN"
-    if phase == Phase.NONE and reason.startswith(Cause.GOAL):
+    if phase == Phase.NONE and reason.cause == Cause.GOAL:
         return "DOCK_NOT_IN_DB" if by_id else "DOCK_NOT_VALID"
     return {Phase.STAGING: "FAILED_TO_STAGE", Phase.DETECTING: "FAILED_TO_DETECT_DOCK"}.get(
         phase, "FAILED_TO_CONTROL"
@@ -128,7 +129,7 @@ class ProgressTimeout:
 
     def has_expired(self, now: float, position: tuple[float, float], command: Command) -> bool:
         """Take in a command. A pause that the user asked for does not count."""
-        if not command.reason or command.reason.startswith(Cause.PAUSED):
+        if not command.reason or command.reason.cause == Cause.PAUSED:
             self._held = None
             return False
         if self._held is None or now < self._held[0] or math.dist(position, self._held[1]) > _PROGRESS:

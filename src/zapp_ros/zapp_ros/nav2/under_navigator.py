@@ -7,6 +7,7 @@ from geometry_msgs.msg import Point32, Polygon, PolygonStamped
 
 from zapp_core import look
 from zapp_core.geometry import place
+from zapp_core.reason import Reason
 from zapp_core.robots import robot_model
 from zapp_msgs.action import Navigate
 from zapp_ros import topics
@@ -44,7 +45,7 @@ class UnderNavigator:
         """End a job whose navigator has failed without cancelling it."""
         began, action = self._node.now() - self._goals.meter.elapsed, self._goals.server.action
         if action and action.is_nav2s and self._watch.has_abandoned(began):
-            self._goals.drop(Navigate.Result.STOPPED, "Nav2's navigator has given up its goal")
+            self._goals.drop(Navigate.Result.STOPPED, Reason("Nav2's navigator has given up its goal"))
 
     def _on_status(self, navigator: str, message: GoalStatusArray) -> None:
         goals = message.status_list
