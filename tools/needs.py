@@ -35,7 +35,8 @@ class Needs:
             return cls(ros=True, pictures=True, kernels=True, everything=True, torch=torch)
         pictures = command == "eval" or any(word.startswith("--p") for word in arguments)
         drives = command in ("sim", "robot", "run") and not {"-h", "--help"} & set(arguments)
-        return cls(ros=drives and command != "run", pictures=pictures, kernels=drives)
+        listens = command == "check" and "--from-nav2" not in arguments
+        return cls(ros=listens or (drives and command != "run"), pictures=pictures, kernels=drives)
 
 
 def may_need_torch(arguments: list[str]) -> bool:

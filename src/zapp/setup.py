@@ -4,6 +4,7 @@ setup(
     name="zapp",
     version="0.1.0",
     packages=find_packages(),
+    package_data={"zapp.explain": ["report.*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/zapp"]),
         ("share/zapp", ["package.xml"]),

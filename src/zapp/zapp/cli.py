@@ -17,6 +17,8 @@ from zapp_core.optional import optional_imports
 _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",
     "robot": "drive a robot over ROS 2: predictor, planner and controller",
+    "check": "find what keeps a robot from running ZAPP, measure its base, and write its parameter file",
+    "explain": "tell from a recording where the robot stopped or slowed, and why",
     "run": "run a scene in one process, without ROS, as fast as it goes",
     "bench": "compare methods on seeded scenes, or measure the stack",
     "train": "train a predictor, on simulated scenes or on recordings",

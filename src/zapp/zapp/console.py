@@ -43,6 +43,11 @@ def progress_bar(title: str, total: float, *, transient: bool = False) -> Iterat
             bar.stop()
 
 
+def printable(text: str) -> str:
+    """Text from outside as one line, with what a terminal would act on written as escapes."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
 def whole_number(least: int) -> Callable[[str], int]:
     """An argparse type for integers from `least` up."""
 

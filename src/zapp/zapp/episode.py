@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from zapp.navigator import Cycle, Navigator
 from zapp_core.geometry import Pose
@@ -16,6 +16,9 @@ from zapp_core.zonotope import Zonotope
 from zapp_planner.mpc.problem import INFEASIBLE
 from zapp_sim.scene import Scene
 from zapp_sim.simulation import Result, Simulation
+
+if TYPE_CHECKING:
+    from zapp.explain.recorder import Recorder
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Driver(Protocol):
     def set_goal(self, goal: Sequence[float]) -> None: ...
 
     def step(
-        self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track]
+        self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None
     ) -> Command: ...
 
 
@@ -67,22 +70,25 @@ def scene_overrides(scene: Scene) -> dict[str, Any]:
 
 
 def run_episode(
-    simulation: Simulation, driver: Driver, on_frame: Callable[[Frame], None] | None = None
+    simulation: Simulation,
+    driver: Driver,
+    on_frame: Callable[[Frame], None] | None = None,
+    recorder: "Recorder | None" = None,
 ) -> Episode:
-    """Step the driver and the simulation in turn until the scene has an outcome."""
-    goal = simulation.goal
-    driver.set_obstacles([simulation.obstacles])
-    driver.set_map(simulation.map)
-    driver.set_goal(goal.position if goal.yaw is None else (*goal.position, goal.yaw))
+    """Step the driver, through `recorder` if there is one, and the simulation until it has an outcome."""
+    goal, inlet = simulation.goal, recorder or driver
+    inlet.set_obstacles([simulation.obstacles])
+    inlet.set_map(simulation.map)
+    inlet.set_goal(goal.position if goal.yaw is None else (*goal.position, goal.yaw))
     cycle, cycle_times, infeasible = driver.last_cycle, [], 0
     while True:
         state, tracks = simulation.state, simulation.tracks()
         if (scan := simulation.scan()) is not None:
-            driver.observe_scan(scan)
+            inlet.observe_scan(scan)
         if isinstance(driver, Navigator) and not simulation.scene.tracker:
-            command = driver.step(state.stamp, state.pose, state.twist, None)
+            command = inlet.step(state.stamp, state.pose, state.twist, None)
         else:  # no baseline can find people in a scan
-            command = driver.step(state.stamp, state.pose, state.twist, tracks)
+            command = inlet.step(state.stamp, state.pose, state.twist, tracks)
         if driver.last_cycle is not cycle and (cycle := driver.last_cycle):
             cycle_times.append(cycle.duration)
             infeasible += bool(cycle.trajectory and cycle.trajectory.solver_status == INFEASIBLE)

@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from zapp_bringup.nodes import MODULES, NodeSpec, OnExit, absolute_namespace
-from zapp_bringup.remapping import COMMANDING, hiding_rules, private_rules, read_rules, resolved, with_rules
+from zapp_bringup.remapping import (
+    COMMANDING,
+    hiding_rules,
+    private_rules,
+    read_rules,
+    resolved,
+    robot_rules,
+    with_rules,
+)
 from zapp_core.config import find_file, flatten, load_settings, override, parameters, resolve_name
 from zapp_core.dock_file import read_docks
 from zapp_core.errors import InputError, SetupError
@@ -21,6 +29,9 @@ from zapp_core.textfile import read_yaml
 if TYPE_CHECKING:  # a robot need not have the simulator
     from zapp_sim.node_options import SceneOptions, SimulatorOptions
     from zapp_sim.scene import Scene
+
+_SIMULATED_SENSORS = {"frames.map_is_odom": True, "scan.topics": "scan", "cloud.topics": ""}
+"""The simulator's frames and sensors take the place of the robot's own."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +80,7 @@ def sim_graph(
         InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
     """
     scene, namespace = options.load_scene(), absolute_namespace(namespace)
-    changed = _scene_world(scene) | {"frames.map_is_odom": True} | scene.parameters | flatten(overrides or {})
+    changed = _scene_world(scene) | _SIMULATED_SENSORS | scene.parameters | flatten(overrides or {})
     settings, shared = _configure(config or scene.config, changed)
     own = tuple((topic, namespace + topic) for topic in ("/clock", "/tf", "/tf_static") if namespace)
     remappings = read_rules(remap, namespace, settings) + own
@@ -102,11 +113,11 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     elif settings.map.file:
         read_map(settings.map.file)
     _check_site_files(settings)
-    sim_time = _sim_time_in(options.config) if sim_time is None else sim_time
+    sim_time = sim_time_in(options.config) if sim_time is None else sim_time
     shared["use_sim_time"] = bool(parse(RobotOptions, {"use_sim_time": sim_time}).use_sim_time)
 
     own_tf = ("/tf", "/tf_static") if namespace and settings.frames.namespaced_tf else ()
-    remappings = read_rules(options.remap, namespace, settings)
+    remappings = robot_rules(options.remap, namespace, settings)
     remappings += tuple((topic, namespace + topic) for topic in own_tf)
     names = _stack(settings)
     if scene and not settings.people.from_scan and settings.scan.use != "ignored":
@@ -220,7 +231,7 @@ def _recorder(beside: NodeSpec, folder: str) -> list[NodeSpec]:
     return [replace(beside, name="recorder", parameters=values, on_exit=OnExit.GO_ON)]
 
 
-def _sim_time_in(config: str) -> Any:
+def sim_time_in(config: str) -> Any:
     """What a valid configuration, or else the one that it extends, gives ZAPP's nodes as use_sim_time."""
     path, values = find_file(config, config_dir(), "configuration"), {}
     for key, value in flatten(read_yaml(path)).items():
@@ -228,7 +239,7 @@ def _sim_time_in(config: str) -> Any:
         if node.replace(".", "/").rpartition("/")[2] in ("*", "**", *MODULES):
             values[name] = value
     if "use_sim_time" not in values and values.get("extends"):
-        return _sim_time_in(resolve_name(path, str(values["extends"])))
+        return sim_time_in(resolve_name(path, str(values["extends"])))
     return values.get("use_sim_time", False)
 
 

@@ -67,6 +67,15 @@ def read_rules(text: str, namespace: str, settings: Settings) -> Remappings:
     return tuple(pair for name, target in targets.items() for pair in _with_parts(name, target))
 
 
+def robot_rules(text: str, namespace: str, settings: Settings) -> Remappings:
+    """The rules in `text`, and those in `topics.remap` for any other topic. Raises InputError."""
+    try:
+        stored = read_rules(settings.topics.remap, namespace, settings)
+    except InputError as error:
+        raise InputError(f"topics.remap: {error}") from error
+    return with_rules(stored, namespace, read_rules(text, namespace, settings))
+
+
 def private_rules(rules: Remappings, settings: Settings) -> Remappings:
     """Rules that put all that could move a robot under a new `private_prefix`, for nodes in no namespace.
 

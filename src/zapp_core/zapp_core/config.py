@@ -10,7 +10,7 @@ from typing import Any
 from zapp_core.errors import InputError
 from zapp_core.input_warnings import warn
 from zapp_core.migration import ADDED, MAX_JERK, RETIRED, migrate, refuse_retired
-from zapp_core.node_names import CLOCK_NODES, NODE_OPTIONS, OUR_NODES, RCLPY_PARAMETERS
+from zapp_core.node_names import CLOCK_NODES, NAV2_NODES, NODE_OPTIONS, OUR_NODES, RCLPY_PARAMETERS
 from zapp_core.resources import config_dir
 from zapp_core.schema import check_version, field_types, keyword, nearest_choice, parse, require_value
 from zapp_core.settings import Settings
@@ -268,6 +268,9 @@ def _our_sections(content: Mapping[str, Any]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     leaves = list(_leaves({node: section for node, section in content.items() if section != {}}))
     dumped = any(key.endswith(".ros__parameters.config") for key, _ in leaves)
+    nodes = {key.partition(".ros__parameters.")[0].replace(".", "/").rsplit("/", 1)[-1] for key, _ in leaves}
+    if nodes & set(NAV2_NODES) and not nodes & set(OUR_NODES):
+        raise InputError("this is a parameter file of Nav2's; convert it with `zapp check --from-nav2`")
     for key, value in leaves:
         node, marker, name = key.partition(".ros__parameters.")
         if not marker:

@@ -122,6 +122,13 @@ class AdapterSettings:
 @dataclass(frozen=True)
 class RecordSettings:
     markers: bool = option(True, "Record `markers` too, which has the nodes draw them.")
+    max_size: float = option(2000.0, "The oldest part of a bag is deleted beyond this size, MB.", 0.1, 1e9)
+    min_free: float = option(500.0, "It is also deleted to keep this much of the disk free, MB.", 0, 1e9)
+
+
+@dataclass(frozen=True)
+class TopicSettings:
+    remap: str = option("", "Rules FROM:=TO that `zapp robot` and robot.launch.py add to those of `remap`.")
 
 
 @dataclass(frozen=True)

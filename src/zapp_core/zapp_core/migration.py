@@ -33,6 +33,7 @@ MAX_JERK = "planner.max_jerk"
 ADDED = (
     *(MAX_JERK, "robot.height", "controller.progress_timeout", "controller.time_limit"),
     *("nav2.waypoint_pause", "frames.camera", "zones.", "cloud.", "dock."),
+    *("record.max_size", "record.min_free", "topics."),
 )
 """The beginnings of the names that only version 2 has."""
 

@@ -16,6 +16,9 @@ OUR_NODES = (
 CLOCK_NODES = ("simulator", "soak")
 """These keep wall time while the others follow their clock."""
 
+NAV2_NODES = ("controller_server", "local_costmap", "global_costmap")
+"""A file that addresses these is one of Nav2's."""
+
 RCLPY_PARAMETERS = ("start_type_description_service", "qos_overrides.")
 """The beginnings of the names that rclpy declares, beside use_sim_time."""
 

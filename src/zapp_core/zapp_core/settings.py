@@ -14,6 +14,7 @@ from zapp_core.interface_settings import (
     Nav2Settings,
     RecordSettings,
     ScanSettings,
+    TopicSettings,
     ZoneSettings,
 )
 from zapp_core.schema import option
@@ -157,6 +158,7 @@ class Settings:
     zones: ZoneSettings = field(default_factory=ZoneSettings)
     cloud: CloudSettings = field(default_factory=CloudSettings)
     dock: DockSettings = field(default_factory=DockSettings)
+    topics: TopicSettings = field(default_factory=TopicSettings)
 
     def __post_init__(self) -> None:
         planner = self.planner

@@ -130,6 +130,11 @@ def check_effect(layers: Sequence[Layer], settings: Settings) -> None:
                 _report(name, dependence, layer, settings)
 
 
+def without_effect(settings: Settings) -> set[str]:
+    """The parameters that these settings ignore."""
+    return {name for each in _DEPENDENCES if not each.counts(settings) for name in each.names}
+
+
 def _last_stating(layers: Sequence[Layer], *names: str) -> Layer | None:
     return next((layer for layer in reversed(layers) if layer.values.keys() & names), None)
 

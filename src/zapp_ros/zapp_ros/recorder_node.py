@@ -8,11 +8,12 @@ from typing import Any
 
 from rclpy.qos import QoSProfile
 
+from zapp_core.bags.writer import BagWriter
 from zapp_core.errors import InputError
 from zapp_core.schema import option
 from zapp_core.settings import Settings
 from zapp_ros import topics
-from zapp_ros.bag import BagWriter
+from zapp_ros.convert.fields import type_name
 from zapp_ros.diagnostics import Health, Level
 from zapp_ros.frames.tf import has_tf2
 from zapp_ros.node import ZappNode
@@ -21,6 +22,11 @@ from zapp_ros.process import run_node
 from zapp_ros.simulation_marks import public_name
 
 BACKLOG = 200
+
+FLUSH_PERIOD = 1.0
+"""The most that a crash costs a recording, s."""
+
+_FULL = "the bag has reached record.max_size or record.min_free, so its oldest part is deleted from now on"
 
 _WORLD = (topics.ODOM, topics.TRACKS, topics.OBSTACLES, topics.MAP, topics.PLAN, topics.GOAL_POSE)
 _STACK = (topics.GOAL, topics.PREDICTION, topics.TRAJECTORY, topics.STATUS, topics.DIAGNOSTICS)
@@ -36,7 +42,8 @@ class RecorderNode(ZappNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._bag, self._count = BagWriter(self._folder), 0
+        self._bag, self._count = BagWriter(self._folder, self.settings), 0
+        self.create_steady_timer(FLUSH_PERIOD, self._bag.flush)
         wanted: list[topics.Topic] = [
             *_WORLD,
             topics.people(self.settings),
@@ -45,6 +52,7 @@ class RecorderNode(ZappNode):
             topics.WAYPOINT_PROGRESS,
             topics.SPEED_LIMIT,
             topics.ROUTE,
+            topics.REASONS,
             *(topics.MOTION, topics.DETECTED_DOCK, topics.KEEP_OUT_MASK, topics.SPEED_MASK),
             self.command_topic,
         ]
@@ -61,25 +69,25 @@ class RecorderNode(ZappNode):
         return super().configure(overrides)
 
     def health(self) -> Health:
-        return Health(Level.OK, "recording", {"folder": self._folder, "messages": self._count})
+        return Health(
+            Level.OK,
+            "recording",
+            {"folder": self._folder, "messages": self._count, "files_deleted": self._bag.dropped},
+        )
 
     def on_exit(self) -> None:
-        try:
-            self._bag.close()
-        except OSError as error:
-            raise InputError(f"cannot finish {self._folder}: {error.strerror}") from error
+        self._bag.close()
         self.get_logger().info(f"{self._count} messages are in {self._folder}")
 
     def _record(self, topic: topics.Topic) -> None:
         latched = topic.offered.durability == topic.requested.durability == topics.LATCHED.durability
         name = public_name(self.resolve_topic_name(topic.name))
-        connection = self._bag.add_topic(name, topic.type, latched)
+        connection = self._bag.add_topic(name, type_name(topic.type), topic.requested.depth if latched else 0)
 
         def write(serialised: bytes) -> None:
-            try:
-                self._bag.write(connection, time.time_ns(), serialised)
-            except OSError as error:
-                raise InputError(f"cannot write to {self._folder}: {error.strerror}") from error
+            self._bag.write(connection, time.time_ns(), serialised)
+            if self._bag.dropped:
+                self.get_logger().warning(_FULL, once=True)
             self._count += 1
 
         if not latched:

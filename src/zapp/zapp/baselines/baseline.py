@@ -78,9 +78,9 @@ class Baseline(ABC):
         self.goal, self._goal = np.array(goal[:2]), Goal.from_sequence(goal)
 
     def step(
-        self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track]
+        self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None
     ) -> Command:
-        self._tracker.update(TrackSet.from_tracks(t, tracks, self.settings.people.size))
+        self._tracker.update(TrackSet.from_tracks(t, tracks or (), self.settings.people.size))
         state = RobotState(t, (pose[0], pose[1], pose[2]), (twist[0], twist[1], twist[2]))
         started = time.perf_counter()
         people, status, reason = self._tracker.history(t, 1.0, 1), Status.DRIVING, NO_REASON

@@ -22,6 +22,8 @@ SUITES = (
     "lidars",
     "docking",
     "clouds",
+    "bases",
+    "explain",
 )
 """Modules of `zapp.bench`. The first runs when none is named."""
 

@@ -2,18 +2,23 @@
 
 import argparse
 import statistics
+from contextlib import nullcontext
 from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
 from zapp.commands.scene_options import add_scene_arguments, load_scene_and_settings, report
 from zapp.console import progress_bar
-from zapp.episode import Frame, run_episode
+from zapp.episode import Driver, Frame, run_episode
 from zapp.methods import METHODS
+from zapp_core.settings import Settings
 from zapp_sim.simulation import Simulation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scene_arguments(parser)
     parser.add_argument("--method", choices=METHODS, default="default", help="a row of `zapp bench`")
+    parser.add_argument("--record", type=Path, metavar="DIR", help="a new folder to record a rosbag2 in")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -28,7 +33,9 @@ def execute(args: argparse.Namespace) -> int:
                 frames.append(frame)
 
         show(0.0, "starting; the first run compiles its kernels")
-        episode = run_episode(simulation, METHODS[args.method].driver(settings, args.seed), on_frame)
+        driver = METHODS[args.method].driver(settings, args.seed)
+        with _recorder(driver, settings, args.record) as recorder:
+            episode = run_episode(simulation, driver, on_frame, recorder)
     result = asdict(episode.result) | {
         "reason": episode.command.reason,
         "solver": settings.planner.solver,
@@ -36,3 +43,11 @@ def execute(args: argparse.Namespace) -> int:
         "cycle_ms": 1e3 * statistics.median(episode.cycle_times) if episode.cycle_times else None,
     }
     return report(args, result, simulation, frames, settings)
+
+
+def _recorder(driver: Driver, settings: Settings, folder: Path | None) -> Any:
+    if folder is None:
+        return nullcontext()
+    from zapp.explain.recorder import Recorder  # rosbags is slow to import
+
+    return Recorder(driver, settings, folder.expanduser())

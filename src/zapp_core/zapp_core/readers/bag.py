@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags.interfaces import Connection, MessageDefinitionFormat
-from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from zapp_core.bags.reader import Bag, Connection
 from zapp_core.errors import InputError
+from zapp_core.input_warnings import warn
 from zapp_core.readers.bag_frames import Frames
 from zapp_core.readers.bag_site import ZONOTOPE_ARRAY, SiteReader
 from zapp_core.readers.bag_tf import seconds
@@ -36,19 +36,20 @@ def read_bag(path: Path) -> Samples:
     Raises:
         InputError: The bag is damaged or too large, its topic is unclear, or its tracks cannot be placed.
     """
-    if path.is_dir() and not (path / "metadata.yaml").is_file():
-        raise InputError(f"{path}: a folder without metadata.yaml is no ROS 2 bag. Name a file in it instead")
     try:
-        with Reader(path) as reader:
-            return _read(path, reader)
+        bag = Bag(path)
+        samples = _read(path, bag)
+        for remark in bag.remarks:
+            warn(f"{path}: {remark}")
+        return samples
     except InputError:
         raise
     except Exception as error:
-        # Damage surfaces as the errors of rosbags, sqlite, struct, zstd and lz4, which share no base.
+        # A damaged message surfaces as errors that share no base.
         raise InputError(f"{path}: not a readable ROS 2 bag: {error or type(error).__name__}") from error
 
 
-def _read(path: Path, reader: Reader) -> Samples:
+def _read(path: Path, reader: Bag) -> Samples:
     connections = _track_connections(path, reader)
     topic, store = connections[0].topic, _typestore(connections[0])
     ids: list[str] = []
@@ -86,11 +87,11 @@ def _read(path: Path, reader: Reader) -> Samples:
     )
 
 
-def _track_connections(path: Path, reader: Reader) -> list[Connection]:
-    connections = [each for each in reader.connections if each.msgtype == TRACK_ARRAY and each.msgcount]
+def _track_connections(path: Path, reader: Bag) -> list[Connection]:
+    connections = [each for each in reader.connections if each.msgtype == TRACK_ARRAY]
     topics = sorted({each.topic for each in connections})
     if not topics:
-        held = ", ".join(sorted({each.topic for each in reader.connections if each.msgcount})) or "nothing"
+        held = ", ".join(sorted({each.topic for each in reader.connections})) or "nothing"
         raise InputError(f"{path}: no message of type {TRACK_ARRAY}; the bag holds {held}")
     # The scan tracker's topic has everybody who is on `tracks` too.
     named = (
@@ -109,14 +110,14 @@ def _typestore(connection: Connection) -> Typestore:
     types = {}
     for name, text in DEFINITIONS.items():
         types.update(get_types_from_msg(text, name))
-    if connection.msgdef.format == MessageDefinitionFormat.MSG and connection.msgdef.data.strip():
-        types.update(get_types_from_msg(connection.msgdef.data, TRACK_ARRAY))
+    if connection.definition.strip():
+        types.update(get_types_from_msg(connection.definition, TRACK_ARRAY))
     store = get_typestore(Stores.ROS2_JAZZY)
     store.register({name: fields for name, fields in types.items() if name not in store.fielddefs})
     return store
 
 
-def _payloads(path: Path, reader: Reader, connections: list[Connection]) -> list[bytes]:
+def _payloads(path: Path, reader: Bag, connections: list[Connection]) -> list[bytes]:
     """The undecoded messages, so that a bag past the limits is refused before the slow part."""
     limit = f"{path}: {connections[0].topic} is larger than the limit of"
     if sum(each.msgcount for each in connections) > MAX_LINES:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags.rosbag2 import Reader
 from rosbags.typesys.store import Typestore
 from scipy.spatial.transform import Rotation
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.bags.reader import Bag
 from zapp_core.errors import InputError
 from zapp_core.geometry import rotation
 from zapp_core.readers.bag_tf import compose_each, seconds
@@ -26,7 +26,7 @@ _HELD = 0.02
 class Frames:
     """The frames of an open bag. `root` is the frame that `place` has put the tracks in."""
 
-    def __init__(self, path: Path, reader: Reader, store: Typestore, topic: str) -> None:
+    def __init__(self, path: Path, reader: Bag, store: Typestore, topic: str) -> None:
         self._path, self._reader, self._store, self._topic = path, reader, store, topic
         self.root = ""
 

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from rosbags.rosbag2 import Reader
 from rosbags.typesys.store import Typestore
 
 from zapp_core.arrays import Array
+from zapp_core.bags.reader import Bag
 from zapp_core.errors import InputError
 from zapp_core.geometry import Pose, compose, rotation
 from zapp_core.maps.grid import OccupancyMap, check_size
@@ -39,7 +39,7 @@ class SiteReader:
     """Reads an open bag whose tracks on `topic` have `times` (n) and `positions` (n, 2) in `frames.root`."""
 
     def __init__(
-        self, reader: Reader, store: Typestore, frames: Frames, topic: str, times: Array, positions: Array
+        self, reader: Bag, store: Typestore, frames: Frames, topic: str, times: Array, positions: Array
     ) -> None:
         self._reader, self._store, self._frames, self._topic = reader, store, frames, topic
         usable = np.isfinite(times) & (np.abs(positions) < MAX_COORDINATE).all(axis=1)
@@ -140,9 +140,7 @@ class SiteReader:
         connections = [
             each
             for each in self._reader.connections
-            if each.msgtype == kind
-            and each.msgcount
-            and not any(word in each.topic for word in _NOT_THE_SITE)
+            if each.msgtype == kind and not any(word in each.topic for word in _NOT_THE_SITE)
         ]
         if (topic := self._choose({each.topic for each in connections}, name)) is None:
             return None

@@ -38,12 +38,16 @@ def blockage_reason(closure: Array, blockages: Blockages, people: Prediction) ->
 
 
 def speed_limiter(problem: Problem, judged: Judged, people: Prediction) -> Reason:
-    """The route's end if the plan reaches it soon, or else whoever the plan passes within its margin."""
+    """The goal if it is near, else whoever the plan passes within its margin, else the route's end."""
     robot = problem.robot
-    if problem.route.length < robot.speed * _LOOK_AHEAD / 2 + robot.speed**2 / robot.acceleration:
-        return _NEAR_END
-    if not people.ids:
-        return NO_REASON
+    ends_soon = problem.route.length < robot.speed * _LOOK_AHEAD / 2 + robot.speed**2 / robot.acceleration
+    is_arriving = ends_soon and math.dist(problem.route.points[-1], problem.goal) < 2 * problem.tolerance
+    person = NO_REASON if is_arriving or not people.ids else _nearest_in_margin(problem, judged, people)
+    return person or (_NEAR_END if ends_soon else NO_REASON)
+
+
+def _nearest_in_margin(problem: Problem, judged: Judged, people: Prediction) -> Reason:
+    robot = problem.robot
     knots = math.ceil(_LOOK_AHEAD / robot.step) + 1
     paths = as_places(judged.verdict.expected[:, :knots])
     own = as_places(judged.solution.states[0, : paths.shape[1], :2])

@@ -46,6 +46,11 @@ def write_yaw(yaw: float | None) -> Quaternion:
     return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
 
 
+def type_name(kind: Any) -> str:
+    """A message class as the graph and bags name it, such as nav_msgs/msg/Odometry."""
+    return f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
+
+
 def filled(kind: Any, fields: Mapping[str, Any]) -> Any:
     """A message of that type, with those of the fields that it has."""
     return kind(**{name: fields[name] for name in kind.get_fields_and_field_types().keys() & fields.keys()})

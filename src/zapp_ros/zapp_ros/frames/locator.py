@@ -41,13 +41,15 @@ class Locator:
         heard: whether an Odometry message has come.
     """
 
-    def __init__(self, node: Node, settings: Settings, now: Callable[[], float]) -> None:
+    def __init__(
+        self, node: Node, settings: Settings, now: Callable[[], float], tree: TfTree | None = None
+    ) -> None:
         self._node, self._settings, self._now = node, settings.frames, now
         self.odom, self.base = _bare(settings.frames.odom), _bare(settings.frames.base)
         self.heard = False
         self.odometry = OdometryLog(settings.controller.odom_timeout)
         self._began: float | None = None
-        self._joined: TfTree | None = None
+        self._joined = tree
 
     @property
     def settling(self) -> bool:
@@ -103,7 +105,7 @@ class Locator:
         if self.is_odom(frame):
             return SAME_FRAME
         if self.is_on_robot(frame):
-            return Placement.planar(self._robot_pose(frame, stamp)) @ self._mount(frame, stamp)
+            return Placement.planar(self._robot_pose(frame, stamp)) @ self.mount(frame, stamp)
         return self._lookup(self.odom, frame, stamp, self._settings.timeout)
 
     def floor_pose(self, frame: str, stamp: float | None = None) -> Pose:
@@ -119,7 +121,7 @@ class Locator:
 
     @cached_property
     def _tree(self) -> TfTree | None:
-        self._joined = TfTree(self._node) if has_tf2() else None
+        self._joined = self._joined or (TfTree(self._node) if has_tf2() else None)
         return self._joined
 
     def _carrier(self, frame: str) -> str | None:
@@ -127,7 +129,9 @@ class Locator:
         ancestors = self._tree.ancestors(frame) if self._tree else []
         return next((own for own in self._own if own in ancestors), None)
 
-    def _mount(self, frame: str, stamp: float | None) -> Placement:
+    def mount(self, frame: str, stamp: float | None = None) -> Placement:
+        """A frame on the robot, in the robot's own. Raises FrameError."""
+        frame = _bare(frame)
         if frame in self._own:
             return SAME_FRAME
         if frame == _bare(self._settings.sensor):
@@ -147,7 +151,7 @@ class Locator:
     def _lookup(self, target: str, frame: str, stamp: float | None, slack: float) -> Placement:
         if self._tree is None:
             remedy = _MAP_WITHOUT_TF if frame == "map" else _SENSOR_WITHOUT_TF
-            raise self._error(frame, f"tf2_ros is missing. Install ros-jazzy-tf2-ros-py, or {remedy}")
+            raise self._error(frame, f"tf2_ros is missing; install ros-jazzy-tf2-ros-py, or {remedy}")
         try:
             return self._tree.lookup(target, frame, stamp, self._now(), slack)
         except InputError as error:

@@ -1,0 +1,1 @@
+"""Setting a robot up: from what it publishes, how its base answers, or its Nav2 file, to parameters."""
