@@ -89,7 +89,7 @@ class Check:
             raise ZappError("--drive does not move a robot with these faults; mend them first")
 
     def drive(self) -> None:
-        """Run a trial, and add what it measures. However that ends, the base is sent zeros until it stands."""
+        """Run a trial, and add what it measures. However it ends, the base gets zeros until it stands."""
         channel = self._wiring.scans[0]
         frame = next(iter(channel.frames))
         mount = None
