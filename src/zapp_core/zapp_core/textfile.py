@@ -86,11 +86,19 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def read_yaml(path: Path) -> dict[Any, Any]:
-    """A YAML file that holds a mapping. Raises InputError, naming the line where there is one."""
+class _LenientLoader(_Loader):
+    construct_mapping = yaml.SafeLoader.construct_mapping
+
+
+def read_yaml(path: Path, last_wins: bool = False) -> dict[Any, Any]:
+    """A YAML file that holds a mapping. Raises InputError, naming the line where there is one.
+
+    Args:
+        last_wins: a key may be given twice, as ROS allows in other programs' files.
+    """
     text = read_text(path, MAX_YAML_BYTES).replace("\u00a0", " ")
     try:
-        content = yaml.load(text, _Loader)
+        content = yaml.load(text, _LenientLoader if last_wins else _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = next((f"; {remedy}" for sign, remedy in _REMEDIES if sign in str(error.problem)), "")

@@ -16,7 +16,7 @@ from zapp.check.mount_fit import Mount
 from zapp.check.placement import Placements
 from zapp.check.timing import examine_timing
 from zapp.check.trial import PERIOD, Trial, TrialAborted
-from zapp.check.wiring import Wiring, named_topics
+from zapp.check.wiring import Wiring, full_topic, named_topics
 from zapp_core.errors import InputError, ZappError
 from zapp_core.geometry import Twist
 from zapp_ros import topics
@@ -55,7 +55,8 @@ def checking(namespace: str, findings: Findings) -> Iterator["Check"]:
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = Node(NAME, namespace=namespace, enable_rosout=False, start_parameter_services=False)
-        yield Check(node, Listener(node, named_topics(findings.settings, namespace)), findings)
+        clock = full_topic("/clock", findings.settings, namespace)
+        yield Check(node, Listener(node, named_topics(findings.settings, namespace), clock), findings)
     finally:
         rclpy.try_shutdown()
 
@@ -120,7 +121,7 @@ class Check:
             self._listener.simulated_time = read_time(message.clock)
 
         subscribe, odom = self._node.create_subscription, self._wiring["odom"].name
-        subscribe(topics.CLOCK.type, topics.CLOCK.name, on_clock, topics.BEST_EFFORT)
+        subscribe(topics.CLOCK.type, self._listener.clock, on_clock, topics.BEST_EFFORT)
         subscribe(
             topics.ODOM.type, odom, lambda message: trial.observe_odom(read_odometry(message)), topics.SHARED
         )

@@ -3,11 +3,13 @@
 import time
 from collections import deque
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Infinite
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
@@ -67,8 +69,8 @@ class Listener:
     Of the clouds, which are large, it takes only those named. The caller spins the node.
     """
 
-    def __init__(self, node: Node, named: Sequence[str]) -> None:
-        self.node, self._named = node, named
+    def __init__(self, node: Node, named: Sequence[str], clock: str = "/clock") -> None:
+        self.node, self._named, self.clock = node, named, clock
         self.tree = TfTree(node) if has_tf2() else None
         self.channels: dict[str, Channel] = {}
         self.simulated_time = 0.0
@@ -81,7 +83,7 @@ class Listener:
         """Look at the graph anew."""
         node = self.node
         for name, _ in node.get_topic_names_and_types():
-            if name.startswith(node.get_namespace().rstrip("/") + "/") or name in (*self._named, "/clock"):
+            if name.startswith(node.get_namespace().rstrip("/") + "/") or name in (*self._named, self.clock):
                 channel = self.channels.setdefault(name, Channel(name))
                 channel.publishers = self._others(node.get_publishers_info_by_topic(name))
                 channel.subscribers = self._others(node.get_subscriptions_info_by_topic(name))
@@ -110,7 +112,7 @@ class Listener:
             )
 
     def _take(self, channel: Channel, message: Any) -> None:
-        if channel.type == CLOCK and channel.name == "/clock":
+        if channel.type == CLOCK and channel.name == self.clock:
             self.simulated_time = read_time(message.clock)
         if channel.type == CLOUD:
             message = unpack_cloud(message)
@@ -125,6 +127,9 @@ class Listener:
 
 def qos_conflict(offered: QoSProfile, requested: QoSProfile) -> str:
     """Why such a publisher cannot reach such a subscriber; empty if it can."""
+    if not offered.deadline.nanoseconds:  # discovery reports what is unset as infinite
+        offered = copy(offered)
+        offered.deadline = offered.liveliness_lease_duration = Infinite
     verdict, why = qos_check_compatible(offered, requested)
     errors = [part.strip().removeprefix("ERROR: ") for part in why.split(";") if "ERROR" in part]
     return "; ".join(errors) if verdict == QoSCompatibility.ERROR else ""

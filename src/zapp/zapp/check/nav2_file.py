@@ -218,10 +218,10 @@ class Conversion:
 
     def _convert_map(self) -> None:
         file = self._file
-        plugins = [
-            file.get("global_costmap", f"{name}.plugin") for name in self._layers("global_costmap", "plugins")
-        ]
-        self._set("map.required", any("StaticLayer" in str(plugin) for plugin in plugins))
+        layers = self._layers("global_costmap", "plugins")
+        plugins = [str(file.peek("global_costmap", f"{name}.plugin")) for name in layers]
+        # Nav2's default layers include the static one.
+        self._set("map.required", not layers or any("StaticLayer" in plugin for plugin in plugins))
         if (frame := file.get("global_costmap", "global_frame")) != "map":
             self._set("map.frame", frame)
 
@@ -251,9 +251,7 @@ class Conversion:
     def _note_sim_time(self) -> None:
         """Nav2's launch files overwrite this parameter, so makers leave it at true for real robots too."""
         if max(self._file.flag(node, "use_sim_time") for node in self._file.nodes):
-            self.notes.append(
-                "use_sim_time is false here, as Nav2's launch files make it; see --use-sim-time"
-            )
+            self.notes.append("use_sim_time is false here, as Nav2's launch files make it")
 
 
 def _topic(name: Any) -> str:

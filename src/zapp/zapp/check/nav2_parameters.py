@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ class Nav2Parameters:
         self.path = path
         self._values: dict[tuple[str, str], Any] = {}
         self._read: set[tuple[str, str]] = set()
-        for key, value in flatten(read_yaml(path)).items():
+        for key, value in flatten(read_yaml(path, last_wins=True)).items():
             node, marker, name = key.partition(".ros__parameters.")
             if marker and value is not BLANK:
                 self._values[node.replace(".", "/").rpartition("/")[2], name] = value
@@ -65,12 +66,11 @@ class Nav2Parameters:
 
     def unread(self) -> dict[str, list[str]]:
         """By node, the keys that were never read. A plugin none of whose keys was read is named alone."""
-        touched = {(node, key.partition(".")[0]) for node, key in self._read & self._values.keys()}
+        touched = {(node, part) for node, key in self._read & self._values.keys() for part in _prefixes(key)}
         left: dict[str, dict[str, None]] = defaultdict(dict)
         for node, key in self._values:
             if (node, key) not in self._read:
-                first, *rest = key.split(".")
-                left[node][".".join([first, *rest[: (node, first) in touched]])] = None
+                left[node][next((part for part in _prefixes(key) if (node, part) not in touched), key)] = None
         return {node: list(keys) for node, keys in left.items()}
 
     def error(self, node: str, key: str, cause: str) -> InputError:
@@ -83,3 +83,7 @@ class Nav2Parameters:
         except (TypeError, ValueError):
             pass
         raise self.error(node, key, "expected a number")
+
+
+def _prefixes(key: str) -> list[str]:
+    return list(accumulate(key.split("."), "{}.{}".format))

@@ -153,6 +153,7 @@ def _convert(args: argparse.Namespace) -> int:
     _print(notes, "- ")
     if args.out:
         _write(args.out, findings, [f"Converted by `zapp check` from {args.from_nav2.name}.", *notes])
+        print(f"Now check it against the running robot: zapp check --config {args.out}")
     else:
         print("The file converts. Write the result with --out FILE.")
     return 0
