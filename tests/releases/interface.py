@@ -19,7 +19,6 @@ RETURNED = (
     "zapp_core.trajectory.PlanStatus",
     "zapp_core.recording.Recording",
     "zapp_core.maps.grid.OccupancyMap",
-    "zapp_core.state.Cause",
 )
 COMMANDS = ("sim", "robot", "run", "bench", "train", "eval")
 

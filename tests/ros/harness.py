@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -80,6 +81,17 @@ class Graph:
         self._executor.shutdown()
         self.node.destroy_node()
         rclpy.shutdown()
+
+    @contextmanager
+    def spinning(self, name, namespace=""):
+        """One more node in this process, which is served while the test waits."""
+        node = rclpy.create_node(name, namespace=namespace)
+        self._executor.add_node(node)
+        try:
+            yield node
+        finally:
+            self._executor.remove_node(node)
+            node.destroy_node()
 
     def start(self, command, without=()):
         """Start a command in a process group of its own, less the environment variables in `without`."""

@@ -65,8 +65,8 @@ class Episode:
 
 
 def scene_overrides(scene: Scene) -> dict[str, Any]:
-    """A scene's parameters. One without a map has none to wait for, whatever the configuration requires."""
-    return ({} if scene.has_map else {"map.required": False}) | scene.parameters
+    """A scene's parameters. There is no depth sensor to wait for, nor a map unless the scene has one."""
+    return {"cloud.topics": ""} | ({} if scene.has_map else {"map.required": False}) | scene.parameters
 
 
 def run_episode(

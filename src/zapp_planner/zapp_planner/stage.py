@@ -244,7 +244,9 @@ class PlannerStage:
         if closure is not None:
             self._blockage = blockage_reason(closure, self.surroundings.blockages, people)
         if stuck and self._blockage.cause == Cause.BLOCKED:
-            stuck = Reason(f"{stuck}: {self._blockage.detail}", self._blockage.subject, self._blockage.place)
+            stuck = Reason(
+                f"{stuck}, and {self._blockage.detail}", self._blockage.subject, self._blockage.place
+            )
         if stuck and closure is not None and scans.view.within_turn(scans.view.obstacles).any():
             stuck = Cause.UNSEEN.because("no way is open, unless over floor that no lidar has seen")
         return replace(route, reason=scans.slip.reason or route.reason or stuck)

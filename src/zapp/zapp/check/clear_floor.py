@@ -44,7 +44,7 @@ def ahead(model: RobotModel, mount: Mount, scan: Scan, length: float) -> str:
     offsets = far_edge - complex(*mount.pose[:2])
     beams = mount.on_robot(scan.directions) - complex(*mount.pose[:2])
     reaches = np.where(
-        np.isposinf(scan.ranges), scan.range_max, scan.ranges * (scan.ranges <= scan.range_max)
+        np.isposinf(scan.ranges), scan.range_max, np.where(scan.ranges <= scan.range_max, scan.ranges, 0.0)
     )
     is_seen = (np.abs(np.angle(offsets[:, None] / beams)) < _BLIND_ANGLE) & (
         reaches >= np.abs(offsets)[:, None]

@@ -87,7 +87,7 @@ class Timeline:
         self._last: Moment | None = None
         self._recent: deque[Moment] = deque()
         self._open: dict[object, _Incident] = {}
-        self._ready: list[tuple[float, int, Event]] = []
+        self._ready: list[tuple[float, bool, int, Event]] = []
         self._order = itertools.count()
         self._trip: tuple[float, float] | None = None
         self._jumped = -math.inf
@@ -165,7 +165,7 @@ class Timeline:
             (began, distance), self._trip = self._trip, None
             reason = moment.command.reason
             text = f"{ending}, after {moment.time - began:.1f} s and {self.distance - distance:.1f} m"
-            self._mark(moment, f"{text}; {reason}" if reason else text, reason)
+            self._mark(moment, f"{text}; {reason}{self._jump_before(moment)}" if reason else text, reason)
 
     def _follow_progress(self, moment: Moment) -> None:
         command, reason = moment.command, hindrance(moment.command)
@@ -204,13 +204,16 @@ class Timeline:
         """Begin or prolong an incident. It is described by the first of its most severe moments."""
         if (kind, key) not in self._open:
             event = Event(kind, moment.time, moment.time, moment.pose[:2], "", severity=-math.inf)
-            follows_jump = kind in _SHORTEST and moment.time - self._jumped <= _AFTERMATH
-            remark = f" (after the jump at {clock(self._jumped)})" if follows_jump else ""
+            remark = self._jump_before(moment) if kind in _SHORTEST else ""
             self._open[kind, key] = _Incident(event, list(self._recent), remark)
         incident = self._open[kind, key]
         incident.event.end = moment.time
         if severity > incident.event.severity:
             incident.describe(moment, reason, severity)
+
+    def _jump_before(self, moment: Moment) -> str:
+        is_recent = moment.time - self._jumped <= _AFTERMATH
+        return f" (after the jump at {clock(self._jumped)})" if is_recent else ""
 
     def _mark(self, moment: Moment, text: str, reason: Reason = NO_REASON) -> None:
         self._queue(Event(Kind.TRIP, moment.time, moment.time, moment.pose[:2], text, reason))
@@ -222,11 +225,11 @@ class Timeline:
             self._queue(event)
 
     def _queue(self, event: Event) -> None:
-        heapq.heappush(self._ready, (event.start, next(self._order), event))
+        heapq.heappush(self._ready, (event.start, event.kind is not Kind.JUMP, next(self._order), event))
 
     def _release(self, before: float) -> Iterator[Event]:
-        while self._ready and self._ready[0][0] <= before:
-            yield heapq.heappop(self._ready)[2]
+        while self._ready and self._ready[0][0] < before:
+            yield heapq.heappop(self._ready)[-1]
 
 
 class _Incident:
