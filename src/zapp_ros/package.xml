@@ -31,7 +31,6 @@
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
     <pip_depend>numba</pip_depend>
-    <pip_depend>rosbags</pip_depend>
     <pip_depend>threadpoolctl</pip_depend>
   </export>
 </package>

@@ -40,6 +40,12 @@ def test_it_finds_the_base_and_the_mount_and_writes_them_on_the_safe_side(seed):
     assert any("drives on" in each.fault for each in findings.open) == math.isinf(robot.time_out)
 
 
+def test_a_base_without_lag_gets_a_delay_that_is_safe_and_no_more():
+    robot = robot_with(base=Motors())
+    delay = robot.truth.robot.delay
+    assert delay - 0.01 < robot.measure(Trial(TOLD, None), 0).speed.longest_delay < delay + 0.05
+
+
 def test_a_lidar_that_is_stated_rightly_stands_and_one_that_faces_backward_is_found():
     robot = RandomRobot.draw(2)
     x, y, yaw = robot.mount.pose

@@ -74,5 +74,5 @@ def test_every_outcome_of_the_action_is_listed():
 
 
 def test_every_argument_of_the_robots_launch_file_is_listed():
-    listed = {name for row in table("robot.md", "Options") for name in row[1].split(", ") if name}
+    listed = {name for row in table("usage.md", "Options of a robot") for name in row[1].split(", ") if name}
     assert listed == {"rviz", "rviz_config", *(field.name for field in fields(RobotOptions))}

@@ -24,8 +24,8 @@ class Wires:
     scan: str = "scan"
     cmd_vel: str = "cmd_vel"
     command_type: type = TwistStamped
-    command_qos: object = topics.RELIABLE
-    map_qos: object = topics.LATCHED
+    command_qos: object = 1
+    map_qos: object = field(default_factory=lambda: topics.LATCHED)
     map_frame: str = "odom"
     scan_frame: str = "base_link"
     lidar: Lidar = field(default_factory=Lidar)

@@ -15,6 +15,9 @@ _STEP = 0.004
 _LOWEST, _HIGHEST = (0.0, 0.1, 0.0, 1e-3, 1e-3), (1.2, 3.0, 2.0, 4.0, 4.0)
 """Of the delay, the gain, the lag, and the times to reach and to shed the largest command."""
 
+_BOUNDED = np.array([(1, 0, 0, 0, 0), (1, 0, 1, 0, 0), (0, 0, 0, 1, 0), (0, 0, 0, 0, 1)])
+"""The sums of those that get a bound. A short lag looks like a delay, so delay plus lag may be the surer."""
+
 _UPDATE_PERIODS = (0.0, 0.1)
 """A driver ramps at its limit all the way, or spreads the last part over a command's period, s."""
 
@@ -77,10 +80,10 @@ def fit_response(commands: Array, readings: Array, steps_from: float) -> Respons
         for level in levels
     ]
     misfit = float(np.sqrt(np.mean(best.fun**2)))
-    spreads = max(misfit, _PRECISION) * np.sqrt(np.diag(np.linalg.pinv(best.jac.T @ best.jac)))
+    spreads = max(misfit, _PRECISION) * np.linalg.norm(_BOUNDED @ np.linalg.pinv(best.jac), axis=1)
     delay, gain, lag, rise, fall = best.x.tolist()
     dead_band = float(levels[np.argmin(costs)]) if np.argmin(costs) else 0.0
-    longest = best.x + 2 * spreads
+    longest = _BOUNDED @ best.x + 2 * spreads
     return Response(
         delay,
         gain,
@@ -88,8 +91,8 @@ def fit_response(commands: Array, readings: Array, steps_from: float) -> Respons
         top / rise,
         top / fall,
         dead_band,
-        float(longest[0]),
-        top / float(longest[3:].max()),
+        float(longest[:2].min()),
+        top / float(longest[2:].max()),
         misfit,
     )
 
