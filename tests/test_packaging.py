@@ -24,6 +24,7 @@ LIBRARIES = {
     "cyipopt": ("cyipopt-wheels", None),
     "daqp": ("daqp", None),
     "matplotlib": ("matplotlib", "python3-matplotlib"),
+    "mcap": ("mcap", None),
     "numba": ("numba", None),
     "numpy": ("numpy", "python3-numpy"),
     "psutil": ("psutil", "python3-psutil"),

@@ -41,6 +41,15 @@ def covered(message):
     message.ranges = array.array("f", [0.0] * len(message.ranges))
 
 
+def set_off(graph, robot, goal):
+    """Send a goal until the robot moves, since the controller may not be the first to listen."""
+    publisher, message = (
+        graph.publisher(topics.GOAL_POSE),
+        write_goal_pose(Goal(goal), write_header(0.0, "odom")),
+    )
+    graph.until(lambda: any(robot.world.state.twist), "the robot to move", lambda: publisher.publish(message))
+
+
 MISWIRED = {
     "sound": (Wires(), None, None),
     "odom_elsewhere": (
@@ -113,15 +122,14 @@ def test_the_command_sends_nothing_and_writes_a_file_in_which_it_finds_no_fault(
         graph.node, "", Wires(odom="wheels/odom", scan="lidar", cmd_vel="wheels/cmd", command_type=Twist)
     )
     out = tmp_path / "robot.yaml"
-    assert graph.exit_status(graph.zapp("check", "--out", out)) == 0
-    again = graph.zapp("check", "--config", out)
+    assert graph.exit_status(graph.zapp("check", "--seconds", 3, "--out", out)) == 0
+    again, unasked = (graph.zapp("check", "--config", out, *more) for more in ([], ["--drive"]))
     assert graph.exit_status(again) == 0 and "No fault was found" in again.stdout
-    unasked = graph.zapp("check", "--config", out, "--drive")
     assert graph.exit_status(unasked) == 2 and "was not moved" in unasked.stderr
     assert not robot.commands
 
     graph.zapp("robot", "--config", out)
-    graph.publisher(topics.GOAL_POSE).publish(write_goal_pose(Goal((3.0, 2.3)), write_header(0.0, "odom")))
+    set_off(graph, robot, (3.0, 2.3))
     graph.until(
         lambda: math.dist(robot.world.state.pose[:2], (3.0, 2.3)) < 0.3, "the robot to reach its goal"
     )
@@ -154,8 +162,7 @@ def test_the_bag_of_a_recorder_that_was_killed_says_why_the_robot_stopped(graph,
     stack = graph.zapp(
         "robot", "--set", "people.from_scan=true", "--set", "robot.max_speed=0.3", "--record", bag
     )
-    graph.publisher(topics.GOAL_POSE).publish(write_goal_pose(Goal((17.5, 10.0)), write_header(0.0, "odom")))
-    graph.until(lambda: robot.world.state.twist[0] > 0.2, "the robot to move")
+    set_off(graph, robot, (17.5, 10.0))
     graph.until(lambda: list(bag.glob("*.mcap")), "the recorder")
     robot.has_lidar = False
     graph.until(lambda: reasons and reasons[-1].reason.cause == "stale_scan", "the reason")

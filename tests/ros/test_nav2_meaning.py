@@ -6,7 +6,7 @@ import pytest
 
 from zapp import Command, InputError, Status
 from zapp_core.behaviors import Phase
-from zapp_core.reason import Cause
+from zapp_core.reason import Cause, Reason
 from zapp_ros.nav2.meaning import (
     ErrorCode,
     NavigatorWatch,
@@ -37,6 +37,7 @@ def held(reason):
     ],
 )
 def test_each_ending_has_its_code(outcome, reason, of_goal, of_path):
+    reason = Reason(reason)
     assert (error_code(outcome, reason, False), error_code(outcome, reason, True)) == (of_goal, of_path)
 
 
@@ -92,13 +93,16 @@ def test_a_path_that_outlives_the_navigators_goal_is_abandoned_even_if_it_comes_
 
 
 def test_a_failed_behaviour_gets_the_code_of_its_cause_and_a_docking_that_of_its_phase():
-    assert [behavior_errors(why)[0] for why in ("blocked: x", "timeout: x", "solver: x")] == [
+    assert [
+        behavior_errors(why)[0] for why in (Reason("blocked: x"), Reason("timeout: x"), Reason("solver: x"))
+    ] == [
         "COLLISION_AHEAD",
         "TIMEOUT",
         "UNKNOWN",
     ]
     assert [
-        dock_error("refused", "goal: x", phase, True) for phase in (Phase.NONE, Phase.STAGING, Phase.RETRYING)
+        dock_error("refused", Reason("goal: x"), phase, True)
+        for phase in (Phase.NONE, Phase.STAGING, Phase.RETRYING)
     ] == [
         "DOCK_NOT_IN_DB",
         "FAILED_TO_STAGE",

@@ -1,5 +1,6 @@
 """The ROS side of `zapp check`: listening for a few seconds, and driving a trial."""
 
+import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -70,7 +71,8 @@ class Check:
 
     def listen(self, seconds: float) -> None:
         for _ in range(round(seconds / _DISCOVERY_PERIOD)):
-            self._listener.discover()
+            with _signals_deferred():
+                self._listener.discover()
             self._spin(_DISCOVERY_PERIOD)
         self._listener.discover()
         self._placements = examine(self._listener, self._findings)
@@ -145,7 +147,8 @@ class Check:
 
     def _send(self, command: Twist) -> None:
         header = write_header(self._now(), self._placements.locator.base)
-        self._commands.publish(write_command(command, header, self._findings.settings.controller.stamped))
+        with _signals_deferred():
+            self._commands.publish(write_command(command, header, self._findings.settings.controller.stamped))
 
     def _now(self) -> float:
         return self._listener.simulated_time if self._findings.use_sim_time else time.time()
@@ -154,5 +157,22 @@ class Check:
         """Take messages for so long, or `until` something is true. Returns whether it is."""
         end = time.monotonic() + seconds
         while not until() and time.monotonic() < end:
-            self._executor.spin_once(0.005)
+            with _signals_deferred():
+                self._executor.spin_once(0.005)
         return bool(until())
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Act on a signal only after the block. An exception from its handler would corrupt a call into rclpy."""
+    noted: list[int] = []
+    handlers = {each: signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
+    for number in handlers:
+        signal.signal(number, lambda number, _: noted.append(number))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if noted:
+            signal.raise_signal(noted[0])

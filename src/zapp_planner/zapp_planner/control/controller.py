@@ -190,7 +190,7 @@ class Controller:
         if doubt := first_reason([*self._holds.values(), *self.missing_inputs(now)]):
             return self.brake(doubt, now=now)
         if not self._speed_limit:
-            return self.brake(Cause.PAUSED.because("the speed limit is 0 (controller.speed_limit)"), now=now)
+            return self.brake(Cause.PAUSED.because("the speed limit is 0"), now=now)
         plan = self._plan if self._plan and self._applies(self._plan) else None
         if self._steering:
             return self._steer(now, self._steering, plan)
