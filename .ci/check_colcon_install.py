@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from zapp_core.resources import config_dir
+from zapp_core.runtime.resources import config_dir
 
 ROOT = Path(__file__).resolve().parent.parent
 EXECUTABLES = {

@@ -10,7 +10,7 @@ from launch.substitutions import LaunchConfiguration
 from zapp_bringup.graph import RobotOptions, robot_graph
 from zapp_bringup.launching import log_input_warnings, node_action, rviz_action, stop_before_exit
 from zapp_bringup.rviz_view import robot_view
-from zapp_core.schema import parse
+from zapp_core.config.schema import parse
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -11,8 +11,8 @@ from zapp_bringup.discovery import guarded_environment, overruled
 from zapp_bringup.graph import sim_graph, with_hidden_commands
 from zapp_bringup.launching import log_input_warnings, node_action, rviz_action, stop_before_exit
 from zapp_bringup.rviz_view import scene_view
-from zapp_core.optional import optional_imports
-from zapp_core.schema import parse
+from zapp_core.config.schema import parse
+from zapp_core.runtime.optional import optional_imports
 
 with optional_imports("sim.launch.py"):
     from zapp_sim.node_options import SimulatorOptions

@@ -2,10 +2,14 @@
 
 import gc
 import os
+import random
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from isolation import leave_network
 
 # The libraries read these when they are first imported, in this process and in its children.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -26,25 +30,86 @@ settings.register_profile("thorough", settings.get_profile("quick"), max_example
 settings.load_profile("quick")
 
 
+GRAPHS = ("graph", "shared_graph", "folder_graph")
+_open_graph = ExitStack()
+
+
+def open_network():
+    """Enter a network of its own, and say whether that was permitted. It ends the process's last graph."""
+    pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+    _open_graph.close()
+    patch = _open_graph.enter_context(pytest.MonkeyPatch.context())
+    patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    patch.setenv("ROS_DOMAIN_ID", str(random.SystemRandom().randrange(10, 100)))
+    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+        patch.delenv(name, raising=False)
+    return leave_network()
+
+
+def open_graph(folder, own_network):
+    from test_zapp_ros.harness import Graph
+
+    patch = _open_graph.enter_context(pytest.MonkeyPatch.context())
+    patch.setenv("ROS_LOG_DIR", str(folder / "ros-log"))
+    return _open_graph.enter_context(Graph(folder, own_network))
+
+
+@pytest.fixture
+def graph(tmp_path):
+    """A `Graph`: it starts processes, talks to them over DDS, and ends them afterwards."""
+    yield open_graph(tmp_path, open_network())
+    _open_graph.close()
+
+
+@pytest.fixture(scope="module")
+def shared_network():
+    """The network of `shared_graph`, for a module that wires it before DDS starts."""
+    yield open_network()
+    _open_graph.close()
+
+
+@pytest.fixture(scope="module")
+def shared_graph(tmp_path_factory, shared_network):
+    """One graph for a module's tests, so that a fixture of the module can start nodes for all."""
+    return open_graph(tmp_path_factory.mktemp("graph"), shared_network)
+
+
+@pytest.fixture(scope="session")
+def folder_graph(tmp_path_factory):
+    """The same for the one folder that uses it."""
+    return open_graph(tmp_path_factory.mktemp("graph"), open_network())
+
+
+@pytest.fixture
+def endless_walk(tmp_path):
+    """Discovery can take seconds, so a short scene may be over before a test has met all its nodes."""
+    scene = tmp_path / "endless.yaml"
+    scene.write_text("{goal: [2000, 0], timeout: 2000, parameters: {predictor.model: constant_velocity}}")
+    return scene
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that start ROS nodes, for `-m nodes` and `-m "not nodes"`.
+    """Mark the tests that start nodes, for `-m nodes`, and keep those that share anything on one worker.
 
-    A module's tests go to one worker. Those with nodes mostly wait, and form two lanes, so that no more than
-    two graphs run at once while other workers compute. The fault tests share one graph, and most of a lane.
+    Tests with nodes mostly wait, so they begin first, and the others fill the processor meanwhile.
     """
-    modules = {}
+    groups = {}
     for item in items:
-        fixtures, group = set(getattr(item, "fixturenames", ())), f"{item.path.parent.name}.{item.path.stem}"
-        if {"graph", "shared_graph", "folder_graph"} & fixtures:
+        kind = next((name for name in GRAPHS if name in getattr(item, "fixturenames", ())), "")
+        if kind:
             item.add_marker(pytest.mark.nodes)
-            first = item.path.parent.name == "faults" or modules.setdefault(group, len(modules)) % 4 == 0
-            group = "nodes.1" if first else "nodes.2"
-        item.add_marker(pytest.mark.xdist_group(group))
-    lanes = {}
-    for item in items:
-        lanes.setdefault(item.get_closest_marker("xdist_group").args[0], []).append(item)
-    items[:] = [item for name in sorted(lanes, key=lambda name: name[:6] != "nodes.") for item in lanes[name]]
+        place = item.path.parent if kind == "folder_graph" else item.path
+        name = f"{place.relative_to(Path(__file__).parent)}.{kind}".replace("/", ".")
+        item.add_marker(pytest.mark.xdist_group(name))
+        groups.setdefault((kind != "folder_graph", not kind, name), []).append(item)
+    items[:] = [item for key in sorted(groups) for item in groups[key]]
+
+
+def pytest_runtest_teardown(item, nextitem):
+    """End a folder's graph after its last test."""
+    if "folder_graph" in item.fixturenames and "folder_graph" not in getattr(nextitem, "fixturenames", ()):
+        _open_graph.close()
 
 
 def pytest_sessionfinish():

@@ -33,9 +33,6 @@ def main(arguments: list[str]) -> NoReturn:
         say("exec needs a command, as in: ./zapp exec python")
         sys.exit(2)
 
-    if arguments[:1] == ["test"]:
-        # The tests start hundreds of processes, and each would compile the same sources again.
-        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     environment = Environment.detect()
     environment.prepare(Needs.of(arguments))
     variables = environment.variables()

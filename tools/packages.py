@@ -7,6 +7,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 TORCH: str = next(pin for pin in PYPROJECT["project"]["dependencies"] if pin.startswith("torch=="))
+SOURCE_FOLDERS = [
+    str((ROOT / each).parent) for each in PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+]
 
 
 def read_lock(name: str) -> list[str]:

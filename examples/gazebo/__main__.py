@@ -30,8 +30,8 @@ from zapp.console import positive_number, whole_number
 from zapp_bringup.discovery import private_environment
 from zapp_bringup.processes import unwind_on_signals
 from zapp_bringup.remapping import private_rules
-from zapp_core import look
-from zapp_core.config import load_settings
+from zapp_core import style
+from zapp_core.config.loading import load_settings
 from zapp_core.errors import ZappError
 
 HERE = Path(__file__).resolve().parent
@@ -65,7 +65,7 @@ def main() -> int:
                 dispatcher.wait(lambda: ward.photo is not None, PHOTO_TIMEOUT)
                 if ward.photo is None:
                     raise ZappError("Gazebo's camera sent no image; --verbose shows Gazebo's log")
-                zones = {look.ALARM: KEEP_OUT, look.STOP: SLOW} if args.delivery else {}
+                zones = {style.ALARM: KEEP_OUT, style.STOP: SLOW} if args.delivery else {}
                 save_picture(args.picture, world, ward.photo, ward.snapshots, list(goals.values()), zones)
     return 0 if succeeded else 1
 

@@ -9,8 +9,8 @@ from dispatcher import Dispatcher
 from floor_plan import FloorPlan
 from referee import Snapshot, judge
 
-from zapp_core.behaviors import run_up
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
+from zapp_core.types.behaviors import run_up
 from zapp_msgs.action import Dock, Undock
 
 _DOCKED_WITHIN = (0.015, 2.0)

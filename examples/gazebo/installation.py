@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from zapp_core.errors import SetupError
-from zapp_core.resources import ament_prefixes
-from zapp_core.user_folders import writable_cache
+from zapp_core.runtime.resources import ament_prefixes
+from zapp_core.runtime.user_folders import writable_cache
 
 HARMONIC = "8"
 """The major version of gz-sim in Gazebo Harmonic."""

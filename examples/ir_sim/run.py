@@ -19,7 +19,7 @@ from zapp.console import whole_number
 from zapp_bringup.discovery import private_environment
 from zapp_bringup.processes import ending_with_parent
 from zapp_bringup.remapping import private_rules
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_core.errors import SetupError, ZappError
 
 HERE = Path(__file__).resolve().parent

@@ -16,8 +16,10 @@
   <export>
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
+    <pip_depend>charset-normalizer</pip_depend>
     <pip_depend>mcap</pip_depend>
     <pip_depend>numba</pip_depend>
+    <pip_depend>platformdirs</pip_depend>
     <pip_depend>rosbags</pip_depend>
   </export>
 </package>

@@ -6,8 +6,6 @@ import sys
 
 import pytest
 
-from ros.isolation import isolation
-
 WITHOUT = "import sys; sys.modules[sys.argv.pop(1)] = None; from zapp.cli import main; sys.exit(main())"
 
 
@@ -32,5 +30,9 @@ def test_a_command_names_the_package_that_it_lacks(package, line, feature):
 
 @pytest.mark.skipif(importlib.util.find_spec("rclpy") is None, reason="ROS 2 is not installed")
 def test_a_node_that_is_started_by_itself_needs_no_home(stranger):
-    script = "from zapp_ros.process import run_node; run_node('probe', lambda name: exit(print('started')))"
-    assert stranger.python(script, through=isolation(), ROS_AUTOMATIC_DISCOVERY_RANGE="OFF") == "started"
+    script = (
+        "from zapp_ros.process.run import run_node; run_node('probe', lambda name: exit(print('started')))"
+    )
+    assert (
+        stranger.python(script, through=("unshare", "-n"), ROS_AUTOMATIC_DISCOVERY_RANGE="OFF") == "started"
+    )

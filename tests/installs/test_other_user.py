@@ -6,14 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from ros.isolation import isolation
-from zapp_core.user_folders import is_private, make_private
+from zapp_core.runtime.user_folders import is_private, make_private
 
 ROOT = Path(__file__).resolve().parents[2]
 
 FOLDERS_BY_HOME = """
 import os, sys
-from zapp_core.user_folders import ros_log_variables, writable_cache
+from zapp_core.runtime.user_folders import ros_log_variables, writable_cache
 for home in {homes}:
     os.environ["HOME"] = home
     print(writable_cache(), *ros_log_variables().values())
@@ -61,7 +60,7 @@ def test_a_folder_of_another_user_or_group_is_not_private(stranger):
 
 @pytest.mark.skipif(importlib.util.find_spec("rclpy") is None, reason="ROS 2 is not installed")
 def test_ros_starts_without_a_home(stranger):
-    stranger.python(START_ROS, through=isolation(), ROS_AUTOMATIC_DISCOVERY_RANGE="OFF")
+    stranger.python(START_ROS, through=("unshare", "-n"), ROS_AUTOMATIC_DISCOVERY_RANGE="OFF")
     assert list((stranger.fallback / "ros-log").iterdir())
 
 

@@ -8,9 +8,9 @@ import pytest
 
 from zapp import warmup
 from zapp.methods import METHODS
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_core.errors import SetupError
-from zapp_core.optional import optional_imports
+from zapp_core.runtime.optional import optional_imports
 from zapp_sim.scene import load_scene
 from zapp_sim.simulation import Simulation
 
@@ -45,7 +45,7 @@ assert warmed
 del sys.modules["zapp_sim"]
 from zapp.episode import run_episode
 from zapp.methods import METHODS
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_sim.scene import load_scene
 from zapp_sim.simulation import Simulation
 

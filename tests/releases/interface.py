@@ -1,25 +1,13 @@
-"""What the importable ZAPP offers to programs, as plain data. Run it on a release to pin that release."""
+"""What the importable ZAPP offers to programs, as plain data like that of a release's interface.json."""
 
 import argparse
-import dataclasses
 import enum
 import importlib
 import inspect
-import json
 
-from zapp_core.config import load_settings, parameters
-from zapp_core.resources import config_dir, message_sources
+from zapp_core.config.loading import load_settings, parameters
+from zapp_core.runtime.resources import config_dir, message_sources
 
-EXPORTING = ("zapp", "zapp_core.readers", "zapp_core.robots")
-DOCUMENTED = ("zapp_core.confidence", "zapp_core.sweep", "zapp_core.errors")
-RETURNED = (
-    "zapp.navigator.Cycle",
-    "zapp_core.prediction.Prediction",
-    "zapp_core.trajectory.Trajectory",
-    "zapp_core.trajectory.PlanStatus",
-    "zapp_core.recording.Recording",
-    "zapp_core.maps.grid.OccupancyMap",
-)
 COMMANDS = ("sim", "robot", "run", "bench", "train", "eval")
 
 
@@ -45,20 +33,6 @@ def arguments(thing):
         return None
     given = inspect.signature(thing).parameters.values()
     return [[each.name, each.kind.name, each.default is not each.empty] for each in given]
-
-
-def python_api():
-    paths = [f"{name}.{word}" for name in EXPORTING for word in importlib.import_module(name).__all__]
-    for name in DOCUMENTED:
-        members = vars(importlib.import_module(name)).items()
-        own = [word for word, thing in members if getattr(thing, "__module__", "") == name]
-        paths += [f"{name}.{word}" for word in own if word[0] != "_"]
-    paths += RETURNED
-    for path in list(paths):
-        if inspect.isclass(thing := resolve(path)) and thing.__module__.startswith("zapp"):
-            fields = [f.name for f in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
-            paths += [f"{path}.{word}" for word in sorted({*vars(thing), *fields}) if word[0] != "_"]
-    return {path: arguments(resolve(path)) for path in paths}
 
 
 def flags():
@@ -134,14 +108,3 @@ def shipped():
         kind: sorted(path.stem for path in folder.iterdir() if path.suffix in (".yaml", ".safetensors"))
         for kind, folder in folders.items()
     }
-
-
-if __name__ == "__main__":
-    parts = (python_api, flags, settings, messages, topics, nodes, shipped)
-    sections = (
-        f' "{part.__name__}": {{\n'
-        + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in part().items())
-        + "\n }"
-        for part in parts
-    )
-    print("{\n" + ",\n".join(sections) + "\n}")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from releases import interface
-from zapp_core.migration import RETIRED
+from zapp_core.config.migration import RETIRED
 
 FIRST = Path(__file__).parent / "first"
 OFFERED = json.loads((FIRST / "interface.json").read_text())

@@ -10,9 +10,9 @@ import yaml
 
 from zapp.bench.trials import read_journal
 from zapp.cli import main
-from zapp_core.config import flatten, load_settings, parameters
-from zapp_core.input_warnings import InputWarning
+from zapp_core.config.loading import flatten, load_settings, parameters
 from zapp_core.readers import read_recording
+from zapp_core.runtime.input_warnings import InputWarning
 
 FIRST = Path(__file__).parent / "first"
 DROPPED = {

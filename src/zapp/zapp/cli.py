@@ -11,8 +11,8 @@ from importlib.metadata import PackageNotFoundError, version
 from threadpoolctl import threadpool_limits
 
 from zapp_core.errors import ZappError
-from zapp_core.input_warnings import show_warnings
-from zapp_core.optional import optional_imports
+from zapp_core.runtime.input_warnings import show_warnings
+from zapp_core.runtime.optional import optional_imports
 
 _COMMANDS = {
     "sim": "run a scene over ROS 2: simulator, predictor, planner and controller",

@@ -14,11 +14,11 @@ from PIL import Image
 
 from zapp.tube_outlines import union_outline
 from zapp_core.arrays import Array
-from zapp_core.look import PEOPLE, WALL
+from zapp_core.config.settings import Settings
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Walls
-from zapp_core.prediction import Prediction
-from zapp_core.settings import Settings
+from zapp_core.style import PEOPLE, WALL
+from zapp_core.types.prediction import Prediction
 from zapp_planner.mpc.tubes import horizon_knots
 from zapp_planner.mpc.visible_tubes import visible_tubes
 

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 from zapp.navigator import Cycle, Navigator
-from zapp_core.geometry import Pose
+from zapp_core.geometry.plane import Pose
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.prediction import Prediction
-from zapp_core.scan import Scan
-from zapp_core.state import Command, RobotState
-from zapp_core.tracks import Track
-from zapp_core.trajectory import Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import Command, RobotState
+from zapp_core.types.tracks import Track
+from zapp_core.types.trajectory import Trajectory
 from zapp_planner.mpc.problem import INFEASIBLE
+from zapp_sim.result import Result
 from zapp_sim.scene import Scene
-from zapp_sim.simulation import Result, Simulation
+from zapp_sim.simulation import Simulation
 
 if TYPE_CHECKING:
     from zapp.explain.recorder import Recorder

@@ -7,9 +7,9 @@ from typing import Any
 from zapp.baselines.straight import Straight
 from zapp.episode import Driver
 from zapp.navigator import Navigator
-from zapp_core.config import own_values
-from zapp_core.optional import optional_imports
-from zapp_core.settings import Settings
+from zapp_core.config.loading import own_values
+from zapp_core.config.settings import Settings
+from zapp_core.runtime.optional import optional_imports
 
 
 @dataclass(frozen=True)

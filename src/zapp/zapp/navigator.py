@@ -9,23 +9,23 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from zapp_core.behaviors import Behavior, Dock, Undock
-from zapp_core.cloud import Cloud
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
+from zapp_core.geometry.plane import Pose
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
 from zapp_core.maps.masks import SpeedScale, read_keep_out_mask, read_speed_mask
-from zapp_core.obstacles import check_obstacle_count
-from zapp_core.prediction import Prediction
-from zapp_core.reason import NO_REASON, Cause, first_reason
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.state import Command, CommandClock, Goal, RobotState, Status
-from zapp_core.tracks import Track, TrackSet
-from zapp_core.trajectory import Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.behaviors import Behavior, Dock, Undock
+from zapp_core.types.cloud import Cloud
+from zapp_core.types.obstacles import check_obstacle_count
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import NO_REASON, Cause, first_reason
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import Command, CommandClock, Goal, RobotState, Status
+from zapp_core.types.tracks import Track, TrackSet
+from zapp_core.types.trajectory import Trajectory
 from zapp_planner.control.behaviors import Behaviors
 from zapp_planner.control.controller import Controller
 from zapp_planner.control.speed_limit import check_speed_limit
@@ -92,7 +92,7 @@ class Navigator:
         check_obstacle_count(count, max((part.order for part in parts), default=0))
         batch = Zonotope.stack(parts)
         self._predictor.set_obstacles(batch)
-        self._planner.surroundings.set_obstacles(batch)
+        self._planner.world.set_obstacles(batch)
         self._predictor.request_replan()
 
     def set_map(self, source: MapSource | None, frame: Sequence[float] = (0, 0, 0)) -> None:
@@ -109,7 +109,7 @@ class Navigator:
         """
         placement = _finite_pose("frame", frame)
         grid = read_map(source) if isinstance(source, str | Path) else source
-        self._planner.surroundings.set_map(grid, placement)
+        self._planner.world.set_map(grid, placement)
         self._predictor.set_map(grid, placement)
         if self._scan_tracker:
             self._scan_tracker.walls.set_map(grid, placement)
@@ -146,7 +146,7 @@ class Navigator:
 
     def observe_scan(self, scan: Scan) -> None:
         """Add what one of the lidars sees. From then on the robot brakes when that lidar's scans stop."""
-        self._planner.surroundings.scans.observe(scan, None)
+        self._planner.world.scans.observe(scan, None)
         if self._scan_tracker:
             self._scan_tracker.scanners.observe(scan, None)
 
@@ -164,7 +164,7 @@ class Navigator:
             warm_up_clouds(self.settings)
         self._has_clouds = True
         self._controller.release("cloud")
-        self._planner.surroundings.clouds.sensors.observe(replace(cloud, points=cloud.points.copy()), None)
+        self._planner.world.clouds.sensors.observe(replace(cloud, points=cloud.points.copy()), None)
 
     def dock(self, pose: Sequence[float], backward: bool | None = None) -> None:
         """Go to the staging pose, and from there slowly and straight into the pose (x, y, yaw).
@@ -294,7 +294,7 @@ class Navigator:
         self._begin(replace(dock.staging(self.settings), id=self._goals + 1), None, dock)
 
     def _place_zones(self) -> None:
-        world, (keep_out, speed) = self._planner.surroundings, self._masks
+        world, (keep_out, speed) = self._planner.world, self._masks
         world.zones.set_keep_out(keep_out, world.frame)
         world.zones.set_speed(speed, world.frame, SpeedScale())
 
@@ -319,8 +319,8 @@ class Navigator:
         tracker.observe_odom(state)
         if (found := tracker.update(state.stamp)) is not None:
             self._follow_people(state.stamp, found)
-        if state.is_valid and (doubt := tracker.doubt(state.stamp)):
-            self._controller.hold("scan", doubt)
+        if state.is_valid and (fault := tracker.fault(state.stamp)):
+            self._controller.hold("scan", fault)
         else:
             self._controller.release("scan")
 

@@ -17,14 +17,14 @@ from PIL import Image
 
 from zapp import drawing
 from zapp.episode import Frame
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Array
-from zapp_core.geometry import place
-from zapp_core.maps.trodden import TroddenMap
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import place
+from zapp_core.maps.walkable import WalkableMap
 from zapp_core.maps.walls import Layer, Walls
-from zapp_core.settings import Settings
-from zapp_core.textfile import replacing
-from zapp_core.trajectory import PlanStatus
+from zapp_core.runtime.textfile import replacing
+from zapp_core.types.trajectory import PlanStatus
 from zapp_sim.simulation import Simulation
 
 _MOST_FRAMES = 150
@@ -63,7 +63,7 @@ def save_picture(
     """A GIF of the whole run, or a PNG of four moments, the last of which is its end."""
     view = _view(simulation, frames)
     layers = [Layer.of_shapes(simulation.floor.solids, view.mean(axis=0), np.ptp(view, axis=0).max() / 2)]
-    layers += [TroddenMap(simulation.map, settings.map).layer] if simulation.map else []
+    layers += [WalkableMap(simulation.map, settings.map).layer] if simulation.map else []
     run = _Run(simulation, settings, frames, title, view, Walls(tuple(layers)), _colours(frames))
     with replacing(path) as scratch:
         if path.suffix.lower() == ".gif":
@@ -79,7 +79,7 @@ def save_picture(
 
 
 def _colours(frames: Sequence[Frame]) -> dict[str, str]:
-    palette, colours = look.PersonColours(), dict[str, str]()
+    palette, colours = style.PersonColours(), dict[str, str]()
     for frame in frames:
         colours = palette.update(str(track.id) for track in frame.tracks) | colours
     return colours
@@ -94,7 +94,7 @@ def _view(simulation: Simulation, frames: Sequence[Frame]) -> Array:
     if walls := simulation.scene.walls:
         low[1], high[1] = max(low[1], walls[0] - _WALL_MARGIN), min(high[1], walls[1] + _WALL_MARGIN)
     if grid := simulation.map:
-        known = np.vstack([look.map_corners(grid), points])
+        known = np.vstack([style.map_corners(grid), points])
         low = np.maximum(low, known.min(axis=0) - _WALL_MARGIN)
         high = np.minimum(high, known.max(axis=0) + _WALL_MARGIN)
     return np.array([low, high])
@@ -102,7 +102,7 @@ def _view(simulation: Simulation, frames: Sequence[Frame]) -> Array:
 
 def _window(view: Array, frame: Frame) -> Array:
     """(2, 2) all of a view that is small enough to read, or else the part of it round the robot."""
-    half = np.minimum(np.ptp(view, axis=0), np.inf if look.framed(view) is not None else _WINDOW) / 2
+    half = np.minimum(np.ptp(view, axis=0), np.inf if style.framed(view) is not None else _WINDOW) / 2
     return np.clip(frame.state.pose[:2], view[0] + half, view[1] - half) + np.outer((-1, 1), half)
 
 
@@ -129,14 +129,16 @@ def _render(run: _Run, moments: Sequence[int], dpi: int) -> Image.Image:
 
 
 def _draw_world(axes: Axes, simulation: Simulation) -> None:
-    axes.add_collection(PolyCollection(list(simulation.obstacles.vertices()), facecolors=look.WALL, zorder=2))
+    axes.add_collection(
+        PolyCollection(list(simulation.obstacles.vertices()), facecolors=style.WALL, zorder=2)
+    )
     unmapped = simulation.floor.solids[len(simulation.obstacles.center) :].vertices()
-    axes.add_collection(PolyCollection(list(unmapped), facecolors=look.UNMAPPED, zorder=2))
+    axes.add_collection(PolyCollection(list(unmapped), facecolors=style.UNMAPPED, zorder=2))
     if simulation.map:
         drawing.draw_map(axes, simulation.map)
-    axes.add_patch(Circle(simulation.goal.position, 0.35, color=look.GOAL, zorder=3))
+    axes.add_patch(Circle(simulation.goal.position, 0.35, color=style.GOAL, zorder=3))
     if simulation.scene.finish_x is not None:
-        axes.axvline(simulation.scene.finish_x, color=look.GOAL, linewidth=2)
+        axes.axvline(simulation.scene.finish_x, color=style.GOAL, linewidth=2)
 
 
 def _draw_people(axes: Axes, run: _Run, frame: Frame) -> None:
@@ -145,45 +147,45 @@ def _draw_people(axes: Axes, run: _Run, frame: Frame) -> None:
         name = str(track.id)
         drawing.draw_body(axes, track.position[:2], crowd.size_of(name), crowd.squares, run.colours[name])
     if frame.prediction is not None:
-        colours = [run.colours.get(name, look.NEUTRAL) for name in frame.prediction.ids]
+        colours = [run.colours.get(name, style.NEUTRAL) for name in frame.prediction.ids]
         drawing.draw_prediction(axes, frame.prediction, run.settings, run.walls, colours)
 
 
 def _draw_plan(axes: Axes, frame: Frame) -> None:
     if (plan := frame.trajectory) is not None and len(plan.poses):
-        colour = look.ALARM if plan.status == PlanStatus.FLAGGED else look.BRANCHES[0]
+        colour = style.ALARM if plan.status == PlanStatus.FLAGGED else style.BRANCHES[0]
         axes.plot(*plan.poses[0, :, :2].T, color=colour, linewidth=4, zorder=5)
 
 
 def _draw_robot(axes: Axes, simulation: Simulation, frames: Sequence[Frame]) -> None:
-    frame, outline = frames[-1], look.footprint(simulation.model)
-    axes.plot(*np.array([past.state.pose[:2] for past in frames]).T, color=look.ROBOT, linewidth=1, zorder=4)
+    frame, outline = frames[-1], style.footprint(simulation.model)
+    axes.plot(*np.array([past.state.pose[:2] for past in frames]).T, color=style.ROBOT, linewidth=1, zorder=4)
     if len(frame.stop):
-        axes.plot(*np.array(frame.stop)[:, :2].T, color=look.STOP, linewidth=2.5, zorder=6)
+        axes.plot(*np.array(frame.stop)[:, :2].T, color=style.STOP, linewidth=2.5, zorder=6)
         axes.add_patch(
-            Polygon(place(outline, frame.stop[-1]), fill=False, color=look.STOP, linewidth=2, zorder=6)
+            Polygon(place(outline, frame.stop[-1]), fill=False, color=style.STOP, linewidth=2, zorder=6)
         )
-    for shape, colour in ((outline, look.ROBOT), (look.heading_arrow(outline), look.FLOOR)):
+    for shape, colour in ((outline, style.ROBOT), (style.heading_arrow(outline), style.FLOOR)):
         axes.add_patch(Polygon(place(shape, frame.state.pose), facecolor=colour, zorder=7))
     label = f"{frame.state.stamp - frames[0].state.stamp:.1f} s, {np.hypot(*frame.state.twist[:2]):.1f} m/s"
-    colour = look.status_colour(frame.command) if frame.command else look.INK
+    colour = style.status_colour(frame.command) if frame.command else style.INK
     if command := frame.command:
         label = "\n".join([f"{label}, {command.status}", *textwrap.wrap(command.reason, 80, max_lines=2)])
-    style = {
+    lettering = {
         "fontsize": 12,
         "color": colour,
-        "bbox": {"facecolor": look.FLOOR, "edgecolor": "none", "pad": 3},
+        "bbox": {"facecolor": style.FLOOR, "edgecolor": "none", "pad": 3},
     }
-    axes.annotate(label, (0, 0), (8, 8), "axes fraction", "offset points", zorder=9).set(**style)
+    axes.annotate(label, (0, 0), (8, 8), "axes fraction", "offset points", zorder=9).set(**lettering)
 
 
 def _legend(run: _Run) -> list[Artist]:
     modes = max((frame.prediction.means.shape[1] for frame in run.frames if frame.prediction), default=0)
-    stop = Line2D([], [], color=look.STOP, linewidth=2.5, label="checked stop")
+    stop = Line2D([], [], color=style.STOP, linewidth=2.5, label="checked stop")
     return [
-        Line2D([], [], color=look.ROBOT, marker="o", markersize=10, linewidth=1, label="robot"),
-        Line2D([], [], color=look.BRANCHES[0], linewidth=4, label="plan"),
+        Line2D([], [], color=style.ROBOT, marker="o", markersize=10, linewidth=1, label="robot"),
+        Line2D([], [], color=style.BRANCHES[0], linewidth=4, label="plan"),
         *[stop] * any(len(frame.stop) for frame in run.frames),
-        Line2D([], [], color=look.GOAL, marker="o", linestyle="", markersize=10, label="goal"),
+        Line2D([], [], color=style.GOAL, marker="o", linestyle="", markersize=10, label="goal"),
         *drawing.people_legend(modes, run.settings.horizon),
     ]

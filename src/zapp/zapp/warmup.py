@@ -10,7 +10,7 @@ import numpy as np
 
 from zapp import Navigator, Scan, Track, ZappError, Zonotope
 from zapp_bringup.messages import install_messages
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_core.maps.grid import OccupancyMap
 from zapp_planner.control.controller import Controller
 from zapp_planner.mapping.cloud_intake import warm_up_clouds

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from zapp_bringup.domain import vacant_domain
-from zapp_ros.simulation_marks import GUARD_VARIABLE
+from zapp_ros.process.simulation_marks import GUARD_VARIABLE
 
 _FAR_REACHING = (
     *("ROS_DISCOVERY_SERVER", "ROS_SUPER_CLIENT", "ROS_STATIC_PEERS", "ROS2_EASY_MODE"),

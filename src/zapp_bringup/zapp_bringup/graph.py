@@ -16,15 +16,15 @@ from zapp_bringup.remapping import (
     robot_rules,
     with_rules,
 )
-from zapp_core.config import find_file, flatten, load_settings, override, parameters, resolve_name
-from zapp_core.dock_file import read_docks
+from zapp_core.config.dock_file import read_docks
+from zapp_core.config.loading import find_file, flatten, load_settings, override, parameters, resolve_name
+from zapp_core.config.schema import option, parse
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError, SetupError
 from zapp_core.maps.map_file import read_map
 from zapp_core.maps.masks import read_keep_out_mask, read_speed_mask
-from zapp_core.resources import config_dir
-from zapp_core.schema import option, parse
-from zapp_core.settings import Settings
-from zapp_core.textfile import read_yaml
+from zapp_core.runtime.resources import config_dir
+from zapp_core.runtime.textfile import read_yaml
 
 if TYPE_CHECKING:  # a robot need not have the simulator
     from zapp_sim.node_options import SceneOptions, SimulatorOptions

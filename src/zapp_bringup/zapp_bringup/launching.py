@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import psutil
 import yaml
 from launch.actions import Shutdown
 from launch.logging import get_logger
@@ -20,9 +21,9 @@ from launch_ros.actions import Node
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
 from zapp_bringup.watchdog import LOOK_PERIOD, Watchdog
 from zapp_core.errors import InputError, SetupError
-from zapp_core.input_warnings import show_warnings, shown_warning_variables
-from zapp_core.resources import ament_prefixes
-from zapp_ros.launcher import launcher_variables
+from zapp_core.runtime.input_warnings import show_warnings, shown_warning_variables
+from zapp_core.runtime.resources import ament_prefixes
+from zapp_ros.process.launcher import is_alive, launcher_variables
 
 _EXIT_POLL = 0.02
 """Seconds between looks at a process that was told to end."""
@@ -150,17 +151,11 @@ def _stop_first(number: int) -> None:
 
 
 def _terminate(nodes: Sequence[Node]) -> None:
-    pids = [pid for node in nodes if (pid := (node.process_details or {}).get("pid"))]
-    for pid in filter(_is_running_child, pids):
-        with suppress(ProcessLookupError):
-            os.kill(pid, signal.SIGTERM)
+    pids = {(node.process_details or {}).get("pid") for node in nodes}
+    children = [child for child in psutil.Process().children() if child.pid in pids]
+    for child in children:
+        with suppress(psutil.NoSuchProcess):
+            child.terminate()
     deadline = time.monotonic() + STOP_WAIT
-    while any(map(_is_running_child, pids)) and time.monotonic() < deadline:
+    while any(map(is_alive, children)) and time.monotonic() < deadline:  # the launch must reap them itself
         time.sleep(_EXIT_POLL)
-
-
-def _is_running_child(pid: int) -> bool:
-    try:
-        return os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
-    except ChildProcessError:
-        return False

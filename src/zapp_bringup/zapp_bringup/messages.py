@@ -15,8 +15,8 @@ import numpy as np
 
 from zapp_bringup.wheel_exports import DROP_BUILD_HOST_INCLUDES, repair_exports
 from zapp_core.errors import SetupError
-from zapp_core.resources import ament_prefixes, message_sources
-from zapp_core.user_folders import cache_folders, is_private, make_private, ros_log_variables
+from zapp_core.runtime.resources import ament_prefixes, message_sources
+from zapp_core.runtime.user_folders import cache_folders, is_private, make_private, ros_log_variables
 
 _ROS_PACKAGES = ("rclpy", "ament_cmake", "rosidl_default_generators", "geometry_msgs")
 _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"

@@ -14,8 +14,8 @@ from typing import Any, NoReturn, Self
 from zapp_bringup.nodes import ONE_THREAD, RESTART_DELAY, STOP_WAIT, NodeSpec, OnExit
 from zapp_bringup.watchdog import LOOK_PERIOD, Watchdog
 from zapp_core.errors import ZappError
-from zapp_core.input_warnings import shown_warning_variables
-from zapp_ros.launcher import launcher_variables
+from zapp_core.runtime.input_warnings import shown_warning_variables
+from zapp_ros.process.launcher import launcher_variables
 
 _PR_SET_PDEATHSIG = 1
 

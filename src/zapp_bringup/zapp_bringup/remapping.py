@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from zapp_core.config import parameters
+from zapp_core.config.loading import parameters
+from zapp_core.config.schema import nearest_choice
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.schema import nearest_choice
-from zapp_core.settings import Settings
-from zapp_ros.simulation_marks import hidden_name, private_prefix
+from zapp_ros.process.simulation_marks import hidden_name, private_prefix
 
 Remappings = tuple[tuple[str, str], ...]
 """Pairs of a name and its replacement. ROS applies the first that matches, and no second one after it."""

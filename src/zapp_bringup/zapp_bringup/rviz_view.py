@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import yaml
 
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Array
+from zapp_core.config.settings import Settings
 from zapp_core.maps.map_file import read_map
-from zapp_core.resources import config_dir
-from zapp_core.settings import Settings
+from zapp_core.runtime.resources import config_dir
 
 if TYPE_CHECKING:
     from zapp_sim.simulation import Simulation
@@ -31,11 +31,11 @@ def scene_view(simulation: "Simulation", settings: Settings) -> View:
     """Only what the scene has is switched on, since a display without data warns."""
     ends = np.array([simulation.start[:2], simulation.goal.position])
     corners = (
-        look.map_corners(simulation.map) if simulation.map else np.vstack([ends - _MARGIN, ends + _MARGIN])
+        style.map_corners(simulation.map) if simulation.map else np.vstack([ends - _MARGIN, ends + _MARGIN])
     )
     shown = {"Map": bool(simulation.map), "Scan": bool(simulation.scene.lidar)}
     return _view(
-        settings, "map" if simulation.map else settings.frames.odom, look.framed(corners), shown, False
+        settings, "map" if simulation.map else settings.frames.odom, style.framed(corners), shown, False
     )
 
 
@@ -46,7 +46,7 @@ def robot_view(settings: Settings, rehearses: bool = False) -> View:
         rehearses: the map is a scene's, which is laid out in the odometry frame.
     """
     file, has_map = settings.map.file, bool(settings.map.file or settings.map.required) and not rehearses
-    box = look.framed(look.map_corners(read_map(file))) if file else None
+    box = style.framed(style.map_corners(read_map(file))) if file else None
     frame = (settings.map.frame or "map") if has_map else settings.frames.odom
     return _view(settings, frame, box, {"Scan": settings.scan.use != "ignored"}, has_map)
 

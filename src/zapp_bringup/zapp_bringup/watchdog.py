@@ -2,14 +2,16 @@
 
 import math
 import os
-import signal
 import time
+from collections.abc import Container
 from contextlib import suppress
 
+import psutil
+
 from zapp_bringup.nodes import NodeSpec
-from zapp_ros.heartbeat import Beat, read_beat
-from zapp_ros.launcher import Process, child_process
-from zapp_ros.shared_file import create_shared_file
+from zapp_ros.process.heartbeat import Beat, read_beat
+from zapp_ros.process.launcher import is_alive
+from zapp_ros.process.shared_file import create_shared_file
 
 LOOK_PERIOD = 0.2
 
@@ -21,9 +23,6 @@ BUSY_LIMIT = 20.0
 
 PREPARING_LIMIT = 600.0
 """The same, while it starts or compiles."""
-
-_STOPPED, _ASLEEP = "T", "S"
-"""States in /proc. One that waits for the processor or a disk, or is in a debugger, has others."""
 
 
 class Watchdog:
@@ -50,27 +49,40 @@ class Watchdog:
     def look(self, pid: int) -> str:
         """Kill the node if it hangs, and say how it hung. `pid` is the child that runs it, or its wrapper."""
         now = time.monotonic()
-        if now - self._looked < LOOK_PERIOD / 2 or (child := child_process(pid)) is None:
+        if now - self._looked < LOOK_PERIOD / 2:
             return ""
         elapsed = min(now - self._looked, 2 * LOOK_PERIOD)  # a longer gap was this process's own
         self._looked = now
-        beat = read_beat(self._file)
-        importing = beat is None or not beat.process.is_running()
-        if beat is None or importing:
-            beat = Beat(child, 0, preparing=True)
-        if symptom := self._symptom(beat, elapsed, (_STOPPED,) if importing else (_STOPPED, _ASLEEP)):
-            self._beat = None
-            _kill(beat.process)
-        return symptom
+        with suppress(psutil.NoSuchProcess):
+            beat = read_beat(self._file)
+            process = beat and _descendant(beat.pid, pid)
+            # A node that has not beaten yet is importing, and may sleep meanwhile.
+            idle_states = (
+                (psutil.STATUS_STOPPED, psutil.STATUS_SLEEPING) if process else (psutil.STATUS_STOPPED,)
+            )
+            if not (beat and process):
+                beat = Beat(pid, 0, preparing=True)
+                process = psutil.Process(pid)
+            if symptom := self._symptom(process, beat, elapsed, idle_states):
+                self._beat = None
+                process.kill()
+            return symptom
+        return ""
 
-    def _symptom(self, beat: Beat, elapsed: float, idle_states: tuple[str, ...]) -> str:
-        state, spent = beat.process.activity()
+    def _symptom(
+        self, process: psutil.Process, beat: Beat, elapsed: float, idle_states: Container[str]
+    ) -> str:
+        state = process.status()
+        spent = sum(each.user_time + each.system_time for each in process.threads() if each.id == process.pid)
         if beat != self._beat:
-            self._beat, self._idle, self._spent = beat, 0.0, spent
+            self._beat = beat
+            self._idle = 0.0
+            self._spent = spent
             return ""
         self._idle += elapsed if state in idle_states else 0.0
         if self._idle > IDLE_LIMIT:
-            return f"it has been {'stopped' if state == _STOPPED else 'blocked'} for {IDLE_LIMIT:g} s"
+            how = "stopped" if state == psutil.STATUS_STOPPED else "blocked"
+            return f"it has been {how} for {IDLE_LIMIT:g} s"
         limit = max(self._busy_limit, PREPARING_LIMIT) if beat.preparing else self._busy_limit
         if spent - self._spent > limit:
             self._busy_limit *= 2
@@ -78,6 +90,10 @@ class Watchdog:
         return ""
 
 
-def _kill(process: Process) -> None:
-    with suppress(ProcessLookupError):
-        os.kill(int(process.pid), signal.SIGKILL)
+def _descendant(pid: int, ancestor: int) -> psutil.Process | None:
+    """The live process with that id, if it is `ancestor` or was started by it."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        if is_alive(process) and (pid == ancestor or any(each.pid == ancestor for each in process.parents())):
+            return process
+    return None

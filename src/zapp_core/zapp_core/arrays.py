@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from zapp_core.kernel_cache import KernelCache
+from zapp_core.runtime.kernel_cache import KernelCache
 
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]

@@ -9,8 +9,8 @@ from scipy.special import gammainccinv
 
 from zapp_core.arrays import Array, lean_kernel
 from zapp_core.errors import InputError
-from zapp_core.geometry import length, unit
-from zapp_core.zonotope import Zonotope
+from zapp_core.geometry.plane import length, unit
+from zapp_core.geometry.zonotope import Zonotope
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zapp_core.zonotope import Zonotope
+from zapp_core.geometry.zonotope import Zonotope
 
 
 def sweep_halves(start: Zonotope, end: Zonotope) -> tuple[Zonotope, Zonotope]:

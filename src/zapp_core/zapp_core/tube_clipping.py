@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array, Places, lean_kernel
-from zapp_core.geometry import as_places, length, pairs, phase
+from zapp_core.geometry.plane import as_places, length, pairs, phase
 from zapp_core.maps.walls import Grid, Walls, range_along
 
 _FURTHEST = 8.0

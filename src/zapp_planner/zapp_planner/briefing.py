@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from zapp_core.hazards import Hazards, Restrictions
-from zapp_core.settings import Settings
-from zapp_core.zonotope import Zonotope
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.types.hazards import Hazards, Restrictions
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople
 from zapp_planner.mpc.looks import ExpectedMotion, hiding_places_until
 from zapp_planner.mpc.stop_reach import obstacles_in_reach

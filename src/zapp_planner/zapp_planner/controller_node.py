@@ -9,35 +9,35 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.duration import Duration
 from std_msgs.msg import Empty
 
-from zapp_core.behaviors import Behavior, Motion, Phase
-from zapp_core.dock_file import read_docks
-from zapp_core.geometry import Pose, compose
-from zapp_core.hazards import Hazards
-from zapp_core.reason import NO_REASON, Cause, Reason, first_reason
-from zapp_core.state import Command, CommandClock, Goal, RobotState, Status
-from zapp_core.timing import ClockWatch
-from zapp_core.tracks import TrackSet
-from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.config.dock_file import read_docks
+from zapp_core.geometry.plane import Pose, compose
+from zapp_core.runtime.timing import ClockWatch
+from zapp_core.types.behaviors import Behavior, Motion, Phase
+from zapp_core.types.hazards import Hazards
+from zapp_core.types.reason import NO_REASON, Cause, Reason, first_reason
+from zapp_core.types.state import Command, CommandClock, Goal, RobotState, Status
+from zapp_core.types.tracks import TrackSet
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_msgs.action import Navigate
 from zapp_msgs.msg import Reasons
 from zapp_planner.control.behaviors import Behaviors
 from zapp_planner.control.controller import Controller
 from zapp_ros import nav2, topics
+from zapp_ros.actions.goals import Goals
+from zapp_ros.actions.server import Action
 from zapp_ros.convert.fields import read_time, write_header
 from zapp_ros.convert.motion import write_motion
 from zapp_ros.convert.reasons import with_reasons, write_reasons
 from zapp_ros.convert.robot import write_command, write_estimate, write_status
-from zapp_ros.diagnostics import Health, Level
-from zapp_ros.goals import Goals
-from zapp_ros.last_command import InheritedCommand
-from zapp_ros.lifecycle import ManagedNode
 from zapp_ros.nav2.lifecycle import keep_bond, serve_as_manager
 from zapp_ros.nav2.under_navigator import UnderNavigator
-from zapp_ros.navigate import Action
-from zapp_ros.process import run_node
-from zapp_ros.speed_limits import SpeedLimits
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.last_command import InheritedCommand
+from zapp_ros.node.lifecycle import ManagedNode
+from zapp_ros.node.wiring import WIRING_PERIOD, twist_mismatch, unheard
+from zapp_ros.process.run import run_node
+from zapp_ros.sources.speed_limits import SpeedLimits
 from zapp_ros.view.controller_view import ControllerView
-from zapp_ros.wiring import WIRING_PERIOD, twist_mismatch, unheard
 
 LAST_COMMAND_WAIT = Duration(seconds=0.5)
 LAST_RESULT_SPINS = 30

@@ -7,41 +7,41 @@ import numpy as np
 from std_msgs.msg import Float64
 
 from zapp_core.arrays import Array
-from zapp_core.behaviors import Motion
-from zapp_core.cloud import Cloud
 from zapp_core.errors import InputError
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.prediction import Prediction
-from zapp_core.reason import Cause, Reason, first_reason
-from zapp_core.state import RobotState
-from zapp_core.timing import stamp_fault
-from zapp_core.trajectory import PlanStatus, Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.runtime.timing import stamp_fault
+from zapp_core.types.behaviors import Motion
+from zapp_core.types.cloud import Cloud
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import Cause, Reason, first_reason
+from zapp_core.types.state import RobotState
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_msgs.msg import WaypointProgress
 from zapp_planner.mpc.visible_tubes import tube_fans
 from zapp_planner.stage import PlannerStage
 from zapp_ros import nav2, topics
-from zapp_ros.cloud_source import CloudSource
-from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.goal_path import GoalPath
 from zapp_ros.convert.motion import write_restrictions
 from zapp_ros.convert.paths import write_local_plan, write_route
 from zapp_ros.convert.reasons import write_reasons
 from zapp_ros.convert.trajectory import write_trajectory
 from zapp_ros.convert.world import write_hazards, write_obstacles
-from zapp_ros.diagnostics import Health, Level
-from zapp_ros.inbox import Anchor
-from zapp_ros.last_command import Backstop
-from zapp_ros.map_source import serve_map_file, serve_map_loading
-from zapp_ros.node import ZappNode
-from zapp_ros.process import run_node
-from zapp_ros.remembered_topic import RememberedTopic
-from zapp_ros.scan_source import ScanSource
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.inbox import Anchor
+from zapp_ros.node.last_command import CommandWatchdog
+from zapp_ros.node.remembered_topic import RememberedTopic
+from zapp_ros.node.wiring import WIRING_PERIOD
+from zapp_ros.process.run import run_node
+from zapp_ros.sources.clouds import CloudSource
+from zapp_ros.sources.maps import serve_map_file, serve_map_loading
+from zapp_ros.sources.scans import ScanSource
+from zapp_ros.sources.zones import ZoneSource
 from zapp_ros.view import MarkerView
 from zapp_ros.view.world_view import WorldView
 from zapp_ros.view.zone_view import ZoneView
-from zapp_ros.wiring import WIRING_PERIOD
-from zapp_ros.zone_source import ZoneSource
 
 _STORING_PERIOD = 0.4
 """The least time between two copies of the lidars' returns for a restart, s."""
@@ -58,7 +58,7 @@ class PlannerNode(ZappNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._planner = PlannerStage(self.settings, latency=1 / self.settings.controller.rate)
-        self._world = self._planner.surroundings
+        self._world = self._planner.world
         self._has_map = self._has_obstacles = False
         self._map_is_advertised: bool = self.memory.recall("map is advertised", False)
         self._last: Trajectory | None = None
@@ -79,7 +79,7 @@ class PlannerNode(ZappNode):
         self._zones = ZoneSource(self, self._on_zones, serves_nav2)
         self._obstacles = RememberedTopic(self, topics.OBSTACLES, self._on_obstacles)
         self._map = RememberedTopic(self, topics.MAP, self._on_map)
-        self._errand: Errand | None = None
+        self._goal_path: GoalPath | None = None
         self._progress, self._passed = WaypointProgress(), self.advertise(topics.WAYPOINTS_PASSED)
         self.listen(topics.WAYPOINT_PROGRESS, self._on_progress)
         self.keep(topics.GOAL, self._on_goal)
@@ -90,7 +90,7 @@ class PlannerNode(ZappNode):
         self._zone_view = ZoneView(self, self._zones)
         if serves_nav2:
             self._serve_nav2()
-        self._backstop = Backstop(self)
+        self._command_watchdog = CommandWatchdog(self)
         self._returns_stored = -math.inf
         self._look_for_map_server()
         self.create_steady_timer(WIRING_PERIOD, self._look_for_map_server)
@@ -200,9 +200,9 @@ class PlannerNode(ZappNode):
     def _on_motion(self, motion: Motion | None) -> None:
         self._planner.motion = motion
 
-    def _on_goal(self, given: Errand | None, anchor: Anchor) -> None:
-        before, self._errand = self._errand, given and given.placed(anchor.pose)
-        self._planner.set_goal(self._errand.goal if self._errand else None)
+    def _on_goal(self, given: GoalPath | None, anchor: Anchor) -> None:
+        before, self._goal_path = self._goal_path, given and given.placed(anchor.pose)
+        self._planner.set_goal(self._goal_path.goal if self._goal_path else None)
         self._set_way(resume=bool(before and given and before.goal.id == given.goal.id))
 
     def _on_speed_limit(self, limit: Float64) -> None:
@@ -215,9 +215,9 @@ class PlannerNode(ZappNode):
 
     def _set_way(self, resume: bool) -> None:
         """Take the goal's path as one to keep to, or as waypoints where `waypoint_progress` says so."""
-        errand, progress = self._errand, self._progress
-        points = errand.path if errand and len(errand.path) else None
-        through = errand is not None and errand.goal.id == progress.goal_id != 0
+        goal_path, progress = self._goal_path, self._progress
+        points = goal_path.path if goal_path and len(goal_path.path) else None
+        through = goal_path is not None and goal_path.goal.id == progress.goal_id != 0
         waypoints = points[:-1] if through and points is not None and len(points) > 1 else None
         self._planner.global_planner.set_waypoints(waypoints, progress.passed, resume)
         self._planner.global_planner.set_path(None if through else points)

@@ -3,8 +3,8 @@
 import math
 from collections import deque
 
-from zapp_core.geometry import Pose, wrap
-from zapp_core.reason import NO_REASON, Cause, Reason
+from zapp_core.geometry.plane import Pose, wrap
+from zapp_core.types.reason import NO_REASON, Cause, Reason
 from zapp_planner.control.stall import LEAST_PACE, PATIENCE
 from zapp_planner.control.wheel_slip import LEVER
 from zapp_planner.mpc.costs.time_to_go import ARC, Line, locate

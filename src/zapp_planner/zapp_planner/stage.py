@@ -9,28 +9,29 @@ from functools import partial
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.arrival_time import free_time, timing_points
-from zapp_core.base_estimate import BaseEstimate
-from zapp_core.behaviors import Motion
+from zapp_core.config.settings import Settings
 from zapp_core.depth.cloud_scan import CloudScan
 from zapp_core.errors import Trapped, Unreachable
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.walls import NO_WALLS, Layer, Walls
-from zapp_core.odometry import OdometryLog
-from zapp_core.prediction import Prediction
-from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import robot_model
+from zapp_core.robots.arrival_time import free_time, timing_points
 from zapp_core.robots.forecast import Forecast
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
-from zapp_core.trajectory import PlanStatus, Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.types.base_estimate import BaseEstimate
+from zapp_core.types.behaviors import Motion
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import Goal, RobotState
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_planner.briefing import Briefing
-from zapp_planner.mapping.surroundings import Surroundings, joined
+from zapp_planner.mapping.world_model import WorldModel, joined
+from zapp_planner.motion_supervisor import MotionSupervisor
 from zapp_planner.mpc.costs.time_to_go import Line
 from zapp_planner.mpc.dynamics.controls import shifted_controls
 from zapp_planner.mpc.facing import yaws_along
 from zapp_planner.mpc.input_faults import input_fault
-from zapp_planner.mpc.judge import Judged, judge, single_course
+from zapp_planner.mpc.judge import CheckedPlan, judge, single_course
 from zapp_planner.mpc.looks import ExpectedMotion, hidden_stop_reach
 from zapp_planner.mpc.problem import Problem
 from zapp_planner.mpc.sight import first_motion, solve_in_sight
@@ -44,7 +45,6 @@ from zapp_planner.routing.route import Route
 from zapp_planner.routing.skid import Skid
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
-from zapp_planner.supervisor import Supervisor
 from zapp_planner.warm_up import warm_up_mapping, warm_up_routing
 
 _SHARING_PERIOD = 0.4
@@ -60,7 +60,7 @@ class PlannerStage:
     A plan takes effect `latency` plus the base's delay after it is asked for.
 
     Attributes:
-        surroundings: takes the map, the obstacles and the scans.
+        world: takes the map, the obstacles and the scans.
         global_planner: takes a path or waypoints.
         briefing: what the controller needs beside the newest plan.
         motion: one that the controller drives itself. It is watched over, in place of planning to the goal.
@@ -74,9 +74,9 @@ class PlannerStage:
         self._robot = Robot.of(self._model, settings.planner.step)
         self._solver = make_solver(settings.planner)
         self._forecast = Forecast(self._model, 1 / settings.controller.rate)
-        self.surroundings = Surroundings(settings)
-        self.global_planner = GlobalPlanner(settings, self.surroundings)
-        self.supervisor = Supervisor(settings, self.surroundings)
+        self.world = WorldModel(settings)
+        self.global_planner = GlobalPlanner(settings, self.world)
+        self.supervisor = MotionSupervisor(settings, self.world)
         self.motion: Motion | None = None
         self._goal: Goal | None = None
         self._skid = Skid()
@@ -88,9 +88,9 @@ class PlannerStage:
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
         self._forecast.reset()
-        self.briefing = Briefing(self._settings, self._latency, self.surroundings.hidden)
+        self.briefing = Briefing(self._settings, self._latency, self.world.hidden)
         self._people: Prediction | None = None
-        self.surroundings.reset()
+        self.world.reset()
         self.global_planner.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
@@ -126,28 +126,28 @@ class PlannerStage:
 
     def digest_clouds(self, now: float) -> list[CloudScan]:
         """Take in the clouds that have come. Returns them as planar scans, in which people can be found."""
-        return self.surroundings.digest_clouds(now, self._odometry, self._people)
+        return self.world.digest_clouds(now, self._odometry, self._people)
 
     def look(self, now: float, prediction: Prediction) -> Reason:
         """Take in the scans that have come. Returns why the inputs allow no plan, or nothing."""
         if fault := input_fault(now, self._state, prediction, self._settings.controller):
             return fault
-        world = self.surroundings
+        world = self.world
         world.digest_scans(now, self._odometry, prediction)
-        return world.clouds.sensors.doubt(now) or world.scans.scanners.doubt(now)
+        return world.clouds.sensors.fault(now) or world.scans.scanners.fault(now)
 
     def plan(self, now: float, prediction: Prediction) -> Trajectory:
         """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
         started = time.perf_counter()
-        goal, state, world = self._goal, self._state, self.surroundings
+        goal, state, world = self._goal, self._state, self.world
         self._people = prediction
         if goal is None and self.motion is None:
             return self.halt(now, NO_REASON, PlanStatus.IDLE)
         if goal and goal.id != self._trip:
             self._trip = goal.id
             world.remember_since(now)
-        if doubt := self.look(now, prediction):
-            return self.halt(now, doubt)
+        if fault := self.look(now, prediction):
+            return self.halt(now, fault)
         assert state is not None
         start = self._forecast.advance(self._newest(state), max(now, prediction.stamp) + self._lead)
         world.open_walls(prediction)
@@ -178,20 +178,20 @@ class PlannerStage:
         if self._state is None or now - self._shared < _SHARING_PERIOD:
             return None
         self._shared = now
-        return self.surroundings.remembered(self._state.pose[:2], self._settings.predictor.range + _SIGHT)
+        return self.world.remembered(self._state.pose[:2], self._settings.predictor.range + _SIGHT)
 
     def free_time(self, route: Array) -> float:
         """The seconds that a route (P, 2) from the robot takes on empty floor, under the limits in force."""
         if not (len(route) and self._state):
             return 0.0
         points = timing_points(route)
-        limits = np.minimum(self.surroundings.zones.speed_limits(points), self.speed_limit or math.inf)
+        limits = np.minimum(self.world.zones.speed_limits(points), self.speed_limit or math.inf)
         return free_time(points, limits, self._state.pose, self._settings.robot)
 
     def _plan_to(
         self, goal: Goal, now: float, start: RobotState, prediction: Prediction, walls: Walls
     ) -> Trajectory:
-        world = self.surroundings
+        world = self.world
         try:
             route = self._route(now, start, goal, prediction)
         except Unreachable as error:
@@ -215,10 +215,10 @@ class PlannerStage:
 
     def _supervise(self, motion: Motion, start: RobotState, people: Prediction) -> Trajectory:
         """What the controller is expected to do. Its goal is the pose up to which the motion is clear."""
-        way = self.supervisor.clearway(motion, start.pose, people, self._holding_time)
+        way = self.supervisor.clearance(motion, start.pose, people, self._holding_time)
         speed = motion.gear * min(way.speed, self._robot.speed)
         expected = ExpectedMotion.toward(self._robot, start, way.end, speed, self._settings)
-        solids = self.surroundings.in_reach(way.solids, start.pose)
+        solids = self.world.in_reach(way.solids, start.pose)
         self.briefing.update(expected, math.pi * (motion.gear < 0), solids, way.barriers, way.speed)
         self._previous, self._progress = None, ProgressChecker()
         trajectory = way.trajectory(motion, expected, people.stamp)
@@ -232,7 +232,7 @@ class PlannerStage:
 
     def _route(self, now: float, start: RobotState, goal: Goal, people: Prediction) -> Route:
         """The route, with the reason if the robot gets nowhere along it. Raises Unreachable or Trapped."""
-        route, scans = self.global_planner.route(start, goal), self.surroundings.scans
+        route, scans = self.global_planner.route(start, goal), self.world.scans
         tolerance, closure = self._settings.controller.goal_tolerance, self.global_planner.closure
         if math.dist(start.pose[:2], goal.position) <= tolerance and not len(self._pending()):
             self._progress = ProgressChecker()
@@ -242,7 +242,7 @@ class PlannerStage:
         stuck = self._progress.reason(elapsed, start.pose, Line.of(route, start.pose[2], tolerance), speed)
         self._blockage = NO_REASON
         if closure is not None:
-            self._blockage = blockage_reason(closure, self.surroundings.blockages, people)
+            self._blockage = blockage_reason(closure, self.world.blockages, people)
         if stuck and self._blockage.cause == Cause.BLOCKED:
             stuck = Reason(
                 f"{stuck}, and {self._blockage.detail}", self._blockage.subject, self._blockage.place
@@ -253,7 +253,7 @@ class PlannerStage:
 
     def _speed_for_zones(self, start: RobotState, route: Route) -> float:
         """The speed from which the robot slows in time, whether it keeps to the route or to its last plan."""
-        zones = self.surroundings.zones
+        zones = self.world.zones
         if not zones:
             return math.inf
         ways = [np.vstack([start.pose[:2], route.points])]
@@ -293,9 +293,7 @@ class PlannerStage:
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
         problem = Problem(
             settings.planner,
-            self._robot.slowed_to(
-                min(self.speed_limit, self.surroundings.scans.slip.speed_limit, self._zone_speed)
-            ),
+            self._robot.slowed_to(min(self.speed_limit, self.world.scans.slip.speed_limit, self._zone_speed)),
             state,
             self._accelerations(start),
             goal.position,
@@ -304,7 +302,7 @@ class PlannerStage:
             clip_people(people, prediction.sizes, walls if ends_at_walls(prediction, settings) else NO_WALLS),
             people.centers,
             heedless_paths(prediction, settings, start.stamp),
-            self.surroundings.bystanders.stood,
+            self.world.standing_people.stood,
             reaction,
             weights,
             obstacles,
@@ -315,16 +313,14 @@ class PlannerStage:
         controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
         expected = single_course(problem, controls, "").states[0, :-1]
         if self._robot.omnidirectional and settings.planner.solver == "qp":
-            yaws = yaws_along(
-                self._model, self._robot, route, start, expected, self.surroundings.scans.view.front
-            )
+            yaws = yaws_along(self._model, self._robot, route, start, expected, self.world.scans.view.front)
             problem = replace(problem, yaws=yaws)
         if not settings.checks_stop:
             return problem
         reaction_time = self.briefing.reaction_time
         tracked = tracked_stop_reach(problem, expected[:, :2], settings)
         motion = ExpectedMotion(self._robot, expected, start.stamp)
-        hidden = hidden_stop_reach(self.surroundings.hidden, motion, reaction_time, settings)
+        hidden = hidden_stop_reach(self.world.hidden, motion, reaction_time, settings)
         return replace(problem, reach=np.concatenate([tracked, hidden]), reaction_time=reaction_time)
 
     def _guess(self, state: Array, start: float) -> Array | None:
@@ -333,10 +329,10 @@ class PlannerStage:
             return None
         return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
 
-    def _solve(self, problem: Problem, start: float) -> Judged | Reason:
+    def _solve(self, problem: Problem, start: float) -> CheckedPlan | Reason:
         """The new plan; failing that the last one, while it still checks clear; else why to stop."""
         guess = self._guess(problem.start, start)
-        outcome: Judged | Reason
+        outcome: CheckedPlan | Reason
         try:
             outcome = judge(problem, self._solver.solve(problem, guess))
         except Exception as error:  # whatever a solver raises, the robot must still be told what to do
@@ -347,7 +343,7 @@ class PlannerStage:
                 return replace(last, reason=outcome if isinstance(outcome, Reason) else NO_REASON)
         return outcome
 
-    def _publish(self, problem: Problem, judged: Judged, stamp: float, start: float) -> Trajectory:
+    def _publish(self, problem: Problem, judged: CheckedPlan, stamp: float, start: float) -> Trajectory:
         whole = judged.solution.states[:, :-1]
         knots = slice(None if judged.steps is None else judged.steps + 1)
         states = whole[:, knots]
@@ -398,8 +394,8 @@ class PlannerStage:
         )
         at_rest, route = RobotState(0.0, (0, 0, 0), (0, 0, 0)), Route(np.array([[0.0, 0.0], [9.0, 0.0]]))
         walls = Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),))
-        self.surroundings.bystanders.observe(at_rest.pose, prediction, walls)
-        nothing = self.surroundings.near(at_rest.pose)
+        self.world.standing_people.observe(at_rest.pose, prediction, walls)
+        nothing = self.world.near(at_rest.pose)
         problem = self._describe(at_rest, Goal((9.0, 0.0)), route, prediction, walls, nothing)
         problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
         judge(problem, self._solver.solve(problem, None))

@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from zapp_core.config.settings import Settings
 from zapp_core.maps.clearance import squared_distances
-from zapp_core.maps.trodden import load_kernel
+from zapp_core.maps.walkable import load_kernel
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal
+from zapp_core.types.state import Goal
 from zapp_planner.mapping.boxes import split_into_boxes
 from zapp_planner.mapping.cloud_intake import warm_up_clouds
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
 from zapp_planner.mapping.occlusion.hiding_places import nearest_by_sector
 from zapp_planner.mapping.occlusion.line_of_sight import RAYS
-from zapp_planner.mapping.occlusion.lookout import Lookout
+from zapp_planner.mapping.occlusion.viewpoint import Viewpoint
 from zapp_planner.mapping.zones import warm_up_zones
 from zapp_planner.routing.floor import PricedWorld
 from zapp_planner.routing.lattice.search import PoseSearch
@@ -29,7 +29,7 @@ def warm_up_mapping(settings: Settings) -> None:
     if settings.checks_stop:
         warm_up_zones(settings)
         hidden, wall = HiddenPeople(settings), np.ones((1, 4, 2))
-        hidden.observe(Lookout(0.0, (0, 0, 0), (0, 0), np.ones(RAYS), np.zeros((0, 2))), wall, wall)
+        hidden.observe(Viewpoint(0.0, (0, 0, 0), (0, 0), np.ones(RAYS), np.zeros((0, 2))), wall, wall)
         nearest_by_sector(hidden.places(Look(0.0, (0, 0, 0), 0j, 0.0)), 0j)
 
 

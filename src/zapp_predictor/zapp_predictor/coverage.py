@@ -9,7 +9,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.confidence import principal_axes
-from zapp_core.prediction import Prediction
+from zapp_core.types.prediction import Prediction
 from zapp_predictor.calibration import path_scores
 
 WINDOW = 600

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from zapp_core.config.settings import PredictorSettings, Settings
 from zapp_core.errors import InputError
-from zapp_core.optional import optional_imports
-from zapp_core.settings import PredictorSettings, Settings
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.runtime.optional import optional_imports
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import Track, TrackSet
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.tracks import Track, TrackSet
 from zapp_predictor.calibration import Calibration, horizon_steps
 from zapp_predictor.constant_velocity import ConstantVelocity
 from zapp_predictor.coverage import CoverageMonitor

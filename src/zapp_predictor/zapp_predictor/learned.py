@@ -3,11 +3,11 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.config.schema import parse
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.walls import NO_WALLS, Walls
-from zapp_core.prediction import Prediction
-from zapp_core.schema import parse
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
 from zapp_predictor.cvae.features import build_inputs
 from zapp_predictor.cvae.inference import Inference
 from zapp_predictor.cvae.spec import Spec

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zapp_core.arrays import Array
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
 
 
 class Response(NamedTuple):

@@ -2,23 +2,23 @@
 
 import sys
 
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.prediction import Prediction
-from zapp_core.reason import Cause
-from zapp_core.state import RobotState
-from zapp_core.timing import stamp_fault
-from zapp_core.tracks import TrackSet
-from zapp_core.zonotope import Zonotope
+from zapp_core.runtime.timing import stamp_fault
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import Cause
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import TrackSet
 from zapp_predictor.stage import PredictorStage
 from zapp_predictor.wall_layers import WallLayers
 from zapp_ros import topics
 from zapp_ros.convert.prediction import write_prediction
-from zapp_ros.diagnostics import Health, Level
-from zapp_ros.inbox import Anchor, Inbox
-from zapp_ros.map_source import listen_for_map
-from zapp_ros.node import ZappNode
-from zapp_ros.process import run_node
-from zapp_ros.quiet_listener import QuietListener
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.inbox import Anchor, Inbox
+from zapp_ros.node.quiet_listener import QuietListener
+from zapp_ros.process.run import run_node
+from zapp_ros.sources.maps import listen_for_map
 
 
 class PredictorNode(ZappNode):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
-from zapp_core.prediction import Prediction
+from zapp_core.types.prediction import Prediction
 from zapp_predictor.coverage import LEAST_PATHS, MOST_WIDENING, WINDOW, CoverageMonitor, quantile
 
 _FEW = 2

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.maps.trodden import TroddenMap
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.maps.walkable import WalkableMap
 from zapp_core.maps.walls import NO_WALLS
-from zapp_core.recording import Recording, Walk
-from zapp_core.settings import MapSettings
 from zapp_core.tracking.history import NEWCOMER_VELOCITY_STD, History
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.recording import Recording, Walk
 from zapp_predictor.cvae.spec import NOWHERE
 from zapp_predictor.moment import Moment
 
@@ -66,7 +66,7 @@ def annotated_moments(
         slots = np.ceil((walk.times - first) / step - _EPSILON)
         for time in walk.times[np.append(np.diff(slots) > 0, True)].tolist():
             sampled.setdefault(round((time - first) / _EPSILON), (time, []))[1].append(index)
-    trodden = recording.map and TroddenMap(recording.map, MapSettings())
+    walkable = recording.map and WalkableMap(recording.map, MapSettings())
     back, ahead = step * np.arange(history_steps), step * np.arange(1, future_steps + 1)
     for _, (now, targets) in sorted(sampled.items()):
         present = recording.present(now, now)
@@ -75,9 +75,9 @@ def annotated_moments(
         future[np.isin(present, targets)] = [recording.walks[index].at(now + ahead) for index in targets]
         ego_path = known_path(recording.robot_at(now + np.append(0.0, ahead)), samples[0, 0])
         history = history_from_samples(now, present, samples, step)
-        if trodden:
-            trodden.observe(now, samples[:, 0])
-        yield Moment(history, Zonotope.stack([]), ego_path, future, trodden.walls if trodden else NO_WALLS)
+        if walkable:
+            walkable.observe(now, samples[:, 0])
+        yield Moment(history, Zonotope.stack([]), ego_path, future, walkable.walls if walkable else NO_WALLS)
 
 
 def _known_at(walk: Walk, times: Array) -> Array:

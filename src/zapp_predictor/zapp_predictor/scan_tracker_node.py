@@ -2,25 +2,25 @@
 
 import sys
 
-from zapp_core.cloud import Cloud
 from zapp_core.depth.sensors import DepthSensors
 from zapp_core.errors import InputError
-from zapp_core.reason import NO_REASON, Reason, first_reason
-from zapp_core.scan import Scan
-from zapp_core.state import RobotState
-from zapp_core.timing import stamp_fault
-from zapp_core.tracks import TrackSet
+from zapp_core.runtime.timing import stamp_fault
+from zapp_core.types.cloud import Cloud
+from zapp_core.types.reason import NO_REASON, Reason, first_reason
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import TrackSet
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_ros import topics
-from zapp_ros.cloud_source import CloudSource
-from zapp_ros.convert.world import write_doubt, write_track_set
-from zapp_ros.diagnostics import Health, Level
-from zapp_ros.inbox import Inbox
-from zapp_ros.map_source import listen_for_map
-from zapp_ros.node import ZappNode
-from zapp_ros.process import run_node
-from zapp_ros.quiet_listener import QuietListener
-from zapp_ros.scan_source import ScanSource
+from zapp_ros.convert.world import write_fault, write_track_set
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.inbox import Inbox
+from zapp_ros.node.quiet_listener import QuietListener
+from zapp_ros.process.run import run_node
+from zapp_ros.sources.clouds import CloudSource
+from zapp_ros.sources.maps import listen_for_map
+from zapp_ros.sources.scans import ScanSource
 
 
 class ScanTrackerNode(ZappNode):
@@ -40,11 +40,11 @@ class ScanTrackerNode(ZappNode):
         self.receive(topics.TRACKS, lambda tracks: tracker.observe_tracks(self.now(), tracks))
         self._scans = ScanSource(self, self._on_scan)
         self._depth, self._clouds = DepthSensors(self.settings), CloudSource(self, self._on_cloud)
-        self.create_timer(1 / self.settings.controller.rate, self._publish_doubt)
+        self.create_timer(1 / self.settings.controller.rate, self._publish_fault)
 
     def health(self) -> Health:
-        if doubt := self._doubt():
-            return Health(Level.ERROR, doubt)
+        if fault := self._fault():
+            return Health(Level.ERROR, fault)
         return Health(Level.OK, "running", {"people": len(self._newest.ids) if self._newest else 0})
 
     def on_fault(self, topic: str, reason: Reason) -> None:
@@ -63,7 +63,7 @@ class ScanTrackerNode(ZappNode):
     def _on_scan(self, scan: Scan, arrived: float) -> None:
         self._map_inbox.refresh()
         self._tracker.scanners.observe(scan, arrived)
-        if (people := self._tracker.update(arrived)) is not None and not self._doubt():
+        if (people := self._tracker.update(arrived)) is not None and not self._fault():
             self._newest = people
             self._people.publish(write_track_set(people, self.frames.odom))
 
@@ -75,20 +75,20 @@ class ScanTrackerNode(ZappNode):
             elif scan:
                 self._clouds.unwanted.add(cloud.source)
 
-    def _doubt(self) -> Reason:
+    def _fault(self) -> Reason:
         now = self.now()
-        doubts = (
+        faults = (
             self.inbox.faults.get(topics.TRACKS.name, NO_REASON),
-            self._tracker.doubt(now),
+            self._tracker.fault(now),
             *self._scans.roll.absent(now),
         )
-        return first_reason(doubts)
+        return first_reason(faults)
 
-    def _publish_doubt(self) -> None:
+    def _publish_fault(self) -> None:
         """Without odometry no scan can be used, and the controller gives that better reason itself."""
         located = self.frames.odometry.pose_at(self.now()) is not None
-        if located and (self.settled or self._newest) and (doubt := self._doubt()):
-            self._people.publish(write_doubt(doubt, self.now()))
+        if located and (self.settled or self._newest) and (fault := self._fault()):
+            self._people.publish(write_fault(fault, self.now()))
 
 
 def main() -> int:

@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, interpolation, rotate
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, interpolation, rotate
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.odometry import OdometryLog
-from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
-from zapp_core.self_filter import inside_footprint, without
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.timing import CLOCK_SLACK
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.runtime.timing import CLOCK_SLACK
+from zapp_core.tracking.self_filter import inside_footprint, without
 from zapp_core.tracking.tracker import NOBODY, Tracker
-from zapp_core.tracks import MAX_PEOPLE, Track, TrackSet
-from zapp_core.trajectory import Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import MAX_PEOPLE, Track, TrackSet
+from zapp_core.types.trajectory import Trajectory
 from zapp_predictor.factory import make_monitor, make_predictor
 from zapp_predictor.wall_layers import ODOMETRY_FRAME, WallLayers
 

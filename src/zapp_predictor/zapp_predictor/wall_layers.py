@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, invert, place
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.maps.trodden import TroddenMap, load_kernel
+from zapp_core.maps.walkable import WalkableMap, load_kernel
 from zapp_core.maps.walls import Layer, Walls
-from zapp_core.settings import Settings
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
 
 ODOMETRY_FRAME: Pose = (0.0, 0.0, 0.0)
 
@@ -39,7 +39,7 @@ class WallLayers:
         self._settings = settings.map
         self.reach = settings.predictor.range + _SIGHT
         self._grid: OccupancyMap | None = None
-        self._map: TroddenMap | None = None
+        self._map: WalkableMap | None = None
         self._map_frame = ODOMETRY_FRAME
         self._obstacles, self._scanned = _ShapeLayer(self.reach), _ShapeLayer(self.reach)
         self._scan_stamp = -math.inf
@@ -60,7 +60,7 @@ class WallLayers:
     def set_map(self, grid: OccupancyMap | None, frame: Pose) -> None:
         """`frame` is the place of the map's frame in the odometry frame. None removes the map."""
         if not (grid is self._grid or (grid and self._grid and grid.same_as(self._grid))):
-            self._map = None if grid is None else TroddenMap(grid, self._settings, self._map)
+            self._map = None if grid is None else WalkableMap(grid, self._settings, self._map)
         self._grid, self._map_frame = grid, frame
 
     def set_obstacles(self, obstacles: Zonotope, frame: Pose) -> None:

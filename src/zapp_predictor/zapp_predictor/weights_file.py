@@ -10,10 +10,10 @@ from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
 from zapp_core.arrays import Array
-from zapp_core.config import find_file
+from zapp_core.config.loading import find_file
+from zapp_core.config.schema import check_version
 from zapp_core.errors import InputError
-from zapp_core.schema import check_version
-from zapp_core.textfile import replacing
+from zapp_core.runtime.textfile import replacing
 
 FORMAT_VERSION = 1
 SUFFIX = ".safetensors"

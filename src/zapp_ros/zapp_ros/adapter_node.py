@@ -4,19 +4,19 @@ import sys
 from typing import Any
 
 from zapp_core.errors import InputError
-from zapp_core.reason import Cause
-from zapp_core.tracks import TrackSet, track_name
+from zapp_core.types.reason import Cause
+from zapp_core.types.tracks import TrackSet, track_name
 from zapp_msgs.msg import TrackArray
 from zapp_ros import topics
 from zapp_ros.convert.selection import listed
 from zapp_ros.convert.sensor_tracks import check_sensor_tracks
 from zapp_ros.convert.trackers import tracker_source
 from zapp_ros.convert.world import write_refusal, write_track_set
-from zapp_ros.diagnostics import Health, Level
-from zapp_ros.frames.locator import Locator
+from zapp_ros.frames.locator import FrameLocator
 from zapp_ros.frames.placement import FrameError
-from zapp_ros.node import ZappNode
-from zapp_ros.process import run_node
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.process.run import run_node
 
 
 class AdapterNode(ZappNode):
@@ -46,7 +46,7 @@ class AdapterNode(ZappNode):
         level = Level.WARN if self._passed_over else Level.OK
         return Health(level, self._passed_over or "running", {"people": len(newest.ids)})
 
-    def _read(self, message: Any, _: object, frames: Locator) -> TrackSet:
+    def _read(self, message: Any, _: object, frames: FrameLocator) -> TrackSet:
         try:
             tracks = self._source.read(message, self.settings.adapter, self.now())
             self._note_selection(message, tracks)
@@ -56,7 +56,7 @@ class AdapterNode(ZappNode):
                 self._tracks.publish(write_refusal(self.settings.adapter.topic, str(error), self.now()))
             raise
 
-    def _place(self, tracks: TrackArray, frames: Locator) -> TrackSet:
+    def _place(self, tracks: TrackArray, frames: FrameLocator) -> TrackSet:
         if frames.is_on_robot(tracks.header.frame_id):
             check_sensor_tracks(tracks, self.settings.frames, frames.base)
         try:

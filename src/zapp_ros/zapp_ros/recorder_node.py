@@ -9,17 +9,17 @@ from typing import Any
 from rclpy.qos import QoSProfile
 
 from zapp_core.bags.writer import BagWriter
+from zapp_core.config.schema import option
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.schema import option
-from zapp_core.settings import Settings
 from zapp_ros import topics
 from zapp_ros.convert.fields import type_name
-from zapp_ros.diagnostics import Health, Level
 from zapp_ros.frames.tf import has_tf2
-from zapp_ros.node import ZappNode
-from zapp_ros.parameters import declare_options
-from zapp_ros.process import run_node
-from zapp_ros.simulation_marks import public_name
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.parameters import declare_options
+from zapp_ros.process.run import run_node
+from zapp_ros.process.simulation_marks import public_name
 
 BACKLOG = 200
 

@@ -13,11 +13,11 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty, Float64
 from visualization_msgs.msg import MarkerArray
 
-from zapp_core.reason import Cause
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.tracks import TrackSet
-from zapp_core.zonotope import Zonotope
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.types.reason import Cause
+from zapp_core.types.scan import Scan
+from zapp_core.types.tracks import TrackSet
 from zapp_msgs.msg import (
     BaseEstimate,
     ControllerStatus,
@@ -32,8 +32,8 @@ from zapp_msgs.msg import (
     WaypointProgress,
     ZonotopeArray,
 )
-from zapp_ros.convert.errand import read_errand, read_plan, read_pose_errand
 from zapp_ros.convert.fields import read_time
+from zapp_ros.convert.goal_path import read_goal_alone, read_goal_path, read_plan
 from zapp_ros.convert.motion import read_motion, read_restrictions
 from zapp_ros.convert.prediction import read_prediction
 from zapp_ros.convert.robot import read_estimate, read_odometry
@@ -41,8 +41,8 @@ from zapp_ros.convert.sensing import read_grid, read_scan
 from zapp_ros.convert.sensor_tracks import check_sensor_tracks
 from zapp_ros.convert.trajectory import read_trajectory
 from zapp_ros.convert.world import read_hazards, read_obstacles, read_tracks
-from zapp_ros.dock_detections import read_detection
-from zapp_ros.frames.locator import Locator
+from zapp_ros.frames.locator import FrameLocator
+from zapp_ros.sources.dock_detections import read_detection
 
 Value = TypeVar("Value")
 
@@ -78,26 +78,26 @@ class Topic:
 class Input(Topic, Generic[Value]):
     """Each message is about one moment, and is read into the odometry frame. `cause` reports a bad one."""
 
-    read: Callable[[Any, Settings, Locator], Value]
+    read: Callable[[Any, Settings, FrameLocator], Value]
     cause: Cause
 
 
 @dataclass(frozen=True, eq=False)
-class Lasting(Topic, Generic[Value]):
+class LatchedInput(Topic, Generic[Value]):
     """Each message holds until the next, and is read in its own frame. `cause` reports a bad one."""
 
     read: Callable[[Any], Value]
     cause: Cause
 
 
-def _tracks(message: TrackArray, settings: Settings, frames: Locator) -> TrackSet:
+def _tracks(message: TrackArray, settings: Settings, frames: FrameLocator) -> TrackSet:
     if frames.is_on_robot(message.header.frame_id):
         check_sensor_tracks(message, settings.frames, frames.base)
     placement = frames.locate(message.header.frame_id, read_time(message.header.stamp))
     return read_tracks(message, settings.people, placement)
 
 
-def _scan(message: LaserScan, _: Settings, frames: Locator) -> Scan:
+def _scan(message: LaserScan, _: Settings, frames: FrameLocator) -> Scan:
     return read_scan(message, frames.locate(message.header.frame_id, read_time(message.header.stamp)))
 
 
@@ -105,10 +105,10 @@ def _stamped_obstacles(message: ZonotopeArray) -> tuple[float, Zonotope]:
     return read_time(message.header.stamp), read_obstacles(message)
 
 
-def _in_odom(read: Callable[[Any], Value]) -> Callable[[Any, Settings, Locator], Value]:
+def _in_odom(read: Callable[[Any], Value]) -> Callable[[Any, Settings, FrameLocator], Value]:
     """Adapt the reader of a message that must be made in the odometry frame."""
 
-    def checked(message: Any, _: Settings, frames: Locator) -> Value:
+    def checked(message: Any, _: Settings, frames: FrameLocator) -> Value:
         frames.require_odom(message.header.frame_id)
         return read(message)
 
@@ -135,13 +135,13 @@ RESTRICTIONS = Input(
 MOTION = Input("motion", Motion, LATCHED, LATCHED, _in_odom(read_motion), Cause.GOAL)
 DETECTED_DOCK = Input("detected_dock_pose", PoseStamped, BEST_EFFORT, STREAM, read_detection, Cause.DOCK)
 
-OBSTACLES = Lasting("obstacles", ZonotopeArray, LATCHED, LATCHED, read_obstacles, Cause.BAD_WORLD)
-MAP = Lasting("map", OccupancyGrid, LATCHED, LATCHED, read_grid, Cause.BAD_WORLD)
+OBSTACLES = LatchedInput("obstacles", ZonotopeArray, LATCHED, LATCHED, read_obstacles, Cause.BAD_WORLD)
+MAP = LatchedInput("map", OccupancyGrid, LATCHED, LATCHED, read_grid, Cause.BAD_WORLD)
 KEEP_OUT_MASK = replace(MAP, name="keepout_filter_mask")
 SPEED_MASK = replace(MAP, name="speed_filter_mask")
-PLAN = Lasting("plan", Path, RELIABLE, LATCHED, read_plan, Cause.BAD_WORLD)
-GOAL_POSE = Lasting("goal_pose", PoseStamped, RELIABLE, LATCHED, read_pose_errand, Cause.GOAL)
-GOAL = Lasting("goal", Goal, LATCHED, LATCHED, read_errand, Cause.GOAL)
+PLAN = LatchedInput("plan", Path, RELIABLE, LATCHED, read_plan, Cause.BAD_WORLD)
+GOAL_POSE = LatchedInput("goal_pose", PoseStamped, RELIABLE, LATCHED, read_goal_alone, Cause.GOAL)
+GOAL = LatchedInput("goal", Goal, LATCHED, LATCHED, read_goal_path, Cause.GOAL)
 
 WAYPOINT_PROGRESS = Topic("waypoint_progress", WaypointProgress, LATCHED, LATCHED)
 WAYPOINTS_PASSED = Topic("waypoints_passed", WaypointProgress, RELIABLE, STREAM)

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, Twist
+from zapp_core.geometry.plane import Pose, Twist
 from zapp_core.robots import RobotModel, Velocity
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK
 from zapp_sim.scene import Motors

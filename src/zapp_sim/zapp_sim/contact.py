@@ -3,8 +3,8 @@
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.robots import RobotModel
-from zapp_core.zonotope import Zonotope
 
 _FAR = 3.0
 """Beyond this gap, in metres, an obstacle does not count."""

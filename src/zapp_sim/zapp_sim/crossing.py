@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
-from zapp_core.recording import Recording
+from zapp_core.geometry.plane import Pose
+from zapp_core.types.recording import Recording
 
 CONTACT_GRACE = 1.0
 """Contact with somebody who appeared less than this long ago, in seconds, is not counted."""

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from zapp_core.arrays import Array
-from zapp_core.cloud import Cloud
-from zapp_core.geometry import Pose, compose
+from zapp_core.geometry.plane import Pose, compose
+from zapp_core.types.cloud import Cloud
 
 _PERSON_RADIUS, _PERSON_HEIGHT = 0.2, 1.7
 

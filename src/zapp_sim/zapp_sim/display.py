@@ -4,11 +4,11 @@ import numpy as np
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from zapp_core import look
+from zapp_core import style
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.frames.tf import has_tf2
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
 from zapp_ros.view import markers, shapes, walls
 from zapp_sim.simulation import Simulation
 
@@ -46,11 +46,11 @@ class SceneDisplay:
         if (scene.unmapped or scene.glass) and self.publisher.get_subscription_count():
             boxes = simulation.floor.solids[len(simulation.obstacles.center) :]
             drawn.append(
-                walls.obstacles("unmapped", boxes, simulation.state.pose[:2], look.UNMAPPED, self._header)
+                walls.obstacles("unmapped", boxes, simulation.state.pose[:2], style.UNMAPPED, self._header)
             )
         if scene.finish_x is not None:
             line = np.array([[(scene.finish_x, y) for y in scene.walls or _FINISH_LINE]])
-            drawn.append(shapes.lines("finish", line, look.GOAL, 0.25, self._header))
+            drawn.append(shapes.lines("finish", line, style.GOAL, 0.25, self._header))
         self._publish(drawn)
 
     def _publish(self, drawn: list[Marker]) -> None:

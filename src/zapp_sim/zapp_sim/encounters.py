@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import interpolation
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.plane import interpolation
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.settings import MapSettings
 from zapp_sim.crowds.crowd import SUBSTEPS, Crowd
 from zapp_sim.crowds.social import SocialCrowd
 from zapp_sim.crowds.walkers import WalkerCrowd

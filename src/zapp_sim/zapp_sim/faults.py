@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from zapp_core.scan import Scan
-from zapp_core.state import RobotState
-from zapp_core.tracks import Track
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import Track
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from scipy.ndimage import binary_erosion
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array, Mask
+from zapp_core.config.settings import MapSettings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, invert, place, rotation
+from zapp_core.geometry.plane import Pose, invert, place, rotation
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
-from zapp_core.settings import MapSettings
-from zapp_core.zonotope import Zonotope
 from zapp_sim.ray_casting import cast_rays
 from zapp_sim.roadmap import Roadmap
 from zapp_sim.scene import Scene

@@ -6,9 +6,9 @@ from importlib.util import find_spec
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from zapp_core.config.settings import MapSettings
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.recording import Recording, Walk
-from zapp_core.settings import MapSettings
+from zapp_core.types.recording import Recording, Walk
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK, Crowd
 from zapp_sim.crowds.social import SocialCrowd
 from zapp_sim.crowds.walkers import WalkerCrowd

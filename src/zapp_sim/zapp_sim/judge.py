@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Twist, wrap
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Twist, wrap
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.types.state import Goal, RobotState
 from zapp_sim.contact import obstacle_clearance, people_gaps
 from zapp_sim.crowds.crowd import SUBSTEP, Crowd
 from zapp_sim.floor import Floor

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, compose
-from zapp_core.scan import Scan
-from zapp_core.zonotope import Zonotope
+from zapp_core.geometry.plane import Pose, compose
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.types.scan import Scan
 from zapp_sim.crowds.crowd import SUBSTEP, TICK, Crowd
 from zapp_sim.floor import Floor
 from zapp_sim.legs import Legs

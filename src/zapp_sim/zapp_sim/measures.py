@@ -9,7 +9,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.robots import RobotModel
-from zapp_core.state import Status
+from zapp_core.types.state import Status
 from zapp_sim.contact import people_gaps
 from zapp_sim.crowds.crowd import SUBSTEP
 

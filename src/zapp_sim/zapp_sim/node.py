@@ -7,24 +7,24 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock as ClockMessage
 
-from zapp_core.geometry import Twist
-from zapp_core.prediction import Prediction
-from zapp_core.reason import Reason
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Status
-from zapp_core.tracks import Track
-from zapp_core.trajectory import Trajectory
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Twist
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import Reason
+from zapp_core.types.state import Command, Status
+from zapp_core.types.tracks import Track
+from zapp_core.types.trajectory import Trajectory
 from zapp_ros import topics
 from zapp_ros.convert.fields import NANOSECONDS, write_header
 from zapp_ros.convert.robot import read_goal, read_twist, write_goal_pose, write_odometry
 from zapp_ros.convert.sensing import write_grid, write_scan
 from zapp_ros.convert.world import write_obstacles, write_tracks
-from zapp_ros.diagnostics import Health, Level
 from zapp_ros.frames.broadcast import FrameBroadcaster
 from zapp_ros.frames.tf import has_tf2
-from zapp_ros.node import ZappNode
-from zapp_ros.parameters import declare_options, declare_settings
-from zapp_ros.process import run_node
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.parameters import declare_options, declare_settings
+from zapp_ros.process.run import run_node
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.display import SceneDisplay
 from zapp_sim.node_options import SimulatorOptions

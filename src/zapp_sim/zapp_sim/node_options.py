@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from zapp_core.config.schema import option
 from zapp_core.errors import InputError
-from zapp_core.schema import option
 from zapp_sim.crowdnav.options import STEP
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.scene import Scene, load_scene

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Places
-from zapp_core.geometry import as_places, pairs
+from zapp_core.geometry.plane import as_places, pairs
 from zapp_core.maps.smoothing import resample
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK, People
 from zapp_sim.floor import Floor

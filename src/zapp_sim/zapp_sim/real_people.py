@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from zapp_core.timing import stamp_fault
-from zapp_core.tracks import TrackSet
+from zapp_core.runtime.timing import stamp_fault
+from zapp_core.types.tracks import TrackSet
 
 _MARK = "simulated-"
 """The ids of simulated people begin so, and thereby differ from a tracker's."""

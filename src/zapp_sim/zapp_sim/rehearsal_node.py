@@ -5,22 +5,22 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-from zapp_core.geometry import Pose, compose, invert, rotate
-from zapp_core.reason import Cause, Reason
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.tracks import Track, TrackSet
-from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, compose, invert, rotate
+from zapp_core.types.reason import Cause, Reason
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import Track, TrackSet
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_ros import topics
-from zapp_ros.convert.errand import Errand
 from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.goal_path import GoalPath
 from zapp_ros.convert.robot import write_goal_pose
 from zapp_ros.convert.sensing import write_grid
-from zapp_ros.convert.world import write_doubt, write_obstacles, write_track_set
-from zapp_ros.diagnostics import Health, Level
-from zapp_ros.node import ZappNode
-from zapp_ros.parameters import declare_options
-from zapp_ros.process import run_node
+from zapp_ros.convert.world import write_fault, write_obstacles, write_track_set
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.diagnostics import Health, Level
+from zapp_ros.node.parameters import declare_options
+from zapp_ros.process.run import run_node
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.node_options import SceneOptions
 from zapp_sim.real_people import with_simulated
@@ -70,7 +70,7 @@ class RehearsalNode(ZappNode):
         if topic == topics.LIDAR_PEOPLE.name and not self._has_lidar:  # no good list would ever end it
             self.inbox.forget(topic)
         elif topic in (topics.TRACKS.name, topics.LIDAR_PEOPLE.name):
-            self._outputs[topics.TRACKED_PEOPLE].publish(write_doubt(reason, self.now()))
+            self._outputs[topics.TRACKED_PEOPLE].publish(write_fault(reason, self.now()))
 
     def _on_tracks(self, tracks: TrackSet) -> None:
         self._has_tracker, self._tracked = True, self.now()
@@ -135,7 +135,7 @@ class RehearsalNode(ZappNode):
             if grid := simulation.map:
                 placed = replace(grid, origin=compose(origin, grid.origin))
                 self._outputs[topics.MAP].publish(write_grid(placed, header))
-        goal = Errand(simulation.goal).placed(self._origin).goal
+        goal = GoalPath(simulation.goal).placed(self._origin).goal
         self._awaited = f"a plan: {plan.reason}" if plan and plan.reason else "a plan"
         if plan is None and (self._has_tracker or self._has_lidar):
             self._awaited = "a plan, which needs a list of the real people from the tracker or the lidar"

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from zapp_core.prediction import Prediction
-from zapp_core.state import Command, RobotState
-from zapp_core.tracks import Track
-from zapp_core.trajectory import Trajectory
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.state import Command, RobotState
+from zapp_core.types.tracks import Track
+from zapp_core.types.trajectory import Trajectory
 from zapp_sim.result import Result
 from zapp_sim.traffic import TrafficSummary
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Twist
+from zapp_core.geometry.plane import Twist
 from zapp_core.robots import RobotModel
 from zapp_sim.crowds.crowd import SUBSTEP, Crowd
 

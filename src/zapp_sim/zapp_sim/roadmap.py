@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from zapp_core.arrays import Array, Indices, Mask, kernel
-from zapp_core.geometry import place
+from zapp_core.geometry.plane import place
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import round_corners
 

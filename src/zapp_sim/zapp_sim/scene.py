@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from zapp_core.config import check_names, find_file, flatten, resolve_name
+from zapp_core.config.loading import check_names, find_file, flatten, resolve_name
+from zapp_core.config.migration import migrate
+from zapp_core.config.schema import check_version, option, parse
+from zapp_core.config.stated_values import Layer
 from zapp_core.errors import InputError
-from zapp_core.migration import migrate
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.readers import read_recording
-from zapp_core.resources import config_dir
-from zapp_core.schema import check_version, option, parse
-from zapp_core.stated_values import Layer
-from zapp_core.textfile import beside, read_yaml
-from zapp_core.zonotope import Zonotope
+from zapp_core.runtime.resources import config_dir
+from zapp_core.runtime.textfile import beside, read_yaml
 from zapp_sim.crowdnav.options import DECIDED_KEYS, CrowdNav
 from zapp_sim.floor_plans.generator import PlanKind
 from zapp_sim.lidar_models import MODELS, LidarModel, ModelName

@@ -6,14 +6,14 @@ from itertools import compress
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import Twist, wrap
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Twist, wrap
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.readers import read_recording
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState, Status
-from zapp_core.tracks import Track
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import Goal, RobotState, Status
+from zapp_core.types.tracks import Track
 from zapp_sim.base import Base
 from zapp_sim.crossing import CONTACT_GRACE, pick_crossing
 from zapp_sim.crowdnav.base import InstantBase
@@ -32,8 +32,6 @@ from zapp_sim.lidar import SimulatedLidar
 from zapp_sim.occlusion import visible
 from zapp_sim.result import Outcome, Result
 from zapp_sim.scene import Scene, Scripted
-
-__all__ = ["Outcome", "Result", "Simulation"]
 
 
 class Simulation:

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from zapp_core.geometry import Twist, wrap
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, Status
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Twist, wrap
+from zapp_core.types.state import Goal, Status
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
 from zapp_ros.convert.robot import read_twist, write_goal_pose, write_odometry
 from zapp_ros.convert.sensing import write_scan
 from zapp_ros.convert.world import write_tracks
-from zapp_ros.node import ZappNode
-from zapp_ros.parameters import declare_options, declare_settings
-from zapp_ros.process import run_node
+from zapp_ros.node.base import ZappNode
+from zapp_ros.node.parameters import declare_options, declare_settings
+from zapp_ros.process.run import run_node
 from zapp_sim.contact import obstacle_clearance, people_clearance
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK
 from zapp_sim.faults import FAULTS, Readings

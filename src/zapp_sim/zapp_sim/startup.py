@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 
 PROMPT = 0.25
 """A plan that comes this soon after its tracks shows that the planner has warmed up, s."""

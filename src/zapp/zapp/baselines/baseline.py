@@ -10,18 +10,18 @@ import numpy as np
 from zapp.baselines.static_world import ROUTE_SPACING, StaticWorld
 from zapp.navigator import Cycle
 from zapp_core.arrays import Array
+from zapp_core.config.settings import Settings
 from zapp_core.errors import Unreachable
-from zapp_core.geometry import wrap
+from zapp_core.geometry.plane import wrap
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.reason import NO_REASON, Cause
 from zapp_core.robots import Velocity, robot_model
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Goal, RobotState, Status
 from zapp_core.tracking.history import History
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import Track, TrackSet
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.reason import NO_REASON, Cause
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import Command, Goal, RobotState, Status
+from zapp_core.types.tracks import Track, TrackSet
 
 _HEADING_GAIN = 2.5
 """The turn rate for each radian between the heading and the wanted one, 1/s."""
@@ -64,14 +64,14 @@ class Baseline(ABC):
 
     def set_obstacles(self, obstacles: Iterable[Zonotope]) -> None:
         self.obstacles = Zonotope.stack(list(obstacles))
-        self._world.surroundings.set_obstacles(self.obstacles)
+        self._world.world.set_obstacles(self.obstacles)
 
     def set_map(self, source: OccupancyMap | None) -> None:
-        self._world.surroundings.set_map(source)
+        self._world.world.set_map(source)
         self._follows_route |= source is not None
 
     def observe_scan(self, scan: Scan) -> None:
-        self._world.surroundings.scans.observe(scan, None)
+        self._world.world.scans.observe(scan, None)
         self._follows_route = True
 
     def set_goal(self, goal: Sequence[float]) -> None:

@@ -9,10 +9,10 @@ from torch import Tensor
 
 from zapp.baselines.baseline import Baseline
 from zapp.baselines.static_world import ROUTE_SPACING
+from zapp_core.config.settings import Settings
 from zapp_core.robots import Velocity
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
 from zapp_core.tracking.history import History
+from zapp_core.types.state import RobotState
 
 _NEAREST = 10
 _CONTACT_COST = 100.0

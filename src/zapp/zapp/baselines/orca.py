@@ -7,11 +7,11 @@ import numpy as np
 import pyrvo
 
 from zapp.baselines.baseline import Baseline
-from zapp_core.geometry import rotate
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import rotate
 from zapp_core.robots import Velocity
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
 from zapp_core.tracking.history import History
+from zapp_core.types.state import RobotState
 
 _WALL_MARGIN = 0.05
 """Added to the robot's radius, m."""

@@ -5,15 +5,15 @@ from contextlib import suppress
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.config.settings import Settings
 from zapp_core.errors import Trapped
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.smoothing import resample
-from zapp_core.odometry import OdometryLog
-from zapp_core.prediction import Prediction
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.robots.odometry import OdometryLog
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
-from zapp_planner.mapping.surroundings import Surroundings
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.state import Goal, RobotState
+from zapp_planner.mapping.world_model import WorldModel
 from zapp_planner.routing.global_planner import GlobalPlanner
 
 ROUTE_SPACING = 0.1
@@ -21,18 +21,18 @@ ROUTE_SPACING = 0.1
 
 
 class StaticWorld:
-    """Give `surroundings` the map, the obstacles and the scans, and ask this for what a baseline needs."""
+    """Give `world` the map, the obstacles and the scans, and ask this for what a baseline needs."""
 
     def __init__(self, settings: Settings) -> None:
-        self.surroundings = Surroundings(settings)
-        self._router = GlobalPlanner(settings, self.surroundings)
+        self.world = WorldModel(settings)
+        self._router = GlobalPlanner(settings, self.world)
         self._odometry = OdometryLog(settings.controller.odom_timeout)
         self._route: Array | None = None
 
     def observe(self, state: RobotState, people: History) -> None:
         """Take in the waiting scans, less the returns from people."""
         self._odometry.add(state)
-        self.surroundings.digest_scans(state.stamp, self._odometry, _coasting(state, people))
+        self.world.digest_scans(state.stamp, self._odometry, _coasting(state, people))
 
     def route(self, state: RobotState, goal: Goal) -> Array:
         """Evenly spaced waypoints (P, 2) from the robot toward the goal. Raises Unreachable.
@@ -45,7 +45,7 @@ class StaticWorld:
 
     def obstacles(self, state: RobotState, reach: float) -> Zonotope:
         """The walls, obstacles and remembered returns within `reach` metres of the robot, as one batch."""
-        near = self.surroundings.near(state.pose)
+        near = self.world.near(state.pose)
         shapes = Zonotope(near.centers[:, 0, 0], near.generators[:, 0, 0].transpose(0, 2, 1))
         return shapes[shapes.distance(state.pose[:2]) < reach] if len(shapes.center) else shapes
 

@@ -2,8 +2,8 @@
 
 from zapp.baselines.baseline import Baseline
 from zapp_core.robots import Velocity
-from zapp_core.state import RobotState
 from zapp_core.tracking.history import History
+from zapp_core.types.state import RobotState
 
 
 class Straight(Baseline):

@@ -16,11 +16,11 @@ from zapp.check.trial import Measurements, Trial
 from zapp.console import progress_bar, whole_number
 from zapp.episode import run_episode
 from zapp.navigator import Navigator
-from zapp_core.config import load_settings, override
-from zapp_core.geometry import compose, invert, wrap
-from zapp_core.parameter_file import write_parameter_file
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
+from zapp_core.config.loading import load_settings, override
+from zapp_core.config.parameter_file import write_parameter_file
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import compose, invert, wrap
+from zapp_core.types.scan import Scan
 from zapp_sim.scene import Lidar, Motors, Scene, load_scene
 from zapp_sim.simulation import Simulation
 

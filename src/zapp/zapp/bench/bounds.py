@@ -9,11 +9,11 @@ import numpy as np
 
 from zapp.bench.report import markdown_table, publish
 from zapp.commands.overrides import add_override_argument
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
 from zapp_core.readers import read_recording
-from zapp_core.recording import Recording
-from zapp_core.settings import Settings
-from zapp_core.tracks import TrackSet
+from zapp_core.types.recording import Recording
+from zapp_core.types.tracks import TrackSet
 from zapp_planner.safety.reach import ACCELERATION, POSITION_ERROR, VELOCITY_ERROR, VX, VY, X, Y
 from zapp_planner.safety.tracked_people import TrackedPeople
 

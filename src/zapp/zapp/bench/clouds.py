@@ -8,9 +8,9 @@ import numpy as np
 
 from zapp.bench.report import markdown_table, publish
 from zapp.console import progress_bar, whole_number
-from zapp_core.cloud import Cloud
-from zapp_core.config import load_settings
-from zapp_core.state import RobotState
+from zapp_core.config.loading import load_settings
+from zapp_core.types.cloud import Cloud
+from zapp_core.types.state import RobotState
 from zapp_planner.stage import PlannerStage
 from zapp_sim.depth_sensor import Block, DepthSensor
 
@@ -39,7 +39,7 @@ def execute(args: argparse.Namespace) -> int:
             cloud = camera.cloud(state.stamp, state.pose, rng, _CORRIDOR)
             planner.observe_odom(state)
             began = time.perf_counter()
-            planner.surroundings.clouds.sensors.observe(cloud, None)
+            planner.world.clouds.sensors.observe(cloud, None)
             planner.digest_clouds(state.stamp)
             taken = time.perf_counter() - began
             times.setdefault("a Cloud", []).append(taken)

@@ -10,12 +10,12 @@ from zapp.bench.report import markdown_table, publish
 from zapp.commands.overrides import add_override_argument
 from zapp.console import progress_bar, whole_number
 from zapp.navigator import Navigator
-from zapp_core.config import load_settings
-from zapp_core.geometry import Pose, compose, wrap
-from zapp_core.resources import config_dir
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, compose, wrap
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Status
+from zapp_core.runtime.resources import config_dir
+from zapp_core.types.state import Command, Status
 from zapp_sim.scene import Box, Scene, load_scene
 from zapp_sim.simulation import Simulation
 

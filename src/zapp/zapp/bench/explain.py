@@ -16,9 +16,9 @@ from zapp.explain.topics import EXACT, Role
 from zapp.navigator import Navigator
 from zapp_core.bags.reader import Bag
 from zapp_core.bags.writer import MEGABYTE, BagWriter
-from zapp_core.config import load_settings, override
+from zapp_core.config.loading import load_settings, override
+from zapp_core.config.settings import Settings
 from zapp_core.errors import ZappError
-from zapp_core.settings import Settings
 from zapp_sim.scene import load_scene
 from zapp_sim.simulation import Simulation
 

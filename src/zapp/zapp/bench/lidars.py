@@ -12,8 +12,8 @@ from zapp.commands.overrides import add_override_argument
 from zapp.console import progress_bar, whole_number
 from zapp.episode import Frame, run_episode
 from zapp.navigator import Navigator
-from zapp_core.config import load_settings
-from zapp_core.settings import Settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
 from zapp_sim.scene import Scene, load_scene
 from zapp_sim.shortest_route import shortest_route
 from zapp_sim.simulation import Result, Simulation

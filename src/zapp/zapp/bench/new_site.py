@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zapp.learning.scoring import Scorer, Scores
-from zapp_core.recording import Recording, Walk
+from zapp_core.types.recording import Recording, Walk
 from zapp_predictor.training.made_maps import drawn_hall, spoilt
 
 FIRST_SECONDS = 10.0

@@ -14,7 +14,7 @@ from zapp.bench.summary import Share
 from zapp.bench.trials import Entry, Record, run_entries
 from zapp.console import whole_number
 from zapp.methods import METHODS
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_sim.scene import Scene, load_scene
 
 EGO_FORCES, WIDTHS, START_SPEEDS = (1.0, 4.0, 16.0), (4.0, 5.0, 8.0), (0.0, 2.0, 4.0)

@@ -16,7 +16,7 @@ from zapp.commands.train import SHIPPED_FLOORS, SHIPPED_STEPS
 from zapp.console import whole_number
 from zapp.learning.scoring import Scorer, Scores
 from zapp.learning.sites import split_into_sites
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_core.errors import InputError
 from zapp_core.readers import read_recording
 from zapp_predictor.ways.spec import WaysSpec

@@ -11,11 +11,11 @@ from zapp.console import progress_bar, whole_number
 from zapp.episode import Frame, run_episode, scene_overrides
 from zapp.navigator import Navigator
 from zapp_core.arrays import Array
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.geometry import interpolation
-from zapp_core.prediction import Prediction
-from zapp_core.settings import Settings
+from zapp_core.geometry.plane import interpolation
+from zapp_core.types.prediction import Prediction
 from zapp_sim.crowds.crowd import TICK, Crowd
 from zapp_sim.encounters import replayed
 from zapp_sim.scene import Scene, load_scene

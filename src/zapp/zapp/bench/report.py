@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from zapp.bench.summary import Row, Share, hardware
-from zapp_core.textfile import replacing
+from zapp_core.runtime.textfile import replacing
 
 FORMAT_VERSION = 1
 

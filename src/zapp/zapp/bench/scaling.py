@@ -9,7 +9,7 @@ from zapp.bench.report import markdown_table, publish
 from zapp.console import progress_bar, whole_number
 from zapp.episode import run_episode
 from zapp.navigator import Navigator
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_sim.scene import Forces, load_scene
 from zapp_sim.simulation import Simulation
 

@@ -17,7 +17,7 @@ from zapp.commands.scene_options import add_override_argument
 from zapp.console import whole_number
 from zapp.episode import scene_overrides
 from zapp.methods import METHODS
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
 from zapp_sim.scene import Scene, load_scene
 
 

@@ -11,9 +11,9 @@ from zapp.bench.report import markdown_table, publish
 from zapp.bench.tracking_trips import Moment, trip
 from zapp.commands.overrides import add_override_argument
 from zapp.console import progress_bar, whole_number
-from zapp_core.config import load_settings
-from zapp_core.settings import Settings
-from zapp_core.tracks import TrackSet
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
+from zapp_core.types.tracks import TrackSet
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_sim.scene import Lidar
 

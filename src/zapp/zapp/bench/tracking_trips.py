@@ -8,10 +8,10 @@ import numpy as np
 
 from zapp.navigator import Navigator
 from zapp_core.arrays import Array, Mask
-from zapp_core.config import load_settings
-from zapp_core.geometry import Pose, compose, invert, place
-from zapp_core.scan import Scan
-from zapp_core.state import RobotState
+from zapp_core.config.loading import load_settings
+from zapp_core.geometry.plane import Pose, compose, invert, place
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import RobotState
 from zapp_sim.crowds.crowd import TICK, People
 from zapp_sim.floor import Floor
 from zapp_sim.lidar import to_boxes, to_circles

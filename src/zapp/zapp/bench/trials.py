@@ -14,8 +14,8 @@ from typing import Any
 from zapp.console import progress_bar
 from zapp.episode import run_episode
 from zapp.methods import METHODS
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.settings import Settings
 from zapp_predictor.weights_file import load_weights
 from zapp_sim.scene import Scene
 from zapp_sim.simulation import Simulation

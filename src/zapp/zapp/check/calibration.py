@@ -6,7 +6,7 @@ from zapp.check.base_fit import Response
 from zapp.check.findings import Findings
 from zapp.check.mount_fit import Mount
 from zapp.check.trial import SILENCE, Measurements
-from zapp_core.geometry import wrap
+from zapp_core.geometry.plane import wrap
 
 _DELAY_MARGIN, _BRAKING_SHARE = 0.03, 0.85
 """Added to the delay, s; and the share of the braking that is relied on."""

@@ -19,13 +19,13 @@ from zapp.check.timing import examine_timing
 from zapp.check.trial import PERIOD, Trial, TrialAborted
 from zapp.check.wiring import Wiring, full_topic, named_topics
 from zapp_core.errors import InputError, ZappError
-from zapp_core.geometry import Twist
+from zapp_core.geometry.plane import Twist
 from zapp_ros import topics
 from zapp_ros.convert.fields import read_time, write_header
 from zapp_ros.convert.robot import read_odometry, write_command
 from zapp_ros.convert.sensing import read_scan
-from zapp_ros.executor import NodeExecutor
 from zapp_ros.frames.placement import SAME_FRAME
+from zapp_ros.node.executor import NodeExecutor
 
 _DISCOVERY_PERIOD = 0.25
 _CONNECTING = 10.0

@@ -6,9 +6,9 @@ import numpy as np
 
 from zapp.check.mount_fit import Mount
 from zapp_core.arrays import Array, Places
-from zapp_core.geometry import pairs
+from zapp_core.geometry.plane import pairs
 from zapp_core.robots import RobotModel
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _HERE = (0.0, 0.0, 0.0)
 

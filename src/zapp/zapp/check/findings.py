@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from zapp_core.config import override
-from zapp_core.settings import Settings
+from zapp_core.config.loading import override
+from zapp_core.config.settings import Settings
 
 
 @dataclass(frozen=True)

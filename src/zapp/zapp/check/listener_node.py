@@ -19,7 +19,7 @@ from zapp_ros import topics
 from zapp_ros.convert.clouds import unpack_cloud
 from zapp_ros.convert.fields import read_time, type_name
 from zapp_ros.frames.tf import TfTree, has_tf2
-from zapp_ros.wiring import full_name
+from zapp_ros.node.wiring import full_name
 
 NAME = "zapp_check"
 

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Places
-from zapp_core.geometry import Pose, as_places, compose, invert, pairs, wrap
+from zapp_core.geometry.plane import Pose, as_places, compose, invert, pairs, wrap
 
 _MOST_POINTS, _NEIGHBOURS = 240, 7
 _SCALES = (0.2, 0.1, 0.05, 0.03, 0.02)

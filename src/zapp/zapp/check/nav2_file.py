@@ -9,9 +9,9 @@ import numpy as np
 import yaml
 
 from zapp.check.nav2_parameters import Nav2Parameters
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.settings import Settings
 
 _CONTROLLER, _SMOOTHER, _DOCKING = "controller_server", "velocity_smoother", "docking_server"
 _COSTMAPS = ("local_costmap", "global_costmap")

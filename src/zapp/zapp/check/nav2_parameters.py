@@ -6,11 +6,11 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from zapp_core.config import flatten
+from zapp_core.config.loading import flatten
+from zapp_core.config.node_names import NAV2_NODES
+from zapp_core.config.schema import keyword
 from zapp_core.errors import InputError
-from zapp_core.node_names import NAV2_NODES
-from zapp_core.schema import keyword
-from zapp_core.textfile import BLANK, read_yaml
+from zapp_core.runtime.textfile import BLANK, read_yaml
 
 
 class Nav2Parameters:

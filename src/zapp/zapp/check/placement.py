@@ -11,16 +11,16 @@ from zapp.check.listener_node import Listener
 from zapp.check.wiring import Wiring
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.geometry import compose, invert, place
+from zapp_core.geometry.plane import compose, invert, place
 from zapp_core.lidar.beams import points_of
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.map_file import read_map
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan
-from zapp_core.state import RobotState
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import RobotState
 from zapp_ros.convert.robot import read_odometry
 from zapp_ros.convert.sensing import read_grid, read_scan
-from zapp_ros.frames.locator import Locator
+from zapp_ros.frames.locator import FrameLocator
 
 _HUGGING = 0.1
 """Returns that are this near the footprint may be the robot's own body, m."""
@@ -40,7 +40,7 @@ class Placements:
         self._model = robot_model(findings.settings.robot)
         self._state = read_odometry(wiring.odometry.newest) if wiring.odometry else None
         stamp = self._state.stamp if self._state else 0.0
-        self.locator = Locator(listener.node, findings.settings, lambda: stamp, listener.tree)
+        self.locator = FrameLocator(listener.node, findings.settings, lambda: stamp, listener.tree)
 
     def examine(self) -> None:
         channel, state = self._wiring.odometry, self._state

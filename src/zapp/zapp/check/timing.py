@@ -8,7 +8,7 @@ import numpy as np
 from zapp.check.findings import Findings
 from zapp.check.listener_node import Arrival, Channel
 from zapp.check.wiring import Wiring
-from zapp_core.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.runtime.timing import CLOCK_SLACK, stamp_fault
 
 _SLOWEST_ODOMETRY = 8.0
 """Hz. ZAPP is made for 10."""

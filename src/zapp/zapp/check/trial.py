@@ -10,12 +10,12 @@ from zapp.check import clear_floor
 from zapp.check.base_fit import Response, fit_response
 from zapp.check.mount_fit import Mount, fit_place, fit_yaw
 from zapp_core.arrays import Places
+from zapp_core.config.settings import Settings
 from zapp_core.errors import ZappError
-from zapp_core.geometry import Pose, Twist, compose, invert
+from zapp_core.geometry.plane import Pose, Twist, compose, invert
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import RobotState
 
 PERIOD = 0.1
 """Between commands, s."""

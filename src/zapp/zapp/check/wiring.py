@@ -16,9 +16,9 @@ from zapp.check.listener_node import (
     qos_conflict,
 )
 from zapp_bringup.remapping import resolved, robot_rules
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
 from zapp_ros import topics
-from zapp_ros.wiring import full_name, publishing_nodes
+from zapp_ros.node.wiring import full_name, publishing_nodes
 
 _ZAPPS_OWN = ("controller", "planner", "recorder")
 

@@ -18,10 +18,10 @@ from zapp_bringup.messages import ros_environment
 from zapp_bringup.nodes import absolute_namespace
 from zapp_bringup.processes import unwind_on_signals
 from zapp_bringup.remapping import robot_rules
-from zapp_core.config import load_settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.parameter_file import require_new, write_parameter_file
 from zapp_core.errors import InputError, ZappError
-from zapp_core.parameter_file import require_new, write_parameter_file
-from zapp_core.user_folders import ros_log_variables
+from zapp_core.runtime.user_folders import ros_log_variables
 
 _FIRST_ROBOT = {
     "robot.max_speed": 0.5,

@@ -11,9 +11,9 @@ import numpy as np
 from zapp.commands.overrides import add_override_argument
 from zapp.commands.recording_options import add_frame_rate_argument, add_map_argument, read_all
 from zapp.learning.scoring import NEAR_ROBOT, Scorer, Scores
-from zapp_core.config import load_settings
-from zapp_core.recording import Recording
-from zapp_core.settings import Settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
+from zapp_core.types.recording import Recording
 
 _PEOPLE_DRAWN = 4
 

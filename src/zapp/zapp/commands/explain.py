@@ -12,10 +12,10 @@ from zapp.explain.replay import Replay
 from zapp.explain.report import Report, is_report
 from zapp.explain.topics import Role
 from zapp_core.bags.reader import Bag
-from zapp_core.config import load_settings, override, parameters
+from zapp_core.config.loading import load_settings, override, parameters
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.settings import Settings
-from zapp_core.textfile import replacing
+from zapp_core.runtime.textfile import replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

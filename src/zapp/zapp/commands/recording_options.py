@@ -17,7 +17,7 @@ from zapp_core.readers import (
     read_recording,
     speed_warning,
 )
-from zapp_core.recording import Recording
+from zapp_core.types.recording import Recording
 
 _MOST_DESCRIBED = 8
 """More recordings than this are described by the folder."""

@@ -9,7 +9,7 @@ from zapp.console import whole_number
 from zapp_bringup.graph import RobotOptions, robot_graph
 from zapp_bringup.messages import ros_environment
 from zapp_bringup.processes import NodeProcesses, unwind_on_signals
-from zapp_core.schema import parse
+from zapp_core.config.schema import parse
 
 _HELP = {field.name: field.metadata["description"] for field in fields(RobotOptions)}
 

@@ -11,7 +11,7 @@ from zapp.commands.scene_options import add_scene_arguments, load_scene_and_sett
 from zapp.console import progress_bar
 from zapp.episode import Driver, Frame, run_episode
 from zapp.methods import METHODS
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
 from zapp_sim.simulation import Simulation
 
 

@@ -10,8 +10,8 @@ from zapp.commands.overrides import add_override_argument
 from zapp.commands.recording_options import add_frame_rate_argument, read_and_describe
 from zapp.console import whole_number
 from zapp.episode import Frame, scene_overrides
-from zapp_core.config import load_settings
-from zapp_core.settings import Settings
+from zapp_core.config.loading import load_settings
+from zapp_core.config.settings import Settings
 from zapp_sim.scene import Scene, load_scene
 from zapp_sim.simulation import Simulation
 

@@ -17,7 +17,7 @@ from zapp_bringup.discovery import guarded_environment, overruled, private_envir
 from zapp_bringup.graph import sim_graph, with_hidden_commands, with_private_topics
 from zapp_bringup.messages import ros_environment
 from zapp_bringup.processes import NodeProcesses, unwind_on_signals
-from zapp_core.schema import parse
+from zapp_core.config.schema import parse
 from zapp_sim.node_options import SimulatorOptions
 from zapp_sim.report import Ending, Tick
 from zapp_sim.simulation import Simulation

@@ -3,8 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from zapp_core.geometry import Pose, compose, invert
-from zapp_core.settings import FrameSettings
+from zapp_core.config.settings import FrameSettings
+from zapp_core.geometry.plane import Pose, compose, invert
 
 _LEAST_UPRIGHT = math.cos(math.radians(10))
 

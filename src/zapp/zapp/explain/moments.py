@@ -10,12 +10,12 @@ from zapp.explain.playback import Playback
 from zapp.explain.replay import Replay
 from zapp.explain.topics import Role
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, compose, invert
-from zapp_core.reason import Cause, Reason
+from zapp_core.geometry.plane import Pose, compose, invert
 from zapp_core.robots import RobotModel, robot_model
-from zapp_core.scan import Scan
-from zapp_core.state import Command, Goal, RobotState, Status
-from zapp_core.tracks import Track
+from zapp_core.types.reason import Cause, Reason
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import Command, Goal, RobotState, Status
+from zapp_core.types.tracks import Track
 
 _PERIOD = 0.09
 """Odometry alone makes a moment at most this often, s."""

@@ -13,17 +13,17 @@ from zapp.explain.topics import EXACT, UNNAMED_LIDAR, Role, cast_roles
 from zapp_core.arrays import Array
 from zapp_core.bags.message_types import typestore
 from zapp_core.bags.reader import Bag
-from zapp_core.config import load_settings, override, parameters
+from zapp_core.config.loading import load_settings, override, parameters
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, Twist, rotate
+from zapp_core.geometry.plane import Pose, Twist, rotate
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.odometry import OdometryLog
-from zapp_core.reason import NO_REASON, Reason
-from zapp_core.scan import MAX_SWEEP_TIME, Scan
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Goal, RobotState, Status
-from zapp_core.tracks import DOUBT, REFUSAL, Track
-from zapp_core.zonotope import Zonotope
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.types.reason import NO_REASON, Reason
+from zapp_core.types.scan import MAX_SWEEP_TIME, Scan
+from zapp_core.types.state import Command, Goal, RobotState, Status
+from zapp_core.types.tracks import REFUSAL, TRACKER_FAULT, Track
 
 _ORIGIN = (0.0, 0.0, 0.0)
 
@@ -36,7 +36,7 @@ class Playback:
         start, time: when the first and the newest message were recorded, s.
         state: the newest odometry, and `odometry` the last few seconds of it.
         command: the newest, and `stamp` that of its status.
-        errand: the newest zapp_msgs/Goal.
+        goal_path: the newest zapp_msgs/Goal.
         scans: the newest of each lidar, and `scan` the newest of all.
         plan: (K, 2) the positions of the newest plan.
 
@@ -64,7 +64,7 @@ class Playback:
         self.odometry = OdometryLog(self.settings.controller.odom_timeout)
         self.state = RobotState(0.0, _ORIGIN, _ORIGIN)
         self.command = Command(_ORIGIN, Status.IDLE)
-        self.errand: Any = None
+        self.goal_path: Any = None
         self.waypoints: Any = None
         self.tracks: list[Track] = []
         self.people: list[Track] = []
@@ -128,17 +128,19 @@ class Playback:
     @property
     def goal(self) -> Goal | None:
         """Where the goal is now. None also if its frame cannot be placed."""
-        if (frame := self.errand_frame) is None:
+        if (frame := self.goal_frame) is None:
             return None
-        x, y = self.errand.position.tolist()
-        return Goal((x, y), self.errand.yaw if self.errand.has_yaw else None, self.errand.id).placed(frame)
+        x, y = self.goal_path.position.tolist()
+        return Goal((x, y), self.goal_path.yaw if self.goal_path.has_yaw else None, self.goal_path.id).placed(
+            frame
+        )
 
     @property
-    def errand_frame(self) -> Pose | None:
+    def goal_frame(self) -> Pose | None:
         level = (
-            self.errand
-            and self.errand.active
-            and self._frames.locate(self.errand.header.frame_id, self.state.pose)
+            self.goal_path
+            and self.goal_path.active
+            and self._frames.locate(self.goal_path.header.frame_id, self.state.pose)
         )
         return level.pose if level else None
 
@@ -180,7 +182,7 @@ class Playback:
 
     def _on_goal(self, message: Any) -> None:
         Goal(tuple(message.position), message.yaw)  # refuses a corrupt one
-        self.errand = message
+        self.goal_path = message
 
     def _on_waypoints(self, message: Any) -> None:
         self.waypoints = message
@@ -197,7 +199,7 @@ class Playback:
         self.people = self._placed_tracks(message)
 
     def _placed_tracks(self, message: Any) -> list[Track]:
-        if message.tracks and message.tracks[0].id.startswith((DOUBT, REFUSAL)):
+        if message.tracks and message.tracks[0].id.startswith((TRACKER_FAULT, REFUSAL)):
             return [Track(message.tracks[0].id, (math.nan, math.nan))]
         (x, y, yaw), side = self._locate(message.header)
         tracks = []

@@ -11,15 +11,15 @@ from zapp.explain.topics import EXACT, UNNAMED_LIDAR, Role
 from zapp.navigator import Navigator
 from zapp_core.bags.message_types import serialise
 from zapp_core.bags.writer import BagWriter, Topic
-from zapp_core.geometry import invert
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import invert
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.reason import Reason
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Goal
-from zapp_core.tracks import Track
-from zapp_core.trajectory import Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.reason import Reason
+from zapp_core.types.scan import Scan
+from zapp_core.types.state import Command, Goal
+from zapp_core.types.tracks import Track
+from zapp_core.types.trajectory import Trajectory
 
 if TYPE_CHECKING:  # it needs the simulator
     from zapp.episode import Driver

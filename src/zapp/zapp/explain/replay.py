@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from zapp.explain.playback import Playback
 from zapp.explain.topics import Role
 from zapp.navigator import Navigator
-from zapp_core.config import override
-from zapp_core.geometry import place
-from zapp_core.settings import Settings
-from zapp_core.state import Command
-from zapp_core.tracks import Track
+from zapp_core.config.loading import override
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import place
+from zapp_core.types.state import Command
+from zapp_core.types.tracks import Track
 
 _UNKNOWN = (math.nan, math.nan, math.nan)
 
@@ -89,14 +89,14 @@ class Replay:
 
     def _set_goal(self) -> None:
         playback, navigator = self._playback, self._navigator
-        goal, frame = playback.goal, playback.errand_frame
+        goal, frame = playback.goal, playback.goal_frame
         if (goal and goal.id) == self._goal:
             return
         self._goal = goal and goal.id
         if goal is None or frame is None:
             navigator.set_goal(None)
             return
-        path = place(playback.errand.path.reshape(-1, 2), frame).tolist()
+        path = place(playback.goal_path.path.reshape(-1, 2), frame).tolist()
         end = goal.position if goal.yaw is None else (*goal.position, goal.yaw)
         if playback.waypoints and playback.waypoints.goal_id == goal.id:
             navigator.set_waypoints([*path[:-1], end])

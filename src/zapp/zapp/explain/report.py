@@ -17,8 +17,8 @@ from zapp.explain.moments import Moment, hindrance
 from zapp.explain.overview import Plots, Trail
 from zapp.explain.playback import Playback
 from zapp.explain.timeline import NEAR, Event
-from zapp_core import look
-from zapp_core.geometry import invert, place
+from zapp_core import style
+from zapp_core.geometry.plane import invert, place
 from zapp_core.lidar.beams import points_of
 from zapp_core.maps.grid import OccupancyMap, merged
 from zapp_core.robots import robot_model
@@ -53,7 +53,7 @@ class Report:
         overview = {
             "map": _map(playback.map) if playback.map and frame else None,
             "obstacles": _rounded(place(playback.obstacles.vertices(), invert(frame or (0.0, 0.0, 0.0)))),
-            "footprint": _rounded(look.footprint(robot_model(playback.settings.robot))),
+            "footprint": _rounded(style.footprint(robot_model(playback.settings.robot))),
             "trail": _rounded(trail.stretches),
             "period": plots.period,
             "plots": {name: _rounded(values) for name, values in plots.series.items()},
@@ -115,7 +115,7 @@ def _map(grid: OccupancyMap) -> dict[str, Any]:
     shrink = max(grid.values.shape) // _MOST_PIXELS + 1
     shades = np.where(merged(grid.values >= 50, shrink), np.uint8(2), merged(grid.values < 0, shrink))
     image, png = Image.fromarray(shades).convert("P"), io.BytesIO()
-    image.putpalette(bytes.fromhex((look.FLOOR + "#e9ebee" + look.WALL).replace("#", "")))
+    image.putpalette(bytes.fromhex((style.FLOOR + "#e9ebee" + style.WALL).replace("#", "")))
     image.save(png, "PNG")
     address = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
     return {"image": address, "cell": grid.resolution * shrink, "origin": grid.origin}

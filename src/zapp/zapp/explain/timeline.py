@@ -10,9 +10,9 @@ from enum import StrEnum
 
 from zapp.explain.moments import Moment, hindrance, is_under_way
 from zapp.explain.replay import difference
-from zapp_core.geometry import compose, invert, wrap
-from zapp_core.reason import NO_REASON, Cause, Reason
-from zapp_core.state import Status
+from zapp_core.geometry.plane import compose, invert, wrap
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import Status
 
 NEAR = 0.15
 """A smaller gap between the robot's outline and a person's is a near miss, m."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
-from zapp_core.settings import PredictorSettings
+from zapp_core.config.settings import PredictorSettings
 from zapp_predictor.calibration import MOST_MODES, Calibration, path_scores
 from zapp_predictor.factory import learned_predictor
 from zapp_predictor.moment import Moment

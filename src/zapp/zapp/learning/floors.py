@@ -7,12 +7,12 @@ import numpy as np
 
 from zapp.learning.sites import Stretch, sample_moments
 from zapp_core.arrays import Array
-from zapp_core.geometry import interpolation
-from zapp_core.recording import Recording, Walk
-from zapp_core.settings import PeopleSettings
+from zapp_core.config.settings import PeopleSettings
+from zapp_core.geometry.plane import interpolation
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import TrackSet
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.recording import Recording, Walk
+from zapp_core.types.tracks import TrackSet
 from zapp_predictor.moment import Moment, Response
 from zapp_predictor.training.site_maps import MADE_SPOILT_SHARE, SiteMaps
 from zapp_predictor.ways.spec import WaysSpec
@@ -72,9 +72,9 @@ def responses(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[M
         plus, minus = (replayed(twin, driven + side * to_ticks @ nudge) for side in (1, -1))
         response = Response(nudge, (plus - minus)[rows, per_step - 1 :: per_step] / 2)
         future[~near] = np.nan
-        trodden = maps.draw(recording)
-        assert trodden is not None
-        yield Moment(history, Zonotope.stack([]), path[knots], future, trodden.walls, response)
+        walkable = maps.draw(recording)
+        assert walkable is not None
+        yield Moment(history, Zonotope.stack([]), path[knots], future, walkable.walls, response)
 
 
 def _sampled(recording: Recording, spec: WaysSpec, rng: np.random.Generator) -> Iterator[Moment]:

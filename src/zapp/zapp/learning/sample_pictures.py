@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from zapp import drawing
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Array, Indices
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.prediction import Prediction
-from zapp_core.recording import Recording
-from zapp_core.settings import Settings
-from zapp_core.textfile import replacing
+from zapp_core.runtime.textfile import replacing
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.recording import Recording
 from zapp_planner.mpc.tubes import horizon_knots
 from zapp_predictor.cvae.spec import NOWHERE
 from zapp_predictor.moment import Moment
@@ -68,13 +68,13 @@ def _draw_sample(axes: Axes, sample: Sample, settings: Settings) -> None:
     moment, history, knots = sample.moment, sample.moment.history, horizon_knots(sample.prediction, settings)
     if sample.recording.map is not None:
         drawing.draw_map(axes, sample.recording.map)
-    colours = list(islice(cycle(look.PEOPLE), len(sample.people)))
+    colours = list(islice(cycle(style.PEOPLE), len(sample.people)))
     drawing.draw_prediction(axes, sample.prediction, settings, moment.walls, colours)
     pasts = np.where(history.seen[..., None], history.positions, np.nan)
     futures = np.concatenate([history.positions[:, :1], moment.future[:, : knots - 1]], axis=1)
     own = dict(zip(sample.people.tolist(), colours, strict=True))
     for row, past in enumerate(pasts):
-        colour, size = own.get(row, look.NEUTRAL), history.sizes[row].max()
+        colour, size = own.get(row, style.NEUTRAL), history.sizes[row].max()
         drawing.draw_body(axes, history.positions[row, 0], size, settings.people.shape == "box", colour)
         axes.plot(*past.T, ":", color=colour, linewidth=1.5, zorder=3)
         if row in own:
@@ -83,7 +83,7 @@ def _draw_sample(axes: Axes, sample: Sample, settings: Settings) -> None:
     points = np.concatenate([part.reshape(-1, 2) for part in paths])
     if _has_robot(moment):
         robot = moment.ego_path[:knots]
-        axes.plot(*robot.T, "s-", color=look.ROBOT, markevery=[0], markersize=9, linewidth=2, zorder=6)
+        axes.plot(*robot.T, "s-", color=style.ROBOT, markevery=[0], markersize=9, linewidth=2, zorder=6)
         if (np.linalg.norm(points - robot[0], axis=1) < _ROBOT_RANGE).any():
             points = np.concatenate([points, robot])
     _frame(axes, points if len(points) else history.positions[:, 0])
@@ -105,14 +105,14 @@ def _has_robot(moment: Moment) -> bool:
 
 
 def _legend(samples: Sequence[Sample], settings: Settings) -> list[Artist]:
-    colour, modes = look.PEOPLE[0], max(sample.prediction.means.shape[1] for sample in samples)
+    colour, modes = style.PEOPLE[0], max(sample.prediction.means.shape[1] for sample in samples)
     entries = [
         *drawing.people_legend(modes, settings.horizon),
         Line2D([], [], color=colour, linestyle=":", label="their past"),
         Line2D([], [], color="black", marker="o", mfc=colour, ms=4, linewidth=0.8, label="what happened"),
     ]
     if any(len(sample.people) < len(sample.moment.history) for sample in samples):
-        entries.append(Line2D([], [], color=look.NEUTRAL, marker="o", linestyle="", label="not predicted"))
+        entries.append(Line2D([], [], color=style.NEUTRAL, marker="o", linestyle="", label="not predicted"))
     if any(_has_robot(sample.moment) for sample in samples):
-        entries.append(Line2D([], [], color=look.ROBOT, marker="s", label="robot and its path"))
+        entries.append(Line2D([], [], color=style.ROBOT, marker="s", label="robot and its path"))
     return entries

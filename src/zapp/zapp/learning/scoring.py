@@ -7,12 +7,12 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.confidence import principal_axes
-from zapp_core.config import override
+from zapp_core.config.loading import override
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.prediction import Prediction
-from zapp_core.recording import Recording
-from zapp_core.settings import Settings
 from zapp_core.tube_clipping import clip_tubes
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.recording import Recording
 from zapp_predictor.calibration import Calibration, horizon_steps, path_scores
 from zapp_predictor.constant_velocity import ConstantVelocity
 from zapp_predictor.coverage import CoverageMonitor
@@ -223,8 +223,3 @@ class Scorer:
             columns |= {"robot_ade": columns["ade"], "robot_blind_ade": blind}
             columns |= {"near_ade": columns["ade"][near], "near_blind_ade": blind[near]}
         return columns
-
-
-def score_recording(recording: Recording, settings: Settings) -> Scores:
-    """`Scorer.score` of one recording."""
-    return Scorer(settings).score([recording])

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.config.settings import PeopleSettings
 from zapp_core.errors import InputError
-from zapp_core.settings import PeopleSettings
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import TrackSet
+from zapp_core.types.tracks import TrackSet
 from zapp_predictor.moment import Moment
 from zapp_sim.crowds.crowd import SUBSTEPS, TICK, People
 from zapp_sim.crowds.forces import ForceCrowd

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from zapp_core.errors import InputError
-from zapp_core.recording import Recording
+from zapp_core.types.recording import Recording
 from zapp_predictor.moment import Moment
 from zapp_predictor.training.augment import Spec, random_clip
 from zapp_predictor.training.site_maps import SiteMaps

@@ -10,19 +10,17 @@ import numpy as np
 from zapp.console import progress_bar
 from zapp.learning.calibrating import calibrated
 from zapp.learning.fitting import Recipe, checkpoint_path, train
-from zapp.learning.sites import HELD_OUT, Site, sample_moments, split_into_sites
+from zapp.learning.sites import Site, sample_moments, split_into_sites
+from zapp_core.config.schema import parse
 from zapp_core.errors import InputError
-from zapp_core.optional import optional_imports
-from zapp_core.recording import Recording
-from zapp_core.schema import parse
+from zapp_core.runtime.optional import optional_imports
+from zapp_core.types.recording import Recording
 from zapp_predictor.cvae.spec import Spec
 from zapp_predictor.moment import Moment
 from zapp_predictor.training.dataset import Dataset
 from zapp_predictor.training.examples import ExampleTable, Mixture
 from zapp_predictor.ways.spec import ARCHITECTURE, WaysSpec
 from zapp_predictor.weights_file import Weights, load_weights, save_weights
-
-__all__ = ["HELD_OUT", "Prepared", "prepare_floors", "prepare_site", "train_on_recordings", "train_prepared"]
 
 _BATCH_PEOPLE = 384
 _MOST_EXAMPLES, _MOST_REPEATS = 80_000, 12

@@ -9,7 +9,7 @@ from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from zapp_core.resources import ament_prefixes, message_sources
+from zapp_core.runtime.resources import ament_prefixes, message_sources
 
 _BLANKS = {"string": "", "bool": False}
 

@@ -13,8 +13,8 @@ from rosbags.interfaces import MessageDefinitionFormat
 from rosbags.rosbag2 import Reader
 
 from zapp_core.bags.writer import FORMAT_VERSION
+from zapp_core.config.schema import check_version
 from zapp_core.errors import InputError
-from zapp_core.schema import check_version
 
 _LARGEST_RECORD = 1 << 29
 """A longer record, in bytes, is damaged."""

@@ -14,10 +14,10 @@ import yaml
 from mcap.writer import Writer
 
 from zapp_core.bags.message_types import typestore
-from zapp_core.config import parameters
+from zapp_core.config.loading import parameters
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.settings import Settings
-from zapp_core.textfile import replacing
+from zapp_core.runtime.textfile import replacing
 
 FORMAT_VERSION = 1
 

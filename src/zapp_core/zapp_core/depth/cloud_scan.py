@@ -9,7 +9,7 @@ from scipy.ndimage import distance_transform_edt, grey_closing
 from zapp_core.arrays import Indices, Mask
 from zapp_core.depth.directions import column_bearings
 from zapp_core.depth.sighting import Sighting
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _BEAMS = 720
 _BEAM_OF_COLUMN = ((column_bearings() + math.pi) / math.tau * _BEAMS).astype(int)

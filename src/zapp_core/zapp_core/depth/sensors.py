@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zapp_core.cloud import Cloud
+from zapp_core.config.settings import Settings
 from zapp_core.depth.cloud_scan import CloudScan, flattened
 from zapp_core.depth.directions import COLUMNS, ROWS
 from zapp_core.depth.sighting import Sighting, sighting_of
-from zapp_core.geometry import Pose, compose, invert
-from zapp_core.odometry import OdometryLog
-from zapp_core.reason import NO_REASON, Cause, Reason
-from zapp_core.settings import Settings
-from zapp_core.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.geometry.plane import Pose, compose, invert
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.runtime.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.types.cloud import Cloud
+from zapp_core.types.reason import NO_REASON, Cause, Reason
 
 _SAME_PLACE = 0.1
 """Clouds without a source are from one sensor when their origins agree this well, besides the motion, m."""
@@ -101,7 +101,7 @@ class DepthSensors:
             if cloud.stamp > sensor.stamp and (sighting := sensor.read(cloud, pose, arrived)):
                 yield sensor, sighting
 
-    def doubt(self, now: float) -> Reason:
+    def fault(self, now: float) -> Reason:
         """Why the sensors cannot be relied on; empty when they can, or none is in use."""
         timeout = self._settings.cloud.timeout
         if self._clock_fault:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, inline_kernel, lean_kernel
-from zapp_core.cloud import Cloud
+from zapp_core.config.settings import Settings
 from zapp_core.depth.directions import COLUMNS, ROWS, column_of, row_of
 from zapp_core.depth.floor_tilt import floor_tilt
-from zapp_core.geometry import Pose, compose, invert
+from zapp_core.geometry.plane import Pose, compose, invert
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
+from zapp_core.types.cloud import Cloud
 
 CELL, _LAYER_HEIGHT = 0.05, 0.1
 """The width and the height of a voxel, m."""

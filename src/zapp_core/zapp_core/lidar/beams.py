@@ -6,14 +6,14 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, lean_kernel
-from zapp_core.geometry import Pose, length, pairs, phase
+from zapp_core.geometry.plane import Pose, length, pairs, phase
 from zapp_core.lidar.cover import CoverWatch
 from zapp_core.lidar.map_ranges import MapRanges
 from zapp_core.lidar.no_return import BLANKS, HIT, TOO_NEAR, NoReturnCode, beam_kinds, is_among
 from zapp_core.lidar.surfaces import Surfaces
 from zapp_core.lidar.sweep_timing import Rays
 from zapp_core.robots import RobotModel
-from zapp_core.scan import Scan, blank_scan
+from zapp_core.types.scan import Scan, blank_scan
 
 _RANGE_NOISE = 0.02
 """A return this near the footprint, m, is from the robot itself."""

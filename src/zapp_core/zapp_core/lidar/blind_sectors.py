@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.geometry.plane import Pose, invert, place
 from zapp_core.robots import RobotModel
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _LEG = 0.1
 """A sector hides nothing of note where it is narrower than this, m."""

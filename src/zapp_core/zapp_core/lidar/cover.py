@@ -7,7 +7,7 @@ import numpy as np
 from zapp_core.arrays import Array, Indices, Mask, lean_kernel
 from zapp_core.lidar.no_return import LONGEST_THING
 from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _BINS = 360
 _BINS_PER_RADIAN = _BINS / math.tau

@@ -9,7 +9,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, lean_kernel
 from zapp_core.lidar.no_return import states_reach
-from zapp_core.scan import MAX_BEAMS, MAX_SWEEP_TIME, Scan
+from zapp_core.types.scan import MAX_BEAMS, MAX_SWEEP_TIME, Scan
 
 _NESTED = 0.9
 """Two cropped scans are of one field of view when this share of the narrower lies within the other."""

@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Mask, Places, lean_kernel
-from zapp_core.geometry import length
-from zapp_core.scan import Scan
+from zapp_core.geometry.plane import length
+from zapp_core.types.scan import Scan
 
 SHIN = (0.09, 0.2)
 """The least and the greatest width of one leg, m."""

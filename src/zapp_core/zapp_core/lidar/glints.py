@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Places, lean_kernel
-from zapp_core.geometry import length, turn_between
+from zapp_core.geometry.plane import length, turn_between
 from zapp_core.lidar.beams import WIDEST_GAP
 from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _WIDEST_CONE = 0.7
 """A surface that answers over a wider angle to each side is matt, rad."""

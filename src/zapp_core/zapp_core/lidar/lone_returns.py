@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, lean_kernel
-from zapp_core.geometry import length
-from zapp_core.scan import Scan
+from zapp_core.geometry.plane import length
+from zapp_core.types.scan import Scan
 
 _NEIGHBOURS, _SUPPORT = 3, 2
 """A return is lone unless, of this many beams on each side, this many end on the same surface."""

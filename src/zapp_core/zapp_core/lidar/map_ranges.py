@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, lean_kernel
-from zapp_core.geometry import Pose, compose, invert
+from zapp_core.geometry.plane import Pose, compose, invert
 from zapp_core.maps.grid import OccupancyMap
 
 _STEP = 0.5

@@ -8,7 +8,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, lean_kernel
 from zapp_core.lidar.surfaces import LEAST_RETURNS, Surfaces
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 HIT, TOO_NEAR, CLEAR, ZERO, NAN, SHORT, FILTERED = range(7)
 """What a beam reads. `CLEAR` is `range_max` or more, but for `FILTERED`, which is exactly 1 m more."""

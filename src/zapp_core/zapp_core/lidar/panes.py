@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Mask, Places
-from zapp_core.geometry import as_places, pairs
+from zapp_core.geometry.plane import as_places, pairs
 from zapp_core.lidar.beams import flanking_beams
 from zapp_core.lidar.glints import FLATNESS, Glint, find_glints
 from zapp_core.lidar.point_search import is_near
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _STEP = 0.04
 """A pane is kept as points this far apart, m."""

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, kernel, lean_kernel
-from zapp_core.geometry import length
+from zapp_core.geometry.plane import length
 
 _COLUMN = 1 << 31
 """The keys of two cells that are neighbours along x differ by this."""

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, lean_kernel
-from zapp_core.geometry import length
+from zapp_core.geometry.plane import length
 from zapp_core.lidar.beams import ends_of, flanking_beams
 from zapp_core.lidar.lone_returns import lone_returns
 from zapp_core.lidar.point_search import nearest_within
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 _DEPTH = 0.1
 """A beam that ends less than this before a remembered return replaces it, m."""

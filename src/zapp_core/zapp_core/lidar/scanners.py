@@ -6,21 +6,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from zapp_core.config.settings import Settings
 from zapp_core.depth.cloud_scan import CloudScan
-from zapp_core.geometry import Pose, compose, invert, wrap
+from zapp_core.geometry.plane import Pose, compose, invert, wrap
 from zapp_core.lidar.beams import BeamReader
 from zapp_core.lidar.blind_sectors import BlindSectors
 from zapp_core.lidar.field_of_view import FieldOfView, may_be_crops
 from zapp_core.lidar.map_ranges import MapRanges
 from zapp_core.lidar.sweep_timing import SweepTiming, deskew, warm_up_sweep_timing
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.odometry import OdometryLog
-from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan, blank_scan
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.runtime.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.scan import Scan, blank_scan
+from zapp_core.types.state import RobotState
 
 _LEAST_WORKING = 0.05
 """A lidar is blind when a smaller share of its beams has a reading."""
@@ -160,7 +160,7 @@ class Scanners:
                     yield scanner.number, read
         self.known = [scanner for scanner in self.known if not self._was_misplaced(scanner)]
 
-    def doubt(self, now: float) -> Reason:
+    def fault(self, now: float) -> Reason:
         """Why the lidars cannot be relied on; empty when they can, or none is in use."""
         for when, reason in self._refusals.values():
             if now - when <= self._timeout:

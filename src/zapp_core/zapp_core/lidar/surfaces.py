@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, lean_kernel
-from zapp_core.geometry import length
-from zapp_core.scan import Scan
+from zapp_core.geometry.plane import length
+from zapp_core.types.scan import Scan
 
 _ROUGHNESS, _SPACINGS = 0.08, 3.0
 """Neighbouring returns of one surface are at most this far apart, m, plus this many beam spacings."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Places, lean_kernel
-from zapp_core.geometry import Pose, compose, phase, turn_between, wrap
-from zapp_core.odometry import OdometryLog
-from zapp_core.scan import Scan
+from zapp_core.geometry.plane import Pose, compose, phase, turn_between, wrap
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.types.scan import Scan
 
 
 class Timing(NamedTuple):

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
 from zapp_core.arrays import Array, Indices, Mask, lean_kernel
-from zapp_core.geometry import Pose, invert, place
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.plane import Pose, invert, place
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap, merged
-from zapp_core.settings import MapSettings
-from zapp_core.zonotope import Zonotope
 
 FINEST = 0.025
 """Finer cells are merged up to this size, m."""

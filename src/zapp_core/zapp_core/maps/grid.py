@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Indices, Mask
+from zapp_core.config.settings import MapSettings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
-from zapp_core.settings import MapSettings
-from zapp_core.state import MAX_COORDINATE
+from zapp_core.geometry.plane import Pose
+from zapp_core.types.state import MAX_COORDINATE
 
 UNKNOWN = -1
 MAX_CELLS = 25_000_000

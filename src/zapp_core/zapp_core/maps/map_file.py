@@ -11,11 +11,11 @@ import numpy as np
 from PIL import Image
 
 from zapp_core.arrays import Array, Indices, Mask
+from zapp_core.config.schema import check_version, nearest_choice, option, parse
 from zapp_core.errors import InputError
-from zapp_core.input_warnings import warn
 from zapp_core.maps.grid import MAX_CELLS, UNKNOWN, OccupancyMap, check_size
-from zapp_core.schema import check_version, nearest_choice, option, parse
-from zapp_core.textfile import beside, read_yaml
+from zapp_core.runtime.input_warnings import warn
+from zapp_core.runtime.textfile import beside, read_yaml
 
 FORMAT_VERSION = 1
 

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
 from zapp_core.arrays import Array, Mask, Places, kernel, lean_kernel
-from zapp_core.geometry import Pose, as_places, compose, length
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.plane import Pose, as_places, compose, length
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap, merged
-from zapp_core.settings import MapSettings
-from zapp_core.zonotope import Zonotope
 
 _CELL = 0.1
 """Finer cells are merged up to this size, m."""

@@ -6,7 +6,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from zapp_core.errors import InputError
-from zapp_core.input_warnings import warn
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.readers.columns import LENGTHS
 from zapp_core.readers.named import read_named
@@ -18,7 +17,8 @@ from zapp_core.readers.stated import stated_rate, stated_unit
 from zapp_core.readers.summary import describe, describe_many, map_warning, median_speed, speed_warning
 from zapp_core.readers.table import Table, find_table
 from zapp_core.readers.trajnet import is_ndjson, read_trajnet
-from zapp_core.textfile import read_text
+from zapp_core.runtime.input_warnings import warn
+from zapp_core.runtime.textfile import read_text
 
 __all__ = [
     "RecordedFile",

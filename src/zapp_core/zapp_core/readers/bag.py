@@ -9,12 +9,12 @@ from rosbags.typesys.store import Typestore
 
 from zapp_core.bags.reader import Bag, Connection
 from zapp_core.errors import InputError
-from zapp_core.input_warnings import warn
 from zapp_core.readers.bag_frames import Frames
 from zapp_core.readers.bag_site import ZONOTOPE_ARRAY, SiteReader
 from zapp_core.readers.bag_tf import seconds
 from zapp_core.readers.samples import MAX_BYTES, MAX_LINES, Samples
-from zapp_core.tracks import DOUBT, REFUSAL
+from zapp_core.runtime.input_warnings import warn
+from zapp_core.types.tracks import REFUSAL, TRACKER_FAULT
 
 TRACK_ARRAY = "zapp_msgs/msg/TrackArray"
 
@@ -61,7 +61,7 @@ def _read(path: Path, reader: Bag) -> Samples:
         message: Any = store.deserialize_cdr(raw, TRACK_ARRAY)
         stamp, frame = seconds(message.header.stamp), message.header.frame_id.lstrip("/")
         for track in message.tracks:
-            if track.id.startswith((REFUSAL, DOUBT)):
+            if track.id.startswith((REFUSAL, TRACKER_FAULT)):
                 refused += 1
                 continue
             ids.append(track.id)

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from zapp_core.arrays import Array, Indices
 from zapp_core.bags.reader import Bag
 from zapp_core.errors import InputError
-from zapp_core.geometry import rotation
+from zapp_core.geometry.plane import rotation
 from zapp_core.readers.bag_tf import compose_each, seconds
 
 FIXED_FRAMES = ("", "odom", "map", "world", "earth")

@@ -11,15 +11,15 @@ from rosbags.typesys.store import Typestore
 from zapp_core.arrays import Array
 from zapp_core.bags.reader import Bag
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, compose, rotation
+from zapp_core.geometry.plane import Pose, compose, rotation
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap, check_size
-from zapp_core.obstacles import check_obstacle_count
 from zapp_core.readers.bag_frames import Frames
 from zapp_core.readers.bag_tf import TransformTree, planar_rows, seconds
 from zapp_core.readers.samples import Site
 from zapp_core.readers.site_map import open_floor, with_obstacles
-from zapp_core.state import MAX_COORDINATE
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.obstacles import check_obstacle_count
+from zapp_core.types.state import MAX_COORDINATE
 
 GRID, ZONOTOPE_ARRAY = "nav_msgs/msg/OccupancyGrid", "zapp_msgs/msg/ZonotopeArray"
 

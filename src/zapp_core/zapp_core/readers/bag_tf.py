@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import rotation
+from zapp_core.geometry.plane import rotation
 
 _LEAST_UPRIGHT = np.cos(0.05)
 """The cosine of the largest tilt of a frame that counts as level."""

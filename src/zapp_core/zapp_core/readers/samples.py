@@ -9,9 +9,9 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
+from zapp_core.geometry.plane import Pose
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.recording import Recording, Walk
+from zapp_core.types.recording import Recording, Walk
 
 MAX_BYTES = 256 << 20
 MAX_LINES = 5_000_000

@@ -9,11 +9,11 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, compose, invert
+from zapp_core.geometry.plane import Pose, compose, invert
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import MAX_CELLS, OccupancyMap
 from zapp_core.maps.map_file import read_map
-from zapp_core.textfile import beside, read_yaml
-from zapp_core.zonotope import Zonotope
+from zapp_core.runtime.textfile import beside, read_yaml
 
 FOLDER_MAP = "map.yaml"
 

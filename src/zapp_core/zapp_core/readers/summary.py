@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import rotation
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.plane import rotation
 from zapp_core.maps.grid import UNKNOWN, OccupancyMap
 from zapp_core.readers.samples import RecordedFile
-from zapp_core.recording import Recording
-from zapp_core.settings import MapSettings
+from zapp_core.types.recording import Recording
 
 PLAUSIBLE_SPEEDS = (0.2, 2.2)
 _USUAL_SPEED = 1.3

@@ -1,10 +1,10 @@
 """How robots move, and the space that they take."""
 
+from zapp_core.config.settings import RobotSettings
 from zapp_core.robots.ackermann import Ackermann
 from zapp_core.robots.diffdrive import DiffDrive
 from zapp_core.robots.holonomic import Holonomic
 from zapp_core.robots.model import RobotModel, Velocity
-from zapp_core.settings import RobotSettings
 
 __all__ = ["Ackermann", "DiffDrive", "Holonomic", "RobotModel", "Velocity", "robot_model"]
 

@@ -1,6 +1,6 @@
 """A car-like base."""
 
-from zapp_core.geometry import Pose
+from zapp_core.geometry.plane import Pose
 from zapp_core.robots.diffdrive import DiffDrive
 from zapp_core.robots.model import Velocity, clamp
 

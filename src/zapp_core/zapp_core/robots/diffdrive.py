@@ -2,7 +2,7 @@
 
 import math
 
-from zapp_core.geometry import Pose, Twist, rotate
+from zapp_core.geometry.plane import Pose, Twist, rotate
 from zapp_core.robots.model import RobotModel, Velocity, clamp
 
 _HEADING_GAIN = 1.5

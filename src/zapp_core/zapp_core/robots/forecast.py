@@ -5,7 +5,7 @@ from collections import deque
 from itertools import takewhile
 
 from zapp_core.robots import RobotModel, Velocity
-from zapp_core.state import RobotState
+from zapp_core.types.state import RobotState
 
 _MEMORY = 3.0
 

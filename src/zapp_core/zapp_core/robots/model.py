@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, Twist, as_places, compose, invert, place
-from zapp_core.settings import RobotSettings
+from zapp_core.config.settings import RobotSettings
+from zapp_core.geometry.plane import Pose, Twist, as_places, compose, invert, place
 
 Velocity = tuple[float, float, float]
 """A velocity in the coordinates in which the model's limits apply. The last one is the turn rate."""

@@ -3,12 +3,12 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Places
-from zapp_core.geometry import pairs
-from zapp_core.settings import PeopleSettings
+from zapp_core.config.settings import PeopleSettings
+from zapp_core.geometry.plane import pairs
 from zapp_core.tracking.association import associate
 from zapp_core.tracking.history import History
 from zapp_core.tracking.kalman import FILTER, coast, correct, interpolate
-from zapp_core.tracks import TrackSet
+from zapp_core.types.tracks import TrackSet
 
 _MANOEUVRE = 3.0
 """An acceleration, in m/s^2, that must not make a person look like somebody else."""

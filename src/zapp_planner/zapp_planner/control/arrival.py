@@ -2,9 +2,9 @@
 
 import math
 
-from zapp_core.geometry import wrap
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import wrap
+from zapp_core.types.state import Goal, RobotState
 
 _AT_REST = 0.1
 """The most at which a robot counts as standing, m/s and rad/s."""

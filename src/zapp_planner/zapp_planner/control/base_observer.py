@@ -1,10 +1,10 @@
 """A real base, presented to the planner and the controller as the ideal one that they assume."""
 
-from zapp_core.base_estimate import BaseEstimate
+from zapp_core.config.settings import Settings
 from zapp_core.robots import RobotModel, Velocity, robot_model
 from zapp_core.robots.forecast import Forecast
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
+from zapp_core.types.base_estimate import BaseEstimate
+from zapp_core.types.state import RobotState
 from zapp_planner.control.base_response import BaseResponse
 from zapp_planner.control.command_gaps import CommandGaps
 from zapp_planner.control.dead_band import DeadBand

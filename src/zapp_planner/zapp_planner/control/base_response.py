@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, lean_kernel
-from zapp_core.base_estimate import GAIN_RANGE, LONGEST_LAG
+from zapp_core.config.settings import RobotSettings
 from zapp_core.robots import Velocity
-from zapp_core.settings import RobotSettings
+from zapp_core.types.base_estimate import GAIN_RANGE, LONGEST_LAG
 
 _LAGS = np.linspace(0.0, LONGEST_LAG, 21)
 """The time constants that are tried, s."""

@@ -5,7 +5,11 @@ import math
 from collections.abc import Callable, Generator
 from dataclasses import replace
 
-from zapp_core.behaviors import (
+from zapp_core.config.settings import Settings
+from zapp_core.errors import ZappError
+from zapp_core.geometry.plane import Pose, compose
+from zapp_core.robots import robot_model
+from zapp_core.types.behaviors import (
     FIRST_MOTION_ID,
     Behavior,
     BehaviorState,
@@ -18,12 +22,8 @@ from zapp_core.behaviors import (
     Wait,
     run_up,
 )
-from zapp_core.errors import ZappError
-from zapp_core.geometry import Pose, compose
-from zapp_core.reason import NO_REASON, Cause, Reason, first_reason
-from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Goal, Status
+from zapp_core.types.reason import NO_REASON, Cause, Reason, first_reason
+from zapp_core.types.state import Command, Goal, Status
 from zapp_planner.control.controller import Controller
 from zapp_planner.control.docking import DockEstimate
 from zapp_planner.control.stall import PATIENCE

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose
-from zapp_core.reason import NO_REASON, Cause, Reason
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose
 from zapp_core.robots import RobotModel, Velocity
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.trajectory import Trajectory
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import RobotState
+from zapp_core.types.trajectory import Trajectory
 from zapp_planner.control.base_response import BaseResponse
 from zapp_planner.safety.checker import StopChecker
 from zapp_planner.safety.robot import Robot

@@ -2,8 +2,8 @@
 
 import math
 
+from zapp_core.config.settings import ControllerSettings
 from zapp_core.robots import RobotModel, Velocity
-from zapp_core.settings import ControllerSettings
 
 _ROUNDING = 1e-6
 

@@ -3,17 +3,17 @@
 import math
 from dataclasses import replace
 
-from zapp_core.behaviors import FIRST_MOTION_ID, Motion
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
-from zapp_core.hazards import Hazards, Restrictions
-from zapp_core.reason import NO_REASON, Cause, Reason, first_reason
+from zapp_core.geometry.plane import Pose
 from zapp_core.robots import Velocity, robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Command, Goal, RobotState, Status
-from zapp_core.timing import stamp_fault
-from zapp_core.tracks import TrackSet
-from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.runtime.timing import stamp_fault
+from zapp_core.types.behaviors import FIRST_MOTION_ID, Motion
+from zapp_core.types.hazards import Hazards, Restrictions
+from zapp_core.types.reason import NO_REASON, Cause, Reason, first_reason
+from zapp_core.types.state import Command, Goal, RobotState, Status
+from zapp_core.types.tracks import TrackSet
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_planner.control import arrival
 from zapp_planner.control.base_observer import BaseObserver
 from zapp_planner.control.braking import Braking
@@ -21,11 +21,11 @@ from zapp_planner.control.command_gaps import caught_up
 from zapp_planner.control.following import follow_plan, turn_to
 from zapp_planner.control.inputs import Inputs
 from zapp_planner.control.jerk_limit import JerkLimit
+from zapp_planner.control.plan_monitor import Alarm, watch
 from zapp_planner.control.speed_limit import within_limit
 from zapp_planner.control.speed_limiter import SpeedLimits, speed_limiter
 from zapp_planner.control.stall import Stall
 from zapp_planner.control.steering import Steering
-from zapp_planner.control.watch import Alarm, watch
 from zapp_planner.control.wheel_slip import WheelSlip
 from zapp_planner.safety.clearance import warm_up
 from zapp_planner.safety.robot import Robot
@@ -143,7 +143,7 @@ class Controller:
     def needs_replan(self, now: float) -> bool:
         """Whether the next plan should come at once: there is none, or it no longer fits the facts."""
         plan = self._plan
-        if self._goal is None or self._there or plan is None or self._inputs.odom_doubt(now):
+        if self._goal is None or self._there or plan is None or self._inputs.odom_fault(now):
             return False
         if not self._applies(plan):
             return True
@@ -158,12 +158,12 @@ class Controller:
 
     def checked_stop(self, now: float) -> list[Pose]:
         """The poses that the robot would pass if it braked from the next command on; none if unchecked."""
-        known = self._braking.checker and not self._inputs.odom_doubt(now)
+        known = self._braking.checker and not self._inputs.odom_fault(now)
         return self._braking.poses(self.base.ahead(now), self._sent, self.base.response) if known else []
 
     def missing_inputs(self, now: float) -> list[Reason]:
         """Why the odometry and the tracks would not let the robot move."""
-        return [doubt for doubt in (self._inputs.odom_doubt(now), self._inputs.tracks_doubt(now)) if doubt]
+        return [fault for fault in (self._inputs.odom_fault(now), self._inputs.tracks_fault(now)) if fault]
 
     def command(self, now: float) -> Command:
         """The command for this period. While it leads nowhere, it has a reason."""
@@ -175,7 +175,7 @@ class Controller:
         stalled = self._stall.reason(now, state.pose, command.twist)
         stalled = self._slip.reason or stalled
         reasons = (command.reason, stalled) if command.status == Status.BRAKING else (stalled, command.reason)
-        return replace(command, reason=reasons[0] or reasons[1] or self._inputs.on_board.remark)
+        return replace(command, reason=reasons[0] or reasons[1] or self._inputs.self_filter.remark)
 
     def _forget_stalls(self) -> None:
         self._stall = Stall(self._settings.robot)
@@ -187,8 +187,8 @@ class Controller:
             return self.brake(NO_REASON, Status.IDLE, now)
         if self._arrived:
             return self.brake(NO_REASON, Status.ARRIVED, now)
-        if doubt := first_reason([*self._holds.values(), *self.missing_inputs(now)]):
-            return self.brake(doubt, now=now)
+        if fault := first_reason([*self._holds.values(), *self.missing_inputs(now)]):
+            return self.brake(fault, now=now)
         if not self._speed_limit:
             return self.brake(Cause.PAUSED.because("the speed limit is 0"), now=now)
         plan = self._plan if self._plan and self._applies(self._plan) else None
@@ -199,8 +199,8 @@ class Controller:
                 return self.brake(plan.reason, Status.REFUSED, now)
             if self._settled(plan.goal, plan):
                 return self._finish(now, plan.goal)
-        if doubt := self._plan_doubt(now, plan):
-            return self.brake(doubt, now=now)
+        if fault := self._plan_fault(now, plan):
+            return self.brake(fault, now=now)
         assert plan is not None
         velocity, error = self._pursue(now, plan)
         if error > _BRAKE_ERROR and self._settings.controller.watch_tracks:
@@ -231,8 +231,8 @@ class Controller:
         measured = self.base.measured
         assert measured is not None
         steering.observe(measured.pose)
-        if doubt := self._plan_doubt(now, plan):
-            return self.brake(doubt, now=now)
+        if fault := self._plan_fault(now, plan):
+            return self.brake(fault, now=now)
         assert plan is not None and plan.goal is not None
         if plan.reason and not steering.motion.gear:
             return self.brake(plan.reason, now=now)
@@ -288,7 +288,7 @@ class Controller:
         """
         if now is None:
             return self._command_like(self._heard) if self._heard and self._sent else None
-        if self._inputs.odom_doubt(now):
+        if self._inputs.odom_fault(now):
             return _REST if after_gap else None
         if not after_gap:  # a gain that is believed too high must not make the base seem to fall behind
             ahead = self.base.ahead(now)
@@ -319,7 +319,7 @@ class Controller:
                 self._alarm = watch(plan, tracks, self._robot, self._settings)
         return self._alarm
 
-    def _plan_doubt(self, now: float, plan: Trajectory | None) -> Reason:
+    def _plan_fault(self, now: float, plan: Trajectory | None) -> Reason:
         patience = 1 / self._settings.planner.rate + self._settings.controller.plan_grace
         if plan is None or plan.status in (PlanStatus.IDLE, PlanStatus.REFUSED):
             return Cause.STALE_PLAN.because(
@@ -357,7 +357,7 @@ class Controller:
     def _send(self, now: float | None, velocity: Velocity, status: Status, reason: Reason) -> Command:
         self._sent = self._model.limit(velocity) if all(map(math.isfinite, velocity)) else _REST
         yaw = self._inputs.state.pose[2] if self._inputs.state else self._yaw
-        if now is not None and not self._inputs.odom_doubt(now):
+        if now is not None and not self._inputs.odom_fault(now):
             yaw = self.base.ahead(now).pose[2]
         self._yaw = yaw
         vx, vy, turn = self._model.twist(self._sent if now is None else self.base.send(now, self._sent), yaw)

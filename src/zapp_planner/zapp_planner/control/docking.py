@@ -2,9 +2,9 @@
 
 import math
 
-from zapp_core.behaviors import Dock, run_up
-from zapp_core.geometry import Pose, compose, invert, wrap
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, compose, invert, wrap
+from zapp_core.types.behaviors import Dock, run_up
 
 _GATE = (0.5, 0.6)
 """A detection that is further from the given pose, in metres or radians, is of another dock."""

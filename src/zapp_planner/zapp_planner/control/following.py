@@ -2,10 +2,10 @@
 
 import math
 
-from zapp_core.geometry import wrap
+from zapp_core.geometry.plane import wrap
 from zapp_core.robots import RobotModel, Velocity
-from zapp_core.state import RobotState
-from zapp_core.trajectory import Trajectory
+from zapp_core.types.state import RobotState
+from zapp_core.types.trajectory import Trajectory
 
 
 def follow_plan(

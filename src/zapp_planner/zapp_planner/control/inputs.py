@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from zapp_core.odometry import OdometryLog
-from zapp_core.reason import NO_REASON, Cause, Reason
+from zapp_core.config.settings import Settings
 from zapp_core.robots import robot_model
-from zapp_core.self_filter import inside_footprint, without
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.timing import CLOCK_SLACK, stamp_fault
-from zapp_core.tracks import MAX_PEOPLE, TrackSet
-from zapp_planner.control.on_board import OnBoard
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.runtime.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.tracking.self_filter import inside_footprint, without
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import MAX_PEOPLE, TrackSet
+from zapp_planner.control.self_track_filter import SelfTrackFilter
 
 
 class Inputs:
@@ -25,7 +25,7 @@ class Inputs:
         self.state: RobotState | None = None
         self.tracks: TrackSet | None = None
         self._model, self._odometry = robot_model(settings.robot), OdometryLog(self._settings.odom_timeout)
-        self.on_board = OnBoard()
+        self.self_filter = SelfTrackFilter()
         self._tracks_arrived = 0.0
         self._odom_fault = self._tracks_fault = NO_REASON
 
@@ -61,10 +61,10 @@ class Inputs:
     def _off_board(self, tracks: TrackSet) -> TrackSet:
         tracks = tracks.nearest(self.state.pose[:2] if self.state else (0.0, 0.0), MAX_PEOPLE)
         inside = inside_footprint(tracks, self._model, self._odometry)
-        self.on_board.observe(tracks, inside)
+        self.self_filter.observe(tracks, inside)
         return without(tracks, inside)
 
-    def odom_doubt(self, now: float) -> Reason:
+    def odom_fault(self, now: float) -> Reason:
         """Why the robot's state is not known; empty when it is."""
         if self._odom_fault:
             return self._odom_fault
@@ -78,13 +78,13 @@ class Inputs:
             )
         return NO_REASON
 
-    def tracks_doubt(self, now: float) -> Reason:
+    def tracks_fault(self, now: float) -> Reason:
         """Why the people around are not known; empty when they are."""
         timeout = self._settings.tracks_timeout
         if self._tracks_fault:
             return self._tracks_fault
         if self.tracks and now - min(self._tracks_arrived, self.tracks.stamp + CLOCK_SLACK) <= timeout:
-            return self.on_board.doubt
+            return self.self_filter.fault
         if self._from_scan:
             detail = "no fresh list has come from the scan tracker; is it up, and does it get scans?"
         elif self.tracks is None:

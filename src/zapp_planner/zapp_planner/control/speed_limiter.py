@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from zapp_core.reason import NO_REASON, Cause, Reason
 from zapp_core.robots import Velocity
-from zapp_core.state import RobotState
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import RobotState
 from zapp_planner.control.base_observer import BaseObserver
 from zapp_planner.control.braking import Braking
 

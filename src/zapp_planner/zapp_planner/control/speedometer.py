@@ -3,9 +3,9 @@
 import math
 from collections import deque
 
-from zapp_core.geometry import rotate, wrap
+from zapp_core.geometry.plane import rotate, wrap
 from zapp_core.robots import RobotModel, Velocity
-from zapp_core.state import RobotState
+from zapp_core.types.state import RobotState
 
 _BASELINE = 0.09
 """The least time over which poses are differenced for a twist, s, since their noise counts by its inverse."""

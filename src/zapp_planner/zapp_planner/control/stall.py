@@ -3,9 +3,9 @@
 import math
 from collections import deque
 
-from zapp_core.geometry import Pose, Twist, wrap
-from zapp_core.reason import NO_REASON, Cause, Reason
-from zapp_core.settings import RobotSettings
+from zapp_core.config.settings import RobotSettings
+from zapp_core.geometry.plane import Pose, Twist, wrap
+from zapp_core.types.reason import NO_REASON, Cause, Reason
 
 PATIENCE = 4.0
 """Seconds without progress after which the robot says why."""

@@ -2,12 +2,12 @@
 
 import math
 
-from zapp_core.behaviors import Motion
-from zapp_core.geometry import Pose, compose, invert, rotate, wrap
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, compose, invert, rotate, wrap
 from zapp_core.robots import RobotModel, Velocity
 from zapp_core.robots.model import clamp
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
+from zapp_core.types.behaviors import Motion
+from zapp_core.types.state import RobotState
 from zapp_planner.control import arrival
 from zapp_planner.control.following import turn_to
 

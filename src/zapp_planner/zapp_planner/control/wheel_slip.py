@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from zapp_core.geometry import Pose, compose, invert, wrap
-from zapp_core.reason import NO_REASON, Cause
+from zapp_core.geometry.plane import Pose, compose, invert, wrap
 from zapp_core.robots import RobotModel, Velocity
+from zapp_core.types.reason import NO_REASON, Cause
 
 _WINDOW = 3.0
 """The wheels must have turned in vain for this long, s, so that no single correction counts as slip."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, pairs, place
+from zapp_core.geometry.plane import Pose, pairs, place
 from zapp_core.maps.walls import Walls
-from zapp_core.prediction import Prediction
+from zapp_core.types.prediction import Prediction
 
 STANDING_SPEED = 0.3
 """Somebody slower than this, in m/s, stands."""
@@ -46,7 +46,7 @@ class Blockages(NamedTuple):
     people: int = 0
 
     @classmethod
-    def of(cls, things: Array, ages: Array, padding: float, people: "Bystanders") -> "Blockages":
+    def of(cls, things: Array, ages: Array, padding: float, people: "StandingPeople") -> "Blockages":
         """Lidar returns (M, 2) that have been seen for `ages` (M) seconds, and the people who stand.
 
         Somebody is expected to stand for as long again, so a robot that waits for them and then goes round
@@ -70,7 +70,7 @@ class Blockages(NamedTuple):
 NO_BLOCKAGES = Blockages(np.zeros((0, 2)), np.zeros(0), np.zeros(0))
 
 
-class Bystanders:
+class StandingPeople:
     """Remembers where people stand, until they are seen to walk off or their place is seen empty.
 
     A tracker does not say where it looks. So a place counts as seen only from as near, and as squarely, as

@@ -6,16 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.cloud import Cloud
+from zapp_core.config.settings import Settings
 from zapp_core.depth.cloud_scan import CloudScan
 from zapp_core.depth.sensors import DepthSensors
 from zapp_core.depth.sighting import CELL
-from zapp_core.geometry import Pose
-from zapp_core.odometry import OdometryLog
+from zapp_core.geometry.plane import Pose
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.zonotope import Zonotope
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.types.cloud import Cloud
+from zapp_core.types.state import RobotState
 from zapp_planner.mapping.voxel_memory import FIRST, LAST, VoxelMemory
 
 UNSEEN_REACH = 1.0

@@ -5,12 +5,12 @@ from collections import deque
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.behaviors import Motion
-from zapp_core.geometry import Pose, invert, place, rotate
+from zapp_core.geometry.plane import Pose, invert, place, rotate
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.lidar.beams import points_of
 from zapp_core.robots import RobotModel
-from zapp_core.scan import Scan
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.behaviors import Motion
+from zapp_core.types.scan import Scan
 
 BOX_ERROR = 0.1
 """A box over noisy returns or a map's cells may begin this much nearer than the surface in it, m."""

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import Pose, invert, place, wrap
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, invert, place, wrap
 from zapp_core.lidar.blind_sectors import BlindSectors, has_blind_side, in_sight, is_covered, sight_distance
 from zapp_core.maps.smoothing import resample
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
+from zapp_core.types.scan import Scan
 from zapp_planner.mapping.seen_floor import CELL, SeenFloor
 
 

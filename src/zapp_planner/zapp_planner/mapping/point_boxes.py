@@ -5,9 +5,9 @@ from functools import lru_cache, partial
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import as_places
+from zapp_core.geometry.plane import as_places
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.lidar.enclosing_boxes import enclose
-from zapp_core.zonotope import Zonotope
 
 _CLUSTER, _THICK = 0.25, 0.08
 

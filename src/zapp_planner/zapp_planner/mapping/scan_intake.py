@@ -5,23 +5,23 @@ from functools import partial
 import numpy as np
 
 from zapp_core.arrays import Mask, Places
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose, as_places, compose, invert, pairs, place
+from zapp_core.geometry.plane import Pose, as_places, compose, invert, pairs, place
 from zapp_core.lidar.map_ranges import on_cells
 from zapp_core.lidar.point_search import near_segments
 from zapp_core.lidar.scanners import Scanners
 from zapp_core.maps.clearance import ClearanceField
-from zapp_core.odometry import OdometryLog
-from zapp_core.prediction import Prediction
 from zapp_core.robots import robot_model
-from zapp_core.scan import Scan
-from zapp_core.settings import Settings
-from zapp_core.tracks import body_radii
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.scan import Scan
+from zapp_core.types.tracks import body_radii
 from zapp_planner.mapping.field_of_view import FieldOfView
+from zapp_planner.mapping.possible_people import PossiblePeople
 from zapp_planner.mapping.scan_memory import ScanMemory
 from zapp_planner.mapping.scan_slip import ScanSlip
 from zapp_planner.mapping.sensed_obstacles import PADDING, SensedObstacles
-from zapp_planner.mapping.standing_people import StandingPeople
 
 _PERSON_SLACK = 0.2
 """A return this near a tracked person's outline, in metres, is theirs."""
@@ -49,7 +49,7 @@ class ScanIntake:
         self.slip = ScanSlip(self._model.outer_radius)
         self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
-        self.standing = StandingPeople(settings.people.size, settings.scan.range)
+        self.standing = PossiblePeople(settings.people.size, settings.scan.range)
         self.view = FieldOfView(settings)
         self.reset()
         nowhere = np.zeros(0, complex)

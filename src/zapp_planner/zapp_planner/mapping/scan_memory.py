@@ -6,13 +6,13 @@ import pickle
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import pairs
+from zapp_core.config.settings import ScanSettings
+from zapp_core.geometry.plane import pairs
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.lidar.panes import Panes
 from zapp_core.lidar.point_search import cell_keys, first_of_each
 from zapp_core.lidar.remembered_returns import RETURN, renew
-from zapp_core.scan import Scan, blank_scan
-from zapp_core.settings import ScanSettings
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.scan import Scan, blank_scan
 from zapp_planner.mapping.point_boxes import PointCloud
 
 _VOXEL = 0.04

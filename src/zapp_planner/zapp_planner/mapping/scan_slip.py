@@ -7,9 +7,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from zapp_core.arrays import Array, Indices, Mask, Places
-from zapp_core.geometry import compose, invert
-from zapp_core.reason import NO_REASON, Cause
-from zapp_core.scan import Scan
+from zapp_core.geometry.plane import compose, invert
+from zapp_core.types.reason import NO_REASON, Cause
+from zapp_core.types.scan import Scan
 from zapp_planner.control.wheel_slip import CRAWL, LEAST_TRAVEL, LEVER
 
 _WINDOW = 2.0

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from zapp_core.arrays import Array, Indices, Mask
-from zapp_core.geometry import Pose, as_places, invert, place
+from zapp_core.geometry.plane import Pose, as_places, invert, place
 from zapp_core.lidar.beams import flanking_beams
 from zapp_core.lidar.stamp_grid import StampGrid
 from zapp_core.robots import RobotModel
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 
 CELL = 0.05
 """The side of a cell, m."""

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import as_places
+from zapp_core.geometry.plane import as_places
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.lidar.point_search import nearest_within
-from zapp_core.zonotope import Zonotope
 from zapp_planner.mapping.point_boxes import PointCloud
 from zapp_planner.mapping.scan_memory import ScanMemory
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
-from zapp_core.geometry import compose, invert, place
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.plane import compose, invert, place
 from zapp_core.maps.clearance import FINEST, ClearanceField, distances_from, greatest_clearance
 from zapp_core.maps.grid import OccupancyMap, merged
-from zapp_core.maps.trodden import TroddenMap
-from zapp_core.settings import MapSettings
-from zapp_planner.mapping.cover import Cover
+from zapp_core.maps.walkable import WalkableMap
+from zapp_planner.mapping.box_cover import BoxCover
 
 _TILE = 256
 """Clearances are worked out for squares of this many cells a side."""
@@ -28,7 +28,7 @@ class StaticMap:
     Attributes:
         cover, wall_cover: boxes over the blocked cells, and over those that are not merely unknown.
         exact_cover: boxes over the blocked cells that take in no free one.
-        trodden: the walls that hold for people. The robot keeps off all blocked cells.
+        walkable: the walls that hold for people. The robot keeps off all blocked cells.
         resolution, size: the side of a cell of `clearances`, and the map's sides (2), m.
     """
 
@@ -36,10 +36,10 @@ class StaticMap:
         self, grid: OccupancyMap, settings: MapSettings, passage: float, previous: "StaticMap | None"
     ) -> None:
         self.grid, self._settings = grid, settings
-        self.cover = Cover(grid, settings, passage)
-        self.wall_cover = Cover(grid, replace(settings, unknown_is_free=True), math.inf)
-        self.exact_cover = Cover(grid, settings, math.inf)
-        self.trodden: TroddenMap = TroddenMap(grid, settings, previous.trodden if previous else None)
+        self.cover = BoxCover(grid, settings, passage)
+        self.wall_cover = BoxCover(grid, replace(settings, unknown_is_free=True), math.inf)
+        self.exact_cover = BoxCover(grid, settings, math.inf)
+        self.walkable: WalkableMap = WalkableMap(grid, settings, previous.walkable if previous else None)
         self._merge = math.ceil(FINEST / grid.resolution - 1e-9)
         self.resolution = grid.resolution * self._merge
         self.size = np.array(grid.values.shape[::-1]) * grid.resolution

@@ -9,7 +9,7 @@ from zapp_core.arrays import Array, Mask, inline_kernel, lean_kernel
 from zapp_core.depth.directions import COLUMNS, column_of, row_of
 from zapp_core.depth.sensors import DepthSensor
 from zapp_core.depth.sighting import CELL, CELL_X, CELL_Y, DROP, HIGH, HITS, LAYER, LOW, LOWEST, Sighting
-from zapp_core.geometry import as_places
+from zapp_core.geometry.plane import as_places
 from zapp_core.lidar.point_search import cell_keys, first_of_each
 from zapp_planner.mapping.point_boxes import PointCloud
 

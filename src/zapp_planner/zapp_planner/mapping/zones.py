@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter
 
 from zapp_core.arrays import Array, Indices, lean_kernel
-from zapp_core.geometry import Pose, compose, invert, place
-from zapp_core.look import SQUARE, circle, map_corners
+from zapp_core.config.settings import MapSettings, Settings
+from zapp_core.geometry.plane import Pose, compose, invert, place
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.clearance import greatest_clearance
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.masks import FORBIDDEN, SpeedScale
 from zapp_core.maps.smoothing import arc_lengths, resample
 from zapp_core.robots import robot_model
-from zapp_core.settings import MapSettings, Settings
-from zapp_core.zonotope import Zonotope
+from zapp_core.style import SQUARE, circle, map_corners
 from zapp_planner.mapping.static_map import StaticMap
 
 _AS_MASK = MapSettings(unknown_is_free=True, occupied_threshold=FORBIDDEN)

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import wrap
+from zapp_core.geometry.plane import wrap
 from zapp_core.maps.smoothing import resample
 from zapp_core.robots import RobotModel
-from zapp_core.state import RobotState
+from zapp_core.types.state import RobotState
 from zapp_planner.routing.pursuit import faced_yaws
 from zapp_planner.routing.route import Route
 from zapp_planner.safety.robot import Robot

@@ -1,11 +1,11 @@
 """Why the planner's inputs allow no plan."""
 
+from zapp_core.config.settings import ControllerSettings
 from zapp_core.errors import InputError
-from zapp_core.prediction import Prediction
-from zapp_core.reason import NO_REASON, Cause, Reason
-from zapp_core.settings import ControllerSettings
-from zapp_core.state import RobotState
-from zapp_core.timing import CLOCK_SLACK
+from zapp_core.runtime.timing import CLOCK_SLACK
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import RobotState
 
 
 def input_fault(

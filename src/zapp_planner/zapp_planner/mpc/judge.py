@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.reason import NO_REASON, Cause, Reason
-from zapp_core.trajectory import PlanStatus
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.trajectory import PlanStatus
 from zapp_planner.mpc.check import Verdict, check_plan
 from zapp_planner.mpc.dynamics.controls import braking_controls
 from zapp_planner.mpc.dynamics.motion import rollout
@@ -20,7 +20,7 @@ _SEQUEL = 1.2
 
 
 @dataclass(frozen=True)
-class Judged:
+class CheckedPlan:
     solution: Solution
     verdict: Verdict
     status: PlanStatus
@@ -37,23 +37,23 @@ def single_course(problem: Problem, controls: Array, status: str) -> Solution:
     return Solution(repeated, problem.turned(rollout(problem.robot, problem.start, repeated)), status)
 
 
-def judge(problem: Problem, solution: Solution) -> Judged:
+def judge(problem: Problem, solution: Solution) -> CheckedPlan:
     """The status of a plan, and how many of its steps may be driven."""
     verdict = check_plan(problem, solution.states)
     rule = _judge_start if problem.checks_stop and not problem.settings.drive_unchecked else _judge_whole
     return replace(rule(problem, solution, verdict), yaws=problem.yaws)
 
 
-def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:
+def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> CheckedPlan:
     """With a checked stop behind each command, a plan is driven as far as it keeps clear of the obstacles.
 
     It is flagged when it starts in an obstacle, or when somebody's likeliest path soon meets the robot.
     """
     steps = int(np.append(verdict.slack[0, :-1] >= 0, False).argmin())
     if not steps:
-        return Judged(solution, verdict, PlanStatus.STOP, _blocked(verdict))
+        return CheckedPlan(solution, verdict, PlanStatus.STOP, _blocked(verdict))
     if verdict.obstacles[0, :steps].min() < 0:
-        return Judged(solution, verdict, PlanStatus.FLAGGED, _blocked(verdict), steps)
+        return CheckedPlan(solution, verdict, PlanStatus.FLAGGED, _blocked(verdict), steps)
     soon = math.ceil(_SEQUEL / problem.robot.step)
     if verdict.people[0, :soon].min() < 0:
         poses = solution.states[:1, :-1, :3][:, : soon + 1]
@@ -61,18 +61,18 @@ def _judge_start(problem: Problem, solution: Solution, verdict: Verdict) -> Judg
             reason = Cause.CROWDED.because(
                 f"somebody's likeliest path overlaps the best plan by {-gap:.2f} m"
             )
-            return Judged(solution, verdict, PlanStatus.FLAGGED, reason, steps)
-    return Judged(solution, verdict, PlanStatus.CLEAR, NO_REASON, steps)
+            return CheckedPlan(solution, verdict, PlanStatus.FLAGGED, reason, steps)
+    return CheckedPlan(solution, verdict, PlanStatus.CLEAR, NO_REASON, steps)
 
 
-def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> Judged:
+def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> CheckedPlan:
     """Without a checked stop, a plan is clear if all of it keeps out of every tube and obstacle.
 
     Braking is no refuge from somebody who walks on, so a plan that fails is still driven if it keeps off the
     obstacles, and during the consensus window off people's bodies, at least as well as braking would.
     """
     if verdict.clear:
-        return Judged(solution, verdict, PlanStatus.CLEAR)
+        return CheckedPlan(solution, verdict, PlanStatus.CLEAR)
     if verdict.clear_of_obstacles and verdict.obstacles.min() > 0:
         reason = Cause.CROWDED.because(
             f"the best plan enters a person's tube by {-verdict.people.min():.2f} m"
@@ -81,7 +81,7 @@ def _judge_whole(problem: Problem, solution: Solution, verdict: Verdict) -> Judg
         reason = _blocked(verdict)
     drive = problem.settings.drive_unchecked or _beats_braking(problem, solution)
     usable = drive and np.isfinite(solution.states).all()
-    return Judged(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)
+    return CheckedPlan(solution, verdict, PlanStatus.FLAGGED if usable else PlanStatus.STOP, reason)
 
 
 def _blocked(verdict: Verdict) -> Reason:

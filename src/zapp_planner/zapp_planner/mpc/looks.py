@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, as_places, compose, invert, wrap
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, as_places, compose, invert, wrap
+from zapp_core.types.state import RobotState
 from zapp_planner.mapping.occlusion.hidden_people import HiddenPeople, Look
 from zapp_planner.mapping.occlusion.hiding_places import SECTORS, nearest_by_sector
-from zapp_planner.mapping.occlusion.lookout import Lookout
+from zapp_planner.mapping.occlusion.viewpoint import Viewpoint
 from zapp_planner.safety.reach import COLUMNS, POSITION_ERROR, hidden_reach
 from zapp_planner.safety.robot import Robot
 
@@ -50,7 +50,7 @@ class ExpectedMotion:
     def times(self) -> Array:
         return self.start + self.robot.step * np.arange(len(self.states))
 
-    def looks(self, last: Lookout, stamps: Array, braking: Array) -> list[Look]:
+    def looks(self, last: Viewpoint, stamps: Array, braking: Array) -> list[Look]:
         """The looks round that begin at `stamps` (T), each with a stop that begins at `braking` (T)."""
         times, twists = self.times, self.robot.twists(self.states)
         durations = np.interp(braking, times, np.hypot(twists[:, 0], twists[:, 1])) / self.robot.acceleration
@@ -71,7 +71,7 @@ def hidden_stop_reach(
     Args:
         reaction_time: the seconds that the MPC allows people before a stop begins.
     """
-    robot, times, last = motion.robot, motion.times, hidden.lookout
+    robot, times, last = motion.robot, motion.times, hidden.viewpoint
     if last is None:
         return np.zeros((0, len(times), COLUMNS))
     age = motion.start - last.stamp + max(1 / settings.controller.rate, last.period)
@@ -90,7 +90,7 @@ def hiding_places_until(
     hidden: HiddenPeople, motion: ExpectedMotion, span: float, settings: Settings
 ) -> list[tuple[float, Array]]:
     """For the lists of tracks of the next `span` seconds: up to which stamp which places (H, 2) hold."""
-    if (last := hidden.lookout) is None:
+    if (last := hidden.viewpoint) is None:
         return [(motion.start + span, np.zeros((0, 2)))]
     spacing = max(1 / settings.controller.rate, last.period, span / _MOST_LOOKS)
     later = spacing * np.arange(math.ceil(span / spacing - _JITTER))

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.config.settings import PlannerSettings
 from zapp_core.maps.walls import Walls
-from zapp_core.settings import PlannerSettings
 from zapp_core.sweep import path_bend
 from zapp_planner.mpc.tubes import Reaction
 from zapp_planner.routing.route import Route

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from zapp_core.geometry import wrap
-from zapp_core.reason import Cause, Reason
-from zapp_core.state import RobotState
-from zapp_planner.mapping.surroundings import Surroundings
+from zapp_core.geometry.plane import wrap
+from zapp_core.types.reason import Cause, Reason
+from zapp_core.types.state import RobotState
+from zapp_planner.mapping.world_model import WorldModel
 from zapp_planner.mpc.dynamics.controls import braking_controls
 from zapp_planner.mpc.facing import schedule_yaws
-from zapp_planner.mpc.judge import Judged, judge, single_course
+from zapp_planner.mpc.judge import CheckedPlan, judge, single_course
 from zapp_planner.mpc.problem import Problem
 
 _CRAWL = 0.05
@@ -24,8 +24,8 @@ _UNWATCHED = "somebody could be out of the lidars' view, {:.0f} degrees from the
 
 
 def solve_in_sight(
-    problem: Problem, start: RobotState, world: Surroundings, solve: Callable[[Problem], Judged | Reason]
-) -> Judged | Reason:
+    problem: Problem, start: RobotState, world: WorldModel, solve: Callable[[Problem], CheckedPlan | Reason]
+) -> CheckedPlan | Reason:
     """The plan from `solve`, slowed where it leads toward floor that is out of view, or why to stop.
 
     A base that can do so in its own space turns a lidar toward that floor.
@@ -58,7 +58,7 @@ def solve_in_sight(
     return judged if isinstance(judged, Reason) else replace(judged, reason=judged.reason or reason)
 
 
-def first_motion(problem: Problem, judged: Judged) -> tuple[float, float]:
+def first_motion(problem: Problem, judged: CheckedPlan) -> tuple[float, float]:
     """The speed, and its direction in the robot's frame, at the first knot that the next plan replaces."""
     knot = math.ceil(1 / (problem.settings.rate * problem.robot.step) - 1e-9)
     vx, vy, _ = problem.robot.twists(judged.solution.states[0, knot]).tolist()
@@ -66,7 +66,7 @@ def first_motion(problem: Problem, judged: Judged) -> tuple[float, float]:
 
 
 def _limit(
-    problem: Problem, judged: Judged, direction: float, world: Surroundings
+    problem: Problem, judged: CheckedPlan, direction: float, world: WorldModel
 ) -> tuple[float, float, str]:
     """The speed that the view allows on a plan, the turn that would show more, and what is not seen."""
     view, degrees = world.scans.view, math.degrees(direction)

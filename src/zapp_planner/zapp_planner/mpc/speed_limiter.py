@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import as_places
-from zapp_core.prediction import Prediction
-from zapp_core.reason import NO_REASON, Cause, Reason
+from zapp_core.geometry.plane import as_places
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.reason import NO_REASON, Cause, Reason
 from zapp_planner.mapping.blockages import Blockages
-from zapp_planner.mpc.judge import Judged
+from zapp_planner.mpc.judge import CheckedPlan
 from zapp_planner.mpc.problem import Problem
 
 _LOOK_AHEAD = 2.0
@@ -37,7 +37,7 @@ def blockage_reason(closure: Array, blockages: Blockages, people: Prediction) ->
     return Cause.BLOCKED.because(f"track '{name}' stands in the way", name, place)
 
 
-def speed_limiter(problem: Problem, judged: Judged, people: Prediction) -> Reason:
+def speed_limiter(problem: Problem, judged: CheckedPlan, people: Prediction) -> Reason:
     """The goal if it is near, else whoever the plan passes within its margin, else the route's end."""
     robot = problem.robot
     ends_soon = problem.route.length < robot.speed * _LOOK_AHEAD / 2 + robot.speed**2 / robot.acceleration
@@ -46,7 +46,7 @@ def speed_limiter(problem: Problem, judged: Judged, people: Prediction) -> Reaso
     return person or (_NEAR_END if ends_soon else NO_REASON)
 
 
-def _nearest_in_margin(problem: Problem, judged: Judged, people: Prediction) -> Reason:
+def _nearest_in_margin(problem: Problem, judged: CheckedPlan, people: Prediction) -> Reason:
     robot = problem.robot
     knots = math.ceil(_LOOK_AHEAD / robot.step) + 1
     paths = as_places(judged.verdict.expected[:, :knots])

@@ -3,9 +3,9 @@
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, differentiation
-from zapp_core.settings import Settings
-from zapp_core.zonotope import Zonotope
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, differentiation
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_planner.mpc.problem import Problem
 from zapp_planner.safety.reach import (
     ACCELERATION,

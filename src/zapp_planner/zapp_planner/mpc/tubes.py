@@ -7,12 +7,12 @@ import numpy as np
 
 from zapp_core.arrays import Array, kernel
 from zapp_core.confidence import confidence_scale, principal_axes
-from zapp_core.geometry import interpolation
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import interpolation
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.walls import NO_WALLS, Walls
-from zapp_core.prediction import Prediction
-from zapp_core.settings import Settings
 from zapp_core.tube_clipping import clip_tubes
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
 from zapp_planner.safety.tubes import Tubes, bodies
 
 _SAME_TIME = 1e-4

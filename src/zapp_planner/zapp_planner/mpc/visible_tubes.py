@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import interpolation
-from zapp_core.look import circle
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import interpolation
 from zapp_core.maps.walls import Walls
-from zapp_core.prediction import Prediction
-from zapp_core.settings import Settings
+from zapp_core.style import circle
+from zapp_core.types.prediction import Prediction
 from zapp_planner.mpc.tubes import horizon_knots, tube_zonotopes
 
 _FURTHEST = 50.0

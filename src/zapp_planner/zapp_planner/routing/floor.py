@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, inline_kernel, kernel, lean_kernel
-from zapp_core.geometry import Pose, compose, invert, place
-from zapp_core.look import circle
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, compose, invert, place
 from zapp_core.maps.clearance import ClearanceField, greatest_clearance
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
+from zapp_core.style import circle
 from zapp_planner.mapping.blockages import NO_BLOCKAGES, Blockages
 from zapp_planner.mapping.outlines import outlines_near, polygon_distance
 from zapp_planner.mapping.static_map import StaticMap

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
 from zapp_core.maps.smoothing import arc_lengths, resample, round_corners
-from zapp_core.state import MAX_COORDINATE
+from zapp_core.types.state import MAX_COORDINATE
 from zapp_planner.routing.route import up_to_cusp
 
 MAX_POINTS = 1_000_000

@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
+from zapp_core.config.settings import Settings
 from zapp_core.errors import Trapped, Unreachable
-from zapp_core.geometry import Pose, compose, invert, place
+from zapp_core.geometry.plane import Pose, compose, invert, place
 from zapp_core.lidar.blind_sectors import has_blind_side
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import round_corners, thinned
-from zapp_core.reason import Cause
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.types.reason import Cause
+from zapp_core.types.state import Goal, RobotState
 from zapp_planner.mapping.blockages import PLAIN_VIEW
-from zapp_planner.mapping.surroundings import Surroundings
+from zapp_planner.mapping.world_model import WorldModel
 from zapp_planner.routing.floor import PricedWorld
 from zapp_planner.routing.given_path import GivenPath
 from zapp_planner.routing.path_follower import PathFollower
@@ -41,12 +41,12 @@ class GlobalPlanner:
         closure: (2) where a blockage closes the last route, which then ends at a place to wait; else None.
     """
 
-    def __init__(self, settings: Settings, surroundings: Surroundings) -> None:
-        self._settings, self._surroundings = settings, surroundings
-        self._length = length = max(surroundings.reach, _SHORTEST_ROUTE)
-        self._world, self._obstacles = PricedWorld(settings), surroundings.obstacles
-        self._world.zones = surroundings.zones
-        self._zones = (surroundings.zones.version, False)
+    def __init__(self, settings: Settings, world: WorldModel) -> None:
+        self._settings, self._world_model = settings, world
+        self._length = length = max(world.reach, _SHORTEST_ROUTE)
+        self._world, self._obstacles = PricedWorld(settings), world.obstacles
+        self._world.zones = world.zones
+        self._zones = (world.zones.version, False)
         self._exit: Array | None = None
         self._router, self._poses = Router(settings, length, self._world), PoseRouter(settings, length)
         self._follower = PathFollower(settings, length, self._world)
@@ -102,7 +102,7 @@ class GlobalPlanner:
 
     def route(self, state: RobotState, goal: Goal) -> Route:
         """The route toward the goal, or to a place to wait at. Raises Unreachable or Trapped."""
-        self._read_surroundings()
+        self._read_world_model()
         tolerance = self._settings.controller.goal_tolerance
         if self._path and goal.id != self._routed and self._path.is_near_end(tolerance):
             self._path.restart()
@@ -121,13 +121,13 @@ class GlobalPlanner:
 
     def disc_route(self, pose: Pose, goal: Goal) -> Array:
         """Points (P, 2) toward the goal, with no regard to the heading. Raises Unreachable or Trapped."""
-        self._read_surroundings()
+        self._read_world_model()
         start, end = place([pose[:2], goal.position], invert(self._frame))
         return place(self._router.route(start, end).points, self._frame)
 
     def way_through(self, places: Array) -> Array:
         """Points (P, 2) of the disc's whole way through places (N, 2). Raises Unreachable or Trapped."""
-        self._read_surroundings()
+        self._read_world_model()
         on_map = place(places, invert(self._frame))
         ways = [self._router.between(start, end)[0].points for start, end in itertools.pairwise(on_map)]
         rounded = [round_corners(way, self._world.needed) if len(way) > 2 else way for way in ways]
@@ -135,7 +135,7 @@ class GlobalPlanner:
 
     def clearances(self, pose: Pose, margin: float) -> ClearanceField:
         """From all that routes keep off, within `margin` metres of a pose."""
-        self._read_surroundings()
+        self._read_world_model()
         floor = self._world.floor_round(place([pose[:2]], invert(self._frame)), margin)
         return replace(floor.field, origin=compose(self._frame, floor.origin))
 
@@ -149,9 +149,9 @@ class GlobalPlanner:
             first = self._router.whole(*place([pose[:2], places[0]], invert(self._frame)))
         return thinned(np.vstack([place(first, self._frame), places[1:]]))
 
-    def _read_surroundings(self) -> None:
+    def _read_world_model(self) -> None:
         """Bring the price of the floor up to date, and drop the ways that a changed world may have spoilt."""
-        world, seen = self._world, self._surroundings
+        world, seen = self._world, self._world_model
         self._frame = world.frame = seen.frame if seen.map else (0.0, 0.0, 0.0)
         world.blockages = seen.blockages.placed(invert(self._frame))
         world.outlines = place(seen.outlines, invert(self._frame))
@@ -207,7 +207,7 @@ class GlobalPlanner:
         route = router.route(np.array(state.pose[:2]), np.array(target.position))
         if router.closure is not None:
             return self._to_wait(state.pose, route, router.closure)
-        if look := self._surroundings.scans.view.place_to_look(place(route.points, self._frame)):
+        if look := self._world_model.scans.view.place_to_look(place(route.points, self._frame)):
             return self._to_wait(state.pose, route.cut(look[0]), place(look[1], invert(self._frame)))
         request = Request(
             state, route, router.floor, router.searched_way, target, stops, self._world.floor_round
@@ -222,7 +222,7 @@ class GlobalPlanner:
         Once there, the robot keeps the closure in plain view.
         """
         self.closure = place(closure, self._frame)
-        here, ahead, view = complex(*pose[:2]), cmath.rect(1.0, -pose[2]), self._surroundings.scans.view
+        here, ahead, view = complex(*pose[:2]), cmath.rect(1.0, -pose[2]), self._world_model.scans.view
         if route.length <= self._settings.controller.goal_tolerance:
             bearing = cmath.phase((complex(*closure) - here) * ahead)
             is_seen = abs(bearing) < PLAIN_VIEW and not len(view.obstacles)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, wrap
+from zapp_core.geometry.plane import Pose, wrap
 from zapp_core.maps.smoothing import arc_lengths
 from zapp_planner.routing.lattice.primitives import stops
 from zapp_planner.routing.lattice.search import PosePath

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.config.settings import Settings
 from zapp_core.errors import Unreachable
-from zapp_core.geometry import Pose, compose, invert, place
+from zapp_core.geometry.plane import Pose, compose, invert, place
 from zapp_core.maps.smoothing import resample, round_corners
-from zapp_core.reason import Cause
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.types.reason import Cause
+from zapp_core.types.state import Goal, RobotState
 from zapp_planner.routing.floor import Floor, PricedWorld
 from zapp_planner.routing.given_path import SPACING, GivenPath
 from zapp_planner.routing.pose_router import PoseRouter, Request

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from zapp_core.arrays import Array
+from zapp_core.config.settings import Settings
 from zapp_core.errors import Unreachable
-from zapp_core.geometry import Pose, wrap
+from zapp_core.geometry.plane import Pose, wrap
 from zapp_core.maps.smoothing import resample
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal, RobotState
+from zapp_core.types.state import Goal, RobotState
 from zapp_planner.routing.floor import Floor
 from zapp_planner.routing.lattice.search import PoseSearch
 from zapp_planner.routing.manoeuvre import Manoeuvre

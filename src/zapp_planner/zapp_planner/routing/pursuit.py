@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, wrap
+from zapp_core.geometry.plane import Pose, wrap
 from zapp_core.maps.smoothing import arc_lengths, resample
 from zapp_core.robots import RobotModel
-from zapp_core.state import Goal
+from zapp_core.types.state import Goal
 
 _SPACING = 0.1
 """The most between two poses, in metres and in radians."""

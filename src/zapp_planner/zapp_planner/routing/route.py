@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, place
+from zapp_core.geometry.plane import Pose, place
 from zapp_core.maps.smoothing import arc_lengths, resample
-from zapp_core.reason import NO_REASON, Reason
+from zapp_core.types.reason import NO_REASON, Reason
 
 _NARROWEST, _WIDENING = 0.08, 4.0
 """A route with r metres of room beside the footprint is the first plus the second times r^2 wide, m."""

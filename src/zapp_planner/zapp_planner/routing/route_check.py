@@ -3,12 +3,12 @@
 import math
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import Pose, invert, place_poses
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, invert, place_poses
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.maps.smoothing import arc_lengths
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal
+from zapp_core.types.state import Goal
 from zapp_planner.routing.lattice.footprint import Grid, pose_clearances
 from zapp_planner.routing.pursuit import pursue
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.config.settings import Settings
 from zapp_core.errors import Occupied, OffMap, Trapped, Unreachable
-from zapp_core.geometry import as_places, place
+from zapp_core.geometry.plane import as_places, place
 from zapp_core.maps.smoothing import arc_lengths, resample, round_corners
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
 from zapp_planner.routing.floor import Floor, PricedWorld
 from zapp_planner.routing.route import Route, valley_widths
 from zapp_planner.routing.search import Search, Way

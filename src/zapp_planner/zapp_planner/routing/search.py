@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, kernel, lean_kernel
-from zapp_core.geometry import pairs, place
+from zapp_core.geometry.plane import pairs, place
 from zapp_planner.routing.blocks import Blocks, border_toll, entries
 from zapp_planner.routing.floor import Floor, cell_value, metre_price
 from zapp_planner.routing.heap import pop, push

@@ -4,8 +4,8 @@ import cmath
 import math
 from dataclasses import replace
 
-from zapp_core.geometry import Pose, wrap
-from zapp_core.state import Goal
+from zapp_core.geometry.plane import Pose, wrap
+from zapp_core.types.state import Goal
 
 _PRIOR = 0.01
 """The belief that the base turns about its frame's origin is worth this sum of squared turns, rad^2."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import as_places, pairs
+from zapp_core.geometry.plane import as_places, pairs
 from zapp_planner.routing.floor import Floor
 
 _PASSING_ROOM = 0.9

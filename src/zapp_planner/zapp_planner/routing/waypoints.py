@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, place
+from zapp_core.geometry.plane import Pose, place
 from zapp_core.maps.smoothing import arc_lengths
 from zapp_planner.routing.given_path import read_points
 

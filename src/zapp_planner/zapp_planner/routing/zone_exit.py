@@ -6,7 +6,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import Trapped
-from zapp_core.geometry import compose, pairs, place
+from zapp_core.geometry.plane import compose, pairs, place
 from zapp_planner.routing.floor import PricedWorld
 from zapp_planner.routing.search import Search
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.hazards import Hazards
-from zapp_core.reason import NO_REASON, Cause, Reason
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.robots import RobotModel
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.hazards import Hazards
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.state import RobotState
 from zapp_planner.safety.clearance import clearances
 from zapp_planner.safety.reach import hidden_reach, steady_reach
 from zapp_planner.safety.robot import Robot

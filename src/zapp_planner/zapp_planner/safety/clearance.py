@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, kernel, lean_kernel
-from zapp_core.zonotope import Zonotope
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_planner.safety.robot import Robot
 from zapp_planner.safety.tubes import Tubes
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, lean_kernel
-from zapp_core.settings import SafetySettings
+from zapp_core.config.settings import SafetySettings
 from zapp_planner.safety.robot import Robot
 
 X, Y, VX, VY, BODY, POSITION_ERROR, VELOCITY_ERROR, ACCELERATION, CONTACT_SPEED = range(9)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, kernel
-from zapp_core.geometry import rotate
+from zapp_core.geometry.plane import rotate
 from zapp_core.robots import RobotModel
-from zapp_core.state import RobotState
 from zapp_core.sweep import path_bend
+from zapp_core.types.state import RobotState
 
 _CRAWL = 1e-3
 """Plans are made for at least this speed, m/s."""

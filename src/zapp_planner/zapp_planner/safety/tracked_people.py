@@ -3,11 +3,11 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
 from zapp_core.tracking.history import History
 from zapp_core.tracking.kalman import REPORTED_VELOCITY_STD
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import TrackSet, body_radii
+from zapp_core.types.tracks import TrackSet, body_radii
 from zapp_planner.safety.reach import COLUMNS, POSITION_ERROR, VELOCITY_ERROR, VX, VY, tracked_reach
 
 _SETTLING = 0.25

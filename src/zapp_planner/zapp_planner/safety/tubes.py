@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, kernel
-from zapp_core.zonotope import Zonotope
+from zapp_core.geometry.zonotope import Zonotope
 
 
 class Tubes(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
 from zapp_predictor.cvae.spec import OBSTACLES, Spec
 from zapp_predictor.kinematics import (
     as_complex,
@@ -46,7 +46,7 @@ class Inputs(NamedTuple):
     """(N, K, NEIGHBOUR_FEATURES) local."""
     walls: Any
     """(N, W, 3) the nearest obstacles as half-planes: the outward normal in the world, and the gap."""
-    surroundings: Any
+    world: Any
     """(N, W, OBSTACLE_FEATURES) local."""
     ego: Any
     """(N, T + 1, 2) the robot's path, local."""

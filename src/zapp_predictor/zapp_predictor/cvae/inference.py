@@ -97,7 +97,7 @@ class Inference:
     def _encode(self, inputs: Inputs) -> Array:
         own = self._mlp("history_encoder", inputs.own, 1)
         social = (inputs.present[:, None] @ self._mlp("neighbour_encoder", inputs.social, 2))[:, 0]
-        around = self._mlp("obstacle_encoder", inputs.surroundings, 1).sum(1)
+        around = self._mlp("obstacle_encoder", inputs.world, 1).sum(1)
         return self._mlp("context_encoder", np.concatenate([own, social, around], axis=1), 2)
 
     def _draft(self, inputs: Inputs, head: Array, to_world: Array) -> tuple[Array, Array]:

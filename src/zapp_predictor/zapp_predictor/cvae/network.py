@@ -75,7 +75,7 @@ class Network(nn.Module):
 
     def forward(self, inputs: Inputs) -> Outputs:
         social = (self.neighbour_encoder(inputs.social) * inputs.present[..., None]).sum(1)
-        around = self.obstacle_encoder(inputs.surroundings).sum(1)
+        around = self.obstacle_encoder(inputs.world).sum(1)
         context = self.context_encoder(torch.cat([self.history_encoder(inputs.own), social, around], dim=-1))
         draft, felt = self._draft(inputs, self.draft_head(context))
         plans = self.mode_head(torch.relu(self.mode_in(context)[:, None] + self.mode_embedding))

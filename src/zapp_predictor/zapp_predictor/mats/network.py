@@ -55,7 +55,7 @@ class MatsNetwork(nn.Module):
         spec, (cos, sin) = self.spec, inputs.heading[:, None, None].unbind(-1)
         social = (self.neighbour_encoder(inputs.social) * inputs.present[..., None]).sum(1)
         context = self.encoder(
-            torch.cat([inputs.own, social, self.obstacle_encoder(inputs.surroundings).sum(1)], -1)
+            torch.cat([inputs.own, social, self.obstacle_encoder(inputs.world).sum(1)], -1)
         )
         head = self.own_head(context[:, None] + self.mode_embedding)
         gains, own = 1 + head[..., :2, None, None, None], head[..., 2:].unflatten(-1, (spec.future_steps, 4))

@@ -4,11 +4,11 @@ import numpy as np
 import torch
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.config.schema import parse
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.walls import NO_WALLS, Walls
-from zapp_core.prediction import Prediction
-from zapp_core.schema import parse
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
 from zapp_predictor.cvae.features import Inputs, build_inputs
 from zapp_predictor.cvae.spec import Spec
 from zapp_predictor.mats.network import MatsNetwork, robot_in_world

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Indices, Mask, Places, lean_kernel
-from zapp_core.geometry import Pose, compose, invert, length, wrap
+from zapp_core.geometry.plane import Pose, compose, invert, length, wrap
 from zapp_core.lidar.panes import Panes
-from zapp_core.scan import Scan
+from zapp_core.types.scan import Scan
 from zapp_predictor.scan_tracking.bodies import BODY_RADIUS
 from zapp_predictor.scan_tracking.mapped_walls import MappedWalls
 from zapp_predictor.scan_tracking.motion_cues import STATIC, UNKNOWN, classify

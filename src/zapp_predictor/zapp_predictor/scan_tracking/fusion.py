@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
 from zapp_core.tracking.history import SETTLED_VELOCITY_STD
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import TrackSet
+from zapp_core.types.tracks import TrackSet
 
 _DISAGREEMENT = 0.25
 """Two sensors place one person within a body's width of each other, plus this, m."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Mask, Places
-from zapp_core.geometry import Pose, compose, invert
+from zapp_core.config.settings import MapSettings
+from zapp_core.geometry.plane import Pose, compose, invert
 from zapp_core.lidar.map_ranges import on_cells
 from zapp_core.maps.grid import OccupancyMap
 from zapp_core.maps.walls import Layer
-from zapp_core.settings import MapSettings
 
 
 class MappedWalls:

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, kernel, lean_kernel
-from zapp_core.geometry import length
+from zapp_core.geometry.plane import length
 from zapp_predictor.scan_tracking.range_images import (
     OWNED,
     Sweep,

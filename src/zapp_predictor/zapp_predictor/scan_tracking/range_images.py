@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Mask, Places, kernel, lean_kernel
-from zapp_core.geometry import length, turn_between
+from zapp_core.geometry.plane import length, turn_between
 
 BINS = 720
 """Bearings in an image. A fixed number keeps a look-up's cost apart from the number of beams."""

@@ -4,16 +4,16 @@ import cmath
 
 import numpy as np
 
-from zapp_core.geometry import Pose, invert, pairs
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, invert, pairs
 from zapp_core.lidar.point_search import is_near
 from zapp_core.lidar.scanners import Scanners
-from zapp_core.odometry import OdometryLog
-from zapp_core.reason import NO_REASON, Cause, Reason
-from zapp_core.scan import Scan, blank_scan
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.timing import stamp_fault
-from zapp_core.tracks import MAX_PEOPLE, TrackSet, track_name
+from zapp_core.robots.odometry import OdometryLog
+from zapp_core.runtime.timing import stamp_fault
+from zapp_core.types.reason import NO_REASON, Cause, Reason
+from zapp_core.types.scan import Scan, blank_scan
+from zapp_core.types.state import RobotState
+from zapp_core.types.tracks import MAX_PEOPLE, TrackSet, track_name
 from zapp_predictor.scan_tracking.detector import Detector
 from zapp_predictor.scan_tracking.fusion import Fusion
 from zapp_predictor.scan_tracking.mapped_walls import MappedWalls
@@ -56,7 +56,7 @@ class ScanTracker:
         self._odometry.add(state)
 
     def observe_tracks(self, now: float, tracks: TrackSet) -> None:
-        """Take in an outside tracker's list. An unusable one is a `doubt` until the next."""
+        """Take in an outside tracker's list. An unusable one is a `fault` until the next."""
         if fault := stamp_fault(now, tracks.stamp):
             self._outside_fault = Cause.CLOCK.because(f"tracks are {fault}")
         elif not tracks.placed.all():
@@ -68,19 +68,19 @@ class ScanTracker:
             # One more than can be followed, so that the controller still learns of too many.
             self._fusion.observe(tracks.nearest(state.pose[:2] if state else (0, 0), MAX_PEOPLE + 1))
 
-    def doubt(self, now: float) -> Reason:
+    def fault(self, now: float) -> Reason:
         """Why the people around are not known; empty when they are."""
-        return self.scanners.doubt(now) or self._outside_fault
+        return self.scanners.fault(now) or self._outside_fault
 
     def update(self, now: float) -> TrackSet | None:
-        """Everybody, at the end of the newest scan. None without a new scan, or while there is a `doubt`."""
+        """Everybody, at the end of the newest scan. None without a new scan, or while there is a `fault`."""
         if self._odometry.newest is None:
             return None
         self.scanners.set_map(self.walls.grid, self.walls.frame)
         taken = [self._take(now, lidar, scan) for lidar, scan in self.scanners.take(now, self._odometry)]
         known = {scanner.number for scanner in self.scanners.known}
         self._detectors = {lidar: each for lidar, each in self._detectors.items() if lidar in known}
-        return self._fusion.merged(self._found()) if any(taken) and not self.doubt(now) else None
+        return self._fusion.merged(self._found()) if any(taken) and not self.fault(now) else None
 
     def _take(self, now: float, lidar: int, scan: Scan) -> bool:
         if lidar not in self._detectors:

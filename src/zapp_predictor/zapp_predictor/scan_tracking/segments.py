@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, Places, kernel, lean_kernel
-from zapp_core.scan import mean_spacing
+from zapp_core.types.scan import mean_spacing
 from zapp_predictor.scan_tracking.motion_cues import ENTERED, STATIC, TRACKED, UNKNOWN
 from zapp_predictor.scan_tracking.range_images import Sweep
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.maps.trodden import TroddenMap
+from zapp_core.config.settings import PeopleSettings
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.maps.walkable import WalkableMap
 from zapp_core.maps.walls import NO_WALLS
-from zapp_core.recording import Recording
-from zapp_core.settings import PeopleSettings
 from zapp_core.tracking.history import History
 from zapp_core.tracking.tracker import Tracker
-from zapp_core.tracks import TrackSet
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.recording import Recording
+from zapp_core.types.tracks import TrackSet
 from zapp_predictor.cvae.spec import Spec as CvaeSpec
 from zapp_predictor.moment import Moment
 from zapp_predictor.recorded import PERSON_SIZE, history_from_samples, known_path
@@ -35,7 +35,7 @@ def random_clip(
     span: tuple[float, float],
     spec: Spec,
     rng: np.random.Generator,
-    trodden: TroddenMap | None = None,
+    walkable: WalkableMap | None = None,
     *,
     plain: bool = False,
 ) -> Iterator[Moment]:
@@ -54,23 +54,23 @@ def random_clip(
     times = rng.choice(walk.times) + pace * spec.step * knots / ticks
     mirror = (1.0, rng.choice([-1.0, 1.0]))
     paths, robot = recording.at(times)[1] * mirror, recording.robot_at(times) * mirror
-    if trodden and (watched := rng.uniform(-1.0, 1.0) * _LONGEST_WATCH) > 0:
+    if walkable and (watched := rng.uniform(-1.0, 1.0) * _LONGEST_WATCH) > 0:
         earlier = np.arange(times[0] - watched, times[0], spec.step).clip(span[0])
-        trodden.observe(0.0, recording.at(earlier)[1].reshape(-1, 2))
+        walkable.observe(0.0, recording.at(earlier)[1].reshape(-1, 2))
     paths[:, (times < span[0]) | (times > span[1])] = np.nan
     if not plain and not tracked and rng.random() < _ROUGH_SHARE:
         paths += rng.normal(0.0, 1.0, paths.shape) * rng.uniform(0.0, 0.05, (len(paths), 1, 1))
     histories = _through_tracker(paths, ticks, spec, rng) if tracked else _as_sampled(paths, spec)
     for knot, history in histories:
         future = paths[history.keys, knot + ticks :: ticks][:, : spec.future_steps]
-        if trodden:
-            trodden.observe(0.0, history.positions[:, 0] * mirror, history.position_std)
+        if walkable:
+            walkable.observe(0.0, history.positions[:, 0] * mirror, history.position_std)
         if pace > 1:
             # Hastening is there to show speeds that recordings lack. A hastened stroller is no true walker.
             future[np.hypot(*history.velocities[:, 0].T) < _HURRYING] = np.nan
         if len(history) and future.shape[1] == spec.future_steps:
             ego_path = known_path(robot[knot::ticks][: spec.future_steps + 1], history.positions[0, 0])
-            walls = replace(trodden.walls, mirrored=mirror[1] < 0) if trodden else NO_WALLS
+            walls = replace(walkable.walls, mirrored=mirror[1] < 0) if walkable else NO_WALLS
             moment = Moment(history, Zonotope.stack([]), ego_path, future, walls)
             stands_in = not (plain or recording.robot) and rng.random() < _STAND_IN_SHARE
             yield _with_stand_in(moment, rng) if stands_in else moment

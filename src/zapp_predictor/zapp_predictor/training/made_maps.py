@@ -10,9 +10,9 @@ from PIL import Image, ImageDraw
 from scipy.ndimage import binary_dilation, binary_erosion, zoom
 
 from zapp_core.arrays import Mask, Places
-from zapp_core.geometry import as_places, compose
+from zapp_core.geometry.plane import as_places, compose
 from zapp_core.maps.grid import UNKNOWN, OccupancyMap
-from zapp_core.recording import Recording
+from zapp_core.types.recording import Recording
 
 _OCCUPIED = 100
 
@@ -80,15 +80,15 @@ def drawn_hall(recording: Recording, rng: np.random.Generator) -> OccupancyMap:
     size = complex(places.real.max() + right, places.imag.max() + top) - corner
     cell = max(_RESOLUTION, abs(size) / 1000)
     shape = (math.ceil(size.imag / cell), math.ceil(size.real / cell))
-    trodden, cells = np.zeros(shape, bool), (places - corner) / cell
-    trodden[cells.imag.astype(int), cells.real.astype(int)] = True
-    trodden = binary_dilation(trodden, iterations=math.ceil(_PASSING_ROOM / cell))
+    walkable, cells = np.zeros(shape, bool), (places - corner) / cell
+    walkable[cells.imag.astype(int), cells.real.astype(int)] = True
+    walkable = binary_dilation(walkable, iterations=math.ceil(_PASSING_ROOM / cell))
     solid = ~binary_erosion(np.ones(shape, bool), iterations=math.ceil(_THICKNESS / cell))
     for _ in range(rng.poisson(solid.size * _RESOLUTION**2 * rng.uniform(*_FURNITURE))):
         piece = _drawn(
             [_anywhere(_rectangle(*rng.uniform(*_FURNITURE_SIZE, 2)), shape, cell, rng)], shape, cell
         )
-        if not (piece & trodden).any():
+        if not (piece & walkable).any():
             solid |= piece
     origin = corner * turn
     return OccupancyMap(solid * _OCCUPIED, cell, (origin.real, origin.imag, float(np.angle(turn))))

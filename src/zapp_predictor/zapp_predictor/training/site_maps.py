@@ -4,9 +4,9 @@ import copy
 
 import numpy as np
 
-from zapp_core.maps.trodden import TroddenMap
-from zapp_core.recording import Recording
-from zapp_core.settings import MapSettings
+from zapp_core.config.settings import MapSettings
+from zapp_core.maps.walkable import WalkableMap
+from zapp_core.types.recording import Recording
 from zapp_predictor.training.made_maps import drawn_hall, spoilt
 
 _VARIANTS = 32
@@ -24,9 +24,9 @@ class SiteMaps:
 
     def __init__(self, rng: np.random.Generator, spoilt_share: float | None) -> None:
         self._rng, self._spoilt_share = rng, spoilt_share
-        self._made: dict[tuple[int, int], TroddenMap] = {}
+        self._made: dict[tuple[int, int], WalkableMap] = {}
 
-    def draw(self, recording: Recording) -> TroddenMap | None:
+    def draw(self, recording: Recording) -> WalkableMap | None:
         """A map that nobody has been seen on yet."""
         if self._spoilt_share is None and recording.map is None:
             return None
@@ -37,7 +37,7 @@ class SiteMaps:
         if key not in self._made:
             grid = recording.map or drawn_hall(recording, self._rng)
             grid = spoilt(grid, self._rng, self._rng.random()) if is_spoilt else grid
-            self._made[key] = TroddenMap(grid, MapSettings())
+            self._made[key] = WalkableMap(grid, MapSettings())
         fresh = copy.copy(self._made[key])
         fresh.forget()
         return fresh

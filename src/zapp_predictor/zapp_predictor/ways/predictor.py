@@ -3,12 +3,12 @@
 import numpy as np
 
 from zapp_core.arrays import Array, Indices
+from zapp_core.config.schema import parse
 from zapp_core.errors import InputError
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.walls import NO_WALLS, Walls
-from zapp_core.prediction import Prediction
-from zapp_core.schema import parse
 from zapp_core.tracking.history import History
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
 from zapp_predictor.calibration import MOST_MODES
 from zapp_predictor.predictor import Predictor
 from zapp_predictor.ways.decoding import decode_paths, decode_tubes

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import interpolation
+from zapp_core.geometry.plane import interpolation
 from zapp_predictor.calibration import MOST_MODES
 from zapp_predictor.cvae.spec import EGO_SCALES, NEIGHBOUR_FEATURES
 

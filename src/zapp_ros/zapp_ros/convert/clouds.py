@@ -6,8 +6,8 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from zapp_core.arrays import Array, lean_kernel
-from zapp_core.cloud import MAX_POINTS, Cloud
 from zapp_core.errors import InputError
+from zapp_core.types.cloud import MAX_POINTS, Cloud
 from zapp_ros.convert.fields import read_time, write_block
 from zapp_ros.frames.placement import Placement
 

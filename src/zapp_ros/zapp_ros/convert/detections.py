@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from zapp_core.errors import InputError
-from zapp_core.tracks import MAX_SIZE
+from zapp_core.types.tracks import MAX_SIZE
 
 Triple = tuple[float, float, float]
 

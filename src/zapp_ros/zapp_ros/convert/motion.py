@@ -3,10 +3,10 @@
 import numpy as np
 from std_msgs.msg import Header
 
-from zapp_core.behaviors import Motion
 from zapp_core.errors import InputError
-from zapp_core.hazards import Restrictions
-from zapp_core.state import MAX_COORDINATE
+from zapp_core.types.behaviors import Motion
+from zapp_core.types.hazards import Restrictions
+from zapp_core.types.state import MAX_COORDINATE
 from zapp_msgs.msg import Motion as MotionMessage
 from zapp_msgs.msg import Restrictions as RestrictionsMessage
 from zapp_ros.convert.fields import read_block, write_block

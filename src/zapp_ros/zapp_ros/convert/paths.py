@@ -6,7 +6,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from zapp_core.arrays import Array
-from zapp_core.trajectory import Trajectory
+from zapp_core.types.trajectory import Trajectory
 from zapp_ros.convert.fields import read_time, write_header
 from zapp_ros.convert.robot import write_pose
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zapp_core.errors import InputError
-from zapp_core.prediction import Prediction
+from zapp_core.types.prediction import Prediction
 from zapp_msgs.msg import AgentPrediction
 from zapp_msgs.msg import Prediction as PredictionMessage
 from zapp_ros.convert.fields import read_block, read_time, write_block, write_header

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from std_msgs.msg import Header
 
-from zapp_core.reason import Reason
-from zapp_core.trajectory import Trajectory
+from zapp_core.types.reason import Reason
+from zapp_core.types.trajectory import Trajectory
 from zapp_msgs.msg import Reason as ReasonMessage
 from zapp_msgs.msg import Reasons
 from zapp_ros.convert.fields import read_time, write_block, write_time

@@ -7,10 +7,10 @@ from geometry_msgs.msg import Twist as TwistMessage
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 
-from zapp_core.base_estimate import BaseEstimate
-from zapp_core.geometry import Twist
-from zapp_core.settings import FrameSettings
-from zapp_core.state import Command, Goal, RobotState
+from zapp_core.config.settings import FrameSettings
+from zapp_core.geometry.plane import Twist
+from zapp_core.types.base_estimate import BaseEstimate
+from zapp_core.types.state import Command, Goal, RobotState
 from zapp_msgs.msg import BaseEstimate as EstimateMessage
 from zapp_msgs.msg import ControllerStatus
 from zapp_msgs.msg import Goal as GoalMessage

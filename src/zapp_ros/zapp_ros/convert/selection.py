@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
+from zapp_core.config.schema import keyword
+from zapp_core.config.settings import AdapterSettings
 from zapp_core.errors import InputError
-from zapp_core.schema import keyword
-from zapp_core.settings import AdapterSettings
 
 _MOST_LISTED = 8
 

@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 
 from zapp_core.errors import InputError
 from zapp_core.maps.grid import OccupancyMap, check_size
-from zapp_core.scan import MAX_BEAMS, MAX_SWEEP_TIME, Scan
+from zapp_core.types.scan import MAX_BEAMS, MAX_SWEEP_TIME, Scan
 from zapp_ros.convert.fields import read_block, read_time, read_yaw, write_block
 from zapp_ros.convert.robot import write_pose
 from zapp_ros.frames.placement import MAX_TILT, FrameError, Placement

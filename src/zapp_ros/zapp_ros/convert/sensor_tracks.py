@@ -2,9 +2,9 @@
 
 import math
 
+from zapp_core.config.settings import FrameSettings
 from zapp_core.errors import InputError
-from zapp_core.settings import FrameSettings
-from zapp_core.tracks import track_name
+from zapp_core.types.tracks import track_name
 from zapp_msgs.msg import TrackArray
 
 MAX_RANGE = 300.0

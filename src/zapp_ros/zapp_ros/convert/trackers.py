@@ -10,11 +10,11 @@ from geometry_msgs.msg import Point, PoseArray, Vector3
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from zapp_core.config.settings import AdapterSettings
 from zapp_core.errors import InputError, SetupError
-from zapp_core.settings import AdapterSettings
-from zapp_core.state import MAX_COORDINATE
-from zapp_core.timing import CLOCK_SLACK
-from zapp_core.tracks import check_track_count, track_name
+from zapp_core.runtime.timing import CLOCK_SLACK
+from zapp_core.types.state import MAX_COORDINATE
+from zapp_core.types.tracks import check_track_count, track_name
 from zapp_msgs.msg import Track, TrackArray
 from zapp_ros.convert.detections import Box, Triple, locate_detection
 from zapp_ros.convert.fields import read_time, write_header

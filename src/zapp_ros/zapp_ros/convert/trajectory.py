@@ -1,8 +1,8 @@
 """Plans."""
 
 from zapp_core.errors import InputError
-from zapp_core.reason import Reason
-from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.types.reason import Reason
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_msgs.msg import Trajectory as TrajectoryMessage
 from zapp_ros.convert.fields import read_block, read_time, write_block, write_header, write_time
 from zapp_ros.convert.robot import read_goal, write_goal

@@ -8,13 +8,13 @@ import numpy as np
 from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import Header
 
+from zapp_core.config.settings import PeopleSettings
 from zapp_core.errors import InputError
-from zapp_core.hazards import Hazards
-from zapp_core.obstacles import check_obstacle_count
-from zapp_core.settings import PeopleSettings
-from zapp_core.state import MAX_COORDINATE
-from zapp_core.tracks import DOUBT, REFUSAL, Track, TrackSet, check_track_count
-from zapp_core.zonotope import Zonotope
+from zapp_core.geometry.zonotope import Zonotope
+from zapp_core.types.hazards import Hazards
+from zapp_core.types.obstacles import check_obstacle_count
+from zapp_core.types.state import MAX_COORDINATE
+from zapp_core.types.tracks import REFUSAL, TRACKER_FAULT, Track, TrackSet, check_track_count
 from zapp_msgs.msg import Hazards as HazardsMessage
 from zapp_msgs.msg import Track as TrackMessage
 from zapp_msgs.msg import TrackArray, ZonotopeArray
@@ -23,7 +23,7 @@ from zapp_ros.convert.fields import read_block, read_time, write_block, write_he
 from zapp_ros.frames.placement import SAME_FRAME, Placement
 
 
-class ReportedDoubt(InputError):
+class ReportedFault(InputError):
     """Another node's reason to brake. The message is that whole reason, with its cause."""
 
 
@@ -36,8 +36,8 @@ def read_tracks(message: TrackArray, people: PeopleSettings, frame: Placement = 
     check_track_count(len(message.tracks))
     if len(message.tracks) == 1 and message.tracks[0].id.startswith(REFUSAL):
         raise InputError(message.tracks[0].id)
-    if len(message.tracks) == 1 and message.tracks[0].id.startswith(DOUBT):
-        raise ReportedDoubt(message.tracks[0].id.removeprefix(DOUBT))
+    if len(message.tracks) == 1 and message.tracks[0].id.startswith(TRACKER_FAULT):
+        raise ReportedFault(message.tracks[0].id.removeprefix(TRACKER_FAULT))
     rows = [
         [(v.x, v.y, v.z) for v in (track.position, track.velocity, track.size)] for track in message.tracks
     ]
@@ -71,9 +71,9 @@ def write_refusal(topic: str, cause: str, stamp: float) -> TrackArray:
     return write_tracks([nowhere], write_header(stamp, ""))
 
 
-def write_doubt(reason: str, stamp: float) -> TrackArray:
+def write_fault(reason: str, stamp: float) -> TrackArray:
     """A list that carries the reason why the scan tracker cannot tell who is there."""
-    return write_tracks([Track(DOUBT + reason, (math.nan, math.nan))], write_header(stamp, ""))
+    return write_tracks([Track(TRACKER_FAULT + reason, (math.nan, math.nan))], write_header(stamp, ""))
 
 
 def write_tracks(tracks: Sequence[Track], header: Header) -> TrackArray:

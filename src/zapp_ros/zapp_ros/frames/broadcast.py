@@ -3,9 +3,9 @@
 from geometry_msgs.msg import Transform, TransformStamped, Vector3
 from rclpy.node import Node
 
-from zapp_core.geometry import Pose
-from zapp_core.settings import FrameSettings
-from zapp_core.state import RobotState
+from zapp_core.config.settings import FrameSettings
+from zapp_core.geometry.plane import Pose
+from zapp_core.types.state import RobotState
 from zapp_ros.convert.fields import write_header, write_yaw
 
 

@@ -9,13 +9,13 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from scipy.spatial.transform import Rotation
 
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
-from zapp_core.odometry import LONGEST_GAP, OdometryLog
-from zapp_core.reason import Cause
-from zapp_core.settings import Settings
-from zapp_core.state import RobotState
-from zapp_core.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.geometry.plane import Pose
+from zapp_core.robots.odometry import LONGEST_GAP, OdometryLog
+from zapp_core.runtime.timing import CLOCK_SLACK, stamp_fault
+from zapp_core.types.reason import Cause
+from zapp_core.types.state import RobotState
 from zapp_ros.frames.placement import SAME_FRAME, FrameError, Placement
 from zapp_ros.frames.tf import TfTree, has_tf2
 
@@ -32,7 +32,7 @@ _MAP_WITHOUT_TF = (
 )
 
 
-class Locator:
+class FrameLocator:
     """Frames on the robot are placed with odometry, and all others with tf.
 
     Attributes:

@@ -8,9 +8,9 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
-from zapp_core.reason import Cause
-from zapp_core.state import MAX_COORDINATE
+from zapp_core.geometry.plane import Pose
+from zapp_core.types.reason import Cause
+from zapp_core.types.state import MAX_COORDINATE
 
 MAX_TILT = math.radians(10)
 """A frame that leans further holds no planar data."""

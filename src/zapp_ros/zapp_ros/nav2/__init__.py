@@ -2,8 +2,8 @@
 
 import importlib.util
 
-from zapp_core.optional import optional_imports
-from zapp_core.settings import Settings
+from zapp_core.config.settings import Settings
+from zapp_core.runtime.optional import optional_imports
 
 
 def is_served(settings: Settings) -> bool:

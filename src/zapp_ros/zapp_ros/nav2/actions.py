@@ -10,15 +10,15 @@ from nav2_msgs import action as theirs
 from nav2_msgs.msg import MissedWaypoint
 from rclpy.duration import Duration
 
-from zapp_core.behaviors import Dock, Drive, Spin, Wait
+from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
-from zapp_core.settings import Settings
-from zapp_ros import jobs
+from zapp_core.types.behaviors import Dock, Drive, Spin, Wait
+from zapp_ros.actions import jobs
+from zapp_ros.actions.jobs import Job
+from zapp_ros.actions.progress import Progress
+from zapp_ros.actions.server import Action, Ending
 from zapp_ros.convert.fields import read_time
-from zapp_ros.jobs import Job
 from zapp_ros.nav2 import meaning
-from zapp_ros.navigate import Action, Ending
-from zapp_ros.progress import Progress
 
 _MOST_POSES = 2**15 - 1
 """What the feedback's int16 holds."""

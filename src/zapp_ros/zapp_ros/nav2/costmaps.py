@@ -11,12 +11,12 @@ from nav2_msgs.msg import Costmap, CostmapMetaData
 
 from zapp_core.arrays import Array, Mask
 from zapp_core.errors import InputError
-from zapp_core.geometry import Pose
+from zapp_core.geometry.plane import Pose
 from zapp_core.maps.clearance import ClearanceField
 from zapp_core.robots import robot_model
 from zapp_ros.convert.fields import write_block, write_header
 from zapp_ros.convert.robot import read_goal_pose, write_pose
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
 
 _LETHAL, _INSCRIBED = 254, 253
 

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.lifecycle import ManagedNode
+from zapp_ros.node.lifecycle import ManagedNode
 
 _MANAGER = "lifecycle_manager_navigation"
 

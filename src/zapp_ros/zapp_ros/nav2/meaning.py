@@ -3,10 +3,10 @@
 import math
 from enum import IntEnum
 
-from zapp_core.behaviors import Phase
 from zapp_core.errors import InputError, Occupied, OffMap, Trapped, Unreachable, ZappError
-from zapp_core.reason import Cause, Reason
-from zapp_core.state import Command
+from zapp_core.types.behaviors import Phase
+from zapp_core.types.reason import Cause, Reason
+from zapp_core.types.state import Command
 
 _PROGRESS = 0.5
 """A robot that has moved this far is getting somewhere, m."""

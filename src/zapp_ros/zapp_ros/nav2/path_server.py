@@ -15,15 +15,15 @@ from rclpy.duration import Duration
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError, ZappError
-from zapp_core.geometry import invert, place
+from zapp_core.geometry.plane import invert, place
 from zapp_core.maps.smoothing import arc_lengths, resample
+from zapp_ros.actions.server import RESULT_TIMEOUT
 from zapp_ros.convert.fields import read_time, write_header
 from zapp_ros.convert.paths import write_route
 from zapp_ros.convert.robot import read_goal_pose
 from zapp_ros.frames.placement import FrameError
 from zapp_ros.nav2.meaning import path_error
-from zapp_ros.navigate import RESULT_TIMEOUT
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
 
 _SPACING, _MOST_POSES = 0.1, 5000
 """A path's poses are this far apart, m, unless it would then have more than so many."""

@@ -5,17 +5,17 @@ from functools import partial
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import Point32, Polygon, PolygonStamped
 
-from zapp_core import look
-from zapp_core.geometry import place
-from zapp_core.reason import Reason
+from zapp_core import style
+from zapp_core.geometry.plane import place
 from zapp_core.robots import robot_model
+from zapp_core.types.reason import Reason
 from zapp_msgs.action import Navigate
 from zapp_ros import topics
+from zapp_ros.actions.goals import Goals
 from zapp_ros.convert.fields import write_header
-from zapp_ros.goals import Goals
-from zapp_ros.lifecycle import ManagedNode
 from zapp_ros.nav2.lifecycle import StandIn
 from zapp_ros.nav2.meaning import NavigatorWatch
+from zapp_ros.node.lifecycle import ManagedNode
 
 _NAVIGATORS = ("navigate_to_pose", "navigate_through_poses")
 _UNDER_WAY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING)
@@ -29,7 +29,7 @@ class UnderNavigator:
 
     def __init__(self, node: ManagedNode, goals: Goals) -> None:
         self._node, self._goals, self._watch = node, goals, NavigatorWatch()
-        self._outline = look.footprint(robot_model(node.settings.robot))
+        self._outline = style.footprint(robot_model(node.settings.robot))
         self._footprints = node.create_publisher(
             PolygonStamped, "local_costmap/published_footprint", topics.LATCHED
         )

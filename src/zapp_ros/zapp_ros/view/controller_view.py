@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from visualization_msgs.msg import MarkerArray
 
-from zapp_core.geometry import Pose
+from zapp_core.geometry.plane import Pose
 from zapp_core.robots import robot_model
-from zapp_core.state import Command, Goal, Status
+from zapp_core.types.state import Command, Goal, Status
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
 from zapp_ros.view import markers
 
 _REFUSAL_TIME = 10.0

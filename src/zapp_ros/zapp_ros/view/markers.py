@@ -6,14 +6,14 @@ import numpy as np
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, place
-from zapp_core.look import SQUARE, circle, footprint, rgb
+from zapp_core.geometry.plane import Pose, place
 from zapp_core.robots import RobotModel
-from zapp_core.state import Command, Goal, RobotState, Status
-from zapp_core.tracks import TrackSet
-from zapp_core.trajectory import PlanStatus, Trajectory
+from zapp_core.style import SQUARE, circle, footprint, rgb
+from zapp_core.types.state import Command, Goal, RobotState, Status
+from zapp_core.types.tracks import TrackSet
+from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_ros.view import shapes
 from zapp_ros.view.meshes import fans, joined, ribbon, solids
 
@@ -39,9 +39,9 @@ _STATUS_HEIGHT, _CAPTION_HEIGHT, _STANDING = 2.0, 5.0, 0.05
 def robot(state: RobotState, model: RobotModel, header: Header) -> Marker:
     """The footprint as a solid, with an arrow on top for the heading."""
     outline = footprint(model)
-    arrow = place(look.heading_arrow(outline), state.pose)
-    body = solids(place(outline, state.pose)[None], _ROBOT, rgb(look.ROBOT))
-    top = fans(arrow[None], _ROBOT[-1][0] + 0.01, rgb(look.FLOOR))
+    arrow = place(style.heading_arrow(outline), state.pose)
+    body = solids(place(outline, state.pose)[None], _ROBOT, rgb(style.ROBOT))
+    top = fans(arrow[None], _ROBOT[-1][0] + 0.01, rgb(style.FLOOR))
     return shapes.surface("robot", joined([body, top]), header)
 
 
@@ -62,12 +62,12 @@ def tubes(means: Array, polygons: Array, colours: Sequence[str], header: Header)
     people, modes, times, sides = polygons.shape[:4]
     ages = (np.arange(times) + np.arange(people)[:, None] / max(people, 1)) / max(times, 1)
     tints = (_TINTS[0] * (_TINTS[1] / _TINTS[0]) ** ages)[..., None]
-    tinted = tints * _colours(colours)[:, None] + (1 - tints) * rgb(look.FLOOR)
+    tinted = tints * _colours(colours)[:, None] + (1 - tints) * rgb(style.FLOOR)
     heights = np.interp(ages, (0, 1), _TUBE_HEIGHTS).ravel()
     likeliest = polygons[:, :1].reshape(-1, sides, 2)
     filled = fans(likeliest, heights, tinted.reshape(-1, 3), means[:, :1].reshape(-1, 2))
     return [shapes.surface("tubes/mode_0", filled, header)] + [
-        shapes.lines(f"tubes/mode_{mode}", shapes.closed(polygons[:, mode, -1]), look.NEUTRAL, 0.02, header)
+        shapes.lines(f"tubes/mode_{mode}", shapes.closed(polygons[:, mode, -1]), style.NEUTRAL, 0.02, header)
         if mode < modes
         else shapes.erased(f"tubes/mode_{mode}", header)
         for mode in range(1, MAX_MODES)
@@ -76,21 +76,21 @@ def tubes(means: Array, polygons: Array, colours: Sequence[str], header: Header)
 
 def nominal(path: Array, header: Header) -> Marker:
     """The robot's positions (K, 2) that the prediction assumed."""
-    return shapes.lines("nominal", path[None], look.NEUTRAL, 0.03, header)
+    return shapes.lines("nominal", path[None], style.NEUTRAL, 0.03, header)
 
 
 def route(waypoints: Array, header: Header) -> Marker:
-    return shapes.surface("route", ribbon(waypoints, 0.05, _ROUTE_HEIGHT, rgb(look.GOAL)), header)
+    return shapes.surface("route", ribbon(waypoints, 0.05, _ROUTE_HEIGHT, rgb(style.GOAL)), header)
 
 
 def branches(trajectory: Trajectory, header: Header) -> list[Marker]:
     """One marker a branch. The one that the robot follows is wider, and red if it failed the check."""
     drawn = []
-    for index, colour in enumerate(look.BRANCHES):
+    for index, colour in enumerate(style.BRANCHES):
         path = trajectory.poses[index : index + 1, :, :2].reshape(-1, 2)
         flagged = not index and trajectory.status == PlanStatus.FLAGGED
         width, height = (0.07, _BRANCH_HEIGHT) if index else (0.14, _PLAN_HEIGHT)
-        band = ribbon(path, width, height, rgb(look.ALARM if flagged else colour))
+        band = ribbon(path, width, height, rgb(style.ALARM if flagged else colour))
         drawn.append(shapes.surface(f"branches/{index}", band, header))
     return drawn
 
@@ -100,7 +100,7 @@ def stop(poses: Sequence[Pose], model: RobotModel, header: Header) -> Marker:
     if len(poses) < 2:
         return shapes.erased("stop", header)
     strokes = np.array(poses)[:, :2], shapes.closed(place(footprint(model), poses[-1]))
-    bands = [ribbon(stroke, 0.08, _STOP_HEIGHT, rgb(look.STOP)) for stroke in strokes]
+    bands = [ribbon(stroke, 0.08, _STOP_HEIGHT, rgb(style.STOP)) for stroke in strokes]
     return shapes.surface("stop", joined(bands), header)
 
 
@@ -111,12 +111,12 @@ def goal(target: Goal | None, tolerance: float, header: Header, refused: bool = 
     pose, size = (*target.position, target.yaw or 0.0), max(tolerance, 0.35)
     if refused:
         bars = (place(size * SQUARE[first::2], (*target.position, 0.0)) for first in (0, 1))
-        parts = [ribbon(bar, 0.16, 2 * _ROBOT[-1][0], rgb(look.ALARM)) for bar in bars]
+        parts = [ribbon(bar, 0.16, 2 * _ROBOT[-1][0], rgb(style.ALARM)) for bar in bars]
     else:
-        mark = circle(12) * 0.35 if target.yaw is None else look.ARROW
+        mark = circle(12) * 0.35 if target.yaw is None else style.ARROW
         parts = [
-            fans(place(size * circle(24), pose)[None], _GOAL_HEIGHT, rgb(look.GOAL)),
-            fans(place(size * mark, pose)[None], _GOAL_HEIGHT + 0.005, rgb(look.FLOOR)),
+            fans(place(size * circle(24), pose)[None], _GOAL_HEIGHT, rgb(style.GOAL)),
+            fans(place(size * mark, pose)[None], _GOAL_HEIGHT + 0.005, rgb(style.FLOOR)),
         ]
     return shapes.surface("goal", joined(parts), header)
 
@@ -127,13 +127,13 @@ def status(command: Command, state: RobotState, model: RobotModel, header: Heade
     standing = "waiting" if command.status == Status.DRIVING else command.status.value
     title = standing if speed < _STANDING else f"{command.status} {speed:.1f} m/s"
     where = (state.pose[0], state.pose[1] + model.outer_radius + 1.0 * bool(command.reason), _STATUS_HEIGHT)
-    colour = look.status_colour(command)
+    colour = style.status_colour(command)
     return shapes.text("status", title, command.reason, where, colour, header)
 
 
 def caption(name: str, text: str, position: tuple[float, float], header: Header) -> Marker:
     """Text that floats over a place, above the robot's status, and moves with its frame."""
-    marker = shapes.text(name, text, "", (*position, _CAPTION_HEIGHT), look.INK, header)
+    marker = shapes.text(name, text, "", (*position, _CAPTION_HEIGHT), style.INK, header)
     marker.frame_locked = True
     return marker
 

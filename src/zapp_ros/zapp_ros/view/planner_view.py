@@ -9,17 +9,17 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.prediction import Prediction
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.robots import robot_model
-from zapp_core.state import RobotState
-from zapp_core.trajectory import Trajectory
-from zapp_core.zonotope import Zonotope
+from zapp_core.types.prediction import Prediction
+from zapp_core.types.state import RobotState
+from zapp_core.types.trajectory import Trajectory
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
 from zapp_ros.view import markers, walls
 
 TUBE_PERIOD, NEARBY_PERIODS = 0.19, 10
@@ -38,7 +38,7 @@ class MarkerView:
         self.state: RobotState | None = None
         self._node, self._tubes, self._near = node, tubes, near
         self._model, self._people = robot_model(node.settings.robot), topics.people(node.settings)
-        self._palette = look.PersonColours()
+        self._palette = style.PersonColours()
         self._colours: dict[str, str] = {}
         self._tracks, self._periods, self._tubes_drawn = b"", 0, -math.inf
         self._undrawn: tuple[Trajectory, Prediction | None, Array] | None = None
@@ -82,7 +82,7 @@ class MarkerView:
             jacobians=None,
         )
         steps = min(_MOST_POLYGONS // max(len(rows), 1) - 1, _MOST_TIMES)
-        colours = [self._colours.get(name, look.NEUTRAL) for name in nearest.ids]
+        colours = [self._colours.get(name, style.NEUTRAL) for name in nearest.ids]
         return markers.tubes(
             *self._tubes(nearest, self._node.settings.horizon / steps, _RAYS), colours, header
         )

@@ -9,8 +9,8 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
 
 from zapp_core.arrays import Array
-from zapp_core.look import rgb
-from zapp_core.state import MAX_COORDINATE
+from zapp_core.style import rgb
+from zapp_core.types.state import MAX_COORDINATE
 from zapp_ros.view.meshes import Mesh
 
 _LINE_HEIGHT = 0.08

@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Indices, Mask
-from zapp_core.geometry import invert, place
+from zapp_core.geometry.plane import invert, place
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.zonotope import Zonotope
 from zapp_ros.view import shapes
 from zapp_ros.view.meshes import solids
 
@@ -26,12 +26,12 @@ def obstacles(name: str, batch: Zonotope, here: ArrayLike, colour: str, header: 
     """Those of a batch of zonotopes that are nearest to a place, as solids."""
     gaps = np.abs(batch.center - np.asarray(here, dtype=float)) - np.abs(batch.generators).sum(axis=-1)
     outlines = batch[np.argsort(gaps.max(axis=-1))[:_MOST_SHAPES]].vertices()
-    return shapes.surface(name, solids(outlines, _PROFILE, look.rgb(colour)), header)
+    return shapes.surface(name, solids(outlines, _PROFILE, style.rgb(colour)), header)
 
 
 def nearby(batch: Zonotope, header: Header) -> Marker:
     """What the planner avoids, of the obstacles, the map and the lidar's returns."""
-    return shapes.lines("nearby", shapes.closed(batch[:_MOST_SHAPES].vertices()), look.ALARM, 0.03, header)
+    return shapes.lines("nearby", shapes.closed(batch[:_MOST_SHAPES].vertices()), style.ALARM, 0.03, header)
 
 
 def map_walls(grid: OccupancyMap, threshold: int, here: ArrayLike, header: Header) -> Marker:
@@ -48,9 +48,9 @@ def map_walls(grid: OccupancyMap, threshold: int, here: ArrayLike, header: Heade
         occupied = np.logical_or.reduceat(occupied, np.arange(0, occupied.shape[axis], block), axis)
     first, last = (side * (corners + low) for corners in rectangles(occupied))
     nearest = np.argsort(np.maximum(first - own, own - last).max(axis=1))[:_MOST_RECTANGLES]
-    outlines = (first + last)[nearest, None] / 2 + (last - first)[nearest, None] / 2 * look.SQUARE
+    outlines = (first + last)[nearest, None] / 2 + (last - first)[nearest, None] / 2 * style.SQUARE
     marker = shapes.surface(
-        "map_walls", solids(place(outlines, grid.origin), _PROFILE, look.rgb(look.WALL)), header
+        "map_walls", solids(place(outlines, grid.origin), _PROFILE, style.rgb(style.WALL)), header
     )
     marker.frame_locked = True
     return marker

@@ -6,13 +6,13 @@ import numpy as np
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
-from zapp_core import look
-from zapp_core.geometry import invert, place
+from zapp_core import style
+from zapp_core.geometry.plane import invert, place
+from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
-from zapp_core.zonotope import Zonotope
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
 from zapp_ros.view import shapes, walls
 
 _PERIOD = 1.0
@@ -43,7 +43,7 @@ class WorldView:
         if not (same and math.dist(here, self._place) < walls.REACH / 2):
             self._drawn, self._place = (self.obstacles, grid, fault), here
             header = write_header(0.0, node.frames.odom)
-            markers = [walls.obstacles("walls", self.obstacles, here, look.WALL, header)]
+            markers = [walls.obstacles("walls", self.obstacles, here, style.WALL, header)]
             if kept:
                 on_map = place(here, invert(kept.anchor.pose)) if kept.anchor else np.zeros(2)
                 header = write_header(0.0, kept.header.frame_id or node.frames.odom)
@@ -62,11 +62,11 @@ class WorldView:
         header = write_header(0.0, frames.odom if frames.is_odom(frame) else frame)
         where = (0.0, 0.0, _NOTICE_HEIGHT)
         detail = fault or "nothing has come on 'map', so the robot stands still. Start the map server"
-        return shapes.text("notice", "waiting for the map", detail, where, look.ALARM, header)
+        return shapes.text("notice", "waiting for the map", detail, where, style.ALARM, header)
 
     def _notice(self, grid: OccupancyMap, fault: str, frame: str) -> Marker:
         """Why the robot is not on the map, where the shipped camera looks until it is."""
-        header, box = write_header(0.0, frame), look.framed(look.map_corners(grid))
+        header, box = write_header(0.0, frame), style.framed(style.map_corners(grid))
         if not fault:
             return shapes.erased("notice", header)
         x, y = box.mean(axis=0) if box is not None and self._node.settings.map.file else (0.0, 0.0)
@@ -75,4 +75,4 @@ class WorldView:
             "Start the localiser, and give it a 2D Pose Estimate"
         )
         where = (x, y, _NOTICE_HEIGHT)
-        return shapes.text("notice", "waiting for the localiser", detail, where, look.ALARM, header)
+        return shapes.text("notice", "waiting for the localiser", detail, where, style.ALARM, header)

@@ -4,17 +4,17 @@ import numpy as np
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
-from zapp_core import look
+from zapp_core import style
 from zapp_core.arrays import Mask
-from zapp_core.geometry import place
+from zapp_core.geometry.plane import place
 from zapp_core.maps.masks import FORBIDDEN
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
-from zapp_ros.node import ZappNode
+from zapp_ros.node.base import ZappNode
+from zapp_ros.sources.zones import PlacedMask, ZoneSource
 from zapp_ros.view import shapes
 from zapp_ros.view.meshes import fans
 from zapp_ros.view.walls import rectangles
-from zapp_ros.zone_source import PlacedMask, ZoneSource
 
 _PERIOD = 2.0
 """Zones are sent this often, s, for a viewer that was reset or came late."""
@@ -40,10 +40,10 @@ class ZoneView:
             markers = []
             if keep_out:
                 forbidden = keep_out.grid.values == FORBIDDEN
-                markers.append(self._tint("keep_out", keep_out, forbidden, look.KEEP_OUT, _KEEP_OUT_HEIGHT))
+                markers.append(self._tint("keep_out", keep_out, forbidden, style.KEEP_OUT, _KEEP_OUT_HEIGHT))
             if speed:
                 slow = np.isfinite(scale.limits(self._node.settings.robot.max_speed))[speed.grid.values]
-                markers.append(self._tint("slow_zones", speed, slow, look.SLOW, _SLOW_HEIGHT))
+                markers.append(self._tint("slow_zones", speed, slow, style.SLOW, _SLOW_HEIGHT))
             self._drawn, self._message = masks, serialize_message(MarkerArray(markers=markers))
         self._publisher.publish(self._message)
 
@@ -54,9 +54,9 @@ class ZoneView:
             return shapes.erased(name, header)
         first, last = (mask.grid.resolution * corners for corners in rectangles(cells))
         largest = np.argsort(-(last - first).prod(axis=1))[:_MOST_RECTANGLES]
-        outlines = (first + last)[largest, None] / 2 + (last - first)[largest, None] / 2 * look.SQUARE
+        outlines = (first + last)[largest, None] / 2 + (last - first)[largest, None] / 2 * style.SQUARE
         marker = shapes.surface(
-            name, fans(place(outlines, mask.grid.origin), height, look.rgb(colour)), header
+            name, fans(place(outlines, mask.grid.origin), height, style.rgb(colour)), header
         )
         marker.frame_locked = True
         return marker

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Twist
+from zapp_core.geometry.plane import Twist
 from zapp_sim.base import Base
 from zapp_sim.crowdnav.options import STEP
 from zapp_sim.crowds.crowd import SUBSTEP

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Twist
+from zapp_core.geometry.plane import Twist
 from zapp_sim.contact import people_gaps
 from zapp_sim.crowdnav.crowd import CrowdNavCrowd
 from zapp_sim.crowdnav.options import STEP

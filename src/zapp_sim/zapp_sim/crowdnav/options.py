@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from zapp_core.schema import option
+from zapp_core.config.schema import option
 
 STEP = 0.25
 """Everybody chooses a velocity this often, and keeps it meanwhile, s."""

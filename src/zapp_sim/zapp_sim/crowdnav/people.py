@@ -8,7 +8,7 @@ from numpy.random import RandomState
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.optional import optional_imports
+from zapp_core.runtime.optional import optional_imports
 from zapp_sim.crowdnav.options import STEP
 
 _CIRCLE_RADIUS = 6 * math.sqrt(2)

@@ -4,7 +4,7 @@ import numpy as np
 
 from zapp_core.arrays import Array, Indices
 from zapp_core.errors import InputError
-from zapp_core.geometry import place
+from zapp_core.geometry.plane import place
 from zapp_core.maps.smoothing import resample
 from zapp_sim.floor import Floor
 from zapp_sim.scene import Walkers

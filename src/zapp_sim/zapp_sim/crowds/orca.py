@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.optional import optional_imports
+from zapp_core.runtime.optional import optional_imports
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd, People
 
 _SIGHT, _NEIGHBOURS, _COURTESY = 10.0, 10, 0.01

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.recording import Recording, Walk
+from zapp_core.types.recording import Recording, Walk
 from zapp_sim.crowds.crowd import SUBSTEP, SUBSTEPS, TICK, Crowd, People
 from zapp_sim.scene import Scripted
 

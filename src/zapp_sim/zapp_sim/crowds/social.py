@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Mask
-from zapp_core.geometry import place, rotation
+from zapp_core.geometry.plane import place, rotation
 from zapp_core.maps.smoothing import resample
 from zapp_sim.crowds.crowd import TICK, Crowd, People
 from zapp_sim.crowds.destinations import Destinations, to_complex, to_pairs

@@ -4,7 +4,7 @@ import numpy as np
 
 from zapp_core.arrays import Array
 from zapp_core.errors import InputError
-from zapp_core.geometry import rotation
+from zapp_core.geometry.plane import rotation
 from zapp_core.maps.smoothing import resample
 from zapp_sim.crowds.crowd import TICK
 from zapp_sim.crowds.orca import OrcaCrowd
@@ -47,7 +47,7 @@ class WalkerCrowd(OrcaCrowd):
             )
         speeds = rng.uniform(min(walkers.speed), max(walkers.speed), len(starts))
         super().__init__(starts, walkers.size, speeds, _HORIZON, robot_radius if walkers.sees_robot else None)
-        self._routes = [self._errand(start) for start in starts]
+        self._routes = [self._goal_path(start) for start in starts]
         self._ticks, self._earlier = 0, starts
 
     def advance(self, robot_path: Array) -> Array:
@@ -68,7 +68,7 @@ class WalkerCrowd(OrcaCrowd):
             distances = np.hypot(*(route[: 4 * _AHEAD] - position).T)
             route = route[int(distances.argmin()) :]
             if len(route) <= _AHEAD or distances.min() > 1.5:
-                route = self._errand(position)
+                route = self._goal_path(position)
             self._routes[index], way = route, route[min(_AHEAD, len(route) - 1)] - position
             wishes[index] = self.speeds[index] * way / max(float(np.hypot(*way)), 0.2)
         return wishes
@@ -80,7 +80,7 @@ class WalkerCrowd(OrcaCrowd):
         free = field.at(self.positions[:, None] + TICK * options) >= least
         return options[np.arange(len(options)), free.argmax(axis=1)] * free.max(axis=1, keepdims=True)
 
-    def _errand(self, position: Array) -> Array:
+    def _goal_path(self, position: Array) -> Array:
         spots = self._spots
         if self._walkers.places:
             places = np.array(self._walkers.places)

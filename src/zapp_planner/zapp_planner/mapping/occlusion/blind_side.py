@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, Mask, Places
-from zapp_core.geometry import Pose, place_poses
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, place_poses
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
 
 _SPEEDS = np.linspace(0.0, 1.0, 21)[1:, None]
 """The shares of the top speed that are tried."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, inline_kernel, kernel, lean_kernel
-from zapp_core.geometry import length, phase
+from zapp_core.geometry.plane import length, phase
 from zapp_planner.mapping.occlusion.line_of_sight import RAY_ANGLE, RAYS
 from zapp_planner.mapping.outlines import polygon_distance
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import Pose, as_places, compose, pairs
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import Pose, as_places, compose, pairs
 from zapp_core.lidar.point_search import is_near
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
 from zapp_core.sweep import path_bend
 from zapp_planner.mapping.occlusion.blind_side import BlindSide
 from zapp_planner.mapping.occlusion.hidden_floor import HiddenFloor
 from zapp_planner.mapping.occlusion.hiding_places import Stop, blind_places, rim_places, set_back
 from zapp_planner.mapping.occlusion.line_of_sight import RAY_ANGLE, RAYS, sight_ranges
-from zapp_planner.mapping.occlusion.lookout import Lookout
+from zapp_planner.mapping.occlusion.viewpoint import Viewpoint
 
 _FORESIGHT = 1.0
 """Hiding places are known this much further off than a stop could reach, so that plans slow in time, m."""
@@ -43,7 +43,7 @@ class HiddenPeople:
 
     Attributes:
         reach: how far from the robot walls matter, m.
-        lookout: the last look round.
+        viewpoint: the last look round.
         blind_side: has those whom no lidar faces.
     """
 
@@ -63,57 +63,57 @@ class HiddenPeople:
 
     def reset(self) -> None:
         self._floor.reset()
-        self.lookout: Lookout | None = None
+        self.viewpoint: Viewpoint | None = None
         self.blind_side.observe((0.0, 0.0, 0.0), _NOWHERE)
 
-    def observe(self, lookout: Lookout, opaque: Array, walls: Array) -> None:
-        """Take in one look round. Where nothing could hide anybody, `lookout` becomes None.
+    def observe(self, viewpoint: Viewpoint, opaque: Array, walls: Array) -> None:
+        """Take in one look round. Where nothing could hide anybody, `viewpoint` becomes None.
 
         Args:
             opaque, walls: (N, V, 2) the corners of the polygons that block the view, and a person's way.
         """
-        if not (len(opaque) or len(lookout.returns) or lookout.ranges.min() < self.reach):
+        if not (len(opaque) or len(viewpoint.returns) or viewpoint.ranges.min() < self.reach):
             self.reset()
             return
-        self.lookout, self._opaque, self._corners = lookout, opaque, walls.reshape(-1, 2)
-        self._untracked = np.concatenate([lookout.untracked, np.zeros(lookout.untracked.shape)], axis=1)
-        viewpoint = _viewpoint(lookout, lookout.pose)
-        past_walls = self._ranges = sight_ranges(opaque, _NOWHERE, viewpoint, 2 * self.reach)
-        if len(lookout.returns):
-            self._ranges = sight_ranges(opaque, lookout.returns, viewpoint, 2 * self.reach)
-        offsets = as_places(lookout.tracked) - viewpoint
+        self.viewpoint, self._opaque, self._corners = viewpoint, opaque, walls.reshape(-1, 2)
+        self._untracked = np.concatenate([viewpoint.untracked, np.zeros(viewpoint.untracked.shape)], axis=1)
+        sensor = _sensor_place(viewpoint, viewpoint.pose)
+        past_walls = self._ranges = sight_ranges(opaque, _NOWHERE, sensor, 2 * self.reach)
+        if len(viewpoint.returns):
+            self._ranges = sight_ranges(opaque, viewpoint.returns, sensor, 2 * self.reach)
+        offsets = as_places(viewpoint.tracked) - sensor
         rays = np.rint(np.angle(offsets) / RAY_ANGLE).astype(int) % RAYS
-        leaving = lookout.tracked[np.abs(offsets) > np.minimum(past_walls, lookout.ranges)[rays]]
+        leaving = viewpoint.tracked[np.abs(offsets) > np.minimum(past_walls, viewpoint.ranges)[rays]]
         self._floor.observe(
-            lookout.stamp, viewpoint, np.minimum(self._ranges, lookout.ranges), walls, leaving
+            viewpoint.stamp, sensor, np.minimum(self._ranges, viewpoint.ranges), walls, leaving
         )
-        blind = blind_places(self._floor.walk, viewpoint, self._ranges, lookout.ranges, self._stop_reach)
-        self.blind_side.observe(lookout.pose, set_back(blind, _NOWHERE, viewpoint, Stop(viewpoint, 0.0, 0.0)))
+        blind = blind_places(self._floor.walk, sensor, self._ranges, viewpoint.ranges, self._stop_reach)
+        self.blind_side.observe(viewpoint.pose, set_back(blind, _NOWHERE, sensor, Stop(sensor, 0.0, 0.0)))
 
     def places(self, look: Look) -> Array:
         """(H, 2) where somebody could be as a look round begins: the last one, or one that is to come."""
-        assert self.lookout is not None
-        lookout, viewpoint = self.lookout, _viewpoint(self.lookout, look.pose)
-        walked = self._bounds.hidden_speed * max(look.stamp - lookout.stamp, 0.0)
-        ranges = sight_ranges(self._opaque, _NOWHERE, viewpoint, 2 * self.reach) if walked else self._ranges
-        turn = round((look.pose[2] - lookout.pose[2]) / RAY_ANGLE)
-        rows = rim_places(self._floor.walk, walked, viewpoint, ranges, lookout.ranges, turn, self._stop_reach)
+        assert self.viewpoint is not None
+        viewpoint, sensor = self.viewpoint, _sensor_place(self.viewpoint, look.pose)
+        walked = self._bounds.hidden_speed * max(look.stamp - viewpoint.stamp, 0.0)
+        ranges = sight_ranges(self._opaque, _NOWHERE, sensor, 2 * self.reach) if walked else self._ranges
+        turn = round((look.pose[2] - viewpoint.pose[2]) / RAY_ANGLE)
+        rows = rim_places(self._floor.walk, walked, sensor, ranges, viewpoint.ranges, turn, self._stop_reach)
         if not walked:  # the shadows of tracked people count, and begin behind their bodies
-            rows = rows[~is_near(as_places(rows[:, :2]), as_places(lookout.tracked), 2 * self._radius)]
+            rows = rows[~is_near(as_places(rows[:, :2]), as_places(viewpoint.tracked), 2 * self._radius)]
         rows = np.concatenate([rows, self._untracked])
         berth = max(self._radius - path_bend(self._bounds.acceleration, look.stopped - look.stamp), 0.0)
-        return set_back(rows, self._corners, viewpoint, Stop(look.stop, self._touching + _OVERRUN, berth))
+        return set_back(rows, self._corners, sensor, Stop(look.stop, self._touching + _OVERRUN, berth))
 
     def places_after_sweep(self, look: Look) -> Array:
         """(H, 2) the same as that look round ends. A spinning lidar has looked away for a whole sweep."""
-        assert self.lookout is not None
-        if not self.lookout.sweep:
+        assert self.viewpoint is not None
+        if not self.viewpoint.sweep:
             return self.places(look)
         places = as_places(self.places(look))
-        steps = self._bounds.hidden_speed * self.lookout.sweep * np.exp(1j * np.angle(look.stop - places))
+        steps = self._bounds.hidden_speed * self.viewpoint.sweep * np.exp(1j * np.angle(look.stop - places))
         return pairs((places[:, None] + steps[:, None] * _TOWARD).ravel())
 
 
-def _viewpoint(lookout: Lookout, pose: Pose) -> complex:
+def _sensor_place(viewpoint: Viewpoint, pose: Pose) -> complex:
     """Where the sensors are, on a robot at `pose`."""
-    return complex(*compose(pose, (*lookout.mount, 0.0))[:2])
+    return complex(*compose(pose, (*viewpoint.mount, 0.0))[:2])

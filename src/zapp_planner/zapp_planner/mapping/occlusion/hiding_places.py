@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, kernel, lean_kernel
-from zapp_core.geometry import length, phase, unit
+from zapp_core.geometry.plane import length, phase, unit
 from zapp_planner.mapping.occlusion.hidden_floor import Walk, distance_at
 from zapp_planner.mapping.occlusion.line_of_sight import DIRECTIONS, RAYS
 

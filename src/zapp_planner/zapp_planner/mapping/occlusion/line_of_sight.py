@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zapp_core.arrays import Array, kernel, lean_kernel
-from zapp_core.geometry import length, phase
+from zapp_core.geometry.plane import length, phase
 
 RAYS = 360
 """Ray i has the bearing i * `RAY_ANGLE`, in the odometry frame."""

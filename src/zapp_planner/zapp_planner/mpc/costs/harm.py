@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zapp_core.arrays import Array, Indices, lean_kernel
-from zapp_core.geometry import as_places
+from zapp_core.geometry.plane import as_places
 from zapp_planner.mpc.costs.expansion import Expansion, add_cost
 from zapp_planner.mpc.costs.room import Room
 from zapp_planner.mpc.costs.separation import center_at, gap_along, load_end, separate

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import as_places, pairs
+from zapp_core.geometry.plane import as_places, pairs
 from zapp_core.maps.walls import Walls
 
 _SAMPLES = 4

@@ -1,7 +1,7 @@
 """Solvers of one problem description."""
 
+from zapp_core.config.settings import PlannerSettings
 from zapp_core.errors import SetupError
-from zapp_core.settings import PlannerSettings
 from zapp_planner.mpc.solvers.sequential_qp import SequentialQp
 from zapp_planner.mpc.solvers.solver import Solver
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zapp_core.arrays import Array
-from zapp_core.geometry import invert, place_poses, wrap
+from zapp_core.config.settings import Settings
+from zapp_core.geometry.plane import invert, place_poses, wrap
 from zapp_core.robots import robot_model
-from zapp_core.settings import Settings
-from zapp_core.state import Goal
+from zapp_core.types.state import Goal
 from zapp_planner.routing.floor import Floor
 from zapp_planner.routing.lattice import trees as columns
 from zapp_planner.routing.lattice.expansion import Guidance, add_node, expand

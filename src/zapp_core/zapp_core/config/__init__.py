@@ -1,0 +1,1 @@
+"""The parameters, and the files that hold them."""

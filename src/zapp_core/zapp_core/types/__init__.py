@@ -1,0 +1,1 @@
+"""The values that pass between the sensors, the predictor, the planner and the controller."""

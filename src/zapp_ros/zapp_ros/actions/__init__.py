@@ -1,0 +1,1 @@
+"""The servers of the actions that move the robot, and the goal that they share."""

@@ -1,0 +1,1 @@
+"""The base of every node: its parameters, inputs, lifecycle, diagnostics and memory."""

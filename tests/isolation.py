@@ -1,0 +1,25 @@
+"""A network of its own for each graph of nodes, so that no test's DDS meets another's, or a real robot's."""
+
+import ctypes
+import fcntl
+import socket
+import struct
+
+_NEW_MOUNTS, _NEW_NETWORK = 0x20000, 0x40000000
+_PRIVATE_TREE = 0x44000
+_SET_INTERFACE_FLAGS, _UP = 0x8914, 1
+
+
+def leave_network():
+    """Move this thread, and all that it starts from now on, into a new network that has only loopback.
+
+    Fast DDS also talks through /dev/shm, so that is replaced too. Returns False where it is not permitted.
+    """
+    libc = ctypes.CDLL(None)
+    if libc.unshare(_NEW_MOUNTS | _NEW_NETWORK):
+        return False
+    assert libc.mount(None, b"/", None, _PRIVATE_TREE, None) == 0
+    assert libc.mount(b"tmpfs", b"/dev/shm", b"tmpfs", 0, None) == 0
+    with socket.socket() as handle:
+        fcntl.ioctl(handle, _SET_INTERFACE_FLAGS, struct.pack("16sH22x", b"lo", _UP))
+    return True
