@@ -53,7 +53,8 @@ def main() -> int:
 
     with tempfile.TemporaryDirectory(prefix="zapp-gazebo-") as folder:
         world = write_world(WORLD, Path(folder)) if args.delivery else WORLD
-        floor, rng = FloorPlan.read(world), np.random.default_rng(args.seed)
+        floor = FloorPlan.read(world)
+        rng = np.random.default_rng(args.seed)
         walkers = {name: Walker(round_, floor, rng.spawn(1)[0]) for name, round_ in ROUNDS.items()}
         goals = STOPS if args.delivery else dict(list(GOALS.items())[: args.goals])
         with running_ward(args, gazebo, rules, walkers, world, Path(folder)) as (ward, dispatcher):
@@ -72,7 +73,8 @@ def main() -> int:
 
 def visit(dispatcher: Dispatcher, floor: FloorPlan, goals: Mapping[str, complex]) -> bool:
     """Drive to each goal, with a line for each. Returns whether all were reached with no contact."""
-    odom, trips = starting_frame(WORLD, ROBOT), []
+    odom = starting_frame(WORLD, ROBOT)
+    trips = []
     for number, (name, goal) in enumerate(goals.items(), 1):
         snapshots, said = dispatcher.drive((goal - odom.origin) / odom.axis)
         trips.append(judge(name, goal, snapshots, floor))

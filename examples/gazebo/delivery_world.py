@@ -33,7 +33,8 @@ SLOW, SLOW_PERCENT = _rectangle(9.6 + 2.9j, 1.6 + 1.0j), 50
 def write_world(ward: Path, folder: Path) -> Path:
     """Write the ward with the parts of delivery.sdf, and with the robot in its charger, into `folder`."""
     shutil.copytree(ward.parent / "models", folder / "models")
-    world, robot = ElementTree.parse(ward), ElementTree.parse(folder / "models" / "robot.sdf")
+    world = ElementTree.parse(ward)
+    robot = ElementTree.parse(folder / "models" / "robot.sdf")
     for part in ElementTree.parse(HERE / "delivery.sdf").getroot():
         (home,) = (robot if part.tag == "link" else world).findall(
             f"*/{part.tag}[@name='{part.get('name')}']"

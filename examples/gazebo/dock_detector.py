@@ -20,19 +20,22 @@ _NOISE = (0.004, 0.004, math.radians(0.7))
 _MARKER = 0.24
 """The marker is this far ahead of the docked robot's frame, m."""
 
-_RANGE, _HALF_VIEW = 1.5, math.radians(43)
+_RANGE = 1.5
+_HALF_VIEW = math.radians(43)
 
 
 class DockDetector:
     """Publishes the dock's true pose in the robot's frame, with noise, while the marker is in view."""
 
     def __init__(self, ward: WardNode, prefix: str, rng: np.random.Generator) -> None:
-        self._rng, self._published = rng, -math.inf
+        self._rng = rng
+        self._published = -math.inf
         self._publisher = ward.create_publisher(PoseStamped, f"{prefix}/detected_dock_pose", 1)
         ward.observers.append(self._look)
 
     def _look(self, now: Snapshot) -> None:
-        place, axis = (DOCKED.origin - now.robot.position) / now.robot.facing, DOCKED.axis / now.robot.facing
+        place = (DOCKED.origin - now.robot.position) / now.robot.facing
+        axis = DOCKED.axis / now.robot.facing
         marker = place + _MARKER * axis
         if (
             abs(marker) < _RANGE

@@ -33,7 +33,8 @@ def save_picture(
     axes.imshow(photo)
     axes.autoscale(False)
     for colour, zone in zones.items():
-        (centre,), (half,) = zone.centres, zone.halves
+        (centre,) = zone.centres
+        (half,) = zone.halves
         corners = centre + np.array([half, -half.conjugate(), -half, half.conjugate()])
         axes.fill(*_pixels(corners.tolist(), world, width, height), color=colour, alpha=0.25)
     for name in snapshots[0].people:

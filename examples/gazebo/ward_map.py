@@ -38,7 +38,8 @@ def write_cells(
     stem: Path, greys: NDArray[np.int64], corner: list[float], reading: Mapping[str, object]
 ) -> Path:
     """Write an image and its YAML file, whose keys `reading` say what the greys mean. Returns that file."""
-    image, path = stem.with_suffix(".pgm"), stem.with_suffix(".yaml")
+    image = stem.with_suffix(".pgm")
+    path = stem.with_suffix(".yaml")
     Image.fromarray(greys.astype(np.uint8)).save(image)
     description = {"image": image.name, "resolution": CELL, "origin": [*corner, 0.0], "negate": 0, **reading}
     path.write_text(yaml.safe_dump(description))

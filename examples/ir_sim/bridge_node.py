@@ -31,11 +31,15 @@ class Bridge:
     def __init__(self, env: Any, seed: int, remap: Sequence[str] = ()) -> None:
         rules = [word for rule in remap for word in ("-r", rule)]
         rclpy.init(args=["--ros-args", *rules], signal_handler_options=SignalHandlerOptions.NO)
-        self._env, self._rng = env, np.random.default_rng(seed)
-        self._node, self._executor = Node("ir_sim"), SingleThreadedExecutor()
+        self._env = env
+        self._rng = np.random.default_rng(seed)
+        self._node = Node("ir_sim")
+        self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
-        self._time, self._next_tick = 1.0, 0.0
-        self._command, self._commanded = (0.0, 0.0), -math.inf
+        self._time = 1.0
+        self._next_tick = 0.0
+        self._command = (0.0, 0.0)
+        self._commanded = -math.inf
         self._clock = self._node.create_publisher(Clock, "/clock", 10)
         self._odom = self._node.create_publisher(Odometry, "odom", 10)
         self._scan = self._node.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
@@ -51,7 +55,8 @@ class Bridge:
     @property
     def action(self) -> list[float]:
         """The command as ir-sim takes it. A car takes a steering angle, and keeps it while it stands."""
-        (speed, turn), robot = self.command, self._env.robot
+        (speed, turn) = self.command
+        robot = self._env.robot
         if robot.kinematics != "acker":
             return [speed, turn]
         return [speed, math.atan(robot.wheelbase * turn / speed) if speed else float(robot.state[3, 0])]
@@ -88,7 +93,8 @@ class Bridge:
         self._goal.publish(PoseStamped(header=Header(frame_id="odom"), pose=pose))
 
     def _on_command(self, message: Twist) -> None:
-        self._command, self._commanded = (message.linear.x, message.angular.z), self._time
+        self._command = (message.linear.x, message.angular.z)
+        self._commanded = self._time
 
     def _odometry(self, stamp: Time) -> Odometry:
         x, y, yaw = map(float, self._env.robot.state[:3, 0])

@@ -50,7 +50,8 @@ def main() -> int:
     parser.add_argument("--config", default=str(HERE / "robot.yaml"), help="for `zapp robot`")
     parser.add_argument("--show", action="store_true", help="open ir-sim's window")
     parser.add_argument("--verbose", action="store_true", help="show the log of `zapp robot`")
-    args, runs = parser.parse_args(), []
+    args = parser.parse_args()
+    runs = []
     if not args.world.is_file():
         parser.error(f"--world: {args.world} is no file")
     with private_environment(os.environ) as environment:
@@ -67,7 +68,9 @@ def main() -> int:
 
 def run_once(seed: int, args: argparse.Namespace) -> Run:
     """ir-sim judges arrival and contact."""
-    env, gap, steps = make_world(args.world, seed, args.show), math.inf, 0
+    env = make_world(args.world, seed, args.show)
+    gap = math.inf
+    steps = 0
     private = private_rules((), load_settings(args.config))  # so that no real base hears these commands
     remap = [f"{name}:={target}" for name, target in private if "/_action/" not in name]
     with (
@@ -76,7 +79,8 @@ def run_once(seed: int, args: argparse.Namespace) -> Run:
         zapp_robot(args.config, remap, args.verbose) as stack,
     ):
         await_first_move(bridge, stack)
-        robot, approach = env.robot, 0.0
+        robot = env.robot
+        approach = 0.0
         while not (robot.arrive or robot.collision) and steps * env.step_time < TIMEOUT:
             env.step(bridge.action)
             steps += 1
@@ -94,7 +98,9 @@ def nearest_person(robot: Any, people: list[Any]) -> tuple[float, float]:
     """The gap to them, m, and the robot's speed toward them, m/s; or, if it touches none, its whole speed."""
     from shapely.ops import nearest_points  # comes with ir-sim
 
-    yaw, speed, gaps = robot.state[2, 0], float(robot.velocity[0, 0]), []
+    yaw = robot.state[2, 0]
+    speed = float(robot.velocity[0, 0])
+    gaps = []
     for body in people:
         own, theirs = nearest_points(robot.geometry, body.geometry.centroid)
         offset = complex(theirs.x - own.x, theirs.y - own.y)

@@ -26,7 +26,8 @@ def progress_bar(title: str, total: float, *, transient: bool = False) -> Iterat
         disable=not console.is_terminal,
         redirect_stdout=False,
     )
-    task, logged = bar.add_task("", total=total), 0
+    task = bar.add_task("", total=total)
+    logged = 0
 
     def report(done: float, remark: str) -> None:
         nonlocal logged

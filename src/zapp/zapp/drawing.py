@@ -70,7 +70,8 @@ def draw_prediction(
         _draw_path(axes, paths[likeliest], to_rgba(colour), 2.0, "-")
         for mode in others:
             strength = 0.3 + 0.6 * float(odds[mode] / max(odds[likeliest], 1e-9))
-            fill, edge = to_rgba(colour, strength * _COATS[-1]), to_rgba(colour, 0.7 * strength)
+            fill = to_rgba(colour, strength * _COATS[-1])
+            edge = to_rgba(colour, 0.7 * strength)
             _draw_tube(axes, tubes[mode], fill, edge, "--")
             _draw_path(axes, paths[mode], to_rgba(colour, strength), 1.4, "--")
 

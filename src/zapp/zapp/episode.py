@@ -77,13 +77,17 @@ def run_episode(
     recorder: "Recorder | None" = None,
 ) -> Episode:
     """Step the driver, through `recorder` if there is one, and the simulation until it has an outcome."""
-    goal, inlet = simulation.goal, recorder or driver
+    goal = simulation.goal
+    inlet = recorder or driver
     inlet.set_obstacles([simulation.obstacles])
     inlet.set_map(simulation.map)
     inlet.set_goal(goal.position if goal.yaw is None else (*goal.position, goal.yaw))
-    cycle, cycle_times, infeasible = driver.last_cycle, [], 0
+    cycle = driver.last_cycle
+    cycle_times = []
+    infeasible = 0
     while True:
-        state, tracks = simulation.state, simulation.tracks()
+        state = simulation.state
+        tracks = simulation.tracks()
         if (scan := simulation.scan()) is not None:
             inlet.observe_scan(scan)
         if isinstance(driver, Navigator) and not simulation.scene.tracker:

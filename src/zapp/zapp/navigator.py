@@ -65,7 +65,8 @@ class Navigator:
         self._goals = 0
         self._masks: tuple[OccupancyMap | None, OccupancyMap | None] = (None, None)
         self._request: Callable[[Pose], None] | None = None
-        self._unready, self._has_clouds = NO_REASON, False
+        self._unready = NO_REASON
+        self._has_clouds = False
         self.set_map(settings.map.file or None)
         self.set_zones(settings.zones.keep_out or None, settings.zones.speed or None)
 
@@ -285,7 +286,8 @@ class Navigator:
         self._goals += 1
         self._planner.set_goal(goal)
         self._behaviors.begin(goal, behavior)
-        self._request, self._unready = None, NO_REASON
+        self._request = None
+        self._unready = NO_REASON
         self._predictor.request_replan()
 
     def _dock(self, pose: Pose, backward: bool | None, here: Pose) -> None:
@@ -294,7 +296,8 @@ class Navigator:
         self._begin(replace(dock.staging(self.settings), id=self._goals + 1), None, dock)
 
     def _place_zones(self) -> None:
-        world, (keep_out, speed) = self._planner.world, self._masks
+        world = self._planner.world
+        (keep_out, speed) = self._masks
         world.zones.set_keep_out(keep_out, world.frame)
         world.zones.set_speed(speed, world.frame, SpeedScale())
 

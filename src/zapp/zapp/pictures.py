@@ -79,7 +79,8 @@ def save_picture(
 
 
 def _colours(frames: Sequence[Frame]) -> dict[str, str]:
-    palette, colours = style.PersonColours(), dict[str, str]()
+    palette = style.PersonColours()
+    colours = dict[str, str]()
     for frame in frames:
         colours = palette.update(str(track.id) for track in frame.tracks) | colours
     return colours
@@ -92,7 +93,8 @@ def _view(simulation: Simulation, frames: Sequence[Frame]) -> Array:
         points.append(simulation.goal.position)
     low, high = np.min(points, axis=0) - _MARGIN, np.max(points, axis=0) + _MARGIN
     if walls := simulation.scene.walls:
-        low[1], high[1] = max(low[1], walls[0] - _WALL_MARGIN), min(high[1], walls[1] + _WALL_MARGIN)
+        low[1] = max(low[1], walls[0] - _WALL_MARGIN)
+        high[1] = min(high[1], walls[1] + _WALL_MARGIN)
     if grid := simulation.map:
         known = np.vstack([style.map_corners(grid), points])
         low = np.maximum(low, known.min(axis=0) - _WALL_MARGIN)
@@ -109,10 +111,12 @@ def _window(view: Array, frame: Frame) -> Array:
 def _render(run: _Run, moments: Sequence[int], dpi: int) -> Image.Image:
     width, height = np.ptp(_window(run.view, run.frames[0]), axis=0)
     columns = 1 if width > 1.8 * height else min(len(moments), 2)
-    rows, (wide, tall) = len(moments) // columns, _PANEL if columns > 1 else _SOLE_PANEL
+    rows = len(moments) // columns
+    (wide, tall) = _PANEL if columns > 1 else _SOLE_PANEL
     tall = min(wide * height / width, tall)
     figure = Figure(figsize=(wide * columns, (tall + 0.1) * rows + 1.1), dpi=dpi)
-    canvas, inch = FigureCanvasAgg(figure), 1 / figure.get_figheight()
+    canvas = FigureCanvasAgg(figure)
+    inch = 1 / figure.get_figheight()
     figure.subplots_adjust(0.04, 0.8 * inch, 0.99, 1 - 0.35 * inch, 0.06, 0.3 / tall)
     for axes, moment in zip(np.ravel(figure.subplots(rows, columns)), moments, strict=True):
         _draw_world(axes, run.simulation)
@@ -158,7 +162,8 @@ def _draw_plan(axes: Axes, frame: Frame) -> None:
 
 
 def _draw_robot(axes: Axes, simulation: Simulation, frames: Sequence[Frame]) -> None:
-    frame, outline = frames[-1], style.footprint(simulation.model)
+    frame = frames[-1]
+    outline = style.footprint(simulation.model)
     axes.plot(*np.array([past.state.pose[:2] for past in frames]).T, color=style.ROBOT, linewidth=1, zorder=4)
     if len(frame.stop):
         axes.plot(*np.array(frame.stop)[:, :2].T, color=style.STOP, linewidth=2.5, zorder=6)

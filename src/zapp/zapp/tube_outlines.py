@@ -15,7 +15,8 @@ _BORDER = 4
 
 def union_outline(polygons: Array) -> list[Array]:
     """Closed lines (P, 2) round the union of polygons (T, R, 2). A hole's runs the other way."""
-    low, size = polygons.min(axis=(0, 1)), np.ptp(polygons, axis=(0, 1))
+    low = polygons.min(axis=(0, 1))
+    size = np.ptp(polygons, axis=(0, 1))
     pixel = max(_PIXEL, size.max() / _MOST_PIXELS)
     width, height = (int(side / pixel) + 2 * _BORDER for side in size)
     image = Image.new("1", (width, height))

@@ -22,7 +22,8 @@ CONFIGURATIONS = ("hallway", "diffdrive", "holonomic", "ackermann")
 
 _DRIVE_TIME = 1.0  # s
 _ROOM_SIDE, _RESOLUTION = 10.0, 0.1  # m
-_LIDAR_RANGE, _ECHO = (0.1, 8.0), 3.0  # m
+_LIDAR_RANGE = (0.1, 8.0)  # m
+_ECHO = 3.0  # m
 _BEAMS = 180
 _REST = (0.0, 0.0, 0.0)
 

@@ -79,7 +79,8 @@ def sim_graph(
     Raises:
         InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
     """
-    scene, namespace = options.load_scene(), absolute_namespace(namespace)
+    scene = options.load_scene()
+    namespace = absolute_namespace(namespace)
     changed = _scene_world(scene) | _SIMULATED_SENSORS | scene.parameters | flatten(overrides or {})
     settings, shared = _configure(config or scene.config, changed)
     own = tuple((topic, namespace + topic) for topic in ("/clock", "/tf", "/tf_static") if namespace)
@@ -97,7 +98,8 @@ def robot_graph(options: RobotOptions, overrides: Mapping[str, Any] | None = Non
     Raises:
         InputError: an argument, or a file that it names, is wrong. No node needs to start for that.
     """
-    changed, namespace = flatten(overrides or {}), absolute_namespace(options.namespace)
+    changed = flatten(overrides or {})
+    namespace = absolute_namespace(options.namespace)
     sim_time = changed.pop("use_sim_time", options.use_sim_time)
     rehearsal = _rehearsal(options) if options.scene else None
     scene = rehearsal.load_scene() if rehearsal else None
@@ -233,7 +235,8 @@ def _recorder(beside: NodeSpec, folder: str) -> list[NodeSpec]:
 
 def sim_time_in(config: str) -> Any:
     """What a valid configuration, or else the one that it extends, gives ZAPP's nodes as use_sim_time."""
-    path, values = find_file(config, config_dir(), "configuration"), {}
+    path = find_file(config, config_dir(), "configuration")
+    values = {}
     for key, value in flatten(read_yaml(path)).items():
         node, _, name = key.partition(".ros__parameters.")
         if node.replace(".", "/").rpartition("/")[2] in ("*", "**", *MODULES):

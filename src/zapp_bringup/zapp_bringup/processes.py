@@ -132,7 +132,8 @@ class NodeProcesses:
 
     def _answer(self, ended: Mapping[str, int]) -> None:
         for name, status in ended.items():
-            node, how = self._nodes[name], f"on signal {-status}" if status < 0 else f"with status {status}"
+            node = self._nodes[name]
+            how = f"on signal {-status}" if status < 0 else f"with status {status}"
             if node.ends_graph(status):
                 raise NodeFailure(f"the {name} node ended {how}")
             if node.on_exit is OnExit.GO_ON:
@@ -175,7 +176,8 @@ def unwind_on_signals() -> None:
 
 def ending_with_parent(number: int = signal.SIGTERM) -> Callable[[], None]:
     """A `preexec_fn` that has Linux signal the child when this process dies, even by SIGKILL."""
-    parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
+    parent = os.getpid()
+    prctl = ctypes.CDLL(None).prctl
 
     def arrange() -> None:
         prctl(_PR_SET_PDEATHSIG, int(number))

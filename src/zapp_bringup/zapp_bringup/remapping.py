@@ -81,7 +81,8 @@ def private_rules(rules: Remappings, settings: Settings) -> Remappings:
 
     No other program can then meet the nodes, whatever discovery finds. Below the prefix, `rules` hold.
     """
-    prefix, targets = private_prefix(), {_resolve(name, ""): target for name, target in reversed(rules)}
+    prefix = private_prefix()
+    targets = {_resolve(name, ""): target for name, target in reversed(rules)}
     hidden = {_resolve(name, ""): name for name in _names(settings) if name not in _FOR_VIEWERS}
     private = (
         pair

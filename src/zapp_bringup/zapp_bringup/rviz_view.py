@@ -45,7 +45,8 @@ def robot_view(settings: Settings, rehearses: bool = False) -> View:
     Args:
         rehearses: the map is a scene's, which is laid out in the odometry frame.
     """
-    file, has_map = settings.map.file, bool(settings.map.file or settings.map.required) and not rehearses
+    file = settings.map.file
+    has_map = bool(settings.map.file or settings.map.required) and not rehearses
     box = style.framed(style.map_corners(read_map(file))) if file else None
     frame = (settings.map.frame or "map") if has_map else settings.frames.odom
     return _view(settings, frame, box, {"Scan": settings.scan.use != "ignored"}, has_map)
@@ -59,7 +60,8 @@ def _view(settings: Settings, frame: str, box: Array | None, shown: dict[str, bo
     displays = {display["Name"]: display for display in manager["Displays"]}
     for name, enabled in shown.items():
         displays[name].update(Enabled=enabled, Value=enabled)
-    scan, (first, *others) = displays["Scan"], settings.scan.topic_names
+    scan = displays["Scan"]
+    (first, *others) = settings.scan.topic_names
     manager["Displays"] += [
         scan | {"Name": name, "Topic": scan["Topic"] | {"Value": name}} for name in others
     ]
@@ -70,7 +72,8 @@ def _view(settings: Settings, frame: str, box: Array | None, shown: dict[str, bo
         reach = settings.robot.max_speed * settings.horizon
         camera.update({"Target Frame": settings.frames.base, "Distance": max(_NEAREST, _REACHES * reach)})
     else:
-        (width, depth), (x, y) = np.ptp(box, axis=0).tolist(), box.mean(axis=0).tolist()
+        (width, depth) = np.ptp(box, axis=0).tolist()
+        (x, y) = box.mean(axis=0).tolist()
         distance = 0.62 * max(width / _ASPECT, depth) / math.tan(_VIEW_ANGLE / 2)
         camera.update({"Target Frame": "<Fixed Frame>", "Distance": max(_NEAREST, distance)})
         camera["Focal Point"].update(X=x, Y=y - 0.04 * depth)

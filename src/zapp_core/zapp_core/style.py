@@ -11,9 +11,17 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_core.robots import RobotModel
 from zapp_core.types.state import Command, Status
 
-FLOOR, WALL, UNMAPPED, NEUTRAL, INK = "#ffffff", "#aab1bb", "#a58b62", "#808080", "#202428"
-ROBOT, GOAL, STOP, ALARM = "#14468c", "#2c8c4b", "#f5c400", "#d01818"
-KEEP_OUT, SLOW = "#f2b0b0", "#fbe7ad"
+FLOOR = "#ffffff"
+WALL = "#aab1bb"
+UNMAPPED = "#a58b62"
+NEUTRAL = "#808080"
+INK = "#202428"
+ROBOT = "#14468c"
+GOAL = "#2c8c4b"
+STOP = "#f5c400"
+ALARM = "#d01818"
+KEEP_OUT = "#f2b0b0"
+SLOW = "#fbe7ad"
 BRANCHES = ("#1f77d0", "#54c0e8", "#7f9fd0", "#a9c7e8")
 PEOPLE = ("#d62728", "#009e8e", "#f08c00", "#7b3fc4", "#6a9f1c", "#e055b0", "#8c564b", "#b8a800")
 """None is blue, which is the robot's."""

@@ -92,7 +92,8 @@ class ControllerNode(ManagedNode):
         self._plan_reasons = Reasons()
         self._clocks = CommandClock()
         self._replans = self.advertise(topics.REPLAN)
-        self._estimates, self._estimated = self.advertise(topics.ESTIMATE), -math.inf
+        self._estimates = self.advertise(topics.ESTIMATE)
+        self._estimated = -math.inf
         options = self.settings.controller
         self._silent = True
         self._inherited = InheritedCommand(self, self._commands.topic_name)
@@ -158,7 +159,8 @@ class ControllerNode(ManagedNode):
 
     def _serve_nav2(self) -> tuple[Action, ...]:
         """Answer as the servers that `nav2.role` stands for. Returns their actions that move the robot."""
-        role, is_served = self.settings.nav2.role, nav2.is_served(self.settings)
+        role = self.settings.nav2.role
+        is_served = nav2.is_served(self.settings)
         if role == "navigator":
             serve_as_manager(self, is_served)
         if role != "none" and not self.settings.controller.autostart:
@@ -273,7 +275,8 @@ class ControllerNode(ManagedNode):
         away = wall - self._clock_checked
         self._clock_checked = wall
         if not fault:
-            self._unclocked, self._clock_logged = None, ""
+            self._unclocked = None
+            self._clock_logged = ""
             return
         if away > self._controller.base.gaps.longest:  # it is this process that stood still
             self._controller.note_gap()
@@ -318,7 +321,8 @@ class ControllerNode(ManagedNode):
             return  # the same trouble goes on
         if current == self._logged or (current[1] == Cause.STALE_PLAN and self.now() < self._quiet_until):
             return
-        self._logged, self._quiet_until = current, 0.0
+        self._logged = current
+        self._quiet_until = 0.0
         if not command.reason:
             self.get_logger().info(command.status.value)
         elif command.reason not in self.inbox.faults.values():

@@ -74,9 +74,12 @@ class MotionClearance:
 
 class MotionSupervisor:
     def __init__(self, settings: Settings, world: WorldModel) -> None:
-        self._settings, self._world, self._model = settings, world, robot_model(settings.robot)
+        self._settings = settings
+        self._world = world
+        self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, 0.0)
-        self._face, self._faced = DockFace(self._model), -1
+        self._face = DockFace(self._model)
+        self._faced = -1
 
     def clearance(self, motion: Motion, pose: Pose, people: Prediction, reaction: float) -> MotionClearance:
         """For a robot at `pose`, which keeps a speed for `reaction` seconds before it can change it."""
@@ -98,7 +101,8 @@ class MotionSupervisor:
         further = np.array(_short_of(motion, left - stretch))
         further[2] = start[2]
         share = self._clear_share(start, further, obstacles, margin)
-        missing, reason = (left - share * stretch) * (share < 1), NO_REASON
+        missing = (left - share * stretch) * (share < 1)
+        reason = NO_REASON
         if missing > self._settings.dock.tolerance / 2:
             reason = Cause.BLOCKED.because(f"an obstacle leaves the robot {missing:.2f} m short of its place")
             missing += _STANDOFF
@@ -117,7 +121,8 @@ class MotionSupervisor:
 
         For a robot that is in the dock, a side that no lidar faces is the less open one.
         """
-        world, options = self._world, self._settings.dock
+        world = self._world
+        options = self._settings.dock
         obstacles = Tubes.still(joined(world.solids(pose, frontier=False), world.barriers(pose)))
         along = compose(invert(pose), robot)[0]
 
@@ -135,9 +140,11 @@ class MotionSupervisor:
         world, dock = self._world, motion.dock
         if dock is None:
             return world.solids(pose), world.barriers(pose)
-        inward, here = inward_gear(motion), np.array(pose[:2])
+        inward = inward_gear(motion)
+        here = np.array(pose[:2])
         if motion.id != self._faced:
-            self._face, self._faced = DockFace(self._model), motion.id
+            self._face = DockFace(self._model)
+            self._faced = motion.id
         leads_in = inward == motion.gear
         if leads_in:
             self._face.observe(world.scans.newest, dock, inward, pose)
@@ -154,7 +161,9 @@ class MotionSupervisor:
     def _clear_share(self, start: Array, end: Array, obstacles: Tubes, margin: float) -> float:
         """The share of the sweep between two poses (3) that keeps a margin, or what gap it starts with."""
         at_start = clearances(self._robot, np.array([[start, start]]), obstacles)[:, 0]
-        demanded, low, high = np.minimum(at_start - _ROUNDING, margin), 0.0, 1.0
+        demanded = np.minimum(at_start - _ROUNDING, margin)
+        low = 0.0
+        high = 1.0
         for _ in range(2):
             shares = np.linspace(low, high, _SAMPLES + 1)
             poses = start + shares[:, None] * (end - start)
@@ -173,7 +182,8 @@ class MotionSupervisor:
 
     def _speed(self, motion: Motion, line: Array, reaction: float) -> tuple[float, Reason]:
         """The speed that zones and the lidars' view allow along a line (2, 2), and what is not seen."""
-        world, direction = self._world, 0.0 if motion.gear > 0 else math.pi
+        world = self._world
+        direction = 0.0 if motion.gear > 0 else math.pi
         seen = world.scans.view.seen_speed(direction)
         if unseen := world.scans.view.first_unseen(line):
             seen = min(seen, unseen[0])

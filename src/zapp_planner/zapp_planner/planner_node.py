@@ -64,7 +64,8 @@ class PlannerNode(ZappNode):
         self._last: Trajectory | None = None
         self._trajectories = self.advertise(topics.TRAJECTORY)
         self._hazards = self.advertise(topics.HAZARDS)
-        self._restrictions, self._was_restricted = self.advertise(topics.RESTRICTIONS), True
+        self._restrictions = self.advertise(topics.RESTRICTIONS)
+        self._was_restricted = True
         self._reasons = self.advertise(topics.PLAN_REASONS)
         self._scan_obstacles = self.advertise(topics.SCAN_OBSTACLES)
         self._local_plans, self._routes = self.advertise(topics.LOCAL_PLAN), self.advertise(topics.ROUTE)
@@ -187,7 +188,8 @@ class PlannerNode(ZappNode):
         self._has_map = True
 
     def _on_zones(self) -> None:
-        source, zones = self._zones, self._world.zones
+        source = self._zones
+        zones = self._world.zones
         if source.keep_out:
             zones.set_keep_out(source.keep_out.grid, source.keep_out.anchor.pose)
         if source.speed:
@@ -201,7 +203,8 @@ class PlannerNode(ZappNode):
         self._planner.motion = motion
 
     def _on_goal(self, given: GoalPath | None, anchor: Anchor) -> None:
-        before, self._goal_path = self._goal_path, given and given.placed(anchor.pose)
+        before = self._goal_path
+        self._goal_path = given and given.placed(anchor.pose)
         self._planner.set_goal(self._goal_path.goal if self._goal_path else None)
         self._set_way(resume=bool(before and given and before.goal.id == given.goal.id))
 
@@ -273,13 +276,18 @@ class PlannerNode(ZappNode):
 
     def _share_route(self, trajectory: Trajectory) -> None:
         """Read the whole route, if anybody wants it. Without a plan to drive there is none."""
-        now, state, goal = self.now(), self.frames.odometry.newest, trajectory.goal
+        now = self.now()
+        state = self.frames.odometry.newest
+        goal = trajectory.goal
         if not (trajectory.drivable and goal and state and state.is_valid) or self._planner.motion:
-            changed, self._route, self._routed = len(self._route) > 0, np.zeros((0, 2)), -math.inf
+            changed = len(self._route) > 0
+            self._route = np.zeros((0, 2))
+            self._routed = -math.inf
         elif changed := abs(now - self._routed) >= _ROUTE_PERIOD and bool(
             self._view.is_watched or self._routes.get_subscription_count()
         ):
-            self._route, self._routed = self._planner.global_planner.whole(state.pose, goal), now
+            self._route = self._planner.global_planner.whole(state.pose, goal)
+            self._routed = now
         if changed and self._routes.get_subscription_count():
             seconds = self._planner.free_time(self._route)
             self._routes.publish(write_route(self._route, write_header(now, self.frames.odom), seconds))

@@ -38,12 +38,14 @@ class ProgressChecker:
             elapsed: the seconds since the last call in which it was free to drive.
             speed: its limit, m/s.
         """
-        stride, records = min(LEAST_PACE * speed * PATIENCE, _LONGEST_STRIDE), self._records
+        stride = min(LEAST_PACE * speed * PATIENCE, _LONGEST_STRIDE)
+        records = self._records
         if self._last is not None:
             route, before = self._last
             is_jump = math.dist(pose[:2], before[:2]) > 2 * speed * elapsed + stride
             self._gained += 0.0 if is_jump else _left(route, before) - _left(route, pose)
-        self._last, self._time = (line, pose), self._time + elapsed
+        self._last = (line, pose)
+        self._time = self._time + elapsed
         self._gained = max(self._gained, records[-1][1] - _SETBACK * stride)
         if elapsed:
             records.append((self._time, max(self._gained, records[-1][1])))

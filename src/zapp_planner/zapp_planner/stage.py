@@ -68,7 +68,8 @@ class PlannerStage:
     """
 
     def __init__(self, settings: Settings, latency: float) -> None:
-        self._settings, self._latency = settings, latency
+        self._settings = settings
+        self._latency = latency
         self._lead = latency + settings.robot.delay
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
@@ -97,7 +98,8 @@ class PlannerStage:
         self._estimate: BaseEstimate | None = None
         self._earlier: deque[RobotState] = deque(maxlen=2)
         self._previous: tuple[float, Array] | None = None
-        self._progress, self._planned = ProgressChecker(), math.inf
+        self._progress = ProgressChecker()
+        self._planned = math.inf
         self._trip: int | None = None
         self._zone_speed = math.inf
         self._blockage = NO_REASON
@@ -116,10 +118,8 @@ class PlannerStage:
     def observe_estimate(self, estimate: BaseEstimate) -> None:
         """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
         if estimate.is_valid:
-            self._estimate, self._forecast.model = (
-                estimate,
-                robot_model(estimate.limits(self._settings.robot)),
-            )
+            self._estimate = estimate
+            self._forecast.model = robot_model(estimate.limits(self._settings.robot))
             self._robot = Robot.of(self._forecast.model, self._robot.step)
             if not self._earlier or estimate.state.stamp > self._earlier[-1].stamp:
                 self._earlier.append(estimate.state)
@@ -220,7 +220,8 @@ class PlannerStage:
         expected = ExpectedMotion.toward(self._robot, start, way.end, speed, self._settings)
         solids = self.world.in_reach(way.solids, start.pose)
         self.briefing.update(expected, math.pi * (motion.gear < 0), solids, way.barriers, way.speed)
-        self._previous, self._progress = None, ProgressChecker()
+        self._previous = None
+        self._progress = ProgressChecker()
         trajectory = way.trajectory(motion, expected, people.stamp)
         self._expect(start.stamp, trajectory)
         return trajectory
@@ -232,8 +233,10 @@ class PlannerStage:
 
     def _route(self, now: float, start: RobotState, goal: Goal, people: Prediction) -> Route:
         """The route, with the reason if the robot gets nowhere along it. Raises Unreachable or Trapped."""
-        route, scans = self.global_planner.route(start, goal), self.world.scans
-        tolerance, closure = self._settings.controller.goal_tolerance, self.global_planner.closure
+        route = self.global_planner.route(start, goal)
+        scans = self.world.scans
+        tolerance = self._settings.controller.goal_tolerance
+        closure = self.global_planner.closure
         if math.dist(start.pose[:2], goal.position) <= tolerance and not len(self._pending()):
             self._progress = ProgressChecker()
         elapsed = min(max(now - self._planned, 0.0), 2 / self._settings.planner.rate) * bool(self.speed_limit)
@@ -266,7 +269,8 @@ class PlannerStage:
         return self.global_planner.pending(self._goal) if self._goal and not self.motion else np.zeros((0, 2))
 
     def _newest(self, measured: RobotState) -> RobotState:
-        estimate, period = self._estimate and self._estimate.state, 1 / self._settings.controller.rate
+        estimate = self._estimate and self._estimate.state
+        period = 1 / self._settings.controller.rate
         return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
 
     def _accelerations(self, start: RobotState) -> tuple[float, float]:
@@ -289,7 +293,8 @@ class PlannerStage:
         walls: Walls,
         obstacles: Tubes,
     ) -> Problem:
-        settings, state = self._settings, self._robot.state(start)
+        settings = self._settings
+        state = self._robot.state(start)
         people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
         problem = Problem(
             settings.planner,
@@ -380,7 +385,8 @@ class PlannerStage:
 
     def _warm_up(self) -> None:
         """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
-        spread, near = np.zeros((1, 1, 2, 2, 2)), np.full((1, 1, 2, 2), 0.7)
+        spread = np.zeros((1, 1, 2, 2, 2))
+        near = np.full((1, 1, 2, 2), 0.7)
         prediction = Prediction(
             0.0,
             1.0,
@@ -392,7 +398,8 @@ class PlannerStage:
             spread,
             np.zeros((1, 1, 2, 2, 2, 2)),
         )
-        at_rest, route = RobotState(0.0, (0, 0, 0), (0, 0, 0)), Route(np.array([[0.0, 0.0], [9.0, 0.0]]))
+        at_rest = RobotState(0.0, (0, 0, 0), (0, 0, 0))
+        route = Route(np.array([[0.0, 0.0], [9.0, 0.0]]))
         walls = Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),))
         self.world.standing_people.observe(at_rest.pose, prediction, walls)
         nothing = self.world.near(at_rest.pose)

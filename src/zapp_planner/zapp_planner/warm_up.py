@@ -28,14 +28,16 @@ def warm_up_mapping(settings: Settings) -> None:
         warm_up_clouds(settings)
     if settings.checks_stop:
         warm_up_zones(settings)
-        hidden, wall = HiddenPeople(settings), np.ones((1, 4, 2))
+        hidden = HiddenPeople(settings)
+        wall = np.ones((1, 4, 2))
         hidden.observe(Viewpoint(0.0, (0, 0, 0), (0, 0), np.ones(RAYS), np.zeros((0, 2))), wall, wall)
         nearest_by_sector(hidden.places(Look(0.0, (0, 0, 0), 0j, 0.0)), 0j)
 
 
 def warm_up_routing(settings: Settings) -> None:
     """A round robot that turns on the spot needs none of the lattice's kernels."""
-    ends, model = np.array([(0.0, 0.0), (0.5, 0.5)]), robot_model(settings.robot)
+    ends = np.array([(0.0, 0.0), (0.5, 0.5)])
+    model = robot_model(settings.robot)
     floor = PricedWorld(settings).floor_round(ends, 1.0)
     Search(floor, *ends).way()
     if model.swing or model.turning_radius:

@@ -16,12 +16,15 @@ class ConstantVelocity(Predictor):
     history_steps = 1
 
     def __init__(self, step: float, future_steps: int, acceleration_noise: float) -> None:
-        self.step, self.future_steps, self._noise = step, future_steps, acceleration_noise
+        self.step = step
+        self.future_steps = future_steps
+        self._noise = acceleration_noise
 
     def predict(
         self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array, walls: Walls = NO_WALLS
     ) -> Prediction:
-        people, times = history.select(wanted), self.times
+        people = history.select(wanted)
+        times = self.times
         means = people.positions[:, :1] + times[:, None] * people.velocities[:, :1]
         variances = people.unsettled_variance(times) + self._noise**2 * times**3 / 3
         covariances = variances[..., None, None] * np.eye(2)

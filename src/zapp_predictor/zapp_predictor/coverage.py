@@ -39,8 +39,11 @@ class CoverageMonitor:
     """
 
     def __init__(self, stated: float, calibrated: float, modes: int, steps: int) -> None:
-        self.stated, self.calibrated, self.scale = stated, calibrated, calibrated
-        self._modes, self._steps = modes, steps
+        self.stated = stated
+        self.calibrated = calibrated
+        self.scale = calibrated
+        self._modes = modes
+        self._steps = steps
         self._pending: deque[_Promise] = deque()
         self._scores: deque[float] = deque(maxlen=WINDOW)
         self._held: deque[bool] = deque(maxlen=WINDOW)

@@ -35,18 +35,18 @@ def nearest_others(
     count = max(min(most, len(position) - 1), 0)
     neighbours = np.zeros((len(position), most), dtype=np.int64)
     present = np.zeros(neighbours.shape)
-    neighbours[:, :count], present[:, :count] = np.argsort(distances, axis=1)[:, :count], 1.0
+    neighbours[:, :count] = np.argsort(distances, axis=1)[:, :count]
+    present[:, :count] = 1.0
     return neighbours, present
 
 
 def own_features(history: History, heading: np.ndarray, step: float) -> Array:
     """(N, 5 (H - 1) + 3) how each past differs from the present velocity, the speed, and how sure that is."""
-    track, speeds, local = (
-        as_complex(history.positions),
-        as_complex(history.velocities),
-        heading.conj()[:, None],
-    )
-    ages, seen = step * np.arange(1, track.shape[1]), history.seen[:, 1:]
+    track = as_complex(history.positions)
+    speeds = as_complex(history.velocities)
+    local = heading.conj()[:, None]
+    ages = step * np.arange(1, track.shape[1])
+    seen = history.seen[:, 1:]
     drift = (track[:, 1:] - track[:, :1] + ages * speeds[:, :1]) * local * seen / ages
     change = (speeds[:, 1:] - speeds[:, :1]) * local * seen
     speed = np.abs(speeds[:, :1])
@@ -58,8 +58,11 @@ def own_features(history: History, heading: np.ndarray, step: float) -> Array:
 
 def social_features(history: History, heading: np.ndarray, neighbours: Indices, offsets: np.ndarray) -> Array:
     """(N, K, 10) where each neighbour is and how they move, given the `offsets` (N, K) from them."""
-    speeds, local = as_complex(history.velocities), heading.conj()[:, None]
-    velocity, away, distance = speeds[:, 0], offsets * local, np.abs(offsets)
+    speeds = as_complex(history.velocities)
+    local = heading.conj()[:, None]
+    velocity = speeds[:, 0]
+    away = offsets * local
+    distance = np.abs(offsets)
     nearness = 1 / (1 + distance**2)
     turning = (velocity - speeds[:, min(2, speeds.shape[1] - 1)]) * history.seen[:, 1]
     relative = (velocity[neighbours] - velocity[:, None]) * local

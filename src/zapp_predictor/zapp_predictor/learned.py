@@ -26,7 +26,9 @@ class LearnedPredictor(Predictor):
         self, weights: Weights, modes: int = 1, heedless: float = 0.0, jacobians: bool = True
     ) -> None:
         self.spec = spec = parse(Spec, weights.spec, "spec.")
-        self.step, self.history_steps, self.future_steps = spec.step, spec.history_steps, spec.future_steps
+        self.step = spec.step
+        self.history_steps = spec.history_steps
+        self.future_steps = spec.future_steps
         self._inference = Inference(spec, weights.tensors)
         self._options = (min(modes, spec.modes), heedless, jacobians)
 

@@ -44,7 +44,8 @@ class PredictorNode(ZappNode):
         self.create_timer(0.5 / self.settings.planner.rate, self._predict_if_due)
 
     def health(self) -> Health:
-        last, coverage = self._last, self._stage.coverage
+        last = self._last
+        coverage = self._stage.coverage
         values: dict[str, object] = {"model": self.settings.predictor.model, "people": last and len(last.ids)}
         if coverage:
             values |= {

@@ -30,7 +30,8 @@ def history_from_samples(stamp: float, keys: np.ndarray, samples: Array, step: f
     Velocities are backward differences.
     """
     seen = ~np.isnan(samples[..., 0])
-    positions, velocities = samples.copy(), np.zeros_like(samples)
+    positions = samples.copy()
+    velocities = np.zeros_like(samples)
     for age in range(samples.shape[1]):
         newer = velocities[:, age - 1] if age else 0.0
         if age:
@@ -40,7 +41,8 @@ def history_from_samples(stamp: float, keys: np.ndarray, samples: Array, step: f
         older = min(age + 1, samples.shape[1] - 1)
         measured = seen[:, older, None] & (older > age)
         velocities[:, age] = np.where(measured, (samples[:, age] - samples[:, older]) / step, newer)
-    sizes, velocity_std = np.full((len(keys), 2), PERSON_SIZE), NEWCOMER_VELOCITY_STD * ~seen[:, 1]
+    sizes = np.full((len(keys), 2), PERSON_SIZE)
+    velocity_std = NEWCOMER_VELOCITY_STD * ~seen[:, 1]
     position_std = np.full(len(keys), SAMPLE_STD)
     ids = keys.astype(str).astype(object)
     return History(stamp, ids, keys, sizes, positions, velocities, seen, position_std, velocity_std)
@@ -67,7 +69,8 @@ def annotated_moments(
         for time in walk.times[np.append(np.diff(slots) > 0, True)].tolist():
             sampled.setdefault(round((time - first) / _EPSILON), (time, []))[1].append(index)
     walkable = recording.map and WalkableMap(recording.map, MapSettings())
-    back, ahead = step * np.arange(history_steps), step * np.arange(1, future_steps + 1)
+    back = step * np.arange(history_steps)
+    ahead = step * np.arange(1, future_steps + 1)
     for _, (now, targets) in sorted(sampled.items()):
         present = recording.present(now, now)
         samples = np.array([_known_at(recording.walks[index], now - back) for index in present])

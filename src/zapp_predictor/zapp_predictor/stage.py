@@ -31,7 +31,8 @@ class PredictorStage:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._model = settings, robot_model(settings.robot)
+        self._settings = settings
+        self._model = robot_model(settings.robot)
         self.predictor = make_predictor(settings)
         self.coverage = make_monitor(settings, self.predictor)
         memory = self.predictor.step * self.predictor.history_steps
@@ -99,16 +100,21 @@ class PredictorStage:
 
     def predict(self, now: float) -> Prediction | None:
         """Everybody in range, from the newest tracks on. None without odometry or fresh tracks."""
-        seen, state, predictor = self._fresh_stamp(now), self._state, self.predictor
+        seen = self._fresh_stamp(now)
+        state = self._state
+        predictor = self.predictor
         if seen is None or state is None:
             return None
         stamp = seen if self._news else max(seen, now)
-        self._predicted, self._requested, self._news = max(now, stamp), False, False
+        self._predicted = max(now, stamp)
+        self._requested = False
+        self._news = False
         history = self._tracker.history(stamp, predictor.step, predictor.history_steps)
         gaps = np.hypot(*(history.positions[:, 0] - state.pose[:2]).T) - np.hypot(*history.sizes.T) / 2
         if len(history) > MAX_PEOPLE:
             nearest = np.argsort(gaps)[:MAX_PEOPLE]
-            history, gaps = history.select(nearest), gaps[nearest]
+            history = history.select(nearest)
+            gaps = gaps[nearest]
         wanted = np.flatnonzero(gaps < self._settings.predictor.range)
         ego_path = self._ego_path(stamp + predictor.times, state)
         if self.walls:

@@ -41,7 +41,8 @@ class WallLayers:
         self._grid: OccupancyMap | None = None
         self._map: WalkableMap | None = None
         self._map_frame = ODOMETRY_FRAME
-        self._obstacles, self._scanned = _ShapeLayer(self.reach), _ShapeLayer(self.reach)
+        self._obstacles = _ShapeLayer(self.reach)
+        self._scanned = _ShapeLayer(self.reach)
         self._scan_stamp = -math.inf
         _load_kernels()
 
@@ -61,7 +62,8 @@ class WallLayers:
         """`frame` is the place of the map's frame in the odometry frame. None removes the map."""
         if not (grid is self._grid or (grid and self._grid and grid.same_as(self._grid))):
             self._map = None if grid is None else WalkableMap(grid, self._settings, self._map)
-        self._grid, self._map_frame = grid, frame
+        self._grid = grid
+        self._map_frame = frame
 
     def set_obstacles(self, obstacles: Zonotope, frame: Pose) -> None:
         self._obstacles.set(obstacles, frame)
@@ -85,12 +87,15 @@ class _ShapeLayer:
 
     def __init__(self, reach: float) -> None:
         self._reach = reach + _TRAVEL
-        self._shapes, self._frame = Zonotope.stack([]), ODOMETRY_FRAME
+        self._shapes = Zonotope.stack([])
+        self._frame = ODOMETRY_FRAME
         self._drawn_at: Array | None = None
         self._layer: Layer | None = None
 
     def set(self, shapes: Zonotope, frame: Pose) -> None:
-        old, self._shapes, self._frame = self._shapes, shapes, frame
+        old = self._shapes
+        self._shapes = shapes
+        self._frame = frame
         if shapes is not old and not (
             np.array_equal(old.center, shapes.center) and np.array_equal(old.generators, shapes.generators)
         ):

@@ -32,14 +32,17 @@ class AdapterNode(ZappNode):
             raise InputError("adapter.type: 'none' leaves this node nothing to do")
         self._source = tracker_source(adapter.type)
         self._newest: TrackSet | None = None
-        self._found_somebody, self._passed_over = False, ""
+        self._found_somebody = False
+        self._passed_over = ""
         self._tracks = self.advertise(topics.TRACKS)
         self.receive_odom()
-        kind, qos = self._source.type, topics.BEST_EFFORT
+        kind = self._source.type
+        qos = topics.BEST_EFFORT
         self.receive(topics.Input(adapter.topic, kind, qos, qos, self._read, Cause.BAD_TRACKS), self._publish)
 
     def health(self) -> Health:
-        adapter, newest = self.settings.adapter, self._newest
+        adapter = self.settings.adapter
+        newest = self._newest
         if newest is None or self.now() - newest.stamp > self.settings.controller.tracks_timeout:
             detail = f"no fresh {self._source.type.__name__} has come on '{adapter.topic}' (adapter.topic)"
             return Health(Level.ERROR, Cause.STALE_TRACKS.because(detail))

@@ -42,7 +42,8 @@ class RecorderNode(ZappNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._bag, self._count = BagWriter(self._folder, self.settings), 0
+        self._bag = BagWriter(self._folder, self.settings)
+        self._count = 0
         self.create_steady_timer(FLUSH_PERIOD, self._bag.flush)
         wanted: list[topics.Topic] = [
             *_WORLD,

@@ -29,7 +29,9 @@ class Base:
         motors: Motors = _IDEAL,
         rng: np.random.Generator | None = None,
     ) -> None:
-        self.model, self.pose, self._motors = model, pose, motors
+        self.model = model
+        self.pose = pose
+        self._motors = motors
         self._rng = rng or np.random.default_rng(0)
         self._setpoint = self._wheels = model.velocity(twist, pose[2])
         self._change = (0.0, 0.0, 0.0)
@@ -53,10 +55,12 @@ class Base:
                 self._change = (x, y, turn)
             x, y, turn = (self._setpoint[i] + self._change[i] for i in range(3))
             self._setpoint = (x, y, turn)
-            before, driven = self._wheels, _scaled(self._setpoint, *self._motors.gain)
+            before = self._wheels
+            driven = _scaled(self._setpoint, *self._motors.gain)
             x, y, turn = (driven[i] + behind * (before[i] - driven[i]) for i in range(3))
             self._wheels = (x, y, turn)
-            first, last = _scaled(before, *grip), _scaled(self._wheels, *grip)
+            first = _scaled(before, *grip)
+            last = _scaled(self._wheels, *grip)
             self.pose = self.model.move(self.pose, first, last, SUBSTEP)
             poses.append(self.pose)
         return np.array(poses)

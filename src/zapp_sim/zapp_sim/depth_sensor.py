@@ -85,7 +85,8 @@ def _through(origin: Array, rays: Array, block: Block) -> tuple[Array, Array]:
 
 def _to_person(origin: Array, rays: Array, center: Array) -> Array:
     """How far each ray goes to an upright cylinder; NaN if it misses."""
-    offset, level = center - origin[:2], (rays[:, :2] ** 2).sum(axis=1)
+    offset = center - origin[:2]
+    level = (rays[:, :2] ** 2).sum(axis=1)
     along = rays[:, :2] @ offset
     ranges = (along - np.sqrt(along**2 - level * (offset @ offset - _PERSON_RADIUS**2))) / level
     return np.where((ranges > 0) & (origin[2] + ranges * rays[:, 2] < _PERSON_HEIGHT), ranges, np.nan)

@@ -21,7 +21,8 @@ _FINISH_LINE = (-3.0, 3.0)
 
 class SceneDisplay:
     def __init__(self, node: ZappNode, simulation: Simulation) -> None:
-        self._node, self._simulation = node, simulation
+        self._node = node
+        self._simulation = simulation
         self.publisher = node.advertise(topics.MARKERS)
         node.create_steady_timer(_PERIOD, self._show_scenery)
 
@@ -42,7 +43,9 @@ class SceneDisplay:
         return write_header(0.0, self._node.settings.frames.odom)
 
     def _show_scenery(self) -> None:
-        simulation, scene, drawn = self._simulation, self._simulation.scene, []
+        simulation = self._simulation
+        scene = self._simulation.scene
+        drawn = []
         if (scene.unmapped or scene.glass) and self.publisher.get_subscription_count():
             boxes = simulation.floor.solids[len(simulation.obstacles.center) :]
             drawn.append(

@@ -22,7 +22,8 @@ from zapp_sim.scene import Scene, Walkers
 _PEOPLE, _MOST_ORCA_PEOPLE, _AREA_PER_PERSON = (4, 16), 8, (8.0, 25.0)
 """Two counts, and free area in m^2."""
 
-_ORCA_SHARE, _PACE = 0.25, (0.6, 1.7)
+_ORCA_SHARE = 0.25
+_PACE = (0.6, 1.7)
 _WITHIN_A_TICK = interpolation(np.linspace(0, 1, SUBSTEPS + 1), 1.0, 2)
 
 
@@ -72,7 +73,8 @@ def replayed(crowd: Crowd, path: Array) -> Array:
 
     Every replay of a crowd draws the same random numbers in the same tick, so two differ by the robot alone.
     """
-    twin, places = crowd.twin(), []
+    twin = crowd.twin()
+    places = []
     seed = int(twin.rng.integers(2**63))
     for tick in range(len(path) - 1):
         twin.rng.bit_generator.state = np.random.PCG64(seed + tick).state

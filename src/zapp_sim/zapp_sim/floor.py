@@ -28,7 +28,8 @@ class Floor:
     """`grid` takes the place of the scene's map file."""
 
     def __init__(self, scene: Scene, settings: MapSettings, grid: OccupancyMap | None = None) -> None:
-        self._scene, self.settings = scene, settings
+        self._scene = scene
+        self.settings = settings
         self.map: OccupancyMap | None = grid or (read_map(scene.map) if scene.map else None)
         self.known = scene.static_obstacles()
         self.boxes = Zonotope.stack(
@@ -123,7 +124,8 @@ class Floor:
         """The clearance from the map and all boxes."""
         if self.map is not None:
             return ClearanceField.of_map(self.map, self.settings).with_obstacles(self.solids)
-        scene, walkers = self._scene, self._scene.walkers
+        scene = self._scene
+        walkers = self._scene.walkers
         points = [scene.start[:2], (scene.goal or scene.start)[:2], *(walkers.places if walkers else ())]
         points += zip(*walkers.area, strict=True) if walkers and walkers.area else ()
         corners = np.min(points, axis=0) - _OPEN_PAD, np.max(points, axis=0) + _OPEN_PAD

@@ -90,7 +90,8 @@ def _social_walkers(count: int, longest_stay: tuple[float, float], rng: np.rando
 
 
 def _walks(paths: np.ndarray) -> tuple[Walk, ...]:
-    times, first = TICK * np.arange(round(_DURATION / TICK) + 1), round(_WARM_UP / TICK)
+    times = TICK * np.arange(round(_DURATION / TICK) + 1)
+    first = round(_WARM_UP / TICK)
     return tuple(Walk(str(index), times, path[first:][: len(times)]) for index, path in enumerate(paths))
 
 

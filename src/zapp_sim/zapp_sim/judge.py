@@ -30,15 +30,23 @@ class Judge:
     def __init__(
         self, scene: Scene, settings: Settings, floor: Floor, crowd: Crowd, start: RobotState, goal: Goal
     ) -> None:
-        self._scene, self._settings, self._floor, self._crowd = scene, settings, floor, crowd
-        self._model, self._start, self._goal = robot_model(settings.robot), start.pose, goal
+        self._scene = scene
+        self._settings = settings
+        self._floor = floor
+        self._crowd = crowd
+        self._model = robot_model(settings.robot)
+        self._start = start.pose
+        self._goal = goal
         self.outcome: Outcome | None = None
         self.calm = CalmCounter()
-        self._odometer, self._intrusion = Odometer(), IntrusionCounter()
+        self._odometer = Odometer()
+        self._intrusion = IntrusionCounter()
         self._contacts = ContactCounter(self._model, crowd.squares)
         self._ride = RideMeter(self._model, crowd.tick, start.twist, start.pose[2])
         self._courtesy = CourtesyMeter()
-        self._end, self._clearance, self._hit = 0.0, math.inf, ""
+        self._end = 0.0
+        self._clearance = math.inf
+        self._hit = ""
         self.distance = max(float(self.remaining(np.array([start.pose]))[0]), 0.0)
 
     @property
@@ -63,9 +71,11 @@ class Judge:
             people: (N, S, 2) positions after each substep.
             in_view: who had a track at the beginning.
         """
-        crowd, moved = self._crowd, poses[1:]
+        crowd = self._crowd
+        moved = poses[1:]
         gaps = people_gaps(self._model, moved, people, crowd.size, crowd.squares)
-        to_people, to_obstacles = gaps.min(axis=0, initial=np.inf), self._to_obstacles(moved)
+        to_people = gaps.min(axis=0, initial=np.inf)
+        to_obstacles = self._to_obstacles(moved)
         hits_person = (to_people < 0) & self._scene.stop_at_contact
         arrived = self.remaining(moved) <= 0
         if self._scene.settle:
@@ -82,7 +92,8 @@ class Judge:
         self._add_ride(moved[:count], twist, poses[-1, 2], people[:, :count])
 
         if hits_person[count - 1] or to_obstacles[count - 1] < 0:
-            self.outcome, self._hit = "crash", "person" if hits_person[count - 1] else "obstacle"
+            self.outcome = "crash"
+            self._hit = "person" if hits_person[count - 1] else "obstacle"
         elif arrived[count - 1]:
             self.outcome = "goal"
         elif self._end >= self._scene.timeout:
@@ -90,7 +101,9 @@ class Judge:
 
     def result(self, seed: int) -> Result:
         """The outcome and the measures so far."""
-        arrived, odometer, calm = self.outcome == "goal", self._odometer, self.calm
+        arrived = self.outcome == "goal"
+        odometer = self._odometer
+        calm = self.calm
         route = self._route_length if arrived else None
         return Result(
             self._scene.name,
@@ -128,7 +141,8 @@ class Judge:
     @cached_property
     def _route_length(self) -> float | None:
         """Metres to the finish line or the edge of the goal, by the shortest route; None without one."""
-        ends, finish_x = np.array([self._start[:2], self._goal.position]), self._scene.finish_x
+        ends = np.array([self._start[:2], self._goal.position])
+        finish_x = self._scene.finish_x
         route = shortest_route(self._scene, self._floor, ends, self._model.inner_radius)
         if route is None:
             return None

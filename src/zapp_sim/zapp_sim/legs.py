@@ -33,7 +33,9 @@ class Legs:
 
     def walk(self, time: float, people: People) -> None:
         """Move the gaits on to a time, and forget those who have left."""
-        elapsed, self._time, gaits = time - self._time, time, {}
+        elapsed = time - self._time
+        self._time = time
+        gaits = {}
         for name, velocity in zip(people.ids, (people.velocities @ np.array([1, 1j])).tolist(), strict=True):
             phase, heading = self._gaits.get(name, (math.tau * _trait(name), 1j ** (4 * _trait(name))))
             speed = abs(velocity)
@@ -44,7 +46,8 @@ class Legs:
         """Centres (2N, 2) and radii (2N) of the legs of those who last walked, `ago` seconds before that."""
         centers, radii = [], []
         for name, position, velocity in zip(people.ids, people.positions, people.velocities, strict=True):
-            (phase, heading), speed = self._gaits[name], math.hypot(*velocity)
+            (phase, heading) = self._gaits[name]
+            speed = math.hypot(*velocity)
             swing = _SHIN * _STEP * math.sqrt(speed) / 2 * math.sin(phase - ago * _pace(speed))
             offset = heading * complex(swing, _HALF_TRACK)
             centers += [

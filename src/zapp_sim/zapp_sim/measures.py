@@ -36,7 +36,8 @@ class Odometer:
 
     def add(self, poses: Array) -> None:
         """Add the motion through poses (S, 3)."""
-        moves, yaws = np.diff(poses[:, :2], axis=0), np.unwrap(poses[:, 2])
+        moves = np.diff(poses[:, :2], axis=0)
+        yaws = np.unwrap(poses[:, 2])
         headings = (yaws[:-1] + yaws[1:]) / 2
         forward = moves[:, 0] * np.cos(headings) + moves[:, 1] * np.sin(headings)
         self.driven += float(np.hypot(*moves.T).sum())
@@ -49,7 +50,8 @@ class ContactCounter:
 
     def __init__(self, model: RobotModel, squares: bool) -> None:
         self.count = self.at_fault = 0
-        self._model, self._squares = model, squares
+        self._model = model
+        self._squares = squares
         self._touching: set[str] = set()
 
     def add(self, poses: Array, ids: Sequence[str], people: Array, size: float, gaps: Array) -> None:

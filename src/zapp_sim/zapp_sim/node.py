@@ -51,12 +51,14 @@ class SimulatorNode(ZappNode):
         simulation = self._simulation = Simulation(self._scene, self.settings, self._options.seed)
         # A first step loads compiled kernels, which would stall the clock. A spare copy takes that step.
         Simulation(self._scene, self.settings, self._options.seed).step((0.0, 0.0, 0.0))
-        self._startup, self._traffic = Startup(self._options.wait_for_plan), Traffic()
+        self._startup = Startup(self._options.wait_for_plan)
+        self._traffic = Traffic()
         self._report = Connection(self._options.report_fd) if self._options.report_fd >= 0 else None
         self._ticks = FIRST_TICK
         self._begun = self._ended = self._goal_taken = False
         self._command: Twist = (0.0, 0.0, 0.0)
-        self._status, self._reason = Status.IDLE, ""
+        self._status = Status.IDLE
+        self._reason = ""
         self._people: list[Track] = []
         self._prediction: Prediction | None = None
         self._trajectory: Trajectory | None = None
@@ -94,7 +96,8 @@ class SimulatorNode(ZappNode):
         return Health(Level.OK, self._simulation.outcome or "running", {"time_s": self._simulation.time})
 
     def _on_command(self, message: Any) -> None:
-        self._command, self._startup.commanded = read_twist(message), True
+        self._command = read_twist(message)
+        self._startup.commanded = True
         self._traffic.heard("cmd_vel")
 
     def _on_status(self, message: Any) -> None:
@@ -140,13 +143,15 @@ class SimulatorNode(ZappNode):
         return awaited
 
     def _await_stack(self) -> None:
-        awaited, waited = self._awaited(), self._ticks - FIRST_TICK
+        awaited = self._awaited()
+        waited = self._ticks - FIRST_TICK
         goal_due = not awaited or (waited % GOAL_TICKS == 0 and self._startup.wants_goal(waited * TICK))
         if goal_due and not self._goal_taken:
             header = write_header(self.now(), self.settings.frames.odom)
             self._outputs["goal_pose"].publish(write_goal_pose(self._simulation.goal, header))
         if not awaited:
-            self._begun, self._traffic = True, Traffic()
+            self._begun = True
+            self._traffic = Traffic()
             self.get_logger().info(f"scene '{self._scene.name}' begins, with seed {self._options.seed}")
         elif waited and waited % COMPLAINT_TICKS == 0:
             self.get_logger().warning(
@@ -190,7 +195,8 @@ class SimulatorNode(ZappNode):
 
     def _end(self) -> None:
         result = self._simulation.result()
-        self._ended, self.finished = True, not self._options.keep_running
+        self._ended = True
+        self.finished = not self._options.keep_running
         self._report_tick()
         self._tell(Ending(result, self._reason, self._traffic.summary()))
         text = f"{result.outcome} after {result.time:.1f} s"

@@ -17,7 +17,8 @@ def visible(floor: Floor, here: Array, people: Array, size: float) -> Mask:
     centers = (people - here) @ np.array([1, 1j])
     sides = 1j * np.exp(1j * np.angle(centers)) * size / 2
     targets = np.concatenate([centers, centers + sides, centers - sides])
-    bearings, distances = np.angle(targets), abs(targets)
+    bearings = np.angle(targets)
+    distances = abs(targets)
     rays = np.stack([np.cos(bearings), np.sin(bearings)], axis=1)
     ranges = np.minimum(to_boxes(here, rays, floor.boxes), floor.to_walls(here, rays, distances.max()))
     return (ranges >= distances).reshape(-1, len(people)).max(axis=0)

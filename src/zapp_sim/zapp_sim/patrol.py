@@ -33,7 +33,8 @@ class Patrol:
     _time_left: float
 
     def __init__(self, floor: Floor, rng: np.random.Generator) -> None:
-        self._roadmap, self._rng = floor.roadmap(RADIUS + 0.05), rng
+        self._roadmap = floor.roadmap(RADIUS + 0.05)
+        self._rng = rng
         self._spots = floor.spots(self._roadmap, RADIUS + 0.15, None)
         self.position: Array = rng.choice(self._spots)
         self._velocity = 0j
@@ -41,13 +42,15 @@ class Patrol:
 
     def advance(self, people: People) -> Array:
         """The positions (SUBSTEPS + 1, 2) during the next tick."""
-        here, self._time_left = complex(*self.position), self._time_left - TICK
+        here = complex(*self.position)
+        self._time_left = self._time_left - TICK
         self._route = self._route[np.abs(self._route[: 4 * _AHEAD] - here).argmin() :]
         if len(self._route) <= _AHEAD or self._time_left < 0:
             self._set_out()
         way = self._route[min(_AHEAD, len(self._route) - 1)] - here
         options = _CHOICES * self._pace * way / max(abs(way), 1e-9)
-        offsets, closing = as_places(people.positions) - here, options[:, None] - as_places(people.velocities)
+        offsets = as_places(people.positions) - here
+        closing = options[:, None] - as_places(people.velocities)
         times = ((offsets * closing.conj()).real / (np.abs(closing) ** 2 + 1e-9)).clip(0.3, self._foresight)
         intrusion = (self._berth - np.abs(offsets - times * closing)).clip(0.0).sum(axis=1)
         on_wall = self._roadmap.field.at(pairs(here + 0.5 * options)) < RADIUS

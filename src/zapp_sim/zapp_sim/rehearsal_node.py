@@ -38,18 +38,21 @@ class RehearsalNode(ZappNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        scene, seed = self._options.load_scene(), self._options.seed
+        scene = self._options.load_scene()
+        seed = self._options.seed
         self._simulation = Simulation(scene, self.settings, seed)
         Simulation(scene, self.settings, seed).step((0.0, 0.0, 0.0))  # loads the kernels ahead of time
         self._origin: Pose | None = None
         self._plan: Trajectory | None = None
         self._begun = self._ended = False
-        self._ticks, self._awaited = 0, "odometry"
+        self._ticks = 0
+        self._awaited = "odometry"
         self._walls: list[topics.Topic] = [topics.OBSTACLES, *([topics.MAP] if self._simulation.map else [])]
         outputs = [topics.TRACKED_PEOPLE, topics.GOAL_POSE, *self._walls]
         self._outputs = {topic: self.advertise(topic) for topic in outputs}
         self._simulated = TrackSet.from_tracks(0.0, [], self.settings.people.size)
-        self._has_tracker, self._tracked = self.settings.adapter.type != "none", -math.inf
+        self._has_tracker = self.settings.adapter.type != "none"
+        self._tracked = -math.inf
         self._has_lidar = self.settings.needs_scan
         self.receive_odom()
         self.receive(topics.TRACKS, self._on_tracks)
@@ -105,7 +108,8 @@ class RehearsalNode(ZappNode):
         self._ticks += 1
         if not self._begun and self._ticks % _COMPLAINT_TICKS == 0:
             self.get_logger().warning(f"the scene waits for {self._awaited}")
-        now, state = self.now(), self.frames.odometry.newest
+        now = self.now()
+        state = self.frames.odometry.newest
         if state is None or (pose := self.frames.odometry.pose_at(now)) is None:
             return
         self._look_for_sensors()
@@ -126,7 +130,9 @@ class RehearsalNode(ZappNode):
             self.get_logger().info(f"{result.outcome}{hit} after {result.time:.1f} s; the world goes on")
 
     def _await_stack(self, pose: Pose) -> None:
-        simulation, plan, header = self._simulation, self._plan, write_header(self.now(), self.frames.odom)
+        simulation = self._simulation
+        plan = self._plan
+        header = write_header(self.now(), self.frames.odom)
         if self._origin is None:
             origin = self._origin = compose(pose, invert(simulation.start))
             self._outputs[topics.OBSTACLES].publish(

@@ -31,22 +31,27 @@ class Roadmap:
     """
 
     def __init__(self, field: ClearanceField, needed: float, liked: float) -> None:
-        self.field, self.needed, self.liked = field, needed, liked
+        self.field = field
+        self.needed = needed
+        self.liked = liked
         distances, resolution = field.distances, field.resolution
         side = max(round(_SPACING / resolution), math.ceil(math.sqrt(distances.size / _MOST_NODES)), 1)
         self.block = side * resolution
         rows, columns = np.indices([math.ceil(size / side) for size in distances.shape])
-        best, cell = np.full(rows.shape, -1.0, np.float32), np.zeros((*rows.shape, 2), np.int32)
+        best = np.full(rows.shape, -1.0, np.float32)
+        cell = np.zeros((*rows.shape, 2), np.int32)
         for x, y in sorted(
             np.ndindex(side, side), key=lambda offset: math.dist(offset, [(side - 1) / 2] * 2)
         ):
             score = _filled(np.minimum(distances[y::side, x::side], max(liked, self.block)), rows.shape)
-            cell[score > best], best = (x, y), np.maximum(score, best)
+            cell[score > best] = (x, y)
+            best = np.maximum(score, best)
         cell += side * np.stack([columns, rows], axis=-1)
         clearance = np.nan_to_num(field.at_grid((cell + 0.5) * resolution))
         free = clearance >= max(needed, 1e-6)
         self.numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1).astype(np.int32)
-        self.points, self.clearance = (cell[free] + 0.5) * resolution, clearance[free]
+        self.points = (cell[free] + 0.5) * resolution
+        self.clearance = clearance[free]
         fits = _filled(distances >= max(needed - resolution, 1e-6), side * np.array(rows.shape))
         self._graph = self._join(_open_borders(fits, side)[free])
 
@@ -56,7 +61,8 @@ class Roadmap:
 
     def entries(self, point: ArrayLike) -> Indices:
         """The few nodes around a point that can be seen from it, nearest first."""
-        here, reach = self.field.to_grid(point), math.ceil((self.needed + 0.2) / self.block) + 1
+        here = self.field.to_grid(point)
+        reach = math.ceil((self.needed + 0.2) / self.block) + 1
         column, row = np.floor(here / self.block).astype(int)
         around = self.numbers[
             max(row - reach, 0) : max(row + reach + 1, 0), max(column - reach, 0) : max(column + reach + 1, 0)
@@ -129,7 +135,9 @@ def _open_borders(fits: Mask, side: int) -> Mask:
     blocks = np.pad(fits, side).reshape(len(fits) // side + 2, side, -1, side)
     right = (blocks[:, :, :-1, -1] & blocks[:, :, 1:, 0]).max(axis=1)
     up = (blocks[:-1, -1] & blocks[1:, 0]).max(axis=2)
-    east, west, north = right[1:-1, 1:], right[1:-1, :-1], up[1:, 1:-1]
+    east = right[1:-1, 1:]
+    west = right[1:-1, :-1]
+    north = up[1:, 1:-1]
     north_west = (west & up[1:, :-2]) | (north & right[2:, :-1])
     north_east = (east & up[1:, 2:]) | (north & right[2:, 1:])
     return np.stack([east, north_west, north, north_east], axis=-1)
@@ -144,14 +152,18 @@ def _clearance(distances: Array, resolution: float, x: float, y: float) -> float
 @kernel
 def _pull_taut(points: Array, distances: Array, resolution: float, liked: float) -> Mask:
     """Which points (P, 2) to keep. A shortcut must be as clear as the stretch that it replaces."""
-    kept, wanted = np.zeros(len(points), np.bool_), np.empty(len(points))
+    kept = np.zeros(len(points), np.bool_)
+    wanted = np.empty(len(points))
     for index in range(len(points)):
         wanted[index] = min(_clearance(distances, resolution, points[index, 0], points[index, 1]), liked)
-    anchor, kept[0], kept[-1] = 0, True, True
+    anchor = 0
+    kept[0] = True
+    kept[-1] = True
     for end in range(2, len(points)):
         samples = 2 * (end - anchor)
         for sample in range(1, samples):
-            share, beside = sample / samples, anchor + sample // 2
+            share = sample / samples
+            beside = anchor + sample // 2
             x = points[anchor, 0] + share * (points[end, 0] - points[anchor, 0])
             y = points[anchor, 1] + share * (points[end, 1] - points[anchor, 1])
             least = min(wanted[max(beside - 1, anchor)], wanted[beside], wanted[beside + 1])

@@ -42,14 +42,16 @@ class Simulation:
     """
 
     def __init__(self, scene: Scene, settings: Settings, seed: int, grid: OccupancyMap | None = None) -> None:
-        self.scene, self.seed = scene, seed
+        self.scene = scene
+        self.seed = seed
         crowd_rng, self._sensor_rng, base_rng, plan_rng = np.random.default_rng(seed).spawn(4)
         self.floor = Floor(
             scene, settings.map, generate_map(scene.floor_plan, plan_rng) if scene.floor_plan else grid
         )
         self.obstacles, self.map = self.floor.known, self.floor.map
         self.model = robot_model(settings.robot)
-        self.start, self._goal = scene.start, scene.goal
+        self.start = scene.start
+        self._goal = scene.goal
         if scene.goal is None and not (scene.recorded or scene.crowdnav):
             self.start, self._goal = self.floor.random_trip(self.model.outer_radius, crowd_rng)
         self.crowd = self._populate(crowd_rng)
@@ -85,7 +87,8 @@ class Simulation:
 
     def tracks(self) -> list[Track]:
         """What a tracker would report now. Each call draws new noise."""
-        people, scene = self.crowd.people(), self.scene
+        people = self.crowd.people()
+        scene = self.scene
         seen = people.positions + self._sensor_rng.normal(0.0, scene.position_noise, people.positions.shape)
         tracks = [
             Track(
@@ -117,7 +120,8 @@ class Simulation:
     def follow(self, state: RobotState) -> None:
         """Run one tick in which a real base, and not the simulated one, moved to `state`."""
         in_view = self._ids_in_view()
-        before, after = np.array(self._base.pose), np.array(state.pose)
+        before = np.array(self._base.pose)
+        after = np.array(state.pose)
         after[2] = before[2] + wrap(after[2] - before[2])
         self._base = Base(self.model, state.pose, state.twist)
         self._tick(np.linspace(before, after, SUBSTEPS + 1), in_view)
@@ -144,7 +148,8 @@ class Simulation:
             self._lidar.carry(poses[1:])
         if self.outcome is None:
             self._judge.add_tick(self.time, poses, self._base.twist, people, in_view)
-        self._ticks, self._view = self._ticks + 1, None
+        self._ticks = self._ticks + 1
+        self._view = None
 
     def _populate(self, rng: np.random.Generator) -> Crowd:
         scene = self.scene
@@ -154,8 +159,10 @@ class Simulation:
         radius = self.model.radius + math.hypot(*self.model.half_size)
         if scene.crowdnav:
             crowd = CrowdNavCrowd(scene.crowdnav, radius, self.seed)
-            (x, y), (goal_x, goal_y) = crowd.robot.position.tolist(), crowd.robot.goal.tolist()
-            self.start, self._goal = (x, y, math.atan2(goal_y - y, goal_x - x)), (goal_x, goal_y)
+            (x, y) = crowd.robot.position.tolist()
+            (goal_x, goal_y) = crowd.robot.goal.tolist()
+            self.start = (x, y, math.atan2(goal_y - y, goal_x - x))
+            self._goal = (goal_x, goal_y)
             return crowd
         if scene.circle:
             return CircleCrowd(scene.circle, np.array([start, (self._goal or start)[:2]]), radius, rng)
@@ -168,6 +175,8 @@ class Simulation:
             time = float(recording.spans[:, 0].min()) if given is None else given
             if scene.goal is None:
                 crossing = pick_crossing(recording, self.seed % 2, scene.timeout, rng, given)
-                time, self.start, self._goal = crossing.time, crossing.start, crossing.goal
+                time = crossing.time
+                self.start = crossing.start
+                self._goal = crossing.goal
             return ReplayCrowd(recording, scene.recorded.size, time, CONTACT_GRACE)
         return ReplayCrowd.from_script(scene.scripted or Scripted(()))

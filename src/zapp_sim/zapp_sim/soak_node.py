@@ -36,13 +36,13 @@ class SoakNode(ZappNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._world = Simulation(self._options.load_scene(), self.settings, self._options.seed)
-        self._rng, self._report = (
-            np.random.default_rng(self._options.seed),
-            Connection(self._options.report_fd),
-        )
+        self._rng = np.random.default_rng(self._options.seed)
+        self._report = Connection(self._options.report_fd)
         self._events: Counter[str] = Counter({"goals given up": 0, "given up in a row": 0})
         self._command: Twist = (0.0, 0.0, 0.0)
-        self._status, self._reason, self._touching = "", "", False
+        self._status = ""
+        self._reason = ""
+        self._touching = False
         self._ticks = self._goal_sent = self._given_up = 0
         self._fault: tuple[str, Readings] | None = None
         self._switch = _CALM_TICKS[1]
@@ -68,7 +68,8 @@ class SoakNode(ZappNode):
             self._events[f"goals {message.status}"] += 1
         if message.status == Status.ARRIVED:
             self._given_up = 0
-        self._status, self._reason = message.status, message.reason
+        self._status = message.status
+        self._reason = message.reason
 
     def _tick(self) -> None:
         before = self._world.state.pose
@@ -93,7 +94,8 @@ class SoakNode(ZappNode):
         self.get_logger().error(f"a goal is given up, with the status '{self._status}': {self._reason}")
 
     def _count_contacts(self, before: tuple[float, float, float]) -> None:
-        world, (x, y, yaw) = self._world, self._world.state.pose
+        world = self._world
+        (x, y, yaw) = self._world.state.pose
         poses = np.linspace(before, (x, y, before[2] + wrap(yaw - before[2])), SUBSTEPS + 1)
         solids = world.floor.solids_near(
             poses[-1, :2], world.model.outer_radius + math.dist(before[:2], (x, y))
@@ -140,7 +142,8 @@ class SoakNode(ZappNode):
         start, place = self._world.floor.random_trip(self._world.model.outer_radius, self._rng)
         if self._rng.random() < 0.1:
             place = (place[0] + self._rng.normal(0, 5), place[1] + self._rng.normal(0, 5))
-        header, self._goal_sent = write_header(self.now(), self.settings.frames.odom), self._ticks
+        header = write_header(self.now(), self.settings.frames.odom)
+        self._goal_sent = self._ticks
         self._outputs["goal_pose"].publish(write_goal_pose(Goal(place, start[2]), header))
 
 

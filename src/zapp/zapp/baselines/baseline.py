@@ -46,17 +46,17 @@ class Baseline(ABC):
     """
 
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.model, self.period = (
-            settings,
-            robot_model(settings.robot),
-            1 / settings.controller.rate,
-        )
+        self.settings = settings
+        self.model = robot_model(settings.robot)
+        self.period = 1 / settings.controller.rate
         self.last_cycle: Cycle | None = None
-        self.obstacles, self.goal = Zonotope.stack([]), np.zeros(2)
+        self.obstacles = Zonotope.stack([])
+        self.goal = np.zeros(2)
         self.route: Array | None = None
         self._goal = Goal((0.0, 0.0))
         self._tracker = Tracker(settings.people, 0.0)
-        self._world, self._follows_route = StaticWorld(settings), False
+        self._world = StaticWorld(settings)
+        self._follows_route = False
 
     @abstractmethod
     def decide(self, state: RobotState, people: History) -> Velocity:
@@ -75,7 +75,8 @@ class Baseline(ABC):
         self._follows_route = True
 
     def set_goal(self, goal: Sequence[float]) -> None:
-        self.goal, self._goal = np.array(goal[:2]), Goal.from_sequence(goal)
+        self.goal = np.array(goal[:2])
+        self._goal = Goal.from_sequence(goal)
 
     def step(
         self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None
@@ -83,21 +84,28 @@ class Baseline(ABC):
         self._tracker.update(TrackSet.from_tracks(t, tracks or (), self.settings.people.size))
         state = RobotState(t, (pose[0], pose[1], pose[2]), (twist[0], twist[1], twist[2]))
         started = time.perf_counter()
-        people, status, reason = self._tracker.history(t, 1.0, 1), Status.DRIVING, NO_REASON
+        people = self._tracker.history(t, 1.0, 1)
+        status = Status.DRIVING
+        reason = NO_REASON
         try:
             target = self._along_route(state, people) if self._follows_route else self.decide(state, people)
         except Unreachable as error:
-            target, status, reason = _STOP, Status.REFUSED, Cause.GOAL.because(str(error))
+            target = _STOP
+            status = Status.REFUSED
+            reason = Cause.GOAL.because(str(error))
         self.last_cycle = Cycle(None, None, time.perf_counter() - started)
         velocity = self.model.approach(self.model.velocity(state.twist, pose[2]), target, self.period)
         return Command(self.model.twist(velocity, pose[2]), status, reason)
 
     def toward_goal(self, state: RobotState) -> tuple[float, float]:
         """The fastest world velocity at the goal, or along the route, from which the robot can stop there."""
-        robot, way, beyond = self.settings.robot, self.goal - state.pose[:2], 0.0
+        robot = self.settings.robot
+        way = self.goal - state.pose[:2]
+        beyond = 0.0
         if self.route is not None:
             ahead = self.route[min(round(_LOOKAHEAD / ROUTE_SPACING), len(self.route) - 1) :]
-            way, beyond = ahead[0] - state.pose[:2], ROUTE_SPACING * (len(ahead) - 1)
+            way = ahead[0] - state.pose[:2]
+            beyond = ROUTE_SPACING * (len(ahead) - 1)
         distance = max(float(np.linalg.norm(way, np.inf if robot.limits_per_axis else 2)), 1e-9)
         speed = min(robot.max_speed, math.sqrt(2 * robot.max_acceleration * (distance + beyond)))
         x, y = way / distance * speed

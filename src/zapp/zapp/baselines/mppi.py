@@ -53,7 +53,8 @@ class Mppi(Baseline):
         super().__init__(settings)
         torch.set_num_threads(1)
         torch.manual_seed(seed)
-        robot, self._squares = settings.robot, settings.people.shape == "box"
+        robot = settings.robot
+        self._squares = settings.people.shape == "box"
         self._tuning = tuning = tuning or (AMONG_SQUARES if self._squares else AMONG_PEOPLE)
         self._wheels = not self.model.omnidirectional
         second = robot.max_turn_acceleration if self._wheels else robot.max_acceleration
@@ -78,7 +79,8 @@ class Mppi(Baseline):
         )
 
     def decide(self, state: RobotState, people: History) -> Velocity:
-        here, velocity = np.array(state.pose[:2]), self.model.velocity(state.twist, state.pose[2])
+        here = np.array(state.pose[:2])
+        velocity = self.model.velocity(state.twist, state.pose[2])
         moving = (velocity[0], velocity[2 if self._wheels else 1])
         paths = people.positions - here + self._times.numpy()[:, None] * people.velocities
         cruise = self._times.numpy()[:, None] * self.toward_goal(state) / 1.5
@@ -105,14 +107,17 @@ class Mppi(Baseline):
         else:
             velocity = state[:, 3:] + action / action.norm(dim=1, keepdim=True).clamp(min=1) * self._change
             velocity = velocity / (velocity.norm(dim=1, keepdim=True) / self._high[0]).clamp(min=1)
-        travel, yaw = (state[:, 3:] + velocity) * (self.period / 2), state[:, 2:3]
+        travel = (state[:, 3:] + velocity) * (self.period / 2)
+        yaw = state[:, 2:3]
         if self._wheels:
-            heading, yaw = yaw + travel[:, 1:] / 2, yaw + travel[:, 1:]
+            heading = yaw + travel[:, 1:] / 2
+            yaw = yaw + travel[:, 1:]
             travel = travel[:, :1] * torch.cat([heading.cos(), heading.sin()], dim=1)
         return torch.cat([state[:, :2] + travel, yaw, velocity], dim=1)
 
     def _cost(self, states: Tensor, actions: Tensor) -> Tensor:
-        path, radius = states[0, :, :, :2], self.model.outer_radius
+        path = states[0, :, :, :2]
+        radius = self.model.outer_radius
         dx, dy = (path[:, None, :, axis] - self._people[..., axis] for axis in (0, 1))
         if self._squares:
             gaps = torch.maximum(dx.abs() - self._halves[:, :1], dy.abs() - self._halves[:, 1:]) - radius

@@ -43,7 +43,8 @@ class Orca(Baseline):
         self._tuning = tuning or (AMONG_SQUARES if self._squares else AMONG_PEOPLE)
 
     def decide(self, state: RobotState, people: History) -> Velocity:
-        tuning, robot = self._tuning, self.settings.robot
+        tuning = self._tuning
+        robot = self.settings.robot
         top = robot.max_speed * (math.sqrt(2) if robot.limits_per_axis else 1.0)
         world = pyrvo.RVOSimulator(
             self.period,
@@ -85,7 +86,8 @@ class Orca(Baseline):
 
         ORCA's velocity avoids them, but wheels go along the heading until they have turned to it.
         """
-        robot, yaw = self.settings.robot, state.pose[2]
+        robot = self.settings.robot
+        yaw = state.pose[2]
         coasting = robot.max_acceleration * (self.period + robot.delay)
         reach = (robot.max_speed + coasting) ** 2 / (2 * robot.max_acceleration)
         ahead = np.arange(0.0, reach + _PROBE_SPACING, _PROBE_SPACING)

@@ -54,7 +54,8 @@ def _coasting(state: RobotState, people: History) -> Prediction:
     """Everybody now and a second on, at constant velocity."""
     now = people.positions[:, :1]
     means = np.stack([now, now + people.velocities[:, :1]], axis=2)
-    ego_path, certain = np.tile(state.pose[:2], (2, 1)), np.ones((len(people), 1))
+    ego_path = np.tile(state.pose[:2], (2, 1))
+    certain = np.ones((len(people), 1))
     return Prediction(
         state.stamp,
         1.0,

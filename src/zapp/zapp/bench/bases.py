@@ -63,13 +63,15 @@ class RandomRobot:
     def measure(self, trial: Trial, seed: int) -> Measurements:
         """Run a trial with nobody about. Raises TrialAborted."""
         world = Simulation(replace(self.scene, walkers=None), self.truth, seed)
-        held, sent = _REST, 0.0
+        held = _REST
+        sent = 0.0
         while not trial.is_done:
             trial.observe_odom(world.state)
             if scan := world.scan():
                 trial.observe_scan(replace(scan, angles=self.side * scan.angles))
             if (command := trial.step(world.time)) is not None:
-                held, sent = command, world.time
+                held = command
+                sent = world.time
             world.step(held if world.time - sent < self.time_out else _REST)
         return trial.measurements()
 
@@ -142,13 +144,15 @@ def execute(args: argparse.Namespace) -> int:
 def _row(seed: int) -> Row:
     robot = RandomRobot.draw(seed)
     told = override(load_settings("diffdrive"), {"people.from_scan": True, "robot.max_speed": 1.0})
-    measured, findings = robot.measure(Trial(told, None), seed), Findings(told)
+    measured = robot.measure(Trial(told, None), seed)
+    findings = Findings(told)
     calibrate(measured, "laser", None, findings)
     with tempfile.TemporaryDirectory() as folder:
         write_parameter_file(Path(folder, "robot.yaml"), findings.settings, False, ())
         written = load_settings(Path(folder, "robot.yaml"))
     result = run_episode(Simulation(robot.scene, robot.truth, seed), _AsConfigured(written, robot)).result
-    stated, true = written.robot, robot.truth.robot
+    stated = written.robot
+    true = robot.truth.robot
     return Row(
         measured.speed.delay - true.delay,
         measured.speed.braking / true.max_acceleration - 1,

@@ -28,7 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    settings, rows = load_settings(args.config, dict(args.set)), list[dict[str, Any]]()
+    settings = load_settings(args.config, dict(args.set))
+    rows = list[dict[str, Any]]()
     for file in args.files:
         found = excesses(read_recording(file), settings, np.random.default_rng(args.first_seed))
         shares = [float(np.mean(found > excess)) if len(found) else None for excess in _EXCESSES]
@@ -49,16 +50,20 @@ def excesses(recording: Recording, settings: Settings, rng: np.random.Generator)
 
     The controller's own filter reads their positions, with `people.position_noise` added.
     """
-    robot, period = settings.robot, 1 / settings.controller.rate
+    robot = settings.robot
+    period = 1 / settings.controller.rate
     longest = robot.delay + period + robot.max_speed / robot.max_acceleration
     ahead = period * np.arange(math.ceil(longest / period) + 1)
-    people, found = TrackedPeople(settings), [np.zeros(0)]
+    people = TrackedPeople(settings)
+    found = [np.zeros(0)]
     for now in np.arange(recording.spans.min(), recording.spans.max(), period).tolist():
         walks, paths = recording.at(now + ahead)
         here = ~np.isnan(paths[:, 0, 0])
-        ids, paths = [str(walk) for walk in walks[here]], paths[here]
+        ids = [str(walk) for walk in walks[here]]
+        paths = paths[here]
         readings = paths[:, 0] + rng.normal(0.0, settings.people.position_noise, (len(ids), 2))
-        unknown, sizes = np.full_like(readings, np.nan), np.full_like(readings, settings.people.size)
+        unknown = np.full_like(readings, np.nan)
+        sizes = np.full_like(readings, settings.people.size)
         people.observe(TrackSet(now, tuple(ids), readings, unknown, sizes))
         row_of = {name: row for row, name in enumerate(people.ids)}
         reach = people.reach[[row_of[name] for name in ids], None]

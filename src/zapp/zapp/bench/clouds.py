@@ -14,7 +14,10 @@ from zapp_core.types.state import RobotState
 from zapp_planner.stage import PlannerStage
 from zapp_sim.depth_sensor import Block, DepthSensor
 
-_WIDTH, _HEIGHT, _PERIOD, _SPEED = 640, 480, 0.1, 0.8
+_WIDTH = 640
+_HEIGHT = 480
+_PERIOD = 0.1
+_SPEED = 0.8
 
 _CORRIDOR = (
     Block((-2.0, 1.2, 0.0), (60.0, 1.3, 2.5)),
@@ -30,8 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     """Time the way from a `Cloud` to the obstacles that a plan avoids, and with ROS from its message too."""
-    camera, rng = DepthSensor.camera(_WIDTH, _HEIGHT), np.random.default_rng(args.first_seed)
-    planner, unpack = PlannerStage(load_settings("diffdrive", {"cloud.topics": "points"}), 0.0), _unpacking()
+    camera = DepthSensor.camera(_WIDTH, _HEIGHT)
+    rng = np.random.default_rng(args.first_seed)
+    planner = PlannerStage(load_settings("diffdrive", {"cloud.topics": "points"}), 0.0)
+    unpack = _unpacking()
     times: dict[str, list[float]] = {}
     with progress_bar("Timing", args.count) as report:
         for index in range(args.count):

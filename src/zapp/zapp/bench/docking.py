@@ -58,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    scene, dockings = rough_hardware(), []
+    scene = rough_hardware()
+    dockings = []
     settings = load_settings(scene.config, {"planner.time_limit": 600} | scene.parameters | dict(args.set))
     with progress_bar("Docking", args.count) as report:
         for seed in range(args.first_seed, args.first_seed + args.count):
@@ -82,9 +83,11 @@ def rough_hardware() -> Scene:
 
 def dock_once(hardware: Scene, settings: Settings, seed: int, trail: list[Pose] | None = None) -> Docking:
     """From a random start, into a dock that is on no map, and out again. `trail` gains each pose."""
-    rng, backward = np.random.default_rng([seed, 5]), bool(seed % 2)
+    rng = np.random.default_rng([seed, 5])
+    backward = bool(seed % 2)
     scene, docked = _at_wall(hardware, settings, backward, rng)
-    world, navigator = Simulation(scene, settings, seed), Navigator(settings)
+    world = Simulation(scene, settings, seed)
+    navigator = Navigator(settings)
 
     def drive() -> Command:
         while True:
@@ -101,7 +104,8 @@ def dock_once(hardware: Scene, settings: Settings, seed: int, trail: list[Pose] 
                 return command
 
     navigator.dock(rng.normal(docked, _GIVEN_ERROR).tolist())
-    ending, time = drive(), world.time
+    ending = drive()
+    time = world.time
     for _ in range(10):  # whatever motion is left counts
         world.step((0.0, 0.0, 0.0))
     pose = world.state.pose
@@ -117,7 +121,8 @@ def _at_wall(
     hardware: Scene, settings: Settings, backward: bool, rng: np.random.Generator
 ) -> tuple[Scene, Pose]:
     """A scene with one wall at a random angle, and the pose of a robot that is docked at it."""
-    model, wall = robot_model(settings.robot), (0.0, 0.0, rng.uniform(-math.pi, math.pi))
+    model = robot_model(settings.robot)
+    wall = (0.0, 0.0, rng.uniform(-math.pi, math.pi))
     reach = model.radius + model.half_size[0] + (-1 if backward else 1) * model.center[0]
     start = compose(wall, (-rng.uniform(1.5, 3.5), rng.uniform(-2.0, 2.0), rng.uniform(-math.pi, math.pi)))
     scene = replace(

@@ -32,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     """Each bag repeats one recorded trip of `lidar_only`, among its people."""
-    scene, rows = load_scene("lidar_only"), []
+    scene = load_scene("lidar_only")
+    rows = []
     settings = load_settings(scene.config, scene_overrides(scene))
     with tempfile.TemporaryDirectory() as folder:
         navigator = Navigator(settings)
@@ -58,7 +59,8 @@ def _repeat(trip: Bag, folder: Path, settings: Settings, hours: float) -> int:
     entries = list(trip.messages(trip.connections))
     writer = BagWriter(folder, override(settings, {"record.max_size": 1e9}))
     topics = {each.topic: writer.add_topic(each.topic, each.msgtype) for each in trip.connections}
-    period, count = entries[-1][1] + 10**8, 0
+    period = entries[-1][1] + 10**8
+    count = 0
     for lap in range(math.ceil(hours * 3600e9 / period)):
         for connection, nanoseconds, serialised in entries:
             for _ in range(_COPIES.get(connection.msgtype, 1)):
@@ -70,7 +72,8 @@ def _repeat(trip: Bag, folder: Path, settings: Settings, hours: float) -> int:
 
 def _explain(bag: Path, report: Path) -> tuple[float, float]:
     """The wall time, s, and the peak of resident memory, MB, of the command in a process of its own."""
-    began, peak = time.perf_counter(), 0
+    began = time.perf_counter()
+    peak = 0
     command = [sys.executable, "-P", "-m", "zapp", "explain", str(bag), "--out", str(report)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         while child.poll() is None:  # getrusage would count what this process held before the fork

@@ -79,7 +79,8 @@ def execute(args: argparse.Namespace) -> int:
 
 def hallway(ego_force: float, width: float, start_speed: float) -> Scene:
     """The `hallway` scene with these constants."""
-    scene, half = load_scene("hallway"), width / 2
+    scene = load_scene("hallway")
+    half = width / 2
     assert scene.forces is not None
     forces = replace(scene.forces, ego_force=ego_force, y=(_WALL_GAP - half, half - _WALL_GAP))
     return replace(scene, walls=(-half, half), start_speed=start_speed, forces=forces)
@@ -111,7 +112,8 @@ def _plot(cells: Sequence[Cell]) -> Figure:
         for index, method in enumerate(_METHODS):
             goals = [c.goals for c in cells if (c.width, c.start_speed, c.method) == (width, speed, method)]
             places = [place + 0.1 * index - 0.05 for place in range(len(EGO_FORCES))]
-            colour, label = _COLOURS[index], ("with Jacobians", "without")[index]
+            colour = _COLOURS[index]
+            label = ("with Jacobians", "without")[index]
             axes.plot(places, [each.percent for each in goals], "o-", color=colour, label=label)
             axes.vlines(places, [each.low for each in goals], [each.high for each in goals], color=colour)
             axes.axhline(_PUBLISHED_GOALS[index], color=colour, linestyle=":", label=f"{label}, in the paper")

@@ -35,10 +35,8 @@ _TRAIN_ON = {"biwi_eth.txt": "eth_obsmat.txt"}
 It is scored as it is, but training takes the true one.
 """
 
-_THOR_DAY, _NAVWARESET_SCENES = (
-    "thor_magni/may17/*.csv",
-    [f"navwareset/scene{n:02}_*.csv" for n in (3, 10, 17, 23, 36, 46)],
-)
+_THOR_DAY = "thor_magni/may17/*.csv"
+_NAVWARESET_SCENES = [f"navwareset/scene{n:02}_*.csv" for n in (3, 10, 17, 23, 36, 46)]
 INDOOR_SCENES = {
     "thor_day": ("indoor", [_THOR_DAY]),
     "navwareset": ("indoor", _NAVWARESET_SCENES),
@@ -155,7 +153,8 @@ def _train(args: argparse.Namespace, rows: Sequence[_Row]) -> None:
 
     files = [args.folder / _TRAIN_ON.get(name, name) for names in SCENES.values() for name in names]
     files += _found(args.indoor, ["**/*.csv"]) if args.indoor else []
-    recordings, spec = {path: read_recording(path) for path in files}, WaysSpec()
+    recordings = {path: read_recording(path) for path in files}
+    spec = WaysSpec()
     folds = [split_into_sites([recordings[p] for p in files if p not in row.left_out], spec) for row in rows]
     keys = [[tuple(id(stretch.recording) for stretch in site.training) for site in sites] for sites in folds]
     distinct = {
@@ -194,10 +193,8 @@ def _each(function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], jobs: 
 def _score(row: _Row, first_seed: int) -> new_site.SiteScores:
     from zapp_sim.floor_recordings import record_floor, record_hall
 
-    seeds, record = (
-        range(first_seed, first_seed + _UNSEEN_FLOORS),
-        record_hall if row.name == "halls" else record_floor,
-    )
+    seeds = range(first_seed, first_seed + _UNSEEN_FLOORS)
+    record = record_hall if row.name == "halls" else record_floor
     recordings = [*map(read_recording, row.scored)] if row.scored else [*map(record, seeds)]
     scorer = Scorer(load_settings("holonomic", {"predictor.weights": str(row.weights)}))
     return new_site.score_site(scorer, recordings, first_seed)

@@ -75,8 +75,10 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _comparisons(scene: Scene, settings: Settings, seed: int, time: float) -> list[Comparison]:
-    simulation, rng = Simulation(scene, settings, seed), np.random.default_rng(seed)
-    found, due = [], 0.0
+    simulation = Simulation(scene, settings, seed)
+    rng = np.random.default_rng(seed)
+    found = []
+    due = 0.0
 
     def compare(frame: Frame) -> None:
         nonlocal due
@@ -91,10 +93,12 @@ def _comparisons(scene: Scene, settings: Settings, seed: int, time: float) -> li
 
 def _compare(prediction: Prediction, crowd: Crowd, time: float, angle: float) -> Comparison:
     """At the prediction's knot that is nearest to `time`, for a nudge in the given direction."""
-    knots, step = len(prediction.ego_path), prediction.step
+    knots = len(prediction.ego_path)
+    step = prediction.step
     if not step / 2 < time < step * (knots - 0.5):
         raise InputError(f"--time: the predictor reaches from {step:g} to {step * (knots - 1):g} s")
-    people, knot = crowd.people(), round(time / step)
+    people = crowd.people()
+    knot = round(time / step)
     rows = [people.ids.index(name) for name in prediction.ids]
     mode = (np.arange(len(rows)), prediction.probabilities.argmax(axis=1), knot)
     nudge = _NUDGE * np.outer((step * np.arange(knots) / _NUDGE_TIME) ** 2, (np.cos(angle), np.sin(angle)))

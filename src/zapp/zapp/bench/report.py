@@ -96,7 +96,8 @@ def plot_methods(rows: Sequence[Row], path: Path) -> None:
     )
     for scene, own, (failures, speeds, cycles) in zip(scenes, groups, grid, strict=True):
         for place, row in enumerate(own):
-            colour, goals = "#14468c" if row.method == "default" else "#7d8794", row.goals
+            colour = "#14468c" if row.method == "default" else "#7d8794"
+            goals = row.goals
             failures.plot(
                 [100 - goals.high, 100 - goals.low],
                 [place] * 2,

@@ -21,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     """The hallway, widened with the crowd to keep its density, and with everybody predicted."""
-    hallway, settings = load_scene("hallway"), load_settings("hallway", {"predictor.range": 200})
+    hallway = load_scene("hallway")
+    settings = load_settings("hallway", {"predictor.range": 200})
     rows = []
     with progress_bar("Scaling", len(args.agents)) as report:
         for agents in args.agents:

@@ -39,7 +39,8 @@ def execute(args: argparse.Namespace) -> int:
     Growth is over the rest.
     """
     unwind_on_signals()
-    scene, duration = load_scene(args.scene), 60 * args.minutes
+    scene = load_scene(args.scene)
+    duration = 60 * args.minutes
     if scene.map is None:
         raise InputError(f"--scene: '{scene.name}' has no map to pick goals on")
     graph = robot_graph(RobotOptions(scene.config, map=scene.map), {**scene.parameters, "map.frame": "odom"})
@@ -53,7 +54,8 @@ def execute(args: argparse.Namespace) -> int:
             nodes.start(node)
         with inlet:
             nodes.start(world, pass_fds=[inlet.fileno()])
-        events, started = nodes.receive(reports), time.monotonic()
+        events = nodes.receive(reports)
+        started = time.monotonic()
         with progress_bar("Soak", duration) as report:
             while (elapsed := time.monotonic() - started) < duration:
                 events = nodes.receive(reports)
@@ -92,7 +94,8 @@ class _Watch:
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.events: Counter[str] = Counter()
-        self._rng, self._next = rng, _SABOTAGE_PERIOD
+        self._rng = rng
+        self._next = _SABOTAGE_PERIOD
         self._alive: dict[str, psutil.Process] = {}
         self._seen: set[int] = set()
         self._killed: set[int] = set()
@@ -111,7 +114,8 @@ class _Watch:
         name = str(self._rng.choice(_WATCHED[:2]))
         if elapsed < self._next or name not in self._alive:
             return
-        self._next, node = elapsed + _SABOTAGE_PERIOD, self._alive[name]
+        self._next = elapsed + _SABOTAGE_PERIOD
+        node = self._alive[name]
         if may_kill and self._rng.random() < 0.6:
             self.events[f"fault: {name} killed"] += 1
             self._killed.add(node.pid)

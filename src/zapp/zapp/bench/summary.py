@@ -94,7 +94,8 @@ def summarise(entry: Entry, records: Sequence[Record]) -> Row:
     arrived = [record for record in records if record["outcome"] == "goal"]
     speeds = np.array([record["speed"] for record in arrived])
     cycles = np.concatenate([record["cycle_ms"] for record in records])
-    contacts, at_fault = _values(records, "contacts"), _values(records, "contacts_at_fault")
+    contacts = _values(records, "contacts")
+    at_fault = _values(records, "contacts_at_fault")
     return Row(
         entry.scene.name,
         entry.method,

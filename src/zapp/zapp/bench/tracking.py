@@ -45,11 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     settings = load_settings("diffdrive", {"people.from_scan": True, **dict(args.set)})
-    seeds, rows = range(args.first_seed, args.first_seed + args.count), []
+    seeds = range(args.first_seed, args.first_seed + args.count)
+    rows = []
     cases = [(rate, walkers) for walkers in (12, 0) for rate in (10.0, 5.0)]
     with progress_bar("Tracking", len(cases)) as report:
         for rate, walkers in cases:
-            total, lidar = Score(), _lidar(args.beams, rate)
+            total = Score()
+            lidar = _lidar(args.beams, rate)
             for seed in seeds:
                 add_trip(total, tracked(trip(lidar, walkers, seed), settings))
             rows.append({"rate": rate, "people": walkers, **vars(total)})
@@ -84,9 +86,11 @@ def tracked(moments: Iterable[Moment], settings: Settings) -> Iterator[tuple[Mom
 
 
 def add_trip(score: Score, scans: Iterable[tuple[Moment, TrackSet, float]]) -> None:
-    known, now = set[str](), 0.0
+    known = set[str]()
+    now = 0.0
     for moment, found, _ in scans:
-        now, people = moment.state.stamp, moment.people
+        now = moment.state.stamp
+        people = moment.people
         apart = np.linalg.norm(people.positions[:, None] - found.positions, axis=-1)
         wrong = np.linalg.norm(people.velocities[:, None] - found.velocities, axis=-1)
         counted = counted_walkers(moment)

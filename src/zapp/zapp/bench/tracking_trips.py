@@ -42,18 +42,24 @@ class Moment:
 
 def trip(lidar: Lidar, walkers: int, seed: int) -> Iterator[Moment]:
     """`busy_floor` on any kind of floor, with chairs. The robot drives on its true pose and true tracks."""
-    scene, rng = load_scene("busy_floor"), np.random.default_rng([seed, 1])
+    scene = load_scene("busy_floor")
+    rng = np.random.default_rng([seed, 1])
     settings = load_settings(scene.config, {"planner.time_limit": 600})
     assert scene.walkers
     crowd = replace(scene.walkers, count=walkers) if walkers else None
     scene = replace(scene, floor_plan="any", lidar=lidar, walkers=crowd, timeout=_LONGEST_TRIP)
     scene = replace(scene, unmapped=chairs(Simulation(scene, settings, seed), rng))
-    world, navigator = Simulation(scene, settings, seed), Navigator(settings)
+    world = Simulation(scene, settings, seed)
+    navigator = Navigator(settings)
     navigator.set_map(world.map)
     navigator.set_goal(world.goal.position)
-    frames, in_view, pose = [(0.0, 0.0, 0.0)] * 3, np.zeros(walkers), world.start
+    frames = [(0.0, 0.0, 0.0)] * 3
+    in_view = np.zeros(walkers)
+    pose = world.start
     while not world.outcome:
-        state, scan, people = world.state, world.scan(), world.crowd.people()
+        state = world.state
+        scan = world.scan()
+        people = world.crowd.people()
         frame = compose(pose, invert(state.pose))
         frames = [frame, *frames[:2]]
         in_view = np.where(_in_plain_view(world.floor, state.pose, people), in_view + TICK, -TICK)
@@ -83,14 +89,13 @@ def chairs(world: Simulation, rng: np.random.Generator) -> tuple[Box, ...]:
 
 def _in_plain_view(floor: Floor, pose: Pose, people: People) -> Mask:
     """(N) Chairs' legs hide nobody."""
-    here, seen = np.array(pose[:2]), np.zeros(len(people.ids), bool)
+    here = np.array(pose[:2])
+    seen = np.zeros(len(people.ids), bool)
     for index, (x, y) in enumerate((people.positions - here).tolist()):
         distance = math.hypot(x, y)
         bearings = math.atan2(y, x) + np.linspace(-1, 1, 5) * math.atan2(_STRIDE, distance)
-        rays, others = (
-            np.stack([np.cos(bearings), np.sin(bearings)], 1),
-            np.delete(people.positions, index, 0),
-        )
+        rays = np.stack([np.cos(bearings), np.sin(bearings)], 1)
+        others = np.delete(people.positions, index, 0)
         free = np.minimum(floor.to_walls(here, rays, distance), to_circles(here, rays, others, _STRIDE))
         seen[index] = np.minimum(free, to_boxes(here, rays, floor.known)).min() >= distance
     return seen

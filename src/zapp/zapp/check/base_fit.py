@@ -58,8 +58,10 @@ def fit_response(commands: Array, readings: Array, steps_from: float) -> Respons
         steps_from: before this time the commands rise slowly, which shows the dead band. Then come steps.
     """
     top = float(commands[:, 1].max())
-    ramp, steps = commands[commands[:, 0] < steps_from], commands[commands[:, 0] >= steps_from]
-    early, late = readings[readings[:, 0] < steps_from], readings[readings[:, 0] >= steps_from]
+    ramp = commands[commands[:, 0] < steps_from]
+    steps = commands[commands[:, 0] >= steps_from]
+    early = readings[readings[:, 0] < steps_from]
+    late = readings[readings[:, 0] >= steps_from]
     starts = itertools.product(_UPDATE_PERIODS, (0.05, 0.3, 0.6), (0.03, 0.3))
     fits = [
         (
@@ -113,7 +115,8 @@ def _setpoints(
 ) -> tuple[list[float], list[float]]:
     """The times and values of the corners of a set-point that follows the commands within its limits."""
     changes = commands[np.append(True, np.diff(commands[:, 1]) != 0)]
-    times, values = [float(commands[0, 0])], [0.0]
+    times = [float(commands[0, 0])]
+    values = [0.0]
     for (start, target), end in zip(changes.tolist(), [*changes[1:, 0], np.inf], strict=True):
         value = values[-1]
         rate = acceleration if target > value else -braking

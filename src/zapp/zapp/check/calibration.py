@@ -55,7 +55,8 @@ def _described(name: str, unit: str, response: Response) -> str:
 
 def _set_limits(measured: Measurements, findings: Findings) -> None:
     """The delay may fall or rise. The limits on acceleration only ever fall."""
-    robot, speed = findings.settings.robot, measured.speed
+    robot = findings.settings.robot
+    speed = measured.speed
     delay = min(math.ceil(100 * (speed.longest_delay + _DELAY_MARGIN)) / 100, 1.0)
     if robot.delay < speed.delay:
         findings.mend(
@@ -65,7 +66,8 @@ def _set_limits(measured: Measurements, findings: Findings) -> None:
     findings.change({"robot.delay": delay})
     for name, response in (("max_acceleration", speed), ("max_turn_acceleration", measured.turn)):
         if response:
-            stated, weakest = getattr(robot, name), min(response.acceleration, response.braking)
+            stated = getattr(robot, name)
+            weakest = min(response.acceleration, response.braking)
             safe = _BRAKING_SHARE * response.least_acceleration * min(response.gain, 1.0)
             change = {f"robot.{name}": min(stated, max(math.floor(100 * safe) / 100, 0.01))}
             if stated > weakest:

@@ -64,7 +64,9 @@ def checking(namespace: str, findings: Findings) -> Iterator["Check"]:
 
 class Check:
     def __init__(self, node: Node, listener: Listener, findings: Findings) -> None:
-        self._node, self._listener, self._findings = node, listener, findings
+        self._node = node
+        self._listener = listener
+        self._findings = findings
         self._wiring = Wiring(listener, findings)
         self._executor = NodeExecutor()
         self._executor.add_node(node)
@@ -122,7 +124,8 @@ class Check:
         def on_clock(message: Any) -> None:
             self._listener.simulated_time = read_time(message.clock)
 
-        subscribe, odom = self._node.create_subscription, self._wiring["odom"].name
+        subscribe = self._node.create_subscription
+        odom = self._wiring["odom"].name
         subscribe(topics.CLOCK.type, self._listener.clock, on_clock, topics.BEST_EFFORT)
         subscribe(
             topics.ODOM.type, odom, lambda message: trial.observe_odom(read_odometry(message)), topics.SHARED

@@ -35,11 +35,13 @@ def around(model: RobotModel, mount: Mount, scan: Scan, room: float) -> str:
 
 def ahead(model: RobotModel, mount: Mount, scan: Scan, length: float) -> str:
     """Why the next `length` metres of the robot's lane are not seen to be clear; empty if they are."""
-    points, stations = _outside(model, mount, scan), np.linspace(0.0, length, 20).tolist()
+    points = _outside(model, mount, scan)
+    stations = np.linspace(0.0, length, 20).tolist()
     for station in stations:
         if (model.distance_to(points, (station, 0.0, 0.0)) < _SIDE_ROOM).any():
             return f"something is {station:.2f} m ahead, and {length:.2f} m must be clear"
-    nose, half_width = model.center[0] + model.half_size[0] + model.radius, model.half_size[1] + model.radius
+    nose = model.center[0] + model.half_size[0] + model.radius
+    half_width = model.half_size[1] + model.radius
     far_edge = nose + length + 1j * (model.center[1] + np.linspace(-half_width, half_width, 5))
     offsets = far_edge - complex(*mount.pose[:2])
     beams = mount.on_robot(scan.directions) - complex(*mount.pose[:2])

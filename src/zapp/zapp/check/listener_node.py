@@ -70,7 +70,9 @@ class Listener:
     """
 
     def __init__(self, node: Node, named: Sequence[str], clock: str = "/clock") -> None:
-        self.node, self._named, self.clock = node, named, clock
+        self.node = node
+        self._named = named
+        self.clock = clock
         self.tree = TfTree(node) if has_tf2() else None
         self.channels: dict[str, Channel] = {}
         self.simulated_time = 0.0

@@ -88,7 +88,8 @@ def _match(before: Places, after: Places, guess: Pose) -> tuple[Pose, float]:
     """The sensor's motion between two scans by point-to-line ICP, and the mean of its capped errors, m."""
     if min(len(before), len(after)) < 3 * _NEIGHBOURS:
         return guess, math.inf
-    tree, after = KDTree(pairs(before)), after[:: len(after) // _MOST_POINTS + 1]
+    tree = KDTree(pairs(before))
+    after = after[:: len(after) // _MOST_POINTS + 1]
     patches = before[tree.query(pairs(before), _NEIGHBOURS)[1]]
     normals = 1j * np.exp(0.5j * np.angle(((patches - patches.mean(axis=1, keepdims=True)) ** 2).sum(axis=1)))
 

@@ -13,7 +13,9 @@ from zapp_core.config.loading import load_settings
 from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
 
-_CONTROLLER, _SMOOTHER, _DOCKING = "controller_server", "velocity_smoother", "docking_server"
+_CONTROLLER = "controller_server"
+_SMOOTHER = "velocity_smoother"
+_DOCKING = "docking_server"
 _COSTMAPS = ("local_costmap", "global_costmap")
 
 _CAUTIOUS = {"robot.max_acceleration": 1.0, "robot.max_turn_acceleration": 3.0, "robot.delay": 0.15}
@@ -93,7 +95,8 @@ class Conversion:
         """How far the padded footprint reaches, and its parameters."""
         file = self._file
         padding, radius = (file.number(costmap, key) for key in ("footprint_padding", "robot_radius"))
-        padding, corners = _PADDING if padding is None else padding, self._corners(costmap)
+        padding = _PADDING if padding is None else padding
+        corners = self._corners(costmap)
         if not len(corners):
             if not radius:
                 return None
@@ -102,7 +105,8 @@ class Conversion:
         reach = float(np.hypot(*corners.T).max()) + padding
         if math.pi * reach**2 < np.prod(high - low):
             return reach, {"robot.footprint": "disc", "robot.radius": round(reach, 4)}
-        size, center = (high - low).round(4).tolist(), ((high + low) / 2).round(4).tolist()
+        size = (high - low).round(4).tolist()
+        center = ((high + low) / 2).round(4).tolist()
         return reach, {"robot.footprint": "rectangle", "robot.size": size, "robot.center": center}
 
     def _corners(self, costmap: str) -> np.ndarray:
@@ -191,7 +195,8 @@ class Conversion:
 
     def _convert_sensors(self) -> None:
         """The sources of every layer that is in use. Each is then one that the robot waits for."""
-        file, topics = self._file, defaultdict(list)
+        file = self._file
+        topics = defaultdict(list)
         for costmap in _COSTMAPS:
             for layer in self._layers(costmap, "plugins"):
                 for source in file.names(costmap, f"{layer}.observation_sources"):
@@ -226,7 +231,8 @@ class Conversion:
             self._set("map.frame", frame)
 
     def _convert_filters(self) -> None:
-        file, topics = self._file, []
+        file = self._file
+        topics = []
         for costmap in _COSTMAPS:
             for name in self._layers(costmap, "filters") + self._layers(costmap, "plugins"):
                 if str(file.peek(costmap, f"{name}.plugin")).endswith(("KeepoutFilter", "SpeedFilter")):

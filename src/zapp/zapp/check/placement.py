@@ -36,14 +36,16 @@ class Placements:
     """Places the robot's newest messages as ZAPP's nodes would."""
 
     def __init__(self, listener: Listener, wiring: Wiring, findings: Findings) -> None:
-        self._wiring, self._findings = wiring, findings
+        self._wiring = wiring
+        self._findings = findings
         self._model = robot_model(findings.settings.robot)
         self._state = read_odometry(wiring.odometry.newest) if wiring.odometry else None
         stamp = self._state.stamp if self._state else 0.0
         self.locator = FrameLocator(listener.node, findings.settings, lambda: stamp, listener.tree)
 
     def examine(self) -> None:
-        channel, state = self._wiring.odometry, self._state
+        channel = self._wiring.odometry
+        state = self._state
         if channel is None or state is None:
             return
         if not state.is_valid:
@@ -73,7 +75,8 @@ class Placements:
             fault, _, remedy = str(error).rpartition("; ")
             remedy += "; --drive measures that" * bool(unplaced)
             if not fault:
-                fault, remedy = remedy, "repair its publisher"
+                fault = remedy
+                remedy = "repair its publisher"
             self._findings.add(f"ZAPP cannot use {topic}: {fault}", remedy, False, unplaced)
             return None
 
@@ -111,7 +114,8 @@ class Placements:
     def _examine_range(self, topic: str, scan: Scan) -> None:
         """Somebody who walks toward the robot from beyond the range must not reach it before it stands."""
         settings = self._findings.settings
-        robot, walk = settings.robot, settings.safety.hidden_speed
+        robot = settings.robot
+        walk = settings.safety.hidden_speed
         room = scan.range_max - self._model.outer_radius - settings.people.size / 2
         reaction = robot.delay + settings.scan.timeout
         speeds = np.arange(0.05, robot.max_speed + 1e-9, 0.05)
@@ -125,11 +129,15 @@ class Placements:
                 self._findings.add(fault, "raise the driver's range_max")
 
     def _examine_map(self, state: RobotState, returns: Array) -> None:
-        options, channel = self._findings.settings.map, self._wiring.map
+        options = self._findings.settings.map
+        channel = self._wiring.map
         if options.file:
-            name, frame, grid = options.file, options.frame or "map", read_map(options.file)
+            name = options.file
+            frame = options.frame or "map"
+            grid = read_map(options.file)
         elif channel:
-            name, frame = channel.name, channel.newest.header.frame_id
+            name = channel.name
+            frame = channel.newest.header.frame_id
             grid = self._attempt(name, read_grid, channel.newest)
         else:
             return

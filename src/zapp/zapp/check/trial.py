@@ -77,8 +77,10 @@ class Trial:
     """
 
     def __init__(self, settings: Settings, mount: Mount | None) -> None:
-        self._settings, self._model = settings, robot_model(settings.robot)
-        self._mount, self._is_mounted = mount or Mount(), mount is not None
+        self._settings = settings
+        self._model = robot_model(settings.robot)
+        self._mount = mount or Mount()
+        self._is_mounted = mount is not None
         self._tops = (min(SPEED, settings.robot.max_speed), min(TURN_RATE, settings.robot.max_turn_rate))
         self._state: RobotState | None = None
         self._scan: Scan | None = None
@@ -161,7 +163,9 @@ class Trial:
 
     def _nudge(self, axis: int, check: Callable[[], str]) -> Script:
         """Raise the command little by little until the base has moved."""
-        began, value, held = self._now, 0.0, 0.0
+        began = self._now
+        value = 0.0
+        held = 0.0
         while self._gone(axis, began) < _NUDGED[axis]:
             value = min(value + _NUDGES[axis], self._tops[axis])
             held += PERIOD * (value == self._tops[axis])
@@ -224,7 +228,8 @@ class Trial:
             raise TrialAborted(
                 "the scans before and after a move do not match; try again among walls and furniture"
             )
-        self._mount, self._is_mounted = mount, True
+        self._mount = mount
+        self._is_mounted = True
         for _ in range(round(_STILL_TIME / PERIOD)):
             yield _REST
 

@@ -40,7 +40,8 @@ class Wiring:
     """Matches ZAPP's topics to the robot's. A channel that is asked for reflects every mend so far."""
 
     def __init__(self, listener: Listener, findings: Findings) -> None:
-        self._listener, self._findings = listener, findings
+        self._listener = listener
+        self._findings = findings
         self._namespace = listener.node.get_namespace().rstrip("/")
 
     def __getitem__(self, name: str) -> Channel:
@@ -135,7 +136,8 @@ class Wiring:
 
         findings = self._findings
         if not bases(self["cmd_vel"]):
-            others, fault = self._elsewhere(bases), f"No base listens on {self['cmd_vel'].name}"
+            others = self._elsewhere(bases)
+            fault = f"No base listens on {self['cmd_vel'].name}"
             if len(others) != 1:
                 choice = f"set topics.remap to 'cmd_vel:=TOPIC', with one of {', '.join(others)}"
                 findings.add(fault, choice if others else "start the base's driver")
@@ -221,7 +223,8 @@ class Wiring:
             )
 
     def _examine_map(self) -> None:
-        options, channel = self._findings.settings.map, self["map"]
+        options = self._findings.settings.map
+        channel = self["map"]
         if options.file or self.map:
             return
         if others := self._elsewhere(lambda each: each.type == GRID and each.arrivals):

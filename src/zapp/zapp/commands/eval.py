@@ -92,10 +92,8 @@ def _draw(path: Path, scorer: Scorer, recordings: Sequence[Recording], settings:
     samples = []
     for index in np.unique(((np.arange(MOST_PANELS) + 0.5) * len(found) / MOST_PANELS).astype(int)):
         recording, moment, people = found[index]
-        places, speeds = (
-            moment.history.positions[people, 0],
-            np.hypot(*moment.history.velocities[people, 0].T),
-        )
+        places = moment.history.positions[people, 0]
+        speeds = np.hypot(*moment.history.velocities[people, 0].T)
         people = people[np.argsort(np.hypot(*(places - places[speeds.argmax()]).T))[:_PEOPLE_DRAWN]]
         samples.append(Sample(recording, moment, people, scorer.predict(moment, people)))
     draw_predictions(path, samples, settings)

@@ -91,7 +91,8 @@ def _watch(
     nodes: NodeProcesses, reports: Connection, title: str, keep_frames: bool
 ) -> tuple[Ending, list[Frame]]:
     """Show the simulator's progress until the scene ends."""
-    frames, origin = [], None
+    frames = []
+    origin = None
     with progress_bar(title, 1.0, transient=True) as show:
         show(0.0, "starting the nodes; the first run compiles their kernels")
         while isinstance(news := nodes.receive(reports), Tick):

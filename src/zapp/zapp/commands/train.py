@@ -60,7 +60,8 @@ def execute(args: argparse.Namespace) -> int:
         from zapp.learning.train_simulated import train_on_simulation
         from zapp_sim.scene import load_scene
 
-        steps, worlds = args.steps or SIMULATED_STEPS, [load_scene(world) for world in args.worlds]
+        steps = args.steps or SIMULATED_STEPS
+        worlds = [load_scene(world) for world in args.worlds]
         train_on_simulation(worlds, args.scenes, not args.no_variation, steps, args.seed, out, args.model)
     print(f"Wrote {out}. Name it as predictor.weights in a configuration.")
     return 0

@@ -20,9 +20,11 @@ _PLURALS = {Kind.STOP: "stops", Kind.SLOWDOWN: "slowdowns", Kind.NEAR_MISS: "nea
 
 class Account:
     def __init__(self, playback: Playback, replay: Replay | None = None) -> None:
-        self._playback, self._replay = playback, replay
+        self._playback = playback
+        self._replay = replay
         self._timeline = Timeline(Role.STATUS in playback.roles)
-        self._plots, self._trail = Plots(), Trail()
+        self._plots = Plots()
+        self._trail = Trail()
         self._counts: Counter[Kind] = Counter()
         self._stood: defaultdict[str, float] = defaultdict(float)
 

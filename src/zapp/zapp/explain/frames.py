@@ -18,7 +18,10 @@ class Level(NamedTuple):
     @classmethod
     def of(cls, position: Any, turn: Any) -> "Level | None":
         """From a Point or Vector3 and a Quaternion. None if it is tilted or corrupt."""
-        x, y, z, w = turn.x, turn.y, turn.z, turn.w
+        x = turn.x
+        y = turn.y
+        z = turn.z
+        w = turn.w
         norm = x * x + y * y + z * z + w * w or 1.0
         up = 1 - 2 * (x * x + y * y) / norm
         if not (abs(up) >= _LEAST_UPRIGHT and math.isfinite(position.x + position.y)):
@@ -40,7 +43,8 @@ class Frames:
 
     def __init__(self, settings: FrameSettings) -> None:
         self._settings = settings
-        self.odom, self.base = settings.odom, settings.base
+        self.odom = settings.odom
+        self.base = settings.base
         self._links: dict[str, Any] = {}
 
     def observe(self, message: Any) -> None:
@@ -53,11 +57,13 @@ class Frames:
         frame = frame.lstrip("/")
         if frame in ("", self.odom) or (frame == "map" and self._settings.map_is_odom):
             return Level()
-        (root, place), (odom_root, odom) = self._in_root(frame, robot), self._in_root(self.odom, robot)
+        (root, place) = self._in_root(frame, robot)
+        (odom_root, odom) = self._in_root(self.odom, robot)
         return Level(invert(odom.pose)) @ place if root == odom_root and place and odom else None
 
     def _in_root(self, frame: str, robot: Pose) -> tuple[str, Level | None]:
-        place, passed = Level(), {frame}
+        place = Level()
+        passed = {frame}
         while (link := self._link(frame, robot)) and link[0] not in passed:
             frame, step = link
             if step is None:

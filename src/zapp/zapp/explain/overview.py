@@ -30,7 +30,8 @@ class Plots:
     def observe(self, moment: Moment) -> None:
         while (index := int(moment.time / self.period + 1e-6)) >= _BINS:
             merged = np.fmin(self._bounds[::2], self._bounds[1::2])
-            self._bounds, self.period = np.concatenate([merged, merged * np.nan]), 2 * self.period
+            self._bounds = np.concatenate([merged, merged * np.nan])
+            self.period = 2 * self.period
         values = np.array(
             [
                 moment.speed,
@@ -69,7 +70,9 @@ class Trail:
             self._add((*self._last, *here))
         self._last = here
         if len(self._stretches) > _MOST_STRETCHES:
-            old, self._stretches, self._cell = self._stretches, {}, 2 * self._cell
+            old = self._stretches
+            self._stretches = {}
+            self._cell = 2 * self._cell
             for stretch in old.values():
                 self._add(stretch)
 

@@ -60,7 +60,9 @@ class Playback:
         self._reasons = (NO_REASON, NO_REASON)
         self._twist: Twist = _ORIGIN
         self._map_frame = "map"
-        self.start, self.time, self.stamp = math.inf, 0.0, 0.0
+        self.start = math.inf
+        self.time = 0.0
+        self.stamp = 0.0
         self.odometry = OdometryLog(self.settings.controller.odom_timeout)
         self.state = RobotState(0.0, _ORIGIN, _ORIGIN)
         self.command = Command(_ORIGIN, Status.IDLE)
@@ -86,7 +88,8 @@ class Playback:
         }
         deserialise = typestore().deserialize_cdr
         for connection, nanoseconds, serialised in self._bag.messages([*self._roles, *exact]):
-            self.time, role = max(self.time, nanoseconds / 1e9), roles.get(connection[:2])
+            self.time = max(self.time, nanoseconds / 1e9)
+            role = roles.get(connection[:2])
             self.start = min(self.start, self.time)
             try:
                 message: Any = deserialise(serialised, connection.msgtype)
@@ -217,7 +220,8 @@ class Playback:
             scan = Scan(stamp, (x, y, yaw), angles, ranges, low, high, increment, source)
         else:
             pose, side = self._locate(message.header)
-            count, increment = len(message.ranges), message.time_increment
+            count = len(message.ranges)
+            increment = message.time_increment
             scan = Scan(
                 _seconds(message.header.stamp),
                 pose,
@@ -231,11 +235,13 @@ class Playback:
         self.scan = self.scans[scan.source] = scan
 
     def _on_map(self, message: Any) -> None:
-        info, exact = message.info, self._exact.pop(Role.MAP.topic, None)
+        info = message.info
+        exact = self._exact.pop(Role.MAP.topic, None)
         if exact is not None:
             resolution, x, y, yaw = exact.tolist()
         elif level := Level.of(info.origin.position, info.origin.orientation):
-            resolution, (x, y, yaw) = float(str(np.float32(info.resolution))), level.pose
+            resolution = float(str(np.float32(info.resolution)))
+            (x, y, yaw) = level.pose
         else:
             raise InputError("its origin is tilted or corrupt")
         grid = OccupancyMap(message.data.reshape(info.height, info.width), resolution, (x, y, yaw))

@@ -25,7 +25,8 @@ if TYPE_CHECKING:  # it needs the simulator
     from zapp.episode import Driver
 
 _LASTING = (Role.MAP, Role.OBSTACLES, Role.GOAL, Role.SPEED_LIMIT)
-_ODOM, _BASE = "odom", "base_link"
+_ODOM = "odom"
+_BASE = "base_link"
 
 
 class Recorder:
@@ -36,10 +37,12 @@ class Recorder:
     """
 
     def __init__(self, driver: "Driver", settings: Settings, folder: Path) -> None:
-        self.driver, self._settings = driver, settings
+        self.driver = driver
+        self._settings = settings
         self._bag = BagWriter(folder, settings)
         self._topics: dict[str, Topic] = {}
-        self._time, self._goals = 0.0, 0
+        self._time = 0.0
+        self._goals = 0
         self._frame: Sequence[float] = (0.0, 0.0, 0.0)
         self._grid: OccupancyMap | None = None
         self._cycle = driver.last_cycle
@@ -64,7 +67,9 @@ class Recorder:
             self.driver.set_map(source, frame)
         else:
             self.driver.set_map(source)
-        is_new, self._grid, self._frame = source is not self._grid, source, frame
+        is_new = source is not self._grid
+        self._grid = source
+        self._frame = frame
         if source and is_new:
             height, width = source.values.shape
             info = {"resolution": source.resolution, "width": width, "height": height}
@@ -104,7 +109,8 @@ class Recorder:
         self, t: float, pose: Sequence[float], twist: Sequence[float], tracks: Sequence[Track] | None
     ) -> Command:
         command = self.driver.step(t, pose, twist, tracks)
-        is_new_second, self._time = int(t) != int(self._time), t
+        is_new_second = int(t) != int(self._time)
+        self._time = t
         self._write_inputs(pose, twist, tracks)
         self._write_outputs(command)
         for topic, serialised in self._waiting:
@@ -128,7 +134,8 @@ class Recorder:
     def _write_outputs(self, command: Command) -> None:
         if isinstance(self.driver, Navigator) and self._settings.people.from_scan:
             self._write(Role.PEOPLE, self._tracks(self.driver.people))
-        cycle, before = self.driver.last_cycle, self._cycle
+        cycle = self.driver.last_cycle
+        before = self._cycle
         self._cycle = cycle
         if cycle is not before and cycle and cycle.trajectory:
             self._write(Role.PLAN, self._plan(cycle.trajectory))

@@ -105,8 +105,10 @@ class Replay:
             navigator.set_path(path or None)
 
     def _step(self) -> Command:
-        playback, state = self._playback, self._playback.state
-        tracks, self._tracks = self._tracks, None
+        playback = self._playback
+        state = self._playback.state
+        tracks = self._tracks
+        self._tracks = None
         if abs(state.stamp - playback.stamp) < 1e-9:
             return self._navigator.step(state.stamp, state.pose, state.twist, tracks)
         pose = playback.odometry.pose_at(playback.stamp) or _UNKNOWN

@@ -86,7 +86,8 @@ def _rounded(values: ArrayLike) -> Any:
 
 
 def _frame(moment: Moment) -> dict[str, Any]:
-    frame, reason = moment.shown_frame, hindrance(moment.command) or moment.command.limit
+    frame = moment.shown_frame
+    reason = hindrance(moment.command) or moment.command.limit
     seen = [
         points_of(scan, scan.pose)[(scan.ranges > scan.range_min) & (scan.ranges < _VIEW)]
         for scan in moment.scans
@@ -114,7 +115,8 @@ def _map(grid: OccupancyMap) -> dict[str, Any]:
     """A PNG whose first row is the map's first, with its cell's size and its origin."""
     shrink = max(grid.values.shape) // _MOST_PIXELS + 1
     shades = np.where(merged(grid.values >= 50, shrink), np.uint8(2), merged(grid.values < 0, shrink))
-    image, png = Image.fromarray(shades).convert("P"), io.BytesIO()
+    image = Image.fromarray(shades).convert("P")
+    png = io.BytesIO()
     image.putpalette(bytes.fromhex((style.FLOOR + "#e9ebee" + style.WALL).replace("#", "")))
     image.save(png, "PNG")
     address = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

@@ -136,7 +136,8 @@ class Timeline:
             self._jump(moment, "odometry", step, turn)
         if moment.frame and last.frame:
             before = compose(last.frame, moment.state.pose)
-            step, turn = math.dist(before[:2], moment.pose[:2]), wrap(moment.pose[2] - before[2])
+            step = math.dist(before[:2], moment.pose[:2])
+            turn = wrap(moment.pose[2] - before[2])
             if step > _JUMP[0] or abs(turn) > _JUMP[1]:
                 self._jump(moment, "localisation", step, turn)
 
@@ -153,7 +154,8 @@ class Timeline:
             last and last.command.status == command.status
         )
         if self._trip is None and (is_under_way(command) or is_refused_at_once):
-            self._trip, self._has_moved = (moment.time, self.distance), False
+            self._trip = (moment.time, self.distance)
+            self._has_moved = False
             goal = moment.goal and moment.goal.placed(moment.shown_frame)
             self._mark(moment, "sets off" + (" for ({:.1f}, {:.1f})".format(*goal.position) if goal else ""))
         if not is_under_way(command):
@@ -162,13 +164,15 @@ class Timeline:
 
     def _end_trip(self, moment: Moment, ending: str) -> None:
         if self._trip is not None:
-            (began, distance), self._trip = self._trip, None
+            (began, distance) = self._trip
+            self._trip = None
             reason = moment.command.reason
             text = f"{ending}, after {moment.time - began:.1f} s and {self.distance - distance:.1f} m"
             self._mark(moment, f"{text}; {reason}{self._jump_before(moment)}" if reason else text, reason)
 
     def _follow_progress(self, moment: Moment) -> None:
-        command, reason = moment.command, hindrance(moment.command)
+        command = moment.command
+        reason = hindrance(moment.command)
         stands = moment.speed < _STANDING[0] and moment.turn_rate < _STANDING[1]
         self._has_moved |= not stands
         if self._trip is None and (self._has_status or not self._has_moved):
@@ -236,18 +240,23 @@ class _Incident:
     """An event that goes on, with pictures that are spread evenly over it however long it lasts."""
 
     def __init__(self, event: Event, prelude: list[Moment], remark: str) -> None:
-        self.event, self._prelude, self._remark = event, prelude, remark
+        self.event = event
+        self._prelude = prelude
+        self._remark = remark
         self._frames: list[Moment] = []
         self._worst: list[Moment] = []
         self._period = _FRAME_PERIOD
 
     def describe(self, moment: Moment, reason: Reason, severity: float) -> None:
-        self.event.reason, self.event.text, self.event.severity = reason, reason + self._remark, severity
+        self.event.reason = reason
+        self.event.text = reason + self._remark
+        self.event.severity = severity
         self._worst = [moment]
 
     def film(self, moment: Moment) -> None:
         if len(self._frames) == _MOST_FRAMES:
-            self._frames, self._period = self._frames[::2], 2 * self._period
+            self._frames = self._frames[::2]
+            self._period = 2 * self._period
         if not self._frames or moment.time - self._frames[-1].time >= self._period:
             self._frames.append(moment)
 

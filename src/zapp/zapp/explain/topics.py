@@ -35,7 +35,8 @@ class Role(Enum):
     TF = ("tf", "tf2_msgs/msg/TFMessage")
 
     def __init__(self, topic: str, *types: str) -> None:
-        self.topic, self.types = topic, types
+        self.topic = topic
+        self.types = types
 
 
 _SEVERAL = (Role.SCAN, Role.TF)

@@ -59,7 +59,8 @@ def _widest_scales(scores: Array, owners: Indices) -> Array:
 def _best_scores(weights: Weights, modes: int, moments: Sequence[Moment]) -> Array:
     """(N, T) the least scale at which one of so many modes holds each path up to each step."""
     options = PredictorSettings(modes=modes, heedless_probability=0.0, jacobians=False)
-    predictor, scores = learned_predictor(weights, options), []
+    predictor = learned_predictor(weights, options)
+    scores = []
     for moment in moments:
         everybody = np.arange(len(moment.history))
         found = predictor.predict(moment.history, everybody, moment.obstacles, moment.ego_path, moment.walls)
@@ -70,7 +71,8 @@ def _best_scores(weights: Weights, modes: int, moments: Sequence[Moment]) -> Arr
 
 
 def _coasting_errors(moment: Moment, step: float) -> Array:
-    times, history = step * np.arange(1, moment.future.shape[1] + 1), moment.history
+    times = step * np.arange(1, moment.future.shape[1] + 1)
+    history = moment.history
     return np.abs(moment.future - history.positions[:, :1] - times[:, None] * history.velocities[:, :1]).max(
         -1
     )

@@ -44,7 +44,8 @@ def halls(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[Momen
 def responses(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[Moment]:
     """Moments of a robot's run, each replayed with its path nudged to one side and to the other."""
     grid, run = encounters(seed)
-    tracker, noise = Tracker(PeopleSettings(), spec.step * spec.history_steps), rng.uniform(0.0, _MOST_NOISE)
+    tracker = Tracker(PeopleSettings(), spec.step * spec.history_steps)
+    noise = rng.uniform(0.0, _MOST_NOISE)
     places, route, snapshots = [], [], []
     for tick, (crowd, robot) in enumerate(islice(run, _TICKS)):
         people = crowd.people()
@@ -56,19 +57,25 @@ def responses(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[M
             snapshots.append(
                 (tick, tracker.history(tick * TICK, spec.step, spec.history_steps), crowd.twin())
             )
-    paths, path, times = np.stack(places, axis=1), np.array(route), TICK * np.arange(_TICKS)
-    recording, maps = Recording("", (Walk("robot", times, path),), map=grid), SiteMaps(rng, MADE_SPOILT_SHARE)
-    per_step, steps = round(spec.step / TICK), min(_RESPONSE_STEPS, spec.future_steps)
+    paths = np.stack(places, axis=1)
+    path = np.array(route)
+    times = TICK * np.arange(_TICKS)
+    recording = Recording("", (Walk("robot", times, path),), map=grid)
+    maps = SiteMaps(rng, MADE_SPOILT_SHARE)
+    per_step = round(spec.step / TICK)
+    steps = min(_RESPONSE_STEPS, spec.future_steps)
     to_ticks = interpolation(TICK * np.arange(steps * per_step + 1), spec.step, spec.future_steps + 1)
     for tick, history, twin in snapshots:
-        knots, rows = tick + per_step * np.arange(spec.future_steps + 1), history.ids.astype(int)
+        knots = tick + per_step * np.arange(spec.future_steps + 1)
+        rows = history.ids.astype(int)
         if knots[-1] >= _TICKS:
             break
         future = paths[rows][:, knots[1:]]
         near = np.linalg.norm(future - path[knots[1:]], axis=-1)[:, :steps].min(axis=1) < _NEAR
         if not near.any():
             continue
-        nudge, driven = _nudge(spec, rng), path[tick : knots[steps] + 1]
+        nudge = _nudge(spec, rng)
+        driven = path[tick : knots[steps] + 1]
         plus, minus = (replayed(twin, driven + side * to_ticks @ nudge) for side in (1, -1))
         response = Response(nudge, (plus - minus)[rows, per_step - 1 :: per_step] / 2)
         future[~near] = np.nan

@@ -65,7 +65,9 @@ def draw_predictions(path: Path, samples: Sequence[Sample], settings: Settings) 
 
 
 def _draw_sample(axes: Axes, sample: Sample, settings: Settings) -> None:
-    moment, history, knots = sample.moment, sample.moment.history, horizon_knots(sample.prediction, settings)
+    moment = sample.moment
+    history = sample.moment.history
+    knots = horizon_knots(sample.prediction, settings)
     if sample.recording.map is not None:
         drawing.draw_map(axes, sample.recording.map)
     colours = list(islice(cycle(style.PEOPLE), len(sample.people)))
@@ -74,7 +76,8 @@ def _draw_sample(axes: Axes, sample: Sample, settings: Settings) -> None:
     futures = np.concatenate([history.positions[:, :1], moment.future[:, : knots - 1]], axis=1)
     own = dict(zip(sample.people.tolist(), colours, strict=True))
     for row, past in enumerate(pasts):
-        colour, size = own.get(row, style.NEUTRAL), history.sizes[row].max()
+        colour = own.get(row, style.NEUTRAL)
+        size = history.sizes[row].max()
         drawing.draw_body(axes, history.positions[row, 0], size, settings.people.shape == "box", colour)
         axes.plot(*past.T, ":", color=colour, linewidth=1.5, zorder=3)
         if row in own:
@@ -93,7 +96,8 @@ def _draw_sample(axes: Axes, sample: Sample, settings: Settings) -> None:
 def _frame(axes: Axes, points: Array) -> None:
     """Show a square round points (N, 2), some of which may be NaN."""
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-    (x, y), half = (low + high) / 2, (high - low).max() / 2 + _MARGIN
+    (x, y) = (low + high) / 2
+    half = (high - low).max() / 2 + _MARGIN
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
     axes.tick_params(labelsize=8)
 
@@ -105,7 +109,8 @@ def _has_robot(moment: Moment) -> bool:
 
 
 def _legend(samples: Sequence[Sample], settings: Settings) -> list[Artist]:
-    colour, modes = style.PEOPLE[0], max(sample.prediction.means.shape[1] for sample in samples)
+    colour = style.PEOPLE[0]
+    modes = max(sample.prediction.means.shape[1] for sample in samples)
     entries = [
         *drawing.people_legend(modes, settings.horizon),
         Line2D([], [], color=colour, linestyle=":", label="their past"),

@@ -166,13 +166,15 @@ class Scorer:
 
         for moment, chosen in self.moments(recording):
             history = moment.history
-            new, chosen = chosen[~history.established[chosen]], chosen[history.established[chosen]]
+            new = chosen[~history.established[chosen]]
+            chosen = chosen[history.established[chosen]]
             if len(new):
                 held = monitor.scores(self.predict(moment, new), moment.future[new]) <= monitor.scale
                 yield {"newcomer_coverage": held}
             if not len(chosen):
                 continue
-            used, future = self.predict(moment, chosen), moment.future[chosen]
+            used = self.predict(moment, chosen)
+            future = moment.future[chosen]
             cv = self._coasting.predict(history, chosen, moment.obstacles, moment.ego_path)
             cv = replace(cv, covariances=np.broadcast_to(self._cv_spread, cv.covariances.shape))
             for own, prediction, prefix in ((cv_monitor, cv, "cv_"), (monitor, used, "")):
@@ -187,7 +189,8 @@ class Scorer:
                 yield self._error_columns(moment, chosen[whole], used.means[whole, 0], cv.means[whole, 0])
 
     def _tube_columns(self, prefix: str, prediction: Prediction, future: Array) -> Columns:
-        within, scale = slice(1, self._steps + 1), prediction.confidence_scale
+        within = slice(1, self._steps + 1)
+        scale = prediction.confidence_scale
         covariances = prediction.covariances[:, :, within]
         needed = path_scores(prediction.means[:, :, within], covariances, future[:, : self._steps])[
             ..., -1
@@ -204,7 +207,9 @@ class Scorer:
         return {"clipped_coverage": held, "clipped_area": 4 * np.abs(np.linalg.det(axes)).mean(2).sum(1)}
 
     def _error_columns(self, moment: Moment, people: Indices, likeliest: Array, coasted: Array) -> Columns:
-        history, future, predictor = moment.history, moment.future[people], self._every_mode
+        history = moment.history
+        future = moment.future[people]
+        predictor = self._every_mode
         if isinstance(predictor, WaysPredictor):
             others = predictor.guesses(history, people, moment.ego_path, moment.walls)
         else:

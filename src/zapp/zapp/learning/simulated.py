@@ -27,11 +27,13 @@ class PotentialField:
     """A robot drawn along x and pushed off people and walls, with a random pace, shyness and swerve."""
 
     def __init__(self, scene: Scene, rng: np.random.Generator) -> None:
-        self._rng, self._walls = rng, scene.walls or (-np.inf, np.inf)
+        self._rng = rng
+        self._walls = scene.walls or (-np.inf, np.inf)
         self.position = np.array(scene.start[:2]) + rng.uniform((0.0, -1.0), (4.0, 1.0))
         self._velocity = np.array([scene.start_speed, 0.0])
         self._pace = 4.0 if rng.random() < 0.7 else rng.uniform(0.0, 4.0)
-        self._shyness, self._swerve = rng.uniform(0.0, 6.0), np.zeros(2)
+        self._shyness = rng.uniform(0.0, 6.0)
+        self._swerve = np.zeros(2)
 
     def advance(self, people: Array) -> Array:
         """The positions (SUBSTEPS + 1, 2) during the next tick."""
@@ -42,7 +44,8 @@ class PotentialField:
         pull = (3.0, 1.0) * ((self._pace, 0.0) - self._velocity) + (0.0, 1 / low**2 - 1 / high**2)
         velocity = np.clip(self._velocity + TICK * np.clip(pull + push + self._swerve, -3, 3), -4, 4)
         path = self.position + np.linspace(0, TICK, SUBSTEPS + 1)[:, None] * (self._velocity + velocity) / 2
-        self.position, self._velocity = path[-1], velocity
+        self.position = path[-1]
+        self._velocity = velocity
         return path
 
 
@@ -53,7 +56,8 @@ def vary(scene: Scene, rng: np.random.Generator) -> Scene:
     """
     forces = scene.forces
     assert forces is not None
-    pace, grip = rng.choice([0.0, 0.5, 1.0, 1.0]), rng.choice([0.0, rng.uniform(0.0, 1.5)])
+    pace = rng.choice([0.0, 0.5, 1.0, 1.0])
+    grip = rng.choice([0.0, rng.uniform(0.0, 1.5)])
     varied = replace(
         forces,
         count=int(rng.integers(1, forces.count + 1)),
@@ -78,7 +82,8 @@ def simulated_moments(
         raise InputError(
             f"scene '{scene.name}' has no `forces` crowd to learn from; name recordings as files"
         )
-    crowd, robot = ForceCrowd(scene.forces, scene.walls, rng), PotentialField(scene, rng)
+    crowd = ForceCrowd(scene.forces, scene.walls, rng)
+    robot = PotentialField(scene, rng)
     states: list[People] = []
     route = np.zeros((TICKS + 1, 2))
     for tick in range(TICKS + 1):
@@ -86,8 +91,10 @@ def simulated_moments(
         route[tick] = robot.position
         crowd.advance(robot.advance(states[-1].positions))
     paths = np.stack([people.positions for people in states], axis=1)
-    tracker, obstacles = Tracker(_TRACKER, TICK * history_steps), scene.static_obstacles()
-    sizes, phase = np.full((len(paths), 2), crowd.size), rng.integers(_STRIDE)
+    tracker = Tracker(_TRACKER, TICK * history_steps)
+    obstacles = scene.static_obstacles()
+    sizes = np.full((len(paths), 2), crowd.size)
+    phase = rng.integers(_STRIDE)
     for tick, people in enumerate(states[: TICKS + 1 - future_steps]):
         seen = people.positions + noisy * rng.normal(0.0, _TRACKER.position_noise, sizes.shape)
         tracker.update(

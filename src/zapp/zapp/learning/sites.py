@@ -92,7 +92,8 @@ def _split_in_time(wholes: Sequence[Stretch], window: float) -> Site:
         return Site(tuple(wholes), ())
     training, held_out = [], []
     for whole in wholes:
-        (first, last), recording = whole.span, whole.recording
+        (first, last) = whole.span
+        recording = whole.recording
         if last - first < _LEAST_WINDOWS * window:
             training.append(whole)
             continue
@@ -116,15 +117,19 @@ def sample_moments(
 
     `spoilt_share` of the clips spoil their recording's own map, unless they are `plain`.
     """
-    count, barren, maps = 0, 0, SiteMaps(rng, None if plain else spoilt_share)
+    count = 0
+    barren = 0
+    maps = SiteMaps(rng, None if plain else spoilt_share)
     shares = np.array([stretch.samples for stretch in stretches], dtype=float)
     while count < people:
-        barren, stretch = barren + 1, stretches[rng.choice(len(stretches), p=shares / shares.sum())]
+        barren = barren + 1
+        stretch = stretches[rng.choice(len(stretches), p=shares / shares.sum())]
         for moment in random_clip(
             stretch.recording, stretch.span, spec, rng, maps.draw(stretch.recording), plain=plain
         ):
             if known := int((~np.isnan(moment.future[:, 0, 0])).sum()):
-                count, barren = count + known, 0
+                count = count + known
+                barren = 0
                 yield moment
         if barren > _MOST_BARREN_CLIPS:
             raise InputError(

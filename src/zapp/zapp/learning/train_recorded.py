@@ -63,7 +63,8 @@ def train_on_recordings(
         _tune_cvae(recordings, steps, seed, out, initial)
         return
     spec = WaysSpec() if initial is None else parse(WaysSpec, initial.spec, "spec.")
-    sites, parts = split_into_sites(recordings, spec), []
+    sites = split_into_sites(recordings, spec)
+    parts = []
     with progress_bar("Preparing", len(sites)) as report:
         for site in sites:
             parts.append(prepare_site(site, spec, steps, seed))
@@ -120,8 +121,10 @@ def train_prepared(
 
 
 def _tune_cvae(recordings: Sequence[Recording], steps: int, seed: int, out: Path, initial: Weights) -> None:
-    spec, rng = parse(Spec, initial.spec, "spec."), np.random.default_rng([seed, 2])
-    sites, dataset = split_into_sites(recordings, spec), Dataset(spec)
+    spec = parse(Spec, initial.spec, "spec.")
+    rng = np.random.default_rng([seed, 2])
+    sites = split_into_sites(recordings, spec)
+    dataset = Dataset(spec)
     for site in sites:
         dataset.add(list(_training_moments(site, spec, steps, rng)))
     notes = {

@@ -33,7 +33,8 @@ def train_on_simulation(
     dataset = Dataset(SPEC)
     with progress_bar("Simulating", scenes) as report:
         for index in range(scenes):
-            rng, scene = np.random.default_rng([seed, index, 1]), worlds[index % len(worlds)]
+            rng = np.random.default_rng([seed, index, 1])
+            scene = worlds[index % len(worlds)]
             if varied and scene.forces and rng.random() < _VARIED_SHARE:
                 scene = vary(scene, rng)
             noisy = rng.random() < _NOISY_SHARE

@@ -76,7 +76,8 @@ class BagWriter:
     """
 
     def __init__(self, folder: Path, settings: Settings) -> None:
-        self._folder, self._options = folder, settings.record
+        self._folder = folder
+        self._options = settings.record
         values = {each.name: each.value for each in parameters(settings)}
         self._about = {"zapp_format_version": str(FORMAT_VERSION), "zapp_settings": json.dumps(values)}
         self._file_size = min(self._options.max_size * MEGABYTE / _FILES, _LARGEST_FILE)
@@ -125,7 +126,8 @@ class BagWriter:
             raise InputError(f"cannot record in {self._folder}: {error.strerror}") from error
 
     def _is_full(self, nanoseconds: int) -> bool:
-        size, span = self._stream.tell() - self._preamble, nanoseconds - self._files[-1].start
+        size = self._stream.tell() - self._preamble
+        span = nanoseconds - self._files[-1].start
         return size > self._file_size or span > _LONGEST_FILE
 
     def _begin_file(self, nanoseconds: int) -> None:
@@ -163,7 +165,8 @@ class BagWriter:
 
     def _make_room(self) -> None:
         """Delete the oldest files until one more fits. The newest is never given up for the disk's sake."""
-        options, needed = self._options, self._preamble + 1.5 * self._file_size
+        options = self._options
+        needed = self._preamble + 1.5 * self._file_size
         while self._files and self._size + needed > options.max_size * MEGABYTE:
             self._drop_oldest()
         while shutil.disk_usage(self._folder).free - needed < options.min_free * MEGABYTE:

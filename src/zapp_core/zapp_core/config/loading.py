@@ -45,8 +45,10 @@ def parameters(settings: Settings) -> Iterator[Parameter]:
     for group_name, schema in field_types(Settings).items():
         group = getattr(settings, group_name)
         for field in dataclasses.fields(group):
-            kind, value = field_types(schema)[field.name], getattr(group, field.name)
-            description, (low, high) = field.metadata["description"], field.metadata["range"]
+            kind = field_types(schema)[field.name]
+            value = getattr(group, field.name)
+            description = field.metadata["description"]
+            (low, high) = field.metadata["range"]
             yield Parameter(f"{group_name}.{field.name}", kind, value, description, low, high)
 
 

@@ -64,7 +64,8 @@ def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
     if not isinstance(content, Mapping):
         raise InputError(f"{prefix.rstrip('.')}: expected 'key: value' entries, got {content!r}")
     fields = {field.name: field for field in dataclasses.fields(schema)}  # type: ignore[arg-type]
-    kinds, values = field_types(cast(type, schema)), {}
+    kinds = field_types(cast(type, schema))
+    values = {}
     for key, value in content.items():
         if key not in fields:
             hint = nearest_choice(f"{prefix}{key}", (prefix + name for name in fields))

@@ -10,7 +10,9 @@ from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
 from zapp_core.runtime.input_warnings import warn
 
-_FOOTPRINT, _RADIUS, _SIZE = "robot.footprint", "robot.radius", "robot.size"
+_FOOTPRINT = "robot.footprint"
+_RADIUS = "robot.radius"
+_SIZE = "robot.size"
 
 
 @dataclass(frozen=True)

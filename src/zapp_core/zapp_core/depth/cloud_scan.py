@@ -48,7 +48,8 @@ def flattened(sighting: Sighting, view: Mask, source: str) -> CloudScan:
         blank = np.isnan(ranges)
         (neighbours,) = distance_transform_edt(blank, return_distances=False, return_indices=True)
         ranges = np.where(grey_closing(~blank, _WIDEST_GAP + 2, mode="wrap"), ranges[neighbours], np.nan)
-    returns, beams = sighting.depths[answered], _beams_in(view)
+    returns = sighting.depths[answered]
+    beams = _beams_in(view)
     reach = min(math.sqrt(returns.max(where=returns < np.inf, initial=1.0)), _RANGE[1])
     pose = (*sighting.origin[:2], math.atan2(sighting.heading[1], sighting.heading[0]))
     angles = (beams + 0.5) * math.tau / _BEAMS - math.pi

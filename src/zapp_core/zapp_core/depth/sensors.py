@@ -32,7 +32,9 @@ class DepthSensor:
     """
 
     def __init__(self, source: str, mount: tuple[float, float, float], settings: Settings) -> None:
-        self.source, self.mount, self._settings = source, mount, settings
+        self.source = source
+        self.mount = mount
+        self._settings = settings
         self.looks = np.zeros((COLUMNS, ROWS), bool)
         self.sees_floor = False
         self.forget()
@@ -40,13 +42,15 @@ class DepthSensor:
     def forget(self) -> None:
         """Forget everything that has a time."""
         self.stamp = self.fresh = -math.inf
-        self.is_blind, self.period = False, 0.0
+        self.is_blind = False
+        self.period = 0.0
 
     def read(self, cloud: Cloud, pose: Pose, arrived: float) -> Sighting | None:
         """What a cloud shows; None if the sensor is blind. An empty one that was filtered is not."""
         sighting = sighting_of(cloud, pose, self._settings)
         returns = sighting.depths < np.inf
-        self.period, self.stamp = min(cloud.stamp - self.stamp, self._settings.cloud.timeout), cloud.stamp
+        self.period = min(cloud.stamp - self.stamp, self._settings.cloud.timeout)
+        self.stamp = cloud.stamp
         self.is_blind = (self.sees_floor or len(cloud.points) > 0) and not returns.any()
         if self.is_blind:
             return None

@@ -78,8 +78,11 @@ class _Bounds(NamedTuple):
 
 def sighting_of(cloud: Cloud, pose: Pose, settings: Settings) -> Sighting:
     """What a cloud shows, if the robot was at `pose`."""
-    model, reach, height = robot_model(settings.robot), float(settings.cloud.range), settings.robot.height
-    side, layers = 2 * math.ceil(reach / CELL) + 3, LOWEST + int(height / _LAYER_HEIGHT) + 1
+    model = robot_model(settings.robot)
+    reach = float(settings.cloud.range)
+    height = settings.robot.height
+    side = 2 * math.ceil(reach / CELL) + 3
+    layers = LOWEST + int(height / _LAYER_HEIGHT) + 1
     x, y, _ = cloud.origin
     sighting = Sighting(
         cloud.stamp,
@@ -116,11 +119,15 @@ def _is_on_robot(bounds: _Bounds, ahead: float, left: float) -> bool:
 @inline_kernel
 def _add_point(sighting: Sighting, count: int, point: tuple[float, float, float], layer: int) -> int:
     """Add a point to its voxel. Returns the new number of voxels."""
-    x, y, voxels = math.floor(point[0] / CELL), math.floor(point[1] / CELL), sighting.voxels
+    x = math.floor(point[0] / CELL)
+    y = math.floor(point[1] / CELL)
+    voxels = sighting.voxels
     row = sighting.rows[x - sighting.corner[0], y - sighting.corner[1], layer]
     if row < 0:
         sighting.rows[x - sighting.corner[0], y - sighting.corner[1], layer] = count
-        voxels[count, CELL_X], voxels[count, CELL_Y], voxels[count, LAYER] = x, y, layer
+        voxels[count, CELL_X] = x
+        voxels[count, CELL_Y] = y
+        voxels[count, LAYER] = layer
         voxels[count, HITS] = 1
         for axis in range(3):
             voxels[count, LOW + axis] = voxels[count, HIGH + axis] = point[axis]
@@ -135,14 +142,18 @@ def _add_point(sighting: Sighting, count: int, point: tuple[float, float, float]
 @lean_kernel
 def _sort_points(points: Array, bounds: _Bounds, sighting: Sighting) -> int:
     """Fill in a sighting, and count its voxels. A drop is where its ray passes the floor's level."""
-    (from_x, from_y, from_z), (cos, sin), count = sighting.origin, sighting.heading, 0
+    (from_x, from_y, from_z) = sighting.origin
+    (cos, sin) = sighting.heading
+    count = 0
     for index in range(len(points)):
         x, y, z = points[index, 0], points[index, 1], points[index, 2]
         dx, dy, dz = x - from_x, y - from_y, z - from_z
         squared = dx * dx + dy * dy + dz * dz
         if not _NEAREST**2 < squared < _FURTHEST**2:
             continue
-        level, ahead, left = math.sqrt(dx * dx + dy * dy), cos * dx + sin * dy, cos * dy - sin * dx
+        level = math.sqrt(dx * dx + dy * dy)
+        ahead = cos * dx + sin * dy
+        left = cos * dy - sin * dx
         column, row = column_of(ahead, left), row_of(level, dz)
         sighting.depths[column, row] = min(sighting.depths[column, row], np.float32(squared))
         height = z - bounds.tilt[0] * dx - bounds.tilt[1] * dy
@@ -166,9 +177,11 @@ def _sort_points(points: Array, bounds: _Bounds, sighting: Sighting) -> int:
 @lean_kernel
 def _drop_floor_noise(sighting: Sighting, count: int) -> int:
     """Move the voxels that are more than the floor's noise to the front. Returns their number."""
-    voxels, kept = sighting.voxels, 0
+    voxels = sighting.voxels
+    kept = 0
     for row in range(count):
-        x, y = int(voxels[row, CELL_X]) - sighting.corner[0], int(voxels[row, CELL_Y]) - sighting.corner[1]
+        x = int(voxels[row, CELL_X]) - sighting.corner[0]
+        y = int(voxels[row, CELL_Y]) - sighting.corner[1]
         layer = int(voxels[row, LAYER])
         if layer <= LOWEST and voxels[row, HITS] < _NOISE_SHARE * sighting.floor[x, y]:
             sighting.rows[x, y, layer] = -1

@@ -35,7 +35,8 @@ class Zonotope:
 
     def __init__(self, center: ArrayLike, generators: ArrayLike) -> None:
         try:
-            middle, columns = np.array(center, dtype=float), np.array(generators, dtype=float)
+            middle = np.array(center, dtype=float)
+            columns = np.array(generators, dtype=float)
             if columns.size == 0 and columns.ndim == 1:
                 columns = np.zeros((*middle.shape, 0))
             if middle.ndim < 1 or columns.ndim < 2 or columns.shape[-2] != middle.shape[-1]:
@@ -74,7 +75,8 @@ class Zonotope:
             zonotope._require_plane()
         counts = [zonotope.center.size // 2 for zonotope in zonotopes]
         order = max((zonotope.order for zonotope in zonotopes), default=2)
-        centers, generators = np.zeros((sum(counts), 2)), np.zeros((sum(counts), 2, order))
+        centers = np.zeros((sum(counts), 2))
+        generators = np.zeros((sum(counts), 2, order))
         first = 0
         for zonotope, count in zip(zonotopes, counts, strict=True):
             if not count:
@@ -100,7 +102,8 @@ class Zonotope:
         """Members of a batch, selected along its leading axes."""
         if not self.batch_shape:
             raise IndexError("a single zonotope has no members")
-        members, whole = index if isinstance(index, tuple) else (index,), slice(None)
+        members = index if isinstance(index, tuple) else (index,)
+        whole = slice(None)
         return Zonotope(self.center[(*members, whole)], self.generators[(*members, whole, whole)])
 
     def __add__(self, other: "Zonotope") -> "Zonotope":

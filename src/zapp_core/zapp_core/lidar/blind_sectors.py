@@ -100,8 +100,11 @@ def sight_distance(
     """
     if not (is_covered(sectors, reach + 2 * model.outer_radius) or has_blind_side(sectors)):
         return math.inf
-    cos, sin, (length, width) = abs(math.cos(direction)), abs(math.sin(direction)), model.half_size
-    front, side = model.radius + length * cos + width * sin, model.radius + length * sin + width * cos
+    cos = abs(math.cos(direction))
+    sin = abs(math.sin(direction))
+    (length, width) = model.half_size
+    front = model.radius + length * cos + width * sin
+    side = model.radius + length * sin + width * cos
     travel = np.arange(0.0, reach + _SAMPLING, _SAMPLING)
     across = np.linspace(-side, side, 2 * math.ceil(side / _SAMPLING) + 1)
     strip = np.stack(np.meshgrid(front + travel, across, indexing="ij"), axis=-1).reshape(-1, 2)

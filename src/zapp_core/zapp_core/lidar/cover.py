@@ -139,7 +139,8 @@ def _vanished_walls(scan: Scan, missed: Mask, vanished: Indices, wall: Mask, ear
 def _beside_glints(scan: Scan, surfaces: Surfaces, mapped: Array, missed: Mask) -> Mask:
     """(N) the runs of misses on both sides of a narrow patch of a mapped wall, as glass returns."""
     runs = ((~missed).cumsum() + 1) * missed
-    before, after = runs[surfaces.first - 1], runs[(surfaces.last + 1) % len(runs)]
+    before = runs[surfaces.first - 1]
+    after = runs[(surfaces.last + 1) % len(runs)]
     narrow = (surfaces.last - surfaces.first) * scan.spacing < _GLINT
     on_map = np.abs(scan.ranges[surfaces.first] - mapped[surfaces.first]) < _MAP_ERROR
     glints = narrow & on_map & (before > 0) & (after > 0)

@@ -49,7 +49,8 @@ class FieldOfView:
         self._high = max(self._high, last)
         low, high = self._low, self._high
         if not states_reach(scan) and low >= 0 and (self._crops or high - low > _ALL_ROUND):
-            low, high = 0.0, max(high, math.tau)
+            low = 0.0
+            high = max(high, math.tau)
         before = int((first - low) / spacing)
         after = int((high - last) / spacing)
         count = before + len(scan.angles) + after

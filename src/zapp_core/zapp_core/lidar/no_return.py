@@ -176,7 +176,8 @@ def _stand_free(scan: Scan, surfaces: Surfaces, kind: int) -> bool:
         return False
     if kind == FILTERED:
         return True
-    spacing, solid = scan.spacing, surfaces.counts >= LEAST_RETURNS
+    spacing = scan.spacing
+    solid = surfaces.counts >= LEAST_RETURNS
     gaps = spacing * (surfaces.first[solid][1:] - surfaces.last[solid][:-1])
     return spacing * len(scan.angles) > math.pi and bool(
         ((gaps > _APART) & (gaps < _MOSTLY * math.tau)).any()

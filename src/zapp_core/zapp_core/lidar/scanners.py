@@ -43,7 +43,9 @@ class Scanner:
     """
 
     def __init__(self, number: int, first: Scan, settings: Settings) -> None:
-        self.number, self.source, self.first_stamp = number, first.source, first.stamp
+        self.number = number
+        self.source = first.source
+        self.first_stamp = first.stamp
         self.sample = first
         self._field_of_view = FieldOfView()
         self._timing = SweepTiming()
@@ -53,7 +55,8 @@ class Scanner:
 
     def forget(self) -> None:
         self.newest: Scan | None = None
-        self.fresh, self.blind = -math.inf, False
+        self.fresh = -math.inf
+        self.blind = False
         self.sectors: deque[BlindSectors] = deque(maxlen=_SCANS_USED)
         self._timing.forget()
         self._reader.forget()
@@ -63,7 +66,8 @@ class Scanner:
     ) -> Scan | None:
         """One of this lidar's scans, as `BeamReader` rewrites it, and de-skewed; None if it is blind."""
         if isinstance(scan, CloudScan):
-            rays, working = None, scan.seen_share
+            rays = None
+            working = scan.seen_share
         else:
             scan = self._field_of_view.restore(scan)
             rays = self._timing.rays(scan, mount, odometry, arrived)
@@ -86,7 +90,8 @@ class Scanners:
     """Every lidar that has been heard is needed from then on. A camera stands in only while there is none."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._timeout = settings, settings.scan.timeout
+        self._settings = settings
+        self._timeout = settings.scan.timeout
         self._expected = settings.needs_scan
         self.known: list[Scanner] = []
         self._count = 0
@@ -211,7 +216,8 @@ class Scanners:
             if scan.stamp < last.stamp or scan.ranges.tobytes() == last.ranges.tobytes():
                 return None
         else:
-            scanner, self._count = Scanner(self._count, scan, self._settings), self._count + 1
+            scanner = Scanner(self._count, scan, self._settings)
+            self._count = self._count + 1
             self.known.append(scanner)
         if scanner.newest is None or scan.stamp <= robot.stamp:
             scanner.mount = mount

@@ -33,7 +33,8 @@ class ClearanceField:
     @classmethod
     def of_map(cls, grid: OccupancyMap, settings: MapSettings) -> "ClearanceField":
         """Beyond its edges a map is unknown."""
-        blocked, merge = grid.blocked(settings), math.ceil(FINEST / grid.resolution - 1e-9)
+        blocked = grid.blocked(settings)
+        merge = math.ceil(FINEST / grid.resolution - 1e-9)
         resolution = grid.resolution * merge
         distances = distances_from(merged(blocked, merge), resolution)
         if not settings.unknown_is_free:
@@ -65,11 +66,14 @@ class ClearanceField:
 
         It holds all of this field, with that margin too, unless the two are far apart.
         """
-        cells, reach = self.to_grid(points) / self.resolution, math.ceil(margin / self.resolution)
-        low, high = np.floor(cells.min(0)).astype(int) - reach, np.floor(cells.max(0)).astype(int) + 1 + reach
+        cells = self.to_grid(points) / self.resolution
+        reach = math.ceil(margin / self.resolution)
+        low = np.floor(cells.min(0)).astype(int) - reach
+        high = np.floor(cells.max(0)).astype(int) + 1 + reach
         size = np.array(self.distances.shape[::-1])
         if (high > -reach).all() and (low < size + reach).all():
-            low, high = np.minimum(low, -reach), np.maximum(high, size + reach)
+            low = np.minimum(low, -reach)
+            high = np.maximum(high, size + reach)
             distances = _padded(self.distances, -low[::-1], (high - size)[::-1], self.resolution)
         else:
             distances = np.full((high - low)[::-1], greatest_clearance(self.resolution), np.float16)
@@ -94,10 +98,8 @@ class ClearanceField:
 
     def cells_near(self, point: ArrayLike, radius: float) -> tuple[Array, Array]:
         """The centres (N, 2) and clearances (N) of the cells within `radius` of a point, nearest first."""
-        middle, steps = (
-            self.to_grid(point),
-            np.arange(-math.ceil(radius / self.resolution), radius / self.resolution + 1),
-        )
+        middle = self.to_grid(point)
+        steps = np.arange(-math.ceil(radius / self.resolution), radius / self.resolution + 1)
         cells = (
             np.floor(middle / self.resolution) + 0.5 + np.stack(np.meshgrid(steps, steps), -1).reshape(-1, 2)
         ) * self.resolution
@@ -108,10 +110,8 @@ class ClearanceField:
     def with_obstacles(self, obstacles: Zonotope) -> "ClearanceField":
         """This field with a batch of obstacles drawn in."""
         outlines = self.to_grid(obstacles.vertices()) / self.resolution
-        size, halo = (
-            np.array(self.distances.shape[::-1]),
-            greatest_clearance(self.resolution) / self.resolution,
-        )
+        size = np.array(self.distances.shape[::-1])
+        halo = greatest_clearance(self.resolution) / self.resolution
         outlines = outlines[((outlines.max(1) > -halo) & (outlines.min(1) < size + halo)).all(1)]
         if not len(outlines):
             return self
@@ -121,7 +121,8 @@ class ClearanceField:
         pen = ImageDraw.Draw(image)
         for outline in np.floor(outlines - low).clip(-1e7, 1e7):
             pen.polygon(outline.ravel().tolist(), fill=1, outline=1)
-        distances, patch = self.distances.copy(), np.s_[low[1] : high[1], low[0] : high[0]]
+        distances = self.distances.copy()
+        patch = np.s_[low[1] : high[1], low[0] : high[0]]
         distances[patch] = np.minimum(distances[patch], distances_from(np.asarray(image), self.resolution))
         return replace(self, distances=distances)
 
@@ -146,7 +147,8 @@ def _padded(distances: Array, before: Indices, after: Indices, resolution: float
 def distances_from(blocked: Mask, resolution: float) -> Array:
     """(H, W) each cell's capped distance from the nearest blocked one, m."""
     cap = greatest_clearance(resolution)
-    halo, distances = math.ceil(cap / resolution) + 1, np.full(blocked.shape, cap, np.float16)
+    halo = math.ceil(cap / resolution) + 1
+    distances = np.full(blocked.shape, cap, np.float16)
     by_square = np.clip((np.sqrt(np.arange(halo**2 + 1)) - 0.5) * resolution, 0, cap).astype(np.float16)
     for row in range(0, blocked.shape[0], _TILE):
         for column in range(0, blocked.shape[1], _TILE):

@@ -62,7 +62,8 @@ def read_mask(path: str | Path, needs_shades: bool) -> OccupancyMap:
 
 
 def _read(path: Path, is_mask: bool, needs_shades: bool) -> OccupancyMap:
-    content, known = read_yaml(path), [field.name for field in fields(_Header)]
+    content = read_yaml(path)
+    known = [field.name for field in fields(_Header)]
     try:
         check_version(content, FORMAT_VERSION)
         for key in content.keys() - known:  # other tools add keys of their own, but a near miss is a slip

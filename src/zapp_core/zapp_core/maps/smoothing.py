@@ -14,7 +14,8 @@ _STRAIGHT, _MOST_POINTS = 1e-3, 300
 
 def arc_lengths(points: Array) -> Array:
     """(P) the distance along a polyline (P, 2) to each of its points."""
-    arc, steps = np.zeros(len(points)), points[1:] - points[:-1]
+    arc = np.zeros(len(points))
+    steps = points[1:] - points[:-1]
     np.cumsum(np.hypot(steps[:, 0], steps[:, 1]), out=arc[1:])
     return arc
 

@@ -57,7 +57,8 @@ class WalkableMap:
 
     def forget(self) -> None:
         """Close every opening."""
-        self._sightings, self.layer = {}, self._mapped
+        self._sightings = {}
+        self.layer = self._mapped
 
     def observe(self, stamp: float, positions: Array, position_std: Array | float = 0.0) -> None:
         """Take in where people (N, 2) are, m. Rows of NaN are passed over."""
@@ -67,12 +68,14 @@ class WalkableMap:
             self._sightings = {
                 cell: time for cell, time in self._sightings.items() if time >= stamp - _MEMORY / 2
             }
-            self.layer, new = self._mapped, list(self._sightings)
+            self.layer = self._mapped
+            new = list(self._sightings)
         self._open(new)
 
     def _note(self, places: Array, stamps: Array) -> list[tuple[int, int]]:
         """Keep the sightings that are in a mapped wall, oldest first, and return the new ones' cells."""
-        mapped, new = self._mapped, []
+        mapped = self._mapped
+        new = []
         cells = np.floor(place(places, invert(mapped.origin)) / mapped.resolution)
         on_map = np.flatnonzero(((cells >= 0) & (cells < mapped.blocked.shape[::-1])).all(axis=1))
         for index in on_map[mapped.blocked[tuple(cells[on_map, ::-1].astype(int).T)]]:
@@ -84,7 +87,8 @@ class WalkableMap:
 
     def _open(self, cells: list[tuple[int, int]]) -> None:
         if cells:
-            blocked, resolution = self.layer.blocked.copy(), float(self.layer.resolution)
+            blocked = self.layer.blocked.copy()
+            resolution = float(self.layer.resolution)
             _clear_discs(blocked, self._mapped.blocked, np.array(cells, np.int64), resolution)
             self.layer = replace(self.layer, blocked=blocked)
 
@@ -94,7 +98,9 @@ def _clear_discs(blocked: Mask, mapped: Mask, cells: Indices, resolution: float)
     """Clear a disc round each (column, row). It grows with the depth, so that nobody walks in a pocket."""
     rows, columns = mapped.shape
     for index in range(len(cells)):
-        x, y, depth = cells[index, 0], cells[index, 1], _DEEPEST / resolution
+        x = cells[index, 0]
+        y = cells[index, 1]
+        depth = _DEEPEST / resolution
         reach = int(depth)
         for row in range(max(y - reach, 0), min(y + reach + 1, rows)):
             for column in range(max(x - reach, 0), min(x + reach + 1, columns)):

@@ -51,7 +51,8 @@ def read_bag(path: Path) -> Samples:
 
 def _read(path: Path, reader: Bag) -> Samples:
     connections = _track_connections(path, reader)
-    topic, store = connections[0].topic, _typestore(connections[0])
+    topic = connections[0].topic
+    store = _typestore(connections[0])
     ids: list[str] = []
     rows: list[tuple[float, ...]] = []
     places: list[int] = []
@@ -59,7 +60,8 @@ def _read(path: Path, reader: Bag) -> Samples:
     refused = 0
     for number, raw in enumerate(_payloads(path, reader, connections), 1):
         message: Any = store.deserialize_cdr(raw, TRACK_ARRAY)
-        stamp, frame = seconds(message.header.stamp), message.header.frame_id.lstrip("/")
+        stamp = seconds(message.header.stamp)
+        frame = message.header.frame_id.lstrip("/")
         for track in message.tracks:
             if track.id.startswith((REFUSAL, TRACKER_FAULT)):
                 refused += 1
@@ -69,7 +71,8 @@ def _read(path: Path, reader: Bag) -> Samples:
             places.append(number)
             frame_ids.append(frame)
     table = np.array(rows).reshape(-1, 3)
-    times, positions = table[:, 0], table[:, 1:]
+    times = table[:, 0]
+    positions = table[:, 1:]
     if ids and places[0] != places[-1] and not times.any():
         raise InputError(f"{path}, message {places[0]}: {topic} has no times; every header.stamp is zero")
 
@@ -122,7 +125,8 @@ def _payloads(path: Path, reader: Bag, connections: list[Connection]) -> list[by
     limit = f"{path}: {connections[0].topic} is larger than the limit of"
     if sum(each.msgcount for each in connections) > MAX_LINES:
         raise InputError(f"{limit} {MAX_LINES:,} messages")
-    payloads, size = [], 0
+    payloads = []
+    size = 0
     for _, _, raw in reader.messages(connections):
         if (size := size + len(raw)) > MAX_BYTES:
             raise InputError(f"{limit} {MAX_BYTES / 2**20:g} MiB")

@@ -27,7 +27,10 @@ class Frames:
     """The frames of an open bag. `root` is the frame that `place` has put the tracks in."""
 
     def __init__(self, path: Path, reader: Bag, store: Typestore, topic: str) -> None:
-        self._path, self._reader, self._store, self._topic = path, reader, store, topic
+        self._path = path
+        self._reader = reader
+        self._store = store
+        self._topic = topic
         self.root = ""
 
     def place(self, frames: Any, times: Array, positions: Array) -> Indices:
@@ -86,7 +89,8 @@ class Frames:
         poses = np.column_stack([np.interp(times, stamps, values) for values in (*rows[:, 1:3].T, angles)])
         padded = np.concatenate([[-np.inf], stamps, [np.inf]])
         after = np.searchsorted(padded, times)
-        since, until = times - padded[after - 1], padded[after] - times
+        since = times - padded[after - 1]
+        until = padded[after] - times
         poses[(since + until > _LONGEST_GAP) & (np.minimum(since, until) > _HELD)] = np.nan
         return chosen[0][1], poses
 

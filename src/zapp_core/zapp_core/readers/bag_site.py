@@ -21,7 +21,8 @@ from zapp_core.readers.site_map import open_floor, with_obstacles
 from zapp_core.types.obstacles import check_obstacle_count
 from zapp_core.types.state import MAX_COORDINATE
 
-GRID, ZONOTOPE_ARRAY = "nav_msgs/msg/OccupancyGrid", "zapp_msgs/msg/ZonotopeArray"
+GRID = "nav_msgs/msg/OccupancyGrid"
+ZONOTOPE_ARRAY = "zapp_msgs/msg/ZonotopeArray"
 
 _NOT_THE_SITE = ("costmap", "scan_obstacles")
 """Topics with these words hold what was near the robot at one moment."""
@@ -41,9 +42,13 @@ class SiteReader:
     def __init__(
         self, reader: Bag, store: Typestore, frames: Frames, topic: str, times: Array, positions: Array
     ) -> None:
-        self._reader, self._store, self._frames, self._topic = reader, store, frames, topic
+        self._reader = reader
+        self._store = store
+        self._frames = frames
+        self._topic = topic
         usable = np.isfinite(times) & (np.abs(positions) < MAX_COORDINATE).all(axis=1)
-        self._times, self._positions = times[usable], positions[usable]
+        self._times = times[usable]
+        self._positions = positions[usable]
         self._odometry: dict[tuple[str, str], Array] = {}
         self._remarks: list[str] = []
 
@@ -99,7 +104,9 @@ class SiteReader:
         if (last := self._last_message(GRID, "map")) is None:
             return None
         topic, message = last
-        info, at, turn = message.info, message.info.origin.position, message.info.origin.orientation
+        info = message.info
+        at = message.info.origin.position
+        turn = message.info.origin.orientation
         check_size(info.width, info.height)
         if len(message.data) != info.width * info.height:
             raise InputError(f"{topic} has {len(message.data)} values for {info.width} x {info.height} cells")
@@ -172,7 +179,8 @@ class SiteReader:
         """The one of a fixed frame's poses that displaces the people least, and its largest error, m."""
         probes = np.argsort(self._times)[:: max(len(self._times) // _PROBES, 1)]
         poses = self._poses(frame, self._times[probes])
-        places, shifts = self._positions[probes] @ np.array([1, 1j]), poses[:, :2] @ np.array([1, 1j])
+        places = self._positions[probes] @ np.array([1, 1j])
+        shifts = poses[:, :2] @ np.array([1, 1j])
         turns = np.exp(1j * poses[:, 2])
         errors = np.abs((places - shifts) / turns * turns[:, None] + shifts[:, None] - places)
         best = errors.mean(axis=1).argmin()
@@ -180,7 +188,8 @@ class SiteReader:
 
     def _poses(self, frame: str, times: Array) -> Array:
         """The poses (n, 3) of a frame in that of the tracks. Raises InputError if the bag does not say."""
-        frame, root = self._named(frame), self._named(self._frames.root)
+        frame = self._named(frame)
+        root = self._named(self._frames.root)
         poses = np.zeros((len(times), 3)) if frame == root else self._tree.poses(frame, root, times)
         if not np.isfinite(poses).all():
             raise InputError(

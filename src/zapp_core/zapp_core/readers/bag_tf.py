@@ -47,7 +47,8 @@ class TransformTree:
         for message in messages:
             for link in message.transforms:
                 at, turn = link.transform.translation, link.transform.rotation
-                child, parent = link.child_frame_id.lstrip("/"), link.header.frame_id.lstrip("/")
+                child = link.child_frame_id.lstrip("/")
+                parent = link.header.frame_id.lstrip("/")
                 self._parents[child] = parent
                 rows[child, parent].append(
                     (seconds(link.header.stamp), at.x, at.y, turn.x, turn.y, turn.z, turn.w)
@@ -56,7 +57,8 @@ class TransformTree:
 
     def set_link(self, child: str, parent: str, rows: Array) -> None:
         """Hang a frame from another, by `planar_rows`."""
-        self._parents[child], self._links[child] = parent, rows
+        self._parents[child] = parent
+        self._links[child] = rows
 
     def lineage(self, frame: str) -> list[str]:
         """The frame, its parent, and so on up to the root."""

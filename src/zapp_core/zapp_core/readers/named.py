@@ -47,7 +47,8 @@ def read_named(table: Table, header: list[str]) -> Samples:
     if times is None:
         times = values["time"]
         if not chosen["time"].unit and (epoch := _epoch_unit(times)):
-            times, source = times / epoch[1], f"{source}; Unix time in {epoch[0]}"
+            times = times / epoch[1]
+            source = f"{source}; Unix time in {epoch[0]}"
     times = times + values.get("nanosec", 0.0)
     return Samples(source, person.cells, times, positions, person.lines, unit_stated=unit_stated)
 
@@ -65,7 +66,8 @@ def _choose(table: Table, header: list[str]) -> dict[str, Heading]:
                 "and rename or remove the rest"
             )
     chosen = {role: found[role][0] for role in roles}
-    x, y = chosen["x"], chosen["y"]
+    x = chosen["x"]
+    y = chosen["y"]
     if x.per_unit != y.per_unit and not (x.unit and y.unit):
         raise InputError(
             f"{table.path}, line {table.start}: only one of '{x.name}' and '{y.name}' has a unit"

@@ -25,7 +25,8 @@ def read_plain(table: Table) -> Samples:
         raise person.fault(int(fractions.argmax()), f"is not a whole number. {NAME_THE_COLUMNS}")
 
     positions = np.column_stack(coordinates)
-    as_given, swapped = _stride(people, frames, positions), _stride(frames, people, positions)
+    as_given = _stride(people, frames, positions)
+    swapped = _stride(frames, people, positions)
     if as_given > 1.0 and 0 < swapped < as_given / 3:
         raise InputError(
             f"{table.path}, line {frame.lines[0]}: the rows look like id, frame, x, y and not like "

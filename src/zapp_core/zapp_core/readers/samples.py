@@ -144,13 +144,16 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
     repeated = (np.diff(people[order]) == 0) & (np.diff(times[order]) == 0)
     moved = np.abs(np.diff(samples.positions[order], axis=0)).max(axis=1) > _SAME_PLACE
     if (clashes := np.flatnonzero(repeated & moved)).size:
-        first, second = order[clashes[0]], order[clashes[0] + 1]
+        first = order[clashes[0]]
+        second = order[clashes[0] + 1]
         raise InputError(
             f"{path}, {samples.place} {samples.places[second]}: person {names[people[first]]} is in two "
             f"places at one time; the other is in {samples.place} {samples.places[first]}"
         )
     order = order[np.append(True, ~repeated)]
-    people, times, positions = people[order], times[order], samples.positions[order]
+    people = people[order]
+    times = times[order]
+    positions = samples.positions[order]
     is_robot = (np.array(names) == ROBOT_ID)[people]
     walks, robot = (
         _walks(names, people[rows], times[rows], positions[rows]) for rows in (~is_robot, is_robot)
@@ -160,10 +163,8 @@ def assemble(path: Path, samples: Samples, frame_rate: float | None) -> Recorded
         stamps = np.round(site.robot[:, 0] - origin, 6) if origin else site.robot[:, 0]
         robot = _walks([ROBOT_ID], np.zeros(len(stamps), int), stamps, site.robot[:, 1:])
     name = path.name if path.is_dir() else path.stem
-    assumed, stated = (
-        samples.rate_assumed and not frame_rate,
-        None if samples.rate_assumed else samples.frame_rate,
-    )
+    assumed = samples.rate_assumed and not frame_rate
+    stated = None if samples.rate_assumed else samples.frame_rate
     return RecordedFile(
         name,
         walks,

@@ -59,7 +59,8 @@ def placed_map(grid: OccupancyMap, frame: Pose | None) -> OccupancyMap:
 
 def open_floor(positions: Array) -> OccupancyMap:
     """A free map round positions (n, 2). Its cells are coarser where the usual ones would be too many."""
-    low, size = positions.min(axis=0) - _MARGIN, np.ptp(positions, axis=0) + 2 * _MARGIN
+    low = positions.min(axis=0) - _MARGIN
+    size = np.ptp(positions, axis=0) + 2 * _MARGIN
     resolution = _CELL * math.ceil(size.max() / _CELL / (math.isqrt(MAX_CELLS) - 1))
     columns, rows = np.ceil(size / resolution).astype(int)
     x, y = np.floor(low / resolution) * resolution
@@ -69,7 +70,8 @@ def open_floor(positions: Array) -> OccupancyMap:
 def with_obstacles(grid: OccupancyMap, obstacles: Zonotope) -> OccupancyMap:
     """The map, with the cells occupied that a batch of zonotopes covers."""
     image = Image.new("1", (grid.values.shape[1], grid.values.shape[0]))
-    pen, outlines = ImageDraw.Draw(image), obstacles.placed(invert(grid.origin)).vertices()
+    pen = ImageDraw.Draw(image)
+    outlines = obstacles.placed(invert(grid.origin)).vertices()
     for outline in np.floor(outlines / grid.resolution).clip(-_FARTHEST, _FARTHEST):
         pen.polygon(outline.ravel().tolist(), fill=1, outline=1)
     return replace(grid, values=np.where(np.array(image), np.int8(100), grid.values))

@@ -76,7 +76,8 @@ def stated_unit(path: Path, remarks: Remarks) -> str:
     Raises:
         InputError: the unit is pixels, or two differ.
     """
-    unit, first = "", 0
+    unit = ""
+    first = 0
     for number, line in remarks:
         line = _plain(line)
         match = _LABELLED_UNIT.search(line) or (not _OF_THE_PAST.search(line) and _UNIT_IN_WORDS.search(line))
@@ -89,7 +90,8 @@ def stated_unit(path: Path, remarks: Remarks) -> str:
                 f"{path}, line {number}: the unit is {match['unit']}, and {unit} in line {first}. "
                 "Split the file, or put the unit in the columns' names, as in x_cm"
             )
-        unit, first = match["unit"], number
+        unit = match["unit"]
+        first = number
     return unit
 
 

@@ -85,7 +85,8 @@ def find_table(path: Path, lines: list[str]) -> Table:
         raise InputError(f"{path}: the file is empty")
     separators: tuple[str, ...] = _SEPARATORS
     if declared := re.fullmatch(r'"?sep=(.)"?[\s,;]*', opening[0][1], re.IGNORECASE):
-        separators, opening = (declared[1],), opening[1:]
+        separators = (declared[1],)
+        opening = opening[1:]
 
     for position, (index, line) in enumerate(opening):
         for separator in separators:

@@ -31,7 +31,8 @@ def timing_points(route: Array) -> Array:
 
 def free_time(points: Array, limits: Array, pose: Pose, robot: RobotSettings) -> float:
     """The seconds along a route (P, 2) on empty floor, at speed `limits` (P), m/s, with the first turn."""
-    steps, speeds = np.diff(arc_lengths(points)), np.minimum(limits, robot.max_speed)[1:]
+    steps = np.diff(arc_lengths(points))
+    speeds = np.minimum(limits, robot.max_speed)[1:]
     if not steps.any():
         return 0.0
     dx, dy = (
@@ -46,7 +47,8 @@ class Pace:
     """Learns how many times the free time the robot takes at its site, among its people and doors."""
 
     def __init__(self) -> None:
-        self._spent, self._gained = _FIRST_SLOWNESS * _FIRST_WEIGHT, _FIRST_WEIGHT
+        self._spent = _FIRST_SLOWNESS * _FIRST_WEIGHT
+        self._gained = _FIRST_WEIGHT
         self.begin()
 
     def begin(self) -> None:
@@ -56,10 +58,12 @@ class Pace:
     def observe(self, now: float, free: float) -> None:
         """Take in the free time that is left, s. A change of route counts as no gain or loss."""
         then, before = self._last or (now, free)
-        self._last, elapsed = (now, free), now - then
+        self._last = (now, free)
+        elapsed = now - then
         if elapsed > 0 and abs(before - free) <= 3 * elapsed:
             fading = math.exp(-elapsed / _MEMORY)
-            self._spent, self._gained = fading * self._spent + elapsed, fading * self._gained + before - free
+            self._spent = fading * self._spent + elapsed
+            self._gained = fading * self._gained + before - free
 
     @property
     def slowness(self) -> float:

@@ -14,7 +14,8 @@ class Forecast:
     """Assumes that the base, after its delay, reaches each command within one control `period`."""
 
     def __init__(self, model: RobotModel, period: float) -> None:
-        self.model, self._period = model, period
+        self.model = model
+        self._period = period
         self._commands: deque[tuple[float, Velocity]] = deque()
 
     def reset(self) -> None:
@@ -39,12 +40,15 @@ class Forecast:
         acting = [command for command in recent if command[0] < until][::-1]
         for (begin, target), (following, _) in zip(acting, [*acting[1:], (math.inf, velocity)], strict=False):
             if begin > time:
-                pose, time = model.move(pose, velocity, velocity, begin - time), begin
+                pose = model.move(pose, velocity, velocity, begin - time)
+                time = begin
             end = min(begin + self._period, following, until)
             if end > time + 1e-9:
                 reached = model.approach(velocity, target, begin + self._period - time)
                 share = (end - time) / (begin + self._period - time)
                 x, y, turn = (old + share * (new - old) for old, new in zip(velocity, reached, strict=True))
-                pose, velocity, time = model.move(pose, velocity, (x, y, turn), end - time), (x, y, turn), end
+                pose = model.move(pose, velocity, (x, y, turn), end - time)
+                velocity = (x, y, turn)
+                time = end
         pose = model.move(pose, velocity, velocity, until - time)
         return RobotState(until, pose, model.twist(velocity, pose[2]))

@@ -35,7 +35,8 @@ class RobotModel(ABC):
     omnidirectional = False
 
     def __init__(self, settings: RobotSettings) -> None:
-        self.settings, self.center = settings, settings.center
+        self.settings = settings
+        self.center = settings.center
         is_disc = settings.footprint == "disc"
         self.radius = settings.radius if is_disc else 0.0
         self.half_size = (0.0, 0.0) if is_disc else (settings.size[0] / 2, settings.size[1] / 2)

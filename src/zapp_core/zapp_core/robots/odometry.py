@@ -49,5 +49,6 @@ class OdometryLog:
 
 def _between(before: RobotState, after: RobotState, stamp: float) -> Pose:
     share = (stamp - before.stamp) / (after.stamp - before.stamp)
-    (x0, y0, yaw0), (x1, y1, yaw1) = before.pose, after.pose
+    (x0, y0, yaw0) = before.pose
+    (x1, y1, yaw1) = after.pose
     return x0 + share * (x1 - x0), y0 + share * (y1 - y0), wrap(yaw0 + share * wrap(yaw1 - yaw0))

@@ -89,7 +89,8 @@ class _Locator:
     """Answers numba's questions about a folder without trying to write there."""
 
     def __init__(self, folder: Path, digest: str) -> None:
-        self._folder, self._digest = folder, digest
+        self._folder = folder
+        self._digest = digest
 
     def get_cache_path(self) -> str:
         return str(self._folder)
@@ -106,7 +107,8 @@ class _Files(CompileResultCacheImpl):
 
     def __init__(self, function: Callable[..., Any], locator: _Locator) -> None:
         code = function.__code__
-        self._locator, self._lineno = locator, code.co_firstlineno
+        self._locator = locator
+        self._lineno = code.co_firstlineno
         name = f"{Path(code.co_filename).stem}.{code.co_name}-{locator.get_source_stamp()}"
         self._filename_base = f"{name}.{sys.implementation.cache_tag}"
 

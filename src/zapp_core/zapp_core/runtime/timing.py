@@ -27,11 +27,13 @@ class ClockWatch:
     """Holds a simulated clock against the wall, since no time-out on that clock runs while it stands."""
 
     def __init__(self) -> None:
-        self._reading, self._changed = 0.0, 0.0
+        self._reading = 0.0
+        self._changed = 0.0
 
     def observe(self, reading: float, wall: float) -> None:
         if reading != self._reading:
-            self._reading, self._changed = reading, wall
+            self._reading = reading
+            self._changed = wall
 
     def fault(self, wall: float) -> str:
         """What is wrong with the clock, with the likely cause; empty while it runs, however slowly."""

@@ -42,7 +42,9 @@ class Prediction:
             raise InputError(
                 f"stamp {self.stamp}, step {self.step} or scale {self.confidence_scale} is unusable"
             )
-        agents, modes, knots = len(self.ids), self.probabilities.shape[-1], len(self.ego_path)
+        agents = len(self.ids)
+        modes = self.probabilities.shape[-1]
+        knots = len(self.ego_path)
         if knots < 2 or modes < 1:
             raise InputError(f"{knots} times and {modes} modes are too few")
         for name, shape in (
@@ -62,7 +64,9 @@ class Prediction:
                 raise InputError(f"{name} holds NaN, infinity or an absurd number")
         if (self.probabilities < 0).any() or (self.sizes < 0).any():
             raise InputError("a probability or a size is negative")
-        xx, xy, yy = self.covariances[..., 0, 0], self.covariances[..., 0, 1], self.covariances[..., 1, 1]
+        xx = self.covariances[..., 0, 0]
+        xy = self.covariances[..., 0, 1]
+        yy = self.covariances[..., 1, 1]
         indefinite = np.sqrt((xx - yy) ** 2 + 4 * xy**2) > (xx + yy) * (1 + 1e-5) + 1e-9
         if indefinite.any():
             raise InputError(

@@ -44,9 +44,12 @@ class Scan:
 
     def __post_init__(self) -> None:
         try:
-            angles, ranges = np.asarray(self.angles, dtype=float), np.asarray(self.ranges, dtype=float)
+            angles = np.asarray(self.angles, dtype=float)
+            ranges = np.asarray(self.ranges, dtype=float)
             x, y, yaw = map(float, self.pose)
-            stamp, low, high = float(self.stamp), float(self.range_min), float(self.range_max)
+            stamp = float(self.stamp)
+            low = float(self.range_min)
+            high = float(self.range_max)
             increment = float(self.time_increment)
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"a scan holds numbers only, and its pose is (x, y, yaw): {error}") from error

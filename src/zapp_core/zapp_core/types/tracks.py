@@ -56,7 +56,9 @@ class TrackSet:
         check_track_count(len(tracks))
         rows = [(*_pair(track.position), *_pair(track.velocity), *_pair(track.size)) for track in tracks]
         table = np.array(rows, dtype=float).reshape(len(rows), 6)
-        positions, velocities, sizes = table[:, 0:2].copy(), table[:, 2:4].copy(), table[:, 4:6]
+        positions = table[:, 0:2].copy()
+        velocities = table[:, 2:4].copy()
+        sizes = table[:, 4:6]
         positions[~(np.abs(positions) < MAX_COORDINATE).all(1)] = np.nan
         velocities[~(np.abs(velocities) < MAX_RATE).all(1)] = np.nan
         sizes = np.where((sizes > 0) & (sizes < math.inf), sizes, default_size)

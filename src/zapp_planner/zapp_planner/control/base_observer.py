@@ -34,14 +34,17 @@ class BaseObserver:
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
         robot = settings.robot
-        self._model, self._period = model, 1 / settings.controller.rate
-        self._longest_gap, self._delay = settings.controller.odom_timeout, robot.delay
+        self._model = model
+        self._period = 1 / settings.controller.rate
+        self._longest_gap = settings.controller.odom_timeout
+        self._delay = robot.delay
         self._accelerations = (robot.max_acceleration, robot.max_turn_acceleration)
         self._dead_bands = [
             DeadBand(largest, acceleration, robot.delay, self._period)
             for largest, acceleration in zip(_DEAD_BANDS, self._accelerations, strict=True)
         ]
-        self._wanted, self._sent = Forecast(model, self._period), Forecast(model, self._period)
+        self._wanted = Forecast(model, self._period)
+        self._sent = Forecast(model, self._period)
         self._speedometer = Speedometer(model, self._longest_gap)
         self.response = BaseResponse(robot)
         self.gaps = CommandGaps(settings.controller)
@@ -61,7 +64,8 @@ class BaseObserver:
         if reading == self._speedometer.newest:
             return
         state, moved = self._speedometer.observe(reading)
-        self.measured, velocity = state, model.velocity(state.twist, state.pose[2])
+        self.measured = state
+        velocity = model.velocity(state.twist, state.pose[2])
         # Where pose and twist disagree, as on a base that is held, the commands say nothing of the motion.
         if (
             before is None
@@ -72,10 +76,12 @@ class BaseObserver:
             self._velocity = self._input = velocity
             response.restart(velocity)
         elif (elapsed := state.stamp - before.stamp) > 0:
-            first, self._input = self._input, _followed(self._sent, self._input, before, state.stamp)
+            first = self._input
+            self._input = _followed(self._sent, self._input, before, state.stamp)
             response.advance(first, self._input, elapsed, moved)
             commanded = _parts(_followed(self._wanted, self._velocity, before, state.stamp))
-            expected, seen = _parts(response.expected), _parts(velocity)
+            expected = _parts(response.expected)
+            seen = _parts(velocity)
             self._velocity = _joined([self._confirmed(i, commanded[i], expected[i], seen[i]) for i in (0, 1)])
             for dead_band, owed, done in zip(self._dead_bands, expected, seen, strict=True):
                 dead_band.observe(abs(owed), abs(done), elapsed)
@@ -99,14 +105,16 @@ class BaseObserver:
     def send(self, now: float, command: Velocity) -> Velocity:
         """Note a command, and return it with any pulse that gets it past the dead-band."""
         self.gaps.note_command(now)
-        parts, gains = _parts(command), self.response.gains
+        parts = _parts(command)
+        gains = self.response.gains
         self._wanted.expect(now + self._delay, _joined([parts[0] * gains[0], parts[1] * gains[1]]))
         self._sent.expect(now + self._delay, command)
         return self._model.limit(_joined([self._dead_bands[i].overcome(now, parts[i]) for i in (0, 1)]))
 
     def _is_disturbed(self, before: RobotState, after: RobotState) -> bool:
         """Whether no answer to our commands explains the motion, as under a joystick or after a bump."""
-        elapsed, most = after.stamp - before.stamp, self.response.fastest
+        elapsed = after.stamp - before.stamp
+        most = self.response.fastest
         was, seen = (_parts(self._model.velocity(state.twist, state.pose[2])) for state in (before, after))
         slack = [_DEAD_BANDS[i] + 2 * self._accelerations[i] * max(elapsed, self._period) for i in (0, 1)]
         return elapsed > self._longest_gap or any(
@@ -116,7 +124,8 @@ class BaseObserver:
     def _confirmed(self, part: int, commanded: complex, expected: complex, measured: complex) -> complex:
         """One part of the commanded velocity, corrected where odometry differs from the fitted response."""
         expected *= self.response.gains[part]
-        error, slower = measured - expected, abs(measured) < abs(expected)
+        error = measured - expected
+        slower = abs(measured) < abs(expected)
         allowed = _MODEL_ERROR * abs(expected) + self._accelerations[part] * _TWIST_AGE
         allowed = max(allowed, _DEAD_BANDS[part]) if slower else allowed
         if abs(error) <= allowed:

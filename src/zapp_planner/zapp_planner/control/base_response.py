@@ -38,7 +38,8 @@ class BaseResponse:
         self._filtered = np.zeros((len(_LAGS), 3))
         self._energy, self._agreement = np.zeros((2, len(_LAGS), 2))
         self._best = 0
-        self.lag, self.gains = 0.0, (1.0, 1.0)
+        self.lag = 0.0
+        self.gains = (1.0, 1.0)
         rest = (0.0, 0.0, 0.0)
         self.advance(rest, rest, 1.0, (robot.max_speed, 0.0, 0.0))  # loads the kernels, and teaches nothing
 
@@ -73,7 +74,8 @@ class BaseResponse:
         kept = math.exp(-duration / _MEMORY)
         self._best = _fit(self._energy, self._agreement, kept, weights, means / self._scale, seen, gains)
         linear, angular = (1.0 if abs(gain - 1) < _EXACT else gain for gain in gains[self._best].tolist())
-        self.lag, self.gains = float(_LAGS[self._best]), (linear, angular)
+        self.lag = float(_LAGS[self._best])
+        self.gains = (linear, angular)
 
 
 @lean_kernel

@@ -54,7 +54,8 @@ class Behaviors:
     """
 
     def __init__(self, settings: Settings, controller: Controller) -> None:
-        self._settings, self._controller = settings, controller
+        self._settings = settings
+        self._controller = controller
         self._ids = itertools.count(FIRST_MOTION_ID)
         self._docked: Dock | None = None
         self._now = self._elapsed = 0.0
@@ -90,7 +91,8 @@ class Behaviors:
             return self._controller.command(now)
         waiting = first_reason(self._controller.missing_inputs(now))
         if not (self._is_started or waiting):
-            self._now, self._is_started = now, True
+            self._now = now
+            self._is_started = True
             self._advance(None)
         command = self._controller.command(now)
         if not self._is_started:
@@ -145,7 +147,8 @@ class Behaviors:
         self._end(Status.ARRIVED)
 
     def _dock(self, staging: Goal | None) -> Script:
-        dock, options = self.dock, self._settings.dock
+        dock = self.dock
+        options = self._settings.dock
         assert dock is not None
         self._require_gear(dock.given.gear)
         if not dock.is_lined_up(self._pose):

@@ -35,7 +35,8 @@ class Braking:
     """
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
-        self._model, self._period = model, 1 / settings.controller.rate
+        self._model = model
+        self._period = 1 / settings.controller.rate
         self._robot = Robot.of(model, self._period)
         self.checker = StopChecker(model, settings) if settings.checks_stop else None
         self._stop: deque[Velocity] = deque()
@@ -51,7 +52,8 @@ class Braking:
             start: the robot when the command starts to act.
             plan: whose path the stop follows.
         """
-        wanted, slowest = self._model.limit(wanted), self._model.approach(last, _REST, self._period)
+        wanted = self._model.limit(wanted)
+        slowest = self._model.approach(last, _REST, self._period)
         gains = np.array([base.gains[0], *base.gains])
         course = NO_COURSE if plan is None else Course(self._velocities(plan) / gains, float(plan.step))
         begin = 0.0 if plan is None else start.stamp + self._period - plan.start

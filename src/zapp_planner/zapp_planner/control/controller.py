@@ -47,14 +47,16 @@ class Controller:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._period = settings, 1 / settings.controller.rate
+        self._settings = settings
+        self._period = 1 / settings.controller.rate
         self._model = robot_model(settings.robot)
         self._robot = Robot.of(self._model, settings.planner.step)
         self._holds: dict[str, Reason] = {}
         self._sent: Velocity | None = None
         self._heard: RobotState | None = None
         self._frame: Pose = (0.0, 0.0, 0.0)
-        self._yaw, self._speed_limit = 0.0, math.inf
+        self._yaw = 0.0
+        self._speed_limit = math.inf
         self.reset()
         self.set_speed_limit(settings.controller.speed_limit)
         self.set_goal(None)
@@ -70,11 +72,14 @@ class Controller:
         self._plan_arrived = 0.0
         self._braking = Braking(self._model, self._settings)
         self._jerk = JerkLimit(self._model, self._settings.planner.max_jerk, self._period)
-        self._held_back, self._local_limit = False, math.inf
+        self._held_back = False
+        self._local_limit = math.inf
         self._alarm: Alarm | None = None
 
     def set_goal(self, goal: Goal | None) -> None:
-        self._goal, self._there, self._arrived = goal, False, False
+        self._goal = goal
+        self._there = False
+        self._arrived = False
         self._steering: Steering | None = None
 
     def set_motion(self, motion: Motion) -> None:
@@ -138,7 +143,10 @@ class Controller:
         except InputError as error:
             plan = Trajectory(now, now, 1.0, PlanStatus.STOP, Cause.BAD_PLAN.because(str(error)), self._goal)
         if self._plan is None or plan.start >= self._plan.start or not plan.drivable:
-            self._plan, self._plan_arrived, self._alarm, self._held_back = plan, now, None, False
+            self._plan = plan
+            self._plan_arrived = now
+            self._alarm = None
+            self._held_back = False
 
     def needs_replan(self, now: float) -> bool:
         """Whether the next plan should come at once: there is none, or it no longer fits the facts."""
@@ -167,7 +175,8 @@ class Controller:
 
     def command(self, now: float) -> Command:
         """The command for this period. While it leads nowhere, it has a reason."""
-        command, state = self._decide(now), self._inputs.state
+        command = self._decide(now)
+        state = self._inputs.state
         if state is None or command.status in (Status.IDLE, Status.ARRIVED, Status.REFUSED):
             self._forget_stalls()
             return command
@@ -345,7 +354,8 @@ class Controller:
 
     def _finish(self, now: float, goal: Goal) -> Command:
         """Come to rest and turn to the goal's heading. A robot that is then off the goal drives on."""
-        state, ahead = self.base.measured, self.base.ahead(now)
+        state = self.base.measured
+        ahead = self.base.ahead(now)
         assert state is not None
         if goal.yaw is not None and not arrival.faces(self._settings, state, ahead, goal.yaw):
             return self._drive(now, turn_to(self.base.model, goal.yaw, ahead, self._period), None)

@@ -16,8 +16,12 @@ class DeadBand:
     """
 
     def __init__(self, largest: float, acceleration: float, delay: float, period: float) -> None:
-        self._largest, self._acceleration, self._delay, self._period = largest, acceleration, delay, period
-        self._height, self._began = 0.0, -math.inf
+        self._largest = largest
+        self._acceleration = acceleration
+        self._delay = delay
+        self._period = period
+        self._height = 0.0
+        self._began = -math.inf
 
     def observe(self, expected: float, measured: float, elapsed: float) -> None:
         """Compare the rate that the base should have had, for `elapsed` seconds, with the one that it has."""

@@ -27,7 +27,8 @@ class DockEstimate:
     """
 
     def __init__(self, settings: Settings, dock: Dock) -> None:
-        self._settings, self.given = settings, dock
+        self._settings = settings
+        self.given = dock
         self._detected: Pose | None = None
         self._count = 0
 
@@ -50,11 +51,13 @@ class DockEstimate:
         self._detected = compose(self.pose, (weight * x, weight * y, weight * turn))
 
     def forget_detections(self) -> None:
-        self._detected, self._count = None, 0
+        self._detected = None
+        self._count = 0
 
     def miss(self, robot: Pose) -> str:
         """By how much a robot is not docked; empty if it is."""
-        distance, angle = math.dist(robot[:2], self.pose[:2]), abs(wrap(robot[2] - self.pose[2]))
+        distance = math.dist(robot[:2], self.pose[:2])
+        angle = abs(wrap(robot[2] - self.pose[2]))
         limits = self._settings.dock
         if distance <= limits.tolerance and angle <= limits.heading_tolerance:
             return ""
@@ -63,7 +66,8 @@ class DockEstimate:
     def is_lined_up(self, robot: Pose) -> bool:
         """Whether a robot is on the final approach already."""
         x, y, heading = compose(invert(self.given.pose), robot)
-        left, tolerance = -self.given.gear * x, self._settings.dock.tolerance
+        left = -self.given.gear * x
+        tolerance = self._settings.dock.tolerance
         is_on_axis = abs(y) <= tolerance + _LANE[0] * left and abs(heading) <= _LANE[1]
         return is_on_axis and -tolerance <= left <= run_up(self._settings) + _AT_STAGING
 

@@ -13,9 +13,12 @@ def follow_plan(
 ) -> tuple[Velocity, float]:
     """The velocity to reach one period after `state`, and how far from the plan the robot will then be, m."""
     (x, y, yaw), (vx, vy, turn) = (block.tolist() for block in plan.sample(state.stamp + period))
-    velocity, planned = model.velocity(state.twist, state.pose[2]), model.velocity((vx, vy, turn), yaw)
+    velocity = model.velocity(state.twist, state.pose[2])
+    planned = model.velocity((vx, vy, turn), yaw)
     reached = model.move(state.pose, velocity, model.approach(velocity, planned, period), period)
-    dx, dy, dyaw = x - reached[0], y - reached[1], wrap(yaw - reached[2])
+    dx = x - reached[0]
+    dy = y - reached[1]
+    dyaw = wrap(yaw - reached[2])
     target = model.corrected(planned, (dx, dy, dyaw), reached[2], gain)
     return model.approach(velocity, target, period), math.hypot(dx, dy)
 

@@ -20,11 +20,13 @@ class Inputs:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._from_scan = settings.controller, settings.people.from_scan
+        self._settings = settings.controller
+        self._from_scan = settings.people.from_scan
         self._near = settings.robot.max_speed * settings.horizon + 1.0
         self.state: RobotState | None = None
         self.tracks: TrackSet | None = None
-        self._model, self._odometry = robot_model(settings.robot), OdometryLog(self._settings.odom_timeout)
+        self._model = robot_model(settings.robot)
+        self._odometry = OdometryLog(self._settings.odom_timeout)
         self.self_filter = SelfTrackFilter()
         self._tracks_arrived = 0.0
         self._odom_fault = self._tracks_fault = NO_REASON
@@ -37,7 +39,8 @@ class Inputs:
                 "the pose or twist holds NaN, infinity or an absurd number"
             )
         elif self.state is None or state.stamp >= self.state.stamp:
-            self.state, self._odom_fault = state, NO_REASON
+            self.state = state
+            self._odom_fault = NO_REASON
             self._odometry.add(state)
 
     def observe_tracks(self, now: float, tracks: TrackSet) -> None:
@@ -46,7 +49,8 @@ class Inputs:
         elif self.tracks is None or tracks.stamp >= self.tracks.stamp:
             if self.tracks is None or tracks.stamp > self.tracks.stamp:
                 self._tracks_arrived = now
-            self.tracks, self._tracks_fault = self._off_board(tracks), NO_REASON
+            self.tracks = self._off_board(tracks)
+            self._tracks_fault = NO_REASON
             if not (placed := tracks.placed).all():
                 name = tracks.ids[int(placed.argmin())]
                 self._tracks_fault = Cause.BAD_TRACKS.because(f"track '{name}' has no usable position", name)

@@ -9,7 +9,8 @@ class JerkLimit:
     """Limits the second difference of the linear commands. The checked stop may exceed that."""
 
     def __init__(self, model: RobotModel, max_jerk: float, period: float) -> None:
-        self._model, self._most = model, max_jerk * period**2
+        self._model = model
+        self._most = max_jerk * period**2
         self._can_bind = self._most < 2 * model.settings.max_acceleration * period
         self._present = self._allowed = 0j
 
@@ -22,7 +23,8 @@ class JerkLimit:
         if not self._can_bind:
             return wanted
         speed = complex(*present[:2])
-        before, change = speed - self._present, complex(*wanted[:2]) - speed
+        before = speed - self._present
+        change = complex(*wanted[:2]) - speed
         if before and abs(speed - self._allowed) > self._most / 10:
             before *= min(max((change / before).real, 0.0), 1.0)
         change = before + (change - before) * self._most / max(abs(change - before), self._most)
@@ -32,7 +34,8 @@ class JerkLimit:
             along = (change / ahead).real
             eased = min(max(along, -self._levelling(abs(speed))), self._levelling(top - abs(speed)))
             change += (eased - along) * ahead
-        self._present, self._allowed = speed, speed + change if abs(speed + change) > 1e-12 else 0j
+        self._present = speed
+        self._allowed = speed + change if abs(speed + change) > 1e-12 else 0j
         return self._allowed.real, self._allowed.imag, wanted[2]
 
     def _levelling(self, room: float) -> float:

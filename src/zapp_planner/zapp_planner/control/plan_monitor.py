@@ -36,7 +36,8 @@ def watch(plan: Trajectory, tracks: TrackSet, robot: Robot, settings: Settings) 
     window = slice(first, min(first + 2 + int(_LOOKAHEAD / plan.step), knots))
     times = (plan.start + plan.step * np.arange(knots)[window] - tracks.stamp)[:, None]
     tracks = tracks.nearest(plan.poses[0, first, :2].tolist(), MAX_PEOPLE)
-    positions, velocities = tracks.positions[tracks.placed], tracks.velocities[tracks.placed]
+    positions = tracks.positions[tracks.placed]
+    velocities = tracks.velocities[tracks.placed]
     paths = positions[:, None] + times * np.nan_to_num(velocities)[:, None]
     known = np.zeros(len(positions), dtype=bool)
     expected: Array = paths
@@ -45,11 +46,13 @@ def watch(plan: Trajectory, tracks: TrackSet, robot: Robot, settings: Settings) 
         errors = positions[:, None] - (plan.agent_paths[:, first] - times[0] * pace)
         match = np.hypot(errors[..., 0], errors[..., 1]).argmin(axis=1)
         error = errors[np.arange(len(match)), match]
-        known, expected = np.hypot(*error.T) < _SAME_PERSON, plan.agent_paths[match, window]
+        known = np.hypot(*error.T) < _SAME_PERSON
+        expected = plan.agent_paths[match, window]
         corrected = expected + error[:, None] + times * np.nan_to_num(velocities - pace[match])[:, None]
         paths = np.where(known[:, None, None], corrected, paths)
 
-    poses, sizes = plan.poses[:1, window], tracks.sizes[tracks.placed]
+    poses = plan.poses[:1, window]
+    sizes = tracks.sizes[tracks.placed]
     gaps = _gaps(robot, poses, paths, sizes, settings)
     close = gaps < settings.planner.agent_margin / 2
     if not close.any():

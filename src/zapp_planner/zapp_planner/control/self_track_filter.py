@@ -38,7 +38,8 @@ class SelfTrackFilter:
         outside = np.append(self._outside, 0.0)[nearest_within(places, self._places, _SAME_TRACK)]
         riding = inside & (outside < _OUTSIDE_TIME)
         self._outside = np.where(riding, 0.0, outside + elapsed)
-        self._places, self._stamp = places, tracks.stamp
+        self._places = places
+        self._stamp = tracks.stamp
         if self._ridden < _RIDING_TIME:
             self._ridden = self._ridden + elapsed if riding.any() else max(self._ridden - elapsed / 4, 0.0)
         unexplained = inside & ~(riding & (self._ridden >= _RIDING_TIME))

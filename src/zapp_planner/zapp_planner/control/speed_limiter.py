@@ -39,7 +39,8 @@ def speed_limiter(
         start: the robot when the command starts to act.
         planned: what the planner says that it slows for.
     """
-    top, speed = base.model.settings.max_speed, math.hypot(*command[:2]) * base.response.gains[0]
+    top = base.model.settings.max_speed
+    speed = math.hypot(*command[:2]) * base.response.gains[0]
     if speed >= _SLOW * top:
         return NO_REASON
     if speed >= _SLOW * min(limits):

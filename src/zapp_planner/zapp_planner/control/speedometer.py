@@ -21,7 +21,8 @@ class Speedometer:
     """Fills in each entry of the twist that the driver has only ever left at zero."""
 
     def __init__(self, model: RobotModel, longest_gap: float) -> None:
-        self._model, self._longest_gap = model, longest_gap
+        self._model = model
+        self._longest_gap = longest_gap
         self._readings: deque[RobotState] = deque(maxlen=200)
         self._reported = [False, False, False]
 
@@ -57,15 +58,14 @@ class Speedometer:
         return math.dist(mean, moved[:2]) > _DISAGREEMENT * self._model.settings.max_speed
 
     def _mean_velocity(self, before: RobotState, after: RobotState) -> Velocity | None:
-        elapsed, limits = after.stamp - before.stamp, self._model.settings
+        elapsed = after.stamp - before.stamp
+        limits = self._model.settings
         if not 0 < elapsed <= self._longest_gap:
             return None
         turned = wrap(after.pose[2] - before.pose[2])
-        dx, dy, heading = (
-            after.pose[0] - before.pose[0],
-            after.pose[1] - before.pose[1],
-            before.pose[2] + turned / 2,
-        )
+        dx = after.pose[0] - before.pose[0]
+        dy = after.pose[1] - before.pose[1]
+        heading = before.pose[2] + turned / 2
         if (
             math.hypot(dx, dy) > _JUMP * limits.max_speed * elapsed
             or abs(turned) > _JUMP * limits.max_turn_rate * elapsed

@@ -29,7 +29,9 @@ class Stall:
 
     def reason(self, now: float, pose: Pose, command: Twist) -> Reason:
         """Take in the pose and the command of a period. Returns why the base gets nowhere, or nothing."""
-        totals, before, self._last = self._totals, self._last or pose, pose
+        totals = self._totals
+        before = self._last or pose
+        self._last = pose
         then, asked, done = totals[-1] if totals else (now, 0.0, 0.0)
         asked += self._effort(math.hypot(*command[:2]), command[2]) * (now - then)
         done += self._effort(math.dist(pose[:2], before[:2]), wrap(pose[2] - before[2]))

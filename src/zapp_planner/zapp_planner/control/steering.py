@@ -43,7 +43,8 @@ class Steering:
     """
 
     def __init__(self, settings: Settings, motion: Motion) -> None:
-        self._settings, self.motion = settings, motion
+        self._settings = settings
+        self.motion = motion
         self._period = 1 / settings.controller.rate
         self._last: Pose | None = None
         self._is_stopping = False
@@ -65,7 +66,8 @@ class Steering:
         """
         if not self.motion.gear:
             return self._turning(model, measured, ahead)
-        gear, present = self.motion.gear, model.velocity(ahead.twist, ahead.pose[2])
+        gear = self.motion.gear
+        present = model.velocity(ahead.twist, ahead.pose[2])
         left = self._left(ahead.pose, end) - gear * ahead.twist[0] * self._period / 2
         if self._is_stopping and math.hypot(*measured.twist[:2]) < _STILL > math.hypot(*ahead.twist[:2]):
             if self._left(measured.pose, end) <= _NEAR:
@@ -77,7 +79,8 @@ class Steering:
 
     def _left(self, pose: Pose, end: tuple[float, float]) -> float:
         """The metres along the line to the nearer of its target and `end`."""
-        back, gear = invert(self.motion.target), self.motion.gear
+        back = invert(self.motion.target)
+        gear = self.motion.gear
         return min(gear * compose(back, (*end, 0.0))[0], 0.0) - gear * compose(back, pose)[0]
 
     def _along_line(self, model: RobotModel, pose: Pose, left: float) -> Velocity:

@@ -91,18 +91,25 @@ class StandingPeople:
         self.stood = np.zeros(len(places))
         if not (stands.any() or len(self.standing)):
             return
-        old, here, ahead = self.standing, complex(*pose[:2]), np.exp(-1j * pose[2])
+        old = self.standing
+        here = complex(*pose[:2])
+        ahead = np.exp(-1j * pose[2])
         new = np.zeros(len(places), _PERSON)
-        new["place"], new["radius"] = places, prediction.sizes.max(axis=1, initial=0.0) / 2
-        new["origin"], new["first"], new["last"] = places, prediction.stamp, prediction.stamp
+        new["place"] = places
+        new["radius"] = prediction.sizes.max(axis=1, initial=0.0) / 2
+        new["origin"] = places
+        new["first"] = prediction.stamp
+        new["last"] = prediction.stamp
         new["sightings"] = 1
-        new["distance"], new["bearing"] = np.abs(places - here), np.abs(np.angle((places - here) * ahead))
+        new["distance"] = np.abs(places - here)
+        new["bearing"] = np.abs(np.angle((places - here) * ahead))
 
         same = np.abs(old["place"][:, None] - places) < 2 * old["radius"][:, None]
         before, again = np.nonzero(same)
         new["first"][again] = old["first"][before]
         shuffles = np.abs(old["origin"][before] - places[again]) < 2 * old["radius"][before]
-        new["origin"][again[shuffles]], stands[again[shuffles]] = old["origin"][before[shuffles]], True
+        new["origin"][again[shuffles]] = old["origin"][before[shuffles]]
+        stands[again[shuffles]] = True
         new["sightings"][again] = old["sightings"][before] + 1
         for mean in ("distance", "bearing"):
             new[mean][again] = (

@@ -25,7 +25,8 @@ class BoxCover:
 
     def __init__(self, grid: OccupancyMap, settings: MapSettings, passage: float) -> None:
         self._passage = passage / 2 / grid.resolution
-        self._grid, self._settings = grid, settings
+        self._grid = grid
+        self._settings = settings
         self._side = min(max(round(_TILE / grid.resolution), 4), 256)
         self._excess = int(_EXCESS / grid.resolution + 1e-3)
         self._tiles: dict[tuple[int, int], Array] = {}
@@ -50,7 +51,8 @@ class BoxCover:
 
     def _cover_tile(self, x: int, y: int) -> Array:
         """Boxes (N, 2, 3) in cells: a centre and two generators, as columns."""
-        side, halo = self._side, self._side // 2
+        side = self._side
+        halo = self._side // 2
         corner = side * np.array([x, y]) - halo
         around = self._grid.blocked_square(self._settings, corner, side + 2 * halo)
         cells = np.argwhere(around[halo:-halo, halo:-halo])[:, ::-1]

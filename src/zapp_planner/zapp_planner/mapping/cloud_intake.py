@@ -32,7 +32,8 @@ class CloudIntake:
     """Takes in each cloud at once, also without a goal, since a narrow view may not come by again."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._model = settings, robot_model(settings.robot)
+        self._settings = settings
+        self._model = robot_model(settings.robot)
         self.sensors = DepthSensors(settings)
         self.reset()
 
@@ -75,7 +76,8 @@ class CloudIntake:
 
 def warm_up_clouds(settings: Settings) -> None:
     """Load the kernels, so that none is compiled while the robot moves."""
-    intake, odometry = CloudIntake(settings), OdometryLog(0.0)
+    intake = CloudIntake(settings)
+    odometry = OdometryLog(0.0)
     odometry.add(RobotState(0.0, (0, 0, 0), (0, 0, 0)))
     intake.sensors.observe(Cloud(0.0, (0, 0, 1), np.zeros((0, 3))), None)
     intake.digest(0.0, odometry, _nowhere, math.inf)

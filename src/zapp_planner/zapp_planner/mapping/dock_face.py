@@ -48,7 +48,8 @@ class DockFace:
                 points = points_of(scan, scan.pose)[np.isfinite(scan.ranges)]
                 self._returns.append(points[self._model.distance_to(points, dock) < 2 * BOX_ERROR])
         along, across = place(np.concatenate([self.points[:0], *self._returns]), invert(dock)).T
-        center, half_width = self._model.center, self._model.radius + self._model.half_size[1]
+        center = self._model.center
+        half_width = self._model.radius + self._model.half_size[1]
         faces = (inward * (along - center[0]) > 0) & (np.abs(across - center[1]) < half_width)
         strips = np.floor(across / _STRIP)
         members = [faces & (strips == strip) for strip in np.unique(strips[faces])]

@@ -27,7 +27,8 @@ class FieldOfView:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._model = settings, robot_model(settings.robot)
+        self._settings = settings
+        self._model = robot_model(settings.robot)
         self._floor = SeenFloor(self._model, settings.scan.memory)
         self._looks_on_the_spot = not (self._model.swing or self._model.turning_radius)
         self._turning_room = (
@@ -44,7 +45,8 @@ class FieldOfView:
 
     def observe(self, scans: Iterable[Scan], sectors: list[BlindSectors], pose: Pose) -> None:
         """Take in each lidar's newest scan, for a robot that is now at `pose`."""
-        self.sectors, self._pose = sectors, pose
+        self.sectors = sectors
+        self._pose = pose
         self._frontier = np.zeros((0, 2))
         if has_blind_side(sectors) or is_covered(sectors, 2 * self._model.outer_radius):
             looked_at = partial(in_sight, sectors)

@@ -94,7 +94,8 @@ class PossiblePeople:
 
 def _paired(centers: Places, shins: Mask, sensor: complex, lidar: int) -> np.ndarray:
     """The bodies: midway between the nearest two shins, or else a little behind a segment."""
-    bodies, taken = [], np.zeros(len(centers), bool)
+    bodies = []
+    taken = np.zeros(len(centers), bool)
     apart = np.abs(centers[:, None] - centers)
     ones, others = (shins[:, None] & shins & (apart < STANCE)).nonzero()
     for _, one, other in sorted(zip(apart[ones, others], ones, others, strict=True)):

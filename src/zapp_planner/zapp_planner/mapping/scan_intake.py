@@ -45,7 +45,8 @@ class ScanIntake:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._model = settings, robot_model(settings.robot)
+        self._settings = settings
+        self._model = robot_model(settings.robot)
         self.slip = ScanSlip(self._model.outer_radius)
         self.scanners = Scanners(settings)
         self.memory = ScanMemory(settings.scan)
@@ -84,7 +85,9 @@ class ScanIntake:
         """Take in the new scans, less the returns from the robot, people and a map in `frame`."""
         if odometry.newest is None:
             return
-        stamps, pose, periods = [], odometry.newest.pose, {}
+        stamps = []
+        pose = odometry.newest.pose
+        periods = {}
         for number, scan in self.scanners.take(now, odometry):
             self.slip.observe(scan, number)
             self.memory.add(scan, number)

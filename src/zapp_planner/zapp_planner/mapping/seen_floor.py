@@ -33,7 +33,8 @@ class SeenFloor:
     """
 
     def __init__(self, model: RobotModel, memory: float) -> None:
-        self._model, self._memory = model, memory
+        self._model = model
+        self._memory = memory
         self._size = round(model.outer_radius / CELL)
         self.reset()
 
@@ -75,7 +76,8 @@ class SeenFloor:
         """What the robot needs to set off is taken as seen on new ground, and is never forgotten."""
         model = self._model
         cells = _window(robot, self._size + round(_FRONTIER / CELL)).reshape(-1, 2)
-        gaps, local = model.distance_to(cells * CELL, robot), place(cells * CELL, invert(robot))
+        gaps = model.distance_to(cells * CELL, robot)
+        local = place(cells * CELL, invert(robot))
         along, across = place(local, invert((*model.center, front))).T
         needed = gaps < _BERTH + CELL
         lane = (along > 0) & (np.abs(across) <= np.abs(across[needed]).max())

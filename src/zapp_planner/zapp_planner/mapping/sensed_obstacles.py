@@ -44,7 +44,8 @@ class SensedObstacles:
 
     def boxes(self, center: Array, reach: float, padding: float = PADDING, frontier: bool = True) -> Zonotope:
         """Boxes over the points within `reach` metres of `center`, with or without the seen floor's rim."""
-        remembered, inferred = self._memory.boxes(center, reach, padding), self._inferred
+        remembered = self._memory.boxes(center, reach, padding)
+        inferred = self._inferred
         if not frontier:
             is_body = np.isfinite(inferred.ages)
             inferred = PointCloud(inferred.points[is_body], inferred.ages[is_body])

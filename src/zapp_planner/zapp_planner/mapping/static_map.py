@@ -35,7 +35,8 @@ class StaticMap:
     def __init__(
         self, grid: OccupancyMap, settings: MapSettings, passage: float, previous: "StaticMap | None"
     ) -> None:
-        self.grid, self._settings = grid, settings
+        self.grid = grid
+        self._settings = settings
         self.cover = BoxCover(grid, settings, passage)
         self.wall_cover = BoxCover(grid, replace(settings, unknown_is_free=True), math.inf)
         self.exact_cover = BoxCover(grid, settings, math.inf)
@@ -78,7 +79,8 @@ class StaticMap:
     def _tile(self, x: int, y: int) -> Array:
         if (x, y) in self._tiles:
             return self._tiles[x, y]
-        corner, side = _TILE * np.array([x, y]) - self._halo, _TILE + 2 * self._halo
+        corner = _TILE * np.array([x, y]) - self._halo
+        side = _TILE + 2 * self._halo
         blocked = self.grid.blocked_square(self._settings, corner * self._merge, side * self._merge)
         inner = slice(self._halo, -self._halo)
         tile = distances_from(merged(blocked, self._merge), self.resolution)[inner, inner].astype(np.float32)

@@ -63,7 +63,8 @@ class VoxelMemory:
 
     def add(self, sensor: DepthSensor, sighting: Sighting) -> None:
         new = np.zeros((len(sighting.voxels), MISSED + 1))
-        new[:, : HITS + 1], new[:, FIRST : LAST + 1] = sighting.voxels, sighting.stamp
+        new[:, : HITS + 1] = sighting.voxels
+        new[:, FIRST : LAST + 1] = sighting.stamp
         new[:, DISTANCE] = np.hypot(*(_places(new) - sighting.origin[:2]).T)
         stays = np.ones(len(self.voxels), bool)
         _revise(self.voxels, new, sighting, sensor.looks, sensor.period, self._min_range, stays)
@@ -96,11 +97,16 @@ def _places(voxels: Array) -> Array:
 @inline_kernel
 def _rays_toward(voxel: Array, sighting: Sighting, looks: Mask) -> tuple[int, float]:
     """What became of the rays toward a voxel's points, and their level distance from the sensor."""
-    (from_x, from_y, from_z), (cos, sin) = sighting.origin, sighting.heading
-    dx, dy = (voxel[LOW] + voxel[HIGH]) / 2 - from_x, (voxel[LOW + 1] + voxel[HIGH + 1]) / 2 - from_y
+    (from_x, from_y, from_z) = sighting.origin
+    (cos, sin) = sighting.heading
+    dx = (voxel[LOW] + voxel[HIGH]) / 2 - from_x
+    dy = (voxel[LOW + 1] + voxel[HIGH + 1]) / 2 - from_y
     radius = math.hypot(voxel[HIGH] - voxel[LOW], voxel[HIGH + 1] - voxel[LOW + 1]) / 2 + _RAY_WIDTH
-    low, high = voxel[LOW + 2] - _RAY_WIDTH - from_z, voxel[HIGH + 2] + _RAY_WIDTH - from_z
-    level, ahead, left = math.hypot(dx, dy), cos * dx + sin * dy, cos * dy - sin * dx
+    low = voxel[LOW + 2] - _RAY_WIDTH - from_z
+    high = voxel[HIGH + 2] + _RAY_WIDTH - from_z
+    level = math.hypot(dx, dy)
+    ahead = cos * dx + sin * dy
+    left = cos * dy - sin * dx
     if level <= radius:
         return _UNSEEN, level
     spread = radius / level
@@ -128,7 +134,8 @@ def _revise(
     side = len(sighting.floor)
     for index in range(len(old)):
         voxel = old[index]
-        x, y = int(voxel[CELL_X]) - sighting.corner[0], int(voxel[CELL_Y]) - sighting.corner[1]
+        x = int(voxel[CELL_X]) - sighting.corner[0]
+        y = int(voxel[CELL_Y]) - sighting.corner[1]
         if not (0 <= x < side and 0 <= y < side):
             continue
         layer = int(voxel[LAYER])

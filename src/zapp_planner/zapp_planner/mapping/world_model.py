@@ -57,13 +57,17 @@ class WorldModel:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, robot, model = settings, settings.robot, robot_model(settings.robot)
+        self._settings = settings
+        robot = settings.robot
+        model = robot_model(settings.robot)
         travel = robot.max_speed * settings.horizon + robot.max_speed**2 / (2 * robot.max_acceleration)
         travel *= math.sqrt(2) if robot.limits_per_axis else 1.0
         self.reach = travel + model.outer_radius + settings.planner.obstacle_margin + _SLACK
         self._passage = 2 * (model.inner_radius + settings.planner.obstacle_margin) + _SLACK
-        self.scans, self.hidden = ScanIntake(settings), HiddenPeople(settings)
-        self.clouds, self.zones = CloudIntake(settings), Zones(settings, self._passage)
+        self.scans = ScanIntake(settings)
+        self.hidden = HiddenPeople(settings)
+        self.clouds = CloudIntake(settings)
+        self.zones = Zones(settings, self._passage)
         self.standing_people = StandingPeople()
         self._model = model
         self.obstacles = Zonotope.stack([])
@@ -116,7 +120,8 @@ class WorldModel:
 
         def is_explained(points: Array, stamp: float) -> Mask:
             assert odometry.newest is not None
-            places, explained = as_places(points), np.zeros(len(points), bool)
+            places = as_places(points)
+            explained = np.zeros(len(points), bool)
             if people is not None and abs(stamp - people.stamp) <= self._settings.horizon / 4:
                 span = min(stamp, people.stamp), max(stamp, people.stamp)
                 explained |= on_people(places, people, self._settings.people.shape, *span)
@@ -131,7 +136,8 @@ class WorldModel:
 
     def forget(self, chosen: Callable[[Array], Mask], now: float, pose: Pose) -> None:
         """Drop the chosen places (N, 2) that no sensor shows now, unless they are too near to be seen."""
-        memory, before = self.scans.memory, now - self._settings.scan.timeout
+        memory = self.scans.memory
+        before = now - self._settings.scan.timeout
         is_far = self._model.distance_to(memory.returns, pose) > UNSEEN_REACH
         memory.discard(chosen(memory.returns) & is_far & memory.last_seen_before(before))
         self.clouds.forget(chosen, now - self._settings.cloud.timeout, pose)
@@ -169,7 +175,8 @@ class WorldModel:
         points, ages = seen.points[stays], seen.ages[stays]
         if len(self.clouds.memory.voxels):
             voxels = self.clouds.memory.obstacles
-            points, ages = np.concatenate([points, voxels.points]), np.concatenate([ages, voxels.ages])
+            points = np.concatenate([points, voxels.points])
+            ages = np.concatenate([ages, voxels.ages])
         return Blockages.of(points, ages, PADDING / 2, self.standing_people)
 
     def remembered(self, center: ArrayLike, reach: float) -> Zonotope:
@@ -187,7 +194,8 @@ class WorldModel:
 
     def solids(self, pose: Pose, frontier: bool = True) -> Zonotope:
         """The obstacles near `pose` that hold people too; with `frontier`, also the rim of the seen floor."""
-        here, seen = np.array(pose[:2]), self.scans.obstacles
+        here = np.array(pose[:2])
+        seen = self.scans.obstacles
         if not (self.map or len(seen.points)):
             return self.obstacles
         mapped = self._mapped(self.map.cover if self.map else None, here)

@@ -66,13 +66,16 @@ class Zones:
     """
 
     def __init__(self, settings: Settings, passage: float) -> None:
-        self._settings, self._model, self._passage = settings, robot_model(settings.robot), passage
+        self._settings = settings
+        self._model = robot_model(settings.robot)
+        self._passage = passage
         self._reach = self._model.outer_radius + _SPACING
         self._keep_out: _Mask | None = None
         self._speed: _Mask | None = None
         self._forbidden: StaticMap | None = None
         self._limits = SpeedScale().limits(settings.robot.max_speed)
-        self.version, self.is_inside = 0, False
+        self.version = 0
+        self.is_inside = False
 
     def __bool__(self) -> bool:
         return bool(self._keep_out or self._speed)
@@ -138,7 +141,8 @@ class Zones:
         """Lower the clearances of a grid (H, W) at `origin` to those from the keep-out zones."""
         if self._keep_out is None or (forbidden := self._forbidden) is None:
             return
-        on_mask, side = compose(invert(self._keep_out.origin), origin), forbidden.resolution
+        on_mask = compose(invert(self._keep_out.origin), origin)
+        side = forbidden.resolution
         reached = place((SQUARE + 1) / 2 * cells.shape[::-1] * resolution, on_mask) / side
         halo = greatest_clearance(side) / side + 2
         low = np.maximum(reached.min(axis=0) - 2, -halo).astype(int)
@@ -174,7 +178,8 @@ class Zones:
         if self._speed is None:
             return math.inf
         points = resample(way, _SPACING)
-        limits, braking = self.speed_limits(points), _GENTLE_SHARE * self._settings.robot.max_acceleration
+        limits = self.speed_limits(points)
+        braking = _GENTLE_SHARE * self._settings.robot.max_acceleration
         coasting = braking * reaction
         speeds = np.sqrt(limits**2 + coasting**2 + 2 * braking * arc_lengths(points)) - coasting
         return float(np.maximum(speeds, limits).min())

@@ -47,7 +47,9 @@ class Verdict:
 
 def check_plan(problem: Problem, states: Array) -> Verdict:
     """Judge the states (B, T + 2, 5) of a solution."""
-    robot, poses, bends = problem.robot._replace(bend=0.0), states[..., :3], path_bends(problem.robot, states)
+    robot = problem.robot._replace(bend=0.0)
+    poses = states[..., :3]
+    bends = path_bends(problem.robot, states)
     people = problem.reaction.moved(problem.people, poses[:, :-1, :2])
     to_people = clearances(robot, poses[:, :-1], people).min(axis=0, initial=FAR)
     to_people -= bends[:, :-1] + problem.people_bend

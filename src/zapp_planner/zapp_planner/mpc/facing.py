@@ -43,8 +43,11 @@ def schedule_yaws(robot: Robot, start: RobotState, wanted: Array, speeds: Array)
     Args:
         speeds: (K) that the robot is expected to have.
     """
-    yaw, rate, step = start.pose[2], start.twist[2], robot.step
-    knots, most = [(yaw, rate)], robot.turn_acceleration * step
+    yaw = start.pose[2]
+    rate = start.twist[2]
+    step = robot.step
+    knots = [(yaw, rate)]
+    most = robot.turn_acceleration * step
     aims = wanted[np.minimum(np.arange(2, len(wanted) + 1), len(wanted) - 1)]  # a turn answers a step late
     for aim, speed in zip(aims.tolist(), speeds[1:].tolist(), strict=True):
         error = wrap(aim - yaw - rate * step / 2)
@@ -53,6 +56,7 @@ def schedule_yaws(robot: Robot, start: RobotState, wanted: Array, speeds: Array)
             math.sqrt(robot.turn_acceleration * abs(error)), abs(error) / max(step, _SETTLING), limit
         )
         chosen = min(max(math.copysign(chosen, error), rate - most), rate + most)
-        yaw, rate = yaw + (rate + chosen) * step / 2, chosen
+        yaw = yaw + (rate + chosen) * step / 2
+        rate = chosen
         knots.append((yaw, rate))
     return np.array(knots)

@@ -52,7 +52,8 @@ class ExpectedMotion:
 
     def looks(self, last: Viewpoint, stamps: Array, braking: Array) -> list[Look]:
         """The looks round that begin at `stamps` (T), each with a stop that begins at `braking` (T)."""
-        times, twists = self.times, self.robot.twists(self.states)
+        times = self.times
+        twists = self.robot.twists(self.states)
         durations = np.interp(braking, times, np.hypot(twists[:, 0], twists[:, 1])) / self.robot.acceleration
         stops = np.interp(braking + durations / 2, times, as_places(self.states[:, :2]))
         turn = self.states[0, 2] - last.pose[2]

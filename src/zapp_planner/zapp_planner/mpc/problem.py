@@ -62,7 +62,8 @@ class Problem:
     def turned(self, states: Array) -> Array:
         """Write the scheduled yaws, if there are any, into states (B, T + 2, 5), and return those."""
         if self.yaws is not None:
-            states[:, :-1, 2], states[:, -1, 2] = self.yaws[:, 0], self.yaws[-1, 0]
+            states[:, :-1, 2] = self.yaws[:, 0]
+            states[:, -1, 2] = self.yaws[-1, 0]
         return states
 
     @cached_property

@@ -41,7 +41,8 @@ def solve_in_sight(
     allowed, turn, detail = _limit(problem, judged, direction, world)
     if speed <= allowed + 1e-3:
         return judged
-    reason, steps = Cause.UNSEEN.because(detail), problem.settings.horizon_steps
+    reason = Cause.UNSEEN.because(detail)
+    steps = problem.settings.horizon_steps
     yaws = schedule_yaws(robot, start, np.full(steps + 1, start.pose[2] + turn), np.zeros(steps + 1))
     if turn and problem.yaws is not None:
         problem = replace(problem, yaws=yaws)
@@ -69,7 +70,8 @@ def _limit(
     problem: Problem, judged: CheckedPlan, direction: float, world: WorldModel
 ) -> tuple[float, float, str]:
     """The speed that the view allows on a plan, the turn that would show more, and what is not seen."""
-    view, degrees = world.scans.view, math.degrees(direction)
+    view = world.scans.view
+    degrees = math.degrees(direction)
     turn = 0.0 if problem.yaws is None else view.turn_to_see(direction)
     limits = [
         (view.seen_speed(direction), turn, _COVERED.format(degrees)),

@@ -35,10 +35,12 @@ def tracked_stop_reach(problem: Problem, path: Array, settings: Settings) -> Arr
     and if they turn back.
     """
     bodies, walls = problem.bodies, problem.walls
-    means, radii = bodies.centers[:, 0], bodies.radii + np.hypot(*bodies.extents[:, 0, 0].T)
+    means = bodies.centers[:, 0]
+    radii = bodies.radii + np.hypot(*bodies.extents[:, 0, 0].T)
     rates = differentiation(problem.robot.step, len(path))
     table = tracked_reach(means, rates @ means, radii[:, None], settings.safety)
-    period, bounds = 1 / settings.planner.rate, settings.safety
+    period = 1 / settings.planner.rate
+    bounds = settings.safety
     table[..., POSITION_ERROR] += (bounds.velocity_error + bounds.acceleration * period / 2) * period
     table[..., VELOCITY_ERROR] += bounds.acceleration * period
     table[..., ACCELERATION] *= 2 - np.minimum(np.hypot(table[..., VX], table[..., VY]) / _WALKING_SPEED, 1.0)
@@ -58,7 +60,8 @@ def _turned_back(table: Array, path: Array, own: Array) -> Array:
     turned = table.copy()
     turned[..., VX : VY + 1] *= -1
     turned[..., X : Y + 1] += (turned[..., VX : VY + 1] - own) * _NOTICING
-    turned[~leaving, X], turned[..., (VELOCITY_ERROR, ACCELERATION)] = np.nan, 0.0
+    turned[~leaving, X] = np.nan
+    turned[..., (VELOCITY_ERROR, ACCELERATION)] = 0.0
     return turned[leaving.any(axis=1)]
 
 

@@ -46,9 +46,11 @@ def _shifts(reaction: Reaction, paths: Array) -> Array:
     departure = np.empty(nominal.size, np.float32)
     for branch in range(len(paths)):
         for knot in range(len(nominal)):
-            x, y = paths[branch, knot, 0] - nominal[knot, 0], paths[branch, knot, 1] - nominal[knot, 1]
+            x = paths[branch, knot, 0] - nominal[knot, 0]
+            y = paths[branch, knot, 1] - nominal[knot, 1]
             excess = max(math.sqrt(x * x + y * y) / trust, 1.0)
-            departure[2 * knot], departure[2 * knot + 1] = x / excess, y / excess
+            departure[2 * knot] = x / excess
+            departure[2 * knot + 1] = y / excess
         for person in range(len(jacobians)):
             for row in range(nominal.size):
                 shift = np.float32(0.0)
@@ -67,7 +69,8 @@ def people_tubes(
     one that ends early is continued in a straight line.
     """
     planner = settings.planner
-    knots, given = planner.horizon_steps + 1, len(prediction.ego_path)
+    knots = planner.horizon_steps + 1
+    given = len(prediction.ego_path)
     order = np.argsort(-prediction.probabilities, axis=1, kind="stable")[:, : planner.branches]
     chosen = (np.arange(len(order))[:, None], order)
     means, covariances = prediction.means[chosen], prediction.covariances[chosen]
@@ -78,11 +81,14 @@ def people_tubes(
     aligned = np.abs(times - prediction.step * (first + np.arange(knots))).max() < _SAME_TIME
     if aligned and 0 <= first <= given - knots:
         kept = slice(first, first + knots)
-        means, covariances, nominal = means[:, :, kept], covariances[:, :, kept], prediction.ego_path[kept]
+        means = means[:, :, kept]
+        covariances = covariances[:, :, kept]
+        nominal = prediction.ego_path[kept]
         jacobians = None if jacobians is None else jacobians[:, :, kept, :, kept]
     else:
         onto_plan = interpolation(times, prediction.step, given, extend=True)
-        means, nominal = onto_plan @ means, onto_plan @ prediction.ego_path
+        means = onto_plan @ means
+        nominal = onto_plan @ prediction.ego_path
         covariances = _resample_covariances(covariances, times, prediction.step)
         if jacobians is not None:
             back = interpolation(prediction.step * np.arange(given) - times[0], planner.step, knots)
@@ -139,7 +145,8 @@ def tube_zonotopes(prediction: Prediction, settings: Settings, walls: Walls = NO
     Discs become 12-gons.
     """
     knots = horizon_knots(prediction, settings)
-    means, covariances = prediction.means[:, :, :knots], prediction.covariances[:, :, :knots]
+    means = prediction.means[:, :, :knots]
+    covariances = prediction.covariances[:, :, :knots]
     body, radii = bodies(prediction.sizes, settings.people.shape)
     if settings.people.shape == "disc":
         angles = np.arange(6) * np.pi / 6

@@ -28,12 +28,14 @@ def tube_fans(
     prediction: Prediction, settings: Settings, walls: Walls, step: float, rays: int
 ) -> tuple[Array, Array]:
     """The means (A, M, T, 2), and the polygons of `visible_tubes`, each of which its mean sees whole."""
-    units, dense = circle(rays), _resampled(prediction, settings, step)
+    units = circle(rays)
+    dense = _resampled(prediction, settings, step)
     normals, offsets = tube_zonotopes(dense, settings, walls).halfspaces()
     gaps = np.maximum(offsets - (normals @ dense.means[..., None])[..., 0], 0.0)
     slopes = normals @ units.T
     to_edge = np.where(slopes > 1e-9, gaps[..., None] / np.maximum(slopes, 1e-9), _FURTHEST).min(axis=-2)
-    origins, reach = dense.means.reshape(-1, 2), min(to_edge.max(initial=0.0), _FURTHEST)
+    origins = dense.means.reshape(-1, 2)
+    reach = min(to_edge.max(initial=0.0), _FURTHEST)
     to_wall = walls.ranges(origins, np.tile(units, (len(origins), 1, 1)), reach).reshape(to_edge.shape)
     return dense.means, dense.means[..., None, :] + np.minimum(to_edge, to_wall)[..., None] * units
 

@@ -38,7 +38,9 @@ class NonlinearProgram:
 
         moving, generators, margins = _collision_zonotopes(problem, paths)
         live = _least_separations(moving, generators, *self.bounds) < margins
-        self._moving, self._generators, margins = moving[live], generators[live], margins[live]
+        self._moving = moving[live]
+        self._generators = generators[live]
+        margins = margins[live]
         self._speeds = np.unique(
             robot.step * controls[..., 1:].cumsum(axis=1).reshape(-1, paths.shape[-1] - 1), axis=0
         )
@@ -110,14 +112,18 @@ def _least_separations(moving: Array, generators: Array, lower: Array, upper: Ar
 def _collision_zonotopes(problem: Problem, paths: Array) -> tuple[Array, Array, Array]:
     """For C constraints: the affine offset and sweep generators (C, 1 or 3, 2, .), the other generators
     (C, G, 2), and the margins (C). `paths` (B, K, 2, .) are the robot's affine positions."""
-    people, obstacles, chosen = problem.people, problem.obstacles, problem.considered_people()
-    robot, settings, split = problem.robot, problem.settings, len(chosen)
-    count, order = (
-        split + len(obstacles.radii),
-        max(people.generators.shape[3], obstacles.generators.shape[3]),
-    )
-    centers, generators = np.zeros((count, *paths.shape)), np.zeros((count, *paths.shape[:2], order, 2))
-    centers[:split, ..., 0], centers[split:, ..., 0] = people.centers[chosen], obstacles.centers
+    people = problem.people
+    obstacles = problem.obstacles
+    chosen = problem.considered_people()
+    robot = problem.robot
+    settings = problem.settings
+    split = len(chosen)
+    count = split + len(obstacles.radii)
+    order = max(people.generators.shape[3], obstacles.generators.shape[3])
+    centers = np.zeros((count, *paths.shape))
+    generators = np.zeros((count, *paths.shape[:2], order, 2))
+    centers[:split, ..., 0] = people.centers[chosen]
+    centers[split:, ..., 0] = obstacles.centers
     generators[:split, ..., : people.generators.shape[3], :] = people.generators[chosen]
     generators[split:, ..., : obstacles.generators.shape[3], :] = obstacles.generators
     if len(problem.reaction.jacobians):
@@ -134,7 +140,8 @@ def _collision_zonotopes(problem: Problem, paths: Array) -> tuple[Array, Array, 
         moving = np.concatenate([np.stack([half, ours, theirs], axis=3) for half in halves], axis=2)
         generators = np.concatenate([generators[:, :, :-1], generators[:, :, 1:]], axis=2)
     else:
-        moving, generators = offsets[:, :, 1:, None], generators[:, :, 1:]
+        moving = offsets[:, :, 1:, None]
+        generators = generators[:, :, 1:]
     radii = np.concatenate(
         [people.radii[chosen] + settings.agent_margin, obstacles.radii + settings.obstacle_margin]
     )

@@ -68,7 +68,8 @@ class Published(Solver):
 
 def straight_controls(problem: Problem, state: Array) -> Array:
     """Controls (T, 2) that head for the goal at full speed, blind to everything in the way."""
-    robot, way = problem.robot, problem.goal - state[:2]
+    robot = problem.robot
+    way = problem.goal - state[:2]
     wanted = robot.speed * way / max(np.abs(way).max(), 1e-9) - state[3:]
     allowed = robot.acceleration * robot.step * np.arange(problem.settings.horizon_steps + 1)[:, None]
     return np.diff(np.clip(wanted, -allowed, allowed), axis=0) / robot.step

@@ -35,7 +35,8 @@ class Blocks(NamedTuple):
         )
         rows, columns = (math.ceil(size / cells) for size in floor.tolls.shape)
         count = rows * columns
-        tolls, borders = np.full(count, np.inf, np.float32), np.full((count, 2), np.inf, np.float32)
+        tolls = np.full(count, np.inf, np.float32)
+        borders = np.full((count, 2), np.inf, np.float32)
         blocks = cls(np.zeros(count, complex), tolls, borders, columns, cells * floor.resolution)
         _fill(blocks, floor, cells)
         return blocks
@@ -44,11 +45,16 @@ class Blocks(NamedTuple):
 @lean_kernel
 def _fill(blocks: Blocks, floor: Floor, cells: int) -> None:
     """The best cell has the least toll, then the most of the room that is liked, and is then most central."""
-    lasting, tolls, (needed, liked, _, _) = floor.lasting, floor.tolls, floor.prices
-    (height, width), crossing = lasting.shape, max(needed - floor.resolution, 1e-6)
+    lasting = floor.lasting
+    tolls = floor.tolls
+    (needed, liked, _, _) = floor.prices
+    (height, width) = lasting.shape
+    crossing = max(needed - floor.resolution, 1e-6)
     for node in range(len(blocks.places)):
         bottom, left = cells * (node // blocks.columns), cells * (node % blocks.columns)
-        top, right, best = bottom + cells - 1, left + cells - 1, -math.inf
+        top = bottom + cells - 1
+        right = left + cells - 1
+        best = -math.inf
         for y in range(bottom, min(top + 1, height)):
             for x in range(left, min(right + 1, width)):
                 if lasting[y, x] < crossing:
@@ -64,14 +70,16 @@ def _fill(blocks: Blocks, floor: Floor, cells: int) -> None:
                     - 1e3 * tolls[y, x]
                 )
                 if lasting[y, x] >= needed and merit > best:
-                    best, blocks.tolls[node] = merit, tolls[y, x]
+                    best = merit
+                    blocks.tolls[node] = tolls[y, x]
                     blocks.places[node] = complex(x + 0.5, y + 0.5) * floor.resolution
 
 
 @lean_kernel
 def border_toll(borders: Array, columns: int, node: int, right: int, up: int) -> float:
     """The least toll on the borders from a node to its neighbour, which is `right` and `up` (-1, 0 or 1)."""
-    along_x, along_y = node + min(right, 0), node + min(up, 0) * columns
+    along_x = node + min(right, 0)
+    along_y = node + min(up, 0) * columns
     if not (right and up):
         return borders[along_x, 0] if right else borders[along_y, 1]
     return min(
@@ -86,7 +94,8 @@ def _sees(floor: Floor, start: complex, end: complex) -> bool:
     count = int(2 * abs(end - start) / floor.resolution) + 1
     step = (end - start) / count
     for index in range(2 * count):
-        x, y = start.real + (index // 2 + 1) * step.real, start.imag + (index + 1) // 2 * step.imag
+        x = start.real + (index // 2 + 1) * step.real
+        y = start.imag + (index + 1) // 2 * step.imag
         if cell_value(floor.lasting, floor.resolution, x, y) <= 0:
             return False
     return True
@@ -95,16 +104,21 @@ def _sees(floor: Floor, start: complex, end: complex) -> bool:
 @kernel
 def entries(blocks: Blocks, floor: Floor, place: complex, most_toll: float) -> Indices:
     """The few nodes nearest to a place that can be seen from it, and whose toll is at most `most_toll`."""
-    reach, rows = int(1.5 * floor.prices.needed / blocks.side) + 2, len(blocks.places) // blocks.columns
-    column, row = math.floor(place.real / blocks.side), math.floor(place.imag / blocks.side)
-    found, count, nearest = np.empty((2 * reach + 1) ** 2, np.int64), 0, math.inf
+    reach = int(1.5 * floor.prices.needed / blocks.side) + 2
+    rows = len(blocks.places) // blocks.columns
+    column = math.floor(place.real / blocks.side)
+    row = math.floor(place.imag / blocks.side)
+    found = np.empty((2 * reach + 1) ** 2, np.int64)
+    count = 0
+    nearest = math.inf
     for y in range(max(row - reach, 0), min(row + reach + 1, rows)):
         for x in range(max(column - reach, 0), min(column + reach + 1, blocks.columns)):
             node = y * blocks.columns + x
             distance = abs(blocks.places[node] - place)
             is_open = blocks.tolls[node] <= most_toll and blocks.tolls[node] < math.inf
             if is_open and distance < nearest + blocks.side and _sees(floor, place, blocks.places[node]):
-                found[count], nearest = node, min(nearest, distance)
+                found[count] = node
+                nearest = min(nearest, distance)
                 count += 1
     kept = 0
     for node in found[:count]:

@@ -100,11 +100,13 @@ class PricedWorld:
     """
 
     def __init__(self, settings: Settings) -> None:
-        model, margin = robot_model(settings.robot), settings.planner.obstacle_margin
+        model = robot_model(settings.robot)
+        margin = settings.planner.obstacle_margin
         side = {"left": 1.0, "none": 0.0, "right": -1.0}[settings.planner.keep_side]
         self.needed = model.inner_radius + margin + _ROUGHNESS
         self.liked = model.outer_radius + margin + _ELBOW_ROOM
-        self._lane, self._speed = side * model.inner_radius, _PACE * settings.robot.max_speed
+        self._lane = side * model.inner_radius
+        self._speed = _PACE * settings.robot.max_speed
         self._border = 2 * (self.liked + model.turning_radius)
         self._is_fenced = not settings.map.unknown_is_free
         self.map: StaticMap | None = None
@@ -128,16 +130,20 @@ class PricedWorld:
         """
         resolution = self.map.resolution if self.map else _OPEN_RESOLUTION
         margin = 2 * self._border if margin == math.inf and self.map is None else margin
-        back, local = invert(self._origin), place(points, invert(self._origin))
-        outlines, blockages = place(self.outlines, back), self.blockages.placed(back)
+        back = invert(self._origin)
+        local = place(points, invert(self._origin))
+        outlines = place(self.outlines, back)
+        blockages = self.blockages.placed(back)
         things = [outlines.reshape(-1, 2), blockages.places]
         if self.zones:
             things.append(place(self.zones.corners, invert(compose(self.frame, self._origin))))
         least, most = self._known(local[0], np.concatenate(things))
         low = np.maximum(local.min(axis=0) - margin, least)
         high = np.minimum(local.max(axis=0) + margin, most)
-        first, last = np.floor(low / resolution).astype(int) & ~1, np.ceil(high / resolution).astype(int)
-        corner, cap = first * resolution, greatest_clearance(resolution)
+        first = np.floor(low / resolution).astype(int) & ~1
+        last = np.ceil(high / resolution).astype(int)
+        corner = first * resolution
+        cap = greatest_clearance(resolution)
 
         shape = (last - first)[::-1]
         lasting = self.map.clearances(first, last) if self.map else np.full(shape, cap, np.float32)
@@ -147,7 +153,8 @@ class PricedWorld:
         origin = (x, y, self._origin[2])
         if self.zones and not self.zones.is_inside:
             self.zones.lower_clearances(lasting, resolution, compose(self.frame, origin))
-        clearances, tolls = lasting.copy() if len(blockages.radii) else lasting, np.zeros(shape, np.float32)
+        clearances = lasting.copy() if len(blockages.radii) else lasting
+        tolls = np.zeros(shape, np.float32)
         discs = np.column_stack([blockages.places - corner, blockages.radii, self._speed * blockages.waits])
         prices = Prices(self.needed, self.liked, self._lane, cap)
         _draw_discs(clearances, tolls, resolution, discs, prices)
@@ -193,7 +200,9 @@ def metre_price(floor: Floor, place: complex, way: complex) -> float:
 
     A robot is wholly on its side of a corridor if the clearance grows all the way to its other flank.
     """
-    clearances, resolution, prices = floor.clearances, floor.resolution, floor.prices
+    clearances = floor.clearances
+    resolution = floor.resolution
+    prices = floor.prices
     here = cell_value(clearances, resolution, place.real, place.imag)
     price = 1 + nearness_price(here, prices.needed, prices.liked)
     if floor.surcharges.size > 1:
@@ -244,7 +253,10 @@ def _draw_discs(clearances: Array, tolls: Array, resolution: float, discs: Array
 def _draw_disc(
     clearances: Array, tolls: Array, resolution: float, disc: Array, within: float, needed: float
 ) -> None:
-    x, y, radius, toll = disc[0], disc[1], disc[2], disc[3]
+    x = disc[0]
+    y = disc[1]
+    radius = disc[2]
+    toll = disc[3]
     reach = radius + within
     for row in _span(y - reach, y + reach, resolution, clearances.shape[0]):
         rise = ((row + 0.5) * resolution - y) ** 2

@@ -60,10 +60,12 @@ class GivenPath:
         self.place: int = 0
         self.is_joined: bool = False
         if previous and previous.last == self.last and np.abs(previous.points - self.points).max() < 1:
-            self.place, self.is_joined = previous.place, previous.is_joined
+            self.place = previous.place
+            self.is_joined = previous.is_joined
 
     def restart(self) -> None:
-        self.place, self.is_joined = 0, False
+        self.place = 0
+        self.is_joined = False
 
     def skip_to(self, point: int) -> None:
         self.place = max(self.place, point)

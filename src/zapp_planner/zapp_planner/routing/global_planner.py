@@ -42,13 +42,16 @@ class GlobalPlanner:
     """
 
     def __init__(self, settings: Settings, world: WorldModel) -> None:
-        self._settings, self._world_model = settings, world
+        self._settings = settings
+        self._world_model = world
         self._length = length = max(world.reach, _SHORTEST_ROUTE)
-        self._world, self._obstacles = PricedWorld(settings), world.obstacles
+        self._world = PricedWorld(settings)
+        self._obstacles = world.obstacles
         self._world.zones = world.zones
         self._zones = (world.zones.version, False)
         self._exit: Array | None = None
-        self._router, self._poses = Router(settings, length, self._world), PoseRouter(settings, length)
+        self._router = Router(settings, length, self._world)
+        self._poses = PoseRouter(settings, length)
         self._follower = PathFollower(settings, length, self._world)
         reverses = settings.robot.max_reverse_speed > 0 and not robot_model(settings.robot).omnidirectional
         self._longest_retreat = _SHORTEST_ROUTE / 2 * reverses
@@ -77,7 +80,8 @@ class GlobalPlanner:
 
         Raises InputError for unusable points.
         """
-        tolerance, old = self._settings.planner.waypoint_tolerance, self._waypoints
+        tolerance = self._settings.planner.waypoint_tolerance
+        old = self._waypoints
         new = None if points is None else Waypoints(points, tolerance)
         if resume and old and new and old.points.shape == new.points.shape:
             old.points = new.points
@@ -107,7 +111,9 @@ class GlobalPlanner:
         if self._path and goal.id != self._routed and self._path.is_near_end(tolerance):
             self._path.restart()
             self._follower.reset()
-        self._routed, self._under_way, self.closure = goal.id, False, None
+        self._routed = goal.id
+        self._under_way = False
+        self.closure = None
         if self._world.zones.is_inside:
             return self._out_of_zone(state, goal)
         route = self._follower.route(state, self._path, goal, self._frame) if self._path else None
@@ -159,29 +165,34 @@ class GlobalPlanner:
         same_obstacles = seen.obstacles is self._obstacles and zones == self._zones
         if seen.map is world.map and same_obstacles:
             return
-        self._zones, self._exit = zones, None
+        self._zones = zones
+        self._exit = None
         self._router.forget(seen.map.changes_since(world.map) if seen.map and same_obstacles else None)
-        world.map, self._obstacles = seen.map, seen.obstacles
+        world.map = seen.map
+        self._obstacles = seen.obstacles
         self._poses.reconsider()
         if self._waypoints:
             self._waypoints.forget_ways()
 
     def _out_of_zone(self, state: RobotState, goal: Goal) -> Route:
         """The route to the nearest place that is well clear of the keep-out zone in which the robot is."""
-        back, tolerance = invert(self._frame), self._settings.controller.goal_tolerance
+        back = invert(self._frame)
+        tolerance = self._settings.controller.goal_tolerance
         self._router.check_allowed(place(goal.position, back))
         on_map = replace(state, pose=compose(back, state.pose))
         if self._exit is None or self._world.zones.clearance(place(self._exit, self._frame)) < tolerance:
             clearance = self._world.zones.exit_clearance + min(tolerance, 0.5)
             self._exit = nearest_exit(self._world, np.array(on_map.pose[:2]), clearance)
         route = self._toward(on_map, Goal(tuple(self._exit.tolist())), stops=False)
-        self._follows_path, self._under_way = False, True
+        self._follows_path = False
+        self._under_way = True
         reason = Cause.KEEP_OUT.because("the robot is in a keep-out zone, and leaves it by the shortest way")
         return replace(route, reason=reason).placed(self._frame)
 
     def _through_waypoints(self, state: RobotState, goal: Goal) -> Route:
         """The route, in the map's frame, toward the next waypoint and on; without one, toward the goal."""
-        back, there = invert(self._frame), np.array(goal.position)
+        back = invert(self._frame)
+        there = np.array(goal.position)
         on_map = replace(state, pose=compose(back, state.pose))
         if waypoints := self._waypoints:
             waypoints.advance(np.array(state.pose[:2]), there)
@@ -222,7 +233,9 @@ class GlobalPlanner:
         Once there, the robot keeps the closure in plain view.
         """
         self.closure = place(closure, self._frame)
-        here, ahead, view = complex(*pose[:2]), cmath.rect(1.0, -pose[2]), self._world_model.scans.view
+        here = complex(*pose[:2])
+        ahead = cmath.rect(1.0, -pose[2])
+        view = self._world_model.scans.view
         if route.length <= self._settings.controller.goal_tolerance:
             bearing = cmath.phase((complex(*closure) - here) * ahead)
             is_seen = abs(bearing) < PLAIN_VIEW and not len(view.obstacles)

@@ -7,20 +7,27 @@ from zapp_core.arrays import Array, Indices, lean_kernel
 def push(priorities: Array, queue: Indices, size: int, priority: float, node: int) -> None:
     """Add to a binary heap of `size` entries."""
     while size and priorities[(size - 1) // 2] > priority:
-        priorities[size], queue[size] = priorities[(size - 1) // 2], queue[(size - 1) // 2]
+        priorities[size] = priorities[(size - 1) // 2]
+        queue[size] = queue[(size - 1) // 2]
         size = (size - 1) // 2
-    priorities[size], queue[size] = priority, node
+    priorities[size] = priority
+    queue[size] = node
 
 
 @lean_kernel
 def pop(priorities: Array, queue: Indices, size: int) -> int:
     """Take the first node from a binary heap of `size` entries."""
-    first, last, hole = queue[0], size - 1, 0
+    first = queue[0]
+    last = size - 1
+    hole = 0
     while 2 * hole + 1 < last:
         child = 2 * hole + 1
         child += child + 1 < last and priorities[child + 1] < priorities[child]
         if priorities[child] >= priorities[last]:
             break
-        priorities[hole], queue[hole], hole = priorities[child], queue[child], child
-    priorities[hole], queue[hole] = priorities[last], queue[last]
+        priorities[hole] = priorities[child]
+        queue[hole] = queue[child]
+        hole = child
+    priorities[hole] = priorities[last]
+    queue[hole] = queue[last]
     return first

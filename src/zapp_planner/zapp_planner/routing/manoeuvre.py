@@ -38,15 +38,19 @@ class Manoeuvre:
 
     def __init__(self, path: PosePath, lever: float, stops_at_end: bool) -> None:
         """`lever` is the metres that a radian off the leg counts as."""
-        self._poses, self._twists, self._lever = path.poses, path.twists, lever
+        self._poses = path.poses
+        self._twists = path.twists
+        self._lever = lever
         cusps = np.flatnonzero(stops(path.twists[:-1], path.twists[1:])) + 1
         self._legs = list(pairwise([0, *cusps.tolist(), len(path.poses) - 1]))
         self._arc = arc_lengths(path.poses[:, :2])
         self._widths = valley_widths(minimum_filter1d(path.clearances, _LINING_UP_POSES))
         for first, last in self._legs[: None if stops_at_end else -1]:
-            own, left = self._widths[first : last + 1], self._arc[last] - self._arc[first : last + 1]
+            own = self._widths[first : last + 1]
+            left = self._arc[last] - self._arc[first : last + 1]
             np.minimum(own, valley_widths(0 * left) + _LINING_UP * left, out=own)
-        self._place, self.error = 0, 0.0
+        self._place = 0
+        self.error = 0.0
 
     @property
     def rest(self) -> Array:
@@ -95,15 +99,19 @@ class Manoeuvre:
         turns = np.angle(np.exp(1j * (pose[2] - window[:, 2])))
         offsets = np.array(pose[:2]) - window[:, :2]
         nearest = int((np.abs(turns) if spins else np.hypot(*offsets.T)).argmin())
-        self._place, offset, turn = low + nearest, offsets[nearest], turns[nearest]
+        self._place = low + nearest
+        offset = offsets[nearest]
+        turn = turns[nearest]
         if spins:
-            self.error, whole = math.hypot(*offset), self._poses[last, 2] - self._poses[first, 2]
+            self.error = math.hypot(*offset)
+            whole = self._poses[last, 2] - self._poses[first, 2]
             turned = self._poses[self._place, 2] + turn - self._poses[first, 2]
             return turned * math.copysign(1.0, whole), abs(whole)
         piece = min(self._place, last - 1)
         step = self._poses[piece + 1] - self._poses[piece]
         size = max(math.hypot(*step[:2]), 1e-9)
-        along, aside = offset @ step[:2] / size, (step[0] * offset[1] - step[1] * offset[0]) / size
+        along = offset @ step[:2] / size
+        aside = (step[0] * offset[1] - step[1] * offset[0]) / size
         done, length = self._arc[[self._place, last]] - self._arc[first] + (along, 0.0)
         beyond = max(-done, done - length - _NEARLY_DONE, 0.0)
         self.error = math.hypot(aside, beyond) + self._lever * abs(wrap(turn - step[2] * along / size))

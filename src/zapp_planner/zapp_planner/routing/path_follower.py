@@ -47,8 +47,11 @@ class PathFollower:
     """
 
     def __init__(self, settings: Settings, length: float, world: PricedWorld) -> None:
-        self._settings, self._length, self._world = settings, length, world
-        self._model, self._poses = robot_model(settings.robot), PoseRouter(settings, length)
+        self._settings = settings
+        self._length = length
+        self._world = world
+        self._model = robot_model(settings.robot)
+        self._poses = PoseRouter(settings, length)
         self._run_up = math.ceil((world.liked + 2 * self._model.turning_radius) / SPACING)
         self.under_way = True
         self.reset()
@@ -59,7 +62,9 @@ class PathFollower:
 
     def route(self, state: RobotState, path: GivenPath, goal: Goal, frame: Pose) -> Route | None:
         """The route, or None if the path does not apply. Raises Unreachable for the goal's pose."""
-        here, there, back = np.array(state.pose[:2]), np.array(goal.position), invert(frame)
+        here = np.array(state.pose[:2])
+        there = np.array(goal.position)
+        back = invert(frame)
         if self._span and self._has_rejoined(self._span, path, here):
             path.skip_to(self._span.rejoin)
             self.reset()
@@ -68,8 +73,10 @@ class PathFollower:
             return None
         self.under_way = not path.is_near_end(self._settings.controller.goal_tolerance)
         ahead = place(path.toward(there, here, self._length, self._model.turning_radius), back)
-        strayed, stretch = path.has_strayed(here), place(path.ahead(self._length), back)
-        state, goal = replace(state, pose=compose(back, state.pose)), goal.placed(back)
+        strayed = path.has_strayed(here)
+        stretch = place(path.ahead(self._length), back)
+        state = replace(state, pose=compose(back, state.pose))
+        goal = goal.placed(back)
         floor = self._world.floor_round(np.vstack([state.pose[:2], stretch]), self._poses.room)
         blocked = path.place + np.flatnonzero(
             floor.field.at(stretch) < max(self._model.inner_radius, SPACING / 2)
@@ -102,7 +109,8 @@ class PathFollower:
     def _span_round(self, path: GivenPath, blocked: Indices) -> Span:
         """The stretch round the first run of the `blocked` points."""
         last = int(blocked[np.append(np.diff(blocked) > 2 * self._run_up, True).argmax()])
-        leave, rejoin = max(int(blocked[0]) - 2 * self._run_up, path.place), last + 1 + self._run_up
+        leave = max(int(blocked[0]) - 2 * self._run_up, path.place)
+        rejoin = last + 1 + self._run_up
         return Span(leave, min(rejoin, path.last), self._settings.planner.max_path_deviation)
 
     def _span_to_manoeuvre(
@@ -128,7 +136,8 @@ class PathFollower:
         before = place(path.points[path.place : span.leave], back)
         stretch = place(path.points[span.leave : span.rejoin + 1], back)
         onward = place(path.points[span.rejoin :][: round(self._length / SPACING)], back)
-        start, ends = stretch[0] if len(before) else np.array(state.pose[:2]), span.rejoin == path.last
+        start = stretch[0] if len(before) else np.array(state.pose[:2])
+        ends = span.rejoin == path.last
         floor = self._fenced_floor(start, stretch, span.limit)
         if (way := Search(floor, start, stretch[-1]).way()) is None:
             return None
@@ -137,7 +146,8 @@ class PathFollower:
             whole = np.vstack([before, points])
             leading = up_to_cusp(whole, self._model.turning_radius)
             return Route(leading, _WIDTH, onward=onward if len(leading) == len(whole) else onward[:0])
-        (x, y), (dx, dy) = onward[0], onward[min(2, len(onward) - 1)] - onward[0]
+        (x, y) = onward[0]
+        (dx, dy) = onward[min(2, len(onward) - 1)] - onward[0]
         target = goal if ends else Goal((x, y), math.atan2(dy, dx))
         points[-1] = target.position
         disc = Route(points, _WIDTH)

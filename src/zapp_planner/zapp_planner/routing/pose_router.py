@@ -76,7 +76,9 @@ class PoseRouter:
     """
 
     def __init__(self, settings: Settings, length: float) -> None:
-        self._settings, self._model, self._length = settings, robot_model(settings.robot), length
+        self._settings = settings
+        self._model = robot_model(settings.robot)
+        self._length = length
         self.check = RouteCheck(settings)
         self.room = 2 * (self._model.outer_radius + self._model.turning_radius) + _ALONGSIDE
         self.reset()
@@ -97,11 +99,14 @@ class PoseRouter:
 
     def reconsider(self) -> None:
         """Drop a refusal, since the world has changed."""
-        self._refusal, self._failed = "", False
+        self._refusal = ""
+        self._failed = False
 
     def route(self, request: Request) -> Route:
         """The disc's route, or a leg of a manoeuvre. Raises Unreachable."""
-        pose, disc, check = request.state.pose, request.route, self.check
+        pose = request.state.pose
+        disc = request.route
+        check = self.check
         if not check.lever:
             return disc
         if not (self._target and self._target.is_near(request.target, _SAME_PLACE, _SAME_YAW)):
@@ -149,7 +154,9 @@ class PoseRouter:
 
     def _needs_search(self, request: Request, trouble: float) -> bool:
         """Whether the base cannot follow the disc's way. A search that failed waits for a change."""
-        is_new, self._tested, pose = request.way is not self._tested, request.way, request.state.pose
+        is_new = request.way is not self._tested
+        self._tested = request.way
+        pose = request.state.pose
         self._failed &= not (is_new or self._has_moved(pose))
         if is_new and trouble == math.inf and request.route.length > self._length - _SAME_PLACE:
             floor = request.floor_round(request.way, self.room).without_blockages()
@@ -158,7 +165,8 @@ class PoseRouter:
 
     def _seek(self, request: Request) -> Iterator[None]:
         """Search a slice at a time: near the disc's way, then everywhere, then without what may go away."""
-        way, pose = request.way, request.state.pose
+        way = request.way
+        pose = request.state.pose
         arrives = math.dist(way[-1], request.target.position) <= self.room
         end = request.target if arrives else Goal((way[-1, 0], way[-1, 1]))
         for margin, with_blockages in ((self.room, True), (math.inf, True), (math.inf, False)):
@@ -185,7 +193,8 @@ class PoseRouter:
         return math.dist(pose[:2], self._root[:2]) + self.check.lever * turned > _SAME_PLACE
 
     def _why_not(self, search: PoseSearch, target: Goal) -> str:
-        model, (x, y) = self._model, target.position
+        model = self._model
+        (x, y) = target.position
         body = "the {:g} x {:g} m footprint".format(*(2 * (half + model.radius) for half in model.half_size))
         where = f"({x:.2f}, {y:.2f})" + ("" if target.yaw is None else f" at heading {target.yaw:.2f}")
         if not search.goal_fits:

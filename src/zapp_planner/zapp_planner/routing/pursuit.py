@@ -30,13 +30,15 @@ def pursue(
         tolerance: of the goal, m.
     """
     if goal and math.dist(pose[:2], goal.position) <= tolerance:
-        poses, whole = np.array([pose], dtype=float), True
+        poses = np.array([pose], dtype=float)
+        whole = True
     elif model.turning_radius:
         poses, whole = _steered(pose, resample(points, _SPACING), model.turning_radius)
     else:
         even = resample(points, _SPACING)
         yaws = faced_yaws(model, even, pose[2]) if model.omnidirectional else _tangents(even, pose[2])
-        poses, whole = np.vstack([_spin(pose, yaws[0]), np.column_stack([even, yaws])]), True
+        poses = np.vstack([_spin(pose, yaws[0]), np.column_stack([even, yaws])])
+        whole = True
     if goal is None:
         return poses, whole
     whole = whole and math.dist(poses[-1, :2], goal.position) <= tolerance
@@ -49,7 +51,8 @@ def pursue(
 
 def faced_yaws(model: RobotModel, points: Array, yaw: float) -> Array:
     """(P) the yaw that an omnidirectional base, now at `yaw`, wants at each of the points (P, 2)."""
-    arc, places = arc_lengths(points), points @ np.array([1, 1j])
+    arc = arc_lengths(points)
+    places = points @ np.array([1, 1j])
     faced = int(np.count_nonzero(arc[-1] - arc > _SHORTEST_FACED))
     if not (faced and model.faces_travel):
         return np.full(len(points), yaw)
@@ -71,8 +74,12 @@ def _spin(pose: Pose, yaw: float) -> Array:
 
 def _steered(pose: Pose, points: Array, radius: float) -> tuple[Array, bool]:
     """Pure pursuit of the point one turning radius ahead."""
-    places, poses, aim = (points @ np.array([1, 1j])).tolist(), [pose], 0
-    here, yaw, last = complex(*pose[:2]), pose[2], len(points) - 1
+    places = (points @ np.array([1, 1j])).tolist()
+    poses = [pose]
+    aim = 0
+    here = complex(*pose[:2])
+    yaw = pose[2]
+    last = len(points) - 1
     for _ in range(2 * len(places) + math.ceil(math.pi * radius / _SPACING)):
         while aim < last and abs(places[aim] - here) < max(radius, 3 * _SPACING):
             aim += 1
@@ -80,6 +87,7 @@ def _steered(pose: Pose, points: Array, radius: float) -> tuple[Array, bool]:
         if distance < _SPACING or abs(bearing) > _WIDEST_BEARING:
             return np.array(poses, dtype=float), distance < 2 * _SPACING
         turn = _SPACING * min(max(2 * math.sin(bearing) / min(distance, radius), -1 / radius), 1 / radius)
-        here, yaw = here + cmath.rect(_SPACING, yaw + turn / 2), yaw + turn
+        here = here + cmath.rect(_SPACING, yaw + turn / 2)
+        yaw = yaw + turn
         poses.append((here.real, here.imag, yaw))
     return np.array(poses, dtype=float), False

@@ -74,8 +74,10 @@ class Route:
         """The route with its valley the narrower, the more it bends nearby, so that no corner is cut."""
         if self.headings is not None or self.length < _CUSP_CHORD:
             return self
-        arc, even = arc_lengths(self.points), resample(self.points, _CUSP_CHORD / 4)
-        stations, steps = np.linspace(0.0, arc[-1], len(even)), np.diff(even @ (1, 1j))
+        arc = arc_lengths(self.points)
+        even = resample(self.points, _CUSP_CHORD / 4)
+        stations = np.linspace(0.0, arc[-1], len(even))
+        steps = np.diff(even @ (1, 1j))
         turned = np.cumsum(np.pad(np.abs(np.angle(steps[1:] * steps[:-1].conj())), 1))
         before, after = (np.interp(stations + side * _BEND_REACH, stations, turned) for side in (-1, 1))
         widths = np.interp(stations, arc, np.broadcast_to(self.widths, len(arc)))
@@ -87,12 +89,14 @@ class Route:
         """The route with `onward` as a part of it, as far as the robot can drive on without a stop."""
         if len(self.onward) < 2 or self.gear < 0 or not self.length:
             return self
-        spacing, count = _CUSP_CHORD / 4, len(self.points)
+        spacing = _CUSP_CHORD / 4
+        count = len(self.points)
         before = resample(self.points, spacing)[-5:]
         more = up_to_cusp(resample(np.vstack([before, self.onward[1:]]), spacing), 0.0)[len(before) :]
         if len(more) < len(before):
             return self
-        points, headings = np.vstack([self.points, more]), self.headings
+        points = np.vstack([self.points, more])
+        headings = self.headings
         if headings is not None:
             headings = np.unwrap(np.append(headings, np.angle(np.diff(points[count - 1 :] @ (1, 1j)))))
         return Route(
@@ -110,12 +114,11 @@ def up_to_cusp(points: Array, turning_radius: float) -> Array:
 
     Beyond a cusp the way out and the way back are too close for a position to tell the progress.
     """
-    arc, places, chord = (
-        arc_lengths(points),
-        points @ np.array([1, 1j]),
-        max(2 * _CUSP_CHORD, 1.5 * turning_radius),
-    )
-    before, after = places - np.interp(arc - chord, arc, places), np.interp(arc + chord, arc, places) - places
+    arc = arc_lengths(points)
+    places = points @ np.array([1, 1j])
+    chord = max(2 * _CUSP_CHORD, 1.5 * turning_radius)
+    before = places - np.interp(arc - chord, arc, places)
+    after = np.interp(arc + chord, arc, places) - places
     turns = np.abs(np.angle(after * before.conj())) * (np.minimum(arc, arc[-1] - arc) > 0)
     sharpest = (turns > _CUSP_ANGLE) & (turns >= np.append(turns[1:], 0.0))
     return points[: sharpest.argmax() + 1] if sharpest.any() else points

@@ -27,7 +27,8 @@ class RouteCheck:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._model, self._tolerance = robot_model(settings.robot), settings.controller.goal_tolerance
+        self._model = robot_model(settings.robot)
+        self._tolerance = settings.controller.goal_tolerance
         self._margin = _MARGIN_SHARE * settings.planner.obstacle_margin
         self._wanted = self._margin + _STEERING_ROOM * bool(self._model.turning_radius)
         self.lever = max(self._model.swing, self._model.turning_radius)

@@ -40,9 +40,11 @@ class Router:
     """
 
     def __init__(self, settings: Settings, length: float, world: PricedWorld) -> None:
-        self._world, self._length = world, length
+        self._world = world
+        self._length = length
         model = robot_model(settings.robot)
-        self._radius, self._offset = model.inner_radius, math.hypot(*model.center)
+        self._radius = model.inner_radius
+        self._offset = math.hypot(*model.center)
         self._tolerance = 0.8 * settings.controller.goal_tolerance
         self.closure: Array | None = None
         self._way: Way | None = None
@@ -70,13 +72,16 @@ class Router:
 
         A gap that is merely tight has its toll too. But if no way round is cheaper, the robot tries it.
         """
-        floor, route = self.floor, self._valley(Route(way.points).cut(self._length).points)
-        points, room = route.points, self._room(route.points)
+        floor = self.floor
+        route = self._valley(Route(way.points).cut(self._length).points)
+        points = route.points
+        room = self._room(route.points)
         shut = np.flatnonzero(room[1:] < min(room[0], 0.0) - floor.resolution)
         if floor.clearances is floor.lasting or not len(shut):
             return route
         free = shut[0] * math.dist(points[0], points[1])
-        closed, route = route.cut(free + self._radius).points, route.cut(free - _STANDOFF)
+        closed = route.cut(free + self._radius).points
+        route = route.cut(free - _STANDOFF)
         self.closure, blockages = closed[-1], self._world.blockages
         gaps = np.hypot(*(blockages.places - self.closure).T) - blockages.radii
         if gaps.argmin() < len(gaps) - blockages.people:
@@ -115,7 +120,9 @@ class Router:
         if self._world.is_off_map(start):
             raise Trapped("the robot is off the map")
         self.check_allowed(goal)
-        end, margin, area = self._standing_place(goal), _MARGIN, 0
+        end = self._standing_place(goal)
+        margin = _MARGIN
+        area = 0
         while True:
             floor = self._world.floor_round(np.array([start, end]), margin)
             search = Search(floor.without_blockages(), start, end)
@@ -129,7 +136,8 @@ class Router:
             )
             if enough <= margin or floor.tolls.size == area or search.is_trapped:
                 break
-            margin, area = min(enough + _MARGIN, 8 * margin), floor.tolls.size
+            margin = min(enough + _MARGIN, 8 * margin)
+            area = floor.tolls.size
             del floor, search  # each may take a hundred megabytes
         if search.is_trapped:
             raise Trapped("the robot is inside an obstacle, or in a gap too narrow for it")
@@ -155,7 +163,8 @@ class Router:
     def _search_near(self, start: Array, goal: Array) -> tuple[Floor, Way | None, float]:
         """The floor and the way to the point `length` further along the whole way, and its old cost."""
         assert self._way is not None
-        points, arc = self._way.points, self._arc
+        points = self._way.points
+        arc = self._arc
         first = station(points, start)
         last = min(first + self._length, arc[-1])
         target = (
@@ -164,7 +173,8 @@ class Router:
             else self._standing_place(goal)
         )
         passed = np.vstack([start, points[(first < arc) & (arc < last)], target])
-        floor, near = self._world.floor_round(passed, _MARGIN), None
+        floor = self._world.floor_round(passed, _MARGIN)
+        near = None
         beyond_search = np.isnan(self._searched.at(target)) and last < arc[-1]
         if not (beyond_search or self._world.is_off_map(start)):
             near = Search(floor, start, target).way()
@@ -179,7 +189,8 @@ class Router:
 
     def _standing_place(self, goal: Array) -> Array:
         """The goal, or else the nearest place within its tolerance where the footprint's centre could be."""
-        needed, floor = self._world.needed, self._world.floor_round(goal[None], self._world.liked)
+        needed = self._world.needed
+        floor = self._world.floor_round(goal[None], self._world.liked)
         for field in (floor.field, floor.without_blockages().field):
             if (clearance := field.at(goal)) >= needed:
                 return goal
@@ -196,7 +207,8 @@ class Router:
 def station(points: Array, point: Array) -> float:
     """How far along a polyline (P, 2) its nearest point to a point is, m."""
     corners = as_places(points)
-    steps, offsets = corners[1:] - corners[:-1], complex(*point) - corners[:-1]
+    steps = corners[1:] - corners[:-1]
+    offsets = complex(*point) - corners[:-1]
     lengths = np.abs(steps)
     shares = np.clip((offsets * steps.conj()).real / np.maximum(lengths**2, 1e-18), 0.0, 1.0)
     nearest = int(np.abs(offsets - shares * steps).argmin())

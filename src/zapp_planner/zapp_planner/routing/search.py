@@ -38,7 +38,8 @@ class Search:
     """
 
     def __init__(self, floor: Floor, start: Array, goal: Array, everywhere: bool = False) -> None:
-        self.floor, self.blocks = floor, Blocks.of(floor)
+        self.floor = floor
+        self.blocks = Blocks.of(floor)
         self._start, self._goal = floor.field.to_grid([start, goal]) @ (1, 1j)
         firsts = entries(self.blocks, floor, self._start, 0.0)
         self._firsts = firsts if len(firsts) else entries(self.blocks, floor, self._start, math.inf)
@@ -64,7 +65,9 @@ class Search:
     def _lasts(self) -> Indices:
         """The nodes from which the way runs straight to the goal."""
         numbers = np.arange(len(self.costs)).reshape(-1, self.blocks.columns)
-        (width, height), x, y = self.floor.field.size, self._goal.real, self._goal.imag
+        (width, height) = self.floor.field.size
+        x = self._goal.real
+        y = self._goal.imag
         sides = (
             (numbers[:, 0], x < 0),
             (numbers[:, -1], x > width),
@@ -91,18 +94,20 @@ def _spread(
     A way pays by how much the toll rises along it, so a blockage costs its toll once, however crossed.
     Neighbours are joined only where their free discs overlap, so no way crosses a wall however thin.
     """
-    (start, goal), (places, tolls, borders, columns, _), resolution = ends, blocks, floor.resolution
-    priorities, queue, size = (
-        np.empty(8 * len(costs) + len(lasts)),
-        np.empty(8 * len(costs) + len(lasts), np.int32),
-        0,
-    )
-    is_done, is_stop = np.zeros(len(costs), np.bool_), np.zeros(len(costs), np.bool_)
+    (start, goal) = ends
+    (places, tolls, borders, columns, _) = blocks
+    resolution = floor.resolution
+    priorities = np.empty(8 * len(costs) + len(lasts))
+    queue = np.empty(8 * len(costs) + len(lasts), np.int32)
+    size = 0
+    is_done = np.zeros(len(costs), np.bool_)
+    is_stop = np.zeros(len(costs), np.bool_)
     for node in stops:
         is_stop[node] = True
     for node in lasts:
         if tolls[node] < math.inf:
-            costs[node], onward[node] = abs(places[node] - goal), node
+            costs[node] = abs(places[node] - goal)
+            onward[node] = node
             push(priorities, queue, size, costs[node] + _length(places[node] - start), node)
             size += 1
     while size:
@@ -112,21 +117,25 @@ def _spread(
             return
         if is_done[node]:
             continue
-        is_done[node], here, column = True, places[node], node % columns
+        is_done[node] = True
+        here = places[node]
+        column = node % columns
         room = cell_value(floor.lasting, resolution, here.real, here.imag) + resolution / 2
         for up in range(-1, 2):
             for right in range(-1 if column else 0, 2 if column + 1 < columns else 1):
                 other = node + up * columns + right
                 if not 0 <= other < len(costs) or is_done[other] or tolls[other] == math.inf:
                     continue
-                there, length = places[other], _length(here - places[other])
+                there = places[other]
+                length = _length(here - places[other])
                 if room + cell_value(floor.lasting, resolution, there.real, there.imag) < length:
                     continue
                 toll = max(border_toll(borders, columns, node, right, up), tolls[node]) - tolls[other]
                 price = metre_price(floor, there, (here - there) * (1 / length))
                 cost = costs[node] + length * price + max(toll, 0.0)
                 if cost < costs[other]:
-                    costs[other], onward[other] = cost, node
+                    costs[other] = cost
+                    onward[other] = node
                     push(priorities, queue, size, cost + _length(there - start), other)
                     size += 1
 
@@ -139,7 +148,8 @@ def _length(vector: complex) -> float:
 @kernel
 def _trace(onward: Indices, node: int) -> Indices:
     """The nodes from one to the goal."""
-    nodes, count = np.empty(len(onward), np.int64), 1
+    nodes = np.empty(len(onward), np.int64)
+    count = 1
     nodes[0] = node
     while onward[node] != node:
         nodes[count] = node = onward[node]
@@ -150,9 +160,12 @@ def _trace(onward: Indices, node: int) -> Indices:
 @lean_kernel
 def _line_cost(floor: Floor, start: complex, end: complex, budget: float, strict: bool) -> float:
     """What a straight line costs; infinity over `budget`, or if `strict` and the robot has no room."""
-    length, resolution = _length(end - start), floor.resolution
-    count, (height, width) = int(length / (2 * resolution)) + 1, floor.tolls.shape
-    way, cost = (end - start) * (1 / max(length, 1e-9)), length
+    length = _length(end - start)
+    resolution = floor.resolution
+    count = int(length / (2 * resolution)) + 1
+    (height, width) = floor.tolls.shape
+    way = (end - start) * (1 / max(length, 1e-9))
+    cost = length
     for index in range(count):
         here = start + way * (length * (index + 0.5) / count)
         if not (0 <= here.real < width * resolution and 0 <= here.imag < height * resolution):
@@ -167,12 +180,11 @@ def _line_cost(floor: Floor, start: complex, end: complex, budget: float, strict
 @kernel
 def _corners(floor: Floor, places: Places) -> Mask:
     """Which of a way's places (P) to keep, so that straight lines between them cost the least."""
-    stride, last = len(places) // _MOST_CORNERS + 1, len(places) - 1
-    costs, before, kept = (
-        np.zeros(len(places)),
-        np.zeros(len(places), np.int64),
-        np.zeros(len(places), np.bool_),
-    )
+    stride = len(places) // _MOST_CORNERS + 1
+    last = len(places) - 1
+    costs = np.zeros(len(places))
+    before = np.zeros(len(places), np.int64)
+    kept = np.zeros(len(places), np.bool_)
     for end in range(1, len(places)):
         costs[end] = costs[end - 1] + _line_cost(floor, places[end - 1], places[end], math.inf, end < 0)
         before[end] = end - 1
@@ -181,8 +193,11 @@ def _corners(floor: Floor, places: Places) -> Mask:
             if _length(places[end] - places[start]) < budget:
                 cost = _line_cost(floor, places[start], places[end], budget, end > 0)
                 if cost < budget:
-                    costs[end], before[end] = costs[start] + cost - 2e-6, start
-    kept[0], corner = True, last
+                    costs[end] = costs[start] + cost - 2e-6
+                    before[end] = start
+    kept[0] = True
+    corner = last
     while corner:
-        kept[corner], corner = True, before[corner]
+        kept[corner] = True
+        corner = before[corner]
     return kept

@@ -19,11 +19,13 @@ class Skid:
 
     def __init__(self) -> None:
         self._last: Pose | None = None
-        self._slip, self._turning = 0.0, _PRIOR
+        self._slip = 0.0
+        self._turning = _PRIOR
 
     def observe(self, pose: Pose) -> None:
         """Take in the next pose of a base that rolls."""
-        before, self._last = self._last or pose, pose
+        before = self._last or pose
+        self._last = pose
         turn = wrap(pose[2] - before[2])
         moved = complex(pose[0] - before[0], pose[1] - before[1]) * cmath.exp(-1j * (before[2] + turn / 2))
         if abs(moved.imag) < _NEAR * abs(turn):  # anything else is a jump

@@ -19,7 +19,8 @@ class Waypoints:
     """Remembers how many have been passed. Raises InputError unless the points are (P, 2) finite numbers."""
 
     def __init__(self, points: ArrayLike, tolerance: float) -> None:
-        self.points, self._tolerance = read_points(points, "a list of waypoints"), tolerance
+        self.points = read_points(points, "a list of waypoints")
+        self._tolerance = tolerance
         self.passed = 0
         self._ways: dict[int, Array] = {}
         self._nearest = math.inf
@@ -34,13 +35,15 @@ class Waypoints:
     def advance(self, here: Array, goal: Array) -> None:
         """Pass the waypoints that the robot is at, or has just gone by on its way to the next."""
         while len(left := self.left):
-            distance, following = math.dist(here, left[0]), left[1] if len(left) > 1 else goal
+            distance = math.dist(here, left[0])
+            following = left[1] if len(left) > 1 else goal
             self._nearest = min(self._nearest, distance)
             onward = math.dist(here, following) < math.dist(left[0], following)
             gone_by = onward and self._nearest < distance and self._nearest < _NEAR_MISS * self._tolerance
             if distance > self._tolerance and not gone_by:
                 return
-            self.passed, self._nearest = self.passed + 1, math.inf
+            self.passed = self.passed + 1
+            self._nearest = math.inf
 
     def onward(
         self, goal: Array, length: float, back: Pose, between: Callable[[Array, Array], Array]
@@ -53,12 +56,15 @@ class Waypoints:
             back: the waypoints' and the goal's frame, as seen from the map's.
             between: gives the whole way between two places.
         """
-        places, parts, searched = np.vstack([self.points, goal]), [], False
+        places = np.vstack([self.points, goal])
+        parts = []
+        searched = False
         for index in range(self.passed, len(self.points)):
             if length <= 0 or (searched and index not in self._ways):
                 break
             if index not in self._ways:
-                self._ways[index], searched = between(*place(places[index : index + 2], back)), True
+                self._ways[index] = between(*place(places[index : index + 2], back))
+                searched = True
             parts.append(self._ways[index])
             length -= arc_lengths(parts[-1])[-1]
         return np.vstack(parts) if parts else np.zeros((0, 2))

@@ -21,7 +21,8 @@ def nearest_exit(world: PricedWorld, start: Array, clearance: float) -> Array:
     Raises:
         Trapped: no way leads out.
     """
-    margin, area = _FIRST_MARGIN, 0
+    margin = _FIRST_MARGIN
+    area = 0
     while True:
         floor = world.floor_round(start[None], margin)
         floor = floor._replace(
@@ -35,7 +36,8 @@ def nearest_exit(world: PricedWorld, start: Array, clearance: float) -> Array:
         costs = np.where(is_outside, search.costs, math.inf)
         if costs.min() <= margin or floor.tolls.size == area:
             break
-        margin, area = 2 * margin, floor.tolls.size
+        margin = 2 * margin
+        area = floor.tolls.size
     if costs.min() == math.inf:
         raise Trapped("the robot is in a keep-out zone, and no way leads out of it")
     return place(places[costs.argmin()], floor.origin)

@@ -31,7 +31,9 @@ class StopChecker:
     """Holds the newest tracks, as `people`, and the hazards."""
 
     def __init__(self, model: RobotModel, settings: Settings) -> None:
-        self._model, self._settings, self._period = model, settings, 1 / settings.controller.rate
+        self._model = model
+        self._settings = settings
+        self._period = 1 / settings.controller.rate
         self._robot = Robot.of(model, self._period)
         self.people = TrackedPeople(settings)
         self._obstacles = self._barriers = self._no_walls = Tubes.still(Hazards().obstacles)
@@ -55,12 +57,14 @@ class StopChecker:
         Args:
             lag: the time constant of the base's response, s.
         """
-        robot, velocity = self._robot, self._model.velocity(start.twist, start.pose[2])
+        robot = self._robot
+        velocity = self._model.velocity(start.twist, start.pose[2])
         samples = motion(
             robot, self._period, np.array(start.pose, float), np.array(velocity, float), commands
         )
         centers = of_center(robot, samples)
-        age, walls = start.stamp - self.people.stamp, self._obstacles
+        age = start.stamp - self.people.stamp
+        walls = self._obstacles
         hidden, looked = self._hidden_people()
         if (row := self._first_in_reach(centers, age, steady_reach(self.people.reach), walls)) >= 0:
             return self._about_track(row, "is in the way of a stop")
@@ -92,5 +96,6 @@ class StopChecker:
         return self._hidden[-1][::-1] if self._hidden else (self.people.reach[:0], self.people.stamp)
 
     def _first_in_reach(self, centers: Array, age: float, people: Array, walls: Tubes) -> int:
-        top_speed, dt = float(self._settings.people.max_speed), self._period / SUBSTEPS
+        top_speed = float(self._settings.people.max_speed)
+        dt = self._period / SUBSTEPS
         return first_in_reach(self._robot, centers, dt, float(age), people, top_speed, walls)

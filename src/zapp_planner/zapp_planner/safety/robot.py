@@ -83,7 +83,9 @@ class Robot(NamedTuple):
         twists = np.zeros((*states.shape[:-1], 3))
         if self.omnidirectional:
             body = (states[..., 3] + 1j * states[..., 4]) * np.exp(-1j * states[..., 2])
-            twists[..., 0], twists[..., 1], twists[..., 2] = body.real, body.imag, turn_rates
+            twists[..., 0] = body.real
+            twists[..., 1] = body.imag
+            twists[..., 2] = turn_rates
         else:
             twists[..., ::2] = states[..., 3:]
         return twists
@@ -98,7 +100,8 @@ class Robot(NamedTuple):
         """Bounds (K, 2) on the displacement from a state (5) after `times` (K, 1), and on the speed."""
         gained = self.acceleration * times**2 / 2
         if self.omnidirectional:
-            top, coasting = max(self.speed, *np.abs(state[3:])), state[3:] * times
+            top = max(self.speed, *np.abs(state[3:]))
+            coasting = state[3:] * times
             low = np.maximum(coasting - gained, -top * times)
             return low, np.minimum(coasting + gained, top * times), top
         top = max(self.speed, abs(state[3]))

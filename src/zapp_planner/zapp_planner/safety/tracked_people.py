@@ -27,9 +27,11 @@ class TrackedPeople:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._tracker = settings, Tracker(settings.followed_people, 0.0)
+        self._settings = settings
+        self._tracker = Tracker(settings.followed_people, 0.0)
         self.reach: Array = np.zeros((0, COLUMNS))
-        self.ids, self.stamp = np.zeros(0, object), 0.0
+        self.ids = np.zeros(0, object)
+        self.stamp = 0.0
         self._in_view_since: dict[int, float] = {}
 
     def observe(self, tracks: TrackSet) -> None:
@@ -47,11 +49,13 @@ class TrackedPeople:
             fastest = np.hypot(reach[new, VX], reach[new, VY]) + reach[new, VELOCITY_ERROR]
             reach[new, VELOCITY_ERROR] = np.maximum(fastest, self._settings.safety.hidden_speed)
             reach[new, VX] = reach[new, VY] = 0.0
-        self.reach, self.ids = reach, seen.ids
+        self.reach = reach
+        self.ids = seen.ids
 
     def _newcomers(self, seen: History) -> Mask:
         """Who has come without a velocity, but not for long enough to tell it from their positions."""
-        keys, now = seen.keys.tolist(), seen.stamp
+        keys = seen.keys.tolist()
+        now = seen.stamp
         is_reported = np.isclose(seen.velocity_std, REPORTED_VELOCITY_STD)
         in_view = seen.keys[(now - self._tracker.last_seen < _SETTLING) & ~is_reported].tolist()
         self._in_view_since = {key: self._in_view_since.get(key, now) for key in in_view}

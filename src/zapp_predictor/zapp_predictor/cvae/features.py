@@ -54,20 +54,21 @@ class Inputs(NamedTuple):
 
 def build_inputs(spec: Spec, history: History, obstacles: Zonotope, ego_path: Array) -> Inputs:
     """Inputs for everybody in `history`, with the robot on `ego_path` (T + 1, 2)."""
-    track, velocity = as_complex(history.positions), as_complex(history.velocities[:, 0])
-    position, ahead = track[:, 0], spec.step * spec.future_steps / 3
+    track = as_complex(history.positions)
+    velocity = as_complex(history.velocities[:, 0])
+    position = track[:, 0]
+    ahead = spec.step * spec.future_steps / 3
     neighbours, present = nearest_others(position, velocity, spec.neighbours, ahead)
     offsets = (position[:, None] - position[neighbours]) * present
     ego = as_complex(ego_path) - position[:, None]
     heading = heading_of(velocity, position - track[:, -1], offsets[:, 0], ego[:, 0])
     local = heading.conj()[:, None]
-    own, social = (
-        own_features(history, heading, spec.step),
-        social_features(history, heading, neighbours, offsets),
-    )
+    own = own_features(history, heading, spec.step)
+    social = social_features(history, heading, neighbours, offsets)
 
     normals, gaps = _walls(history, obstacles if spec.sees_obstacles else Zonotope.stack([]))
-    facing, closeness = normals * local, 1 / (1 + np.maximum(gaps, 0.0))
+    facing = normals * local
+    closeness = 1 / (1 + np.maximum(gaps, 0.0))
     around = as_real(np.stack([facing * closeness, facing * closeness**4], axis=-1), flat=True)
     return Inputs(
         own,
@@ -97,9 +98,8 @@ def _walls(history: History, obstacles: Zonotope) -> tuple[np.ndarray, Array]:
         faces, offsets = obstacles.halfspaces()
         outside = faces @ history.positions[:, 0].T - np.abs(faces) @ history.sizes.T / 2 - offsets[..., None]
         face, gap = outside.argmax(axis=1).T, outside.max(axis=1).T
-        nearest, rows = np.argsort(gap, axis=1)[:, :count], np.arange(len(history))[:, None]
-        normals[:, :count], gaps[:, :count] = (
-            as_complex(faces)[nearest, face[rows, nearest]],
-            gap[rows, nearest],
-        )
+        nearest = np.argsort(gap, axis=1)[:, :count]
+        rows = np.arange(len(history))[:, None]
+        normals[:, :count] = as_complex(faces)[nearest, face[rows, nearest]]
+        gaps[:, :count] = gap[rows, nearest]
     return normals, gaps

@@ -56,7 +56,10 @@ class Inference:
         cos, sin = inputs.heading.T
         to_world = np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2)
         draft, felt = self._draft(inputs, self._linear("draft_head", context), to_world)
-        context, to_world, draft, felt = context[wanted], to_world[wanted], draft[wanted], felt[wanted]
+        context = context[wanted]
+        to_world = to_world[wanted]
+        draft = draft[wanted]
+        felt = felt[wanted]
         to_local = to_world.transpose(0, 2, 1)
 
         chosen, probabilities = self._choose_modes(context, modes, heedless)
@@ -123,7 +126,8 @@ class Inference:
 
     def _spread(self, noise: Array, cos: Array, sin: Array) -> Array:
         """`Network._spread`, turned into world axes: (N, M, T + 1, 2, 2)."""
-        stds, coupling = np.logaddexp(0.0, 4 * noise[..., :2]), 4 * noise[..., 2:]
+        stds = np.logaddexp(0.0, 4 * noise[..., :2])
+        coupling = 4 * noise[..., 2:]
         cross = 0.95 * coupling / (1 + np.abs(coupling)) * stds[..., :1] * stds[..., 1:]
         local = self._levers @ np.concatenate([stds * stds, cross], axis=-1)
         cc, cs, ss = cos * cos, cos * sin, sin * sin

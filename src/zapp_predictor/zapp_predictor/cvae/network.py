@@ -54,7 +54,9 @@ class Network(nn.Module):
     def __init__(self, spec: Spec) -> None:
         super().__init__()
         self.spec = spec
-        width, steps, scales = spec.width, spec.future_steps, len(EGO_SCALES)
+        width = spec.width
+        steps = spec.future_steps
+        scales = len(EGO_SCALES)
         self.history_encoder = dense_layers(spec.own_features, width)
         self.neighbour_encoder = dense_layers(NEIGHBOUR_FEATURES, 32, 32)
         self.obstacle_encoder = dense_layers(OBSTACLE_FEATURES, 16)
@@ -63,8 +65,10 @@ class Network(nn.Module):
         self.prior = quiet_layer(width, spec.modes - 1)
         self.posterior = nn.Sequential(dense_layers(width + 64, 64), nn.Linear(64, spec.modes - 1))
         self.draft_head = quiet_layer(width, 2 * steps + 1)
-        self.pair_in, self.pair_out = nn.Linear(7, 16), quiet_layer(16, 3)
-        self.wall_in, self.wall_out = nn.Linear(5, 16), quiet_layer(16, 1)
+        self.pair_in = nn.Linear(7, 16)
+        self.pair_out = quiet_layer(16, 3)
+        self.wall_in = nn.Linear(5, 16)
+        self.wall_out = quiet_layer(16, 1)
         self.log_limit = nn.Parameter(torch.tensor([1.3]))
         self.mode_in = nn.Linear(width, width)
         self.mode_embedding = nn.Parameter(torch.randn(spec.modes, width) * 0.5)
@@ -93,9 +97,12 @@ class Network(nn.Module):
         cos, sin = inputs.heading[:, :1], inputs.heading[:, 1:]
         own = turn(head[:, 1:].unflatten(1, (steps, 2)), cos, sin).unbind(1)
         weight = inputs.present * 2 * torch.sigmoid(4 * head[:, :1])
-        normals, first_gaps = inputs.walls[..., :2], inputs.walls[..., 2]
-        moved, velocity = torch.zeros_like(inputs.velocity), inputs.velocity
-        path, felt = [moved], []
+        normals = inputs.walls[..., :2]
+        first_gaps = inputs.walls[..., 2]
+        moved = torch.zeros_like(inputs.velocity)
+        velocity = inputs.velocity
+        path = [moved]
+        felt = []
         for step in range(steps):
             push = own[step] + self._pair_forces(inputs, moved, velocity, weight, step / steps)
             push = (
@@ -103,12 +110,14 @@ class Network(nn.Module):
             )
             gaps, speeds, pushes = (torch.stack([moved, velocity, push])[:, :, None] * normals).sum(-1)
             gaps = gaps + first_gaps
-            wide, close = 1 / (1 + gaps.relu()), 1 / (1 + 8 * gaps.relu())
+            wide = 1 / (1 + gaps.relu())
+            close = 1 / (1 + 8 * gaps.relu())
             sensed = torch.stack([wide, close, speeds, pushes / 2, softsign(8 * gaps)], dim=-1)
             answer = 8 * wide * self.wall_out(softsign(self.wall_in(sensed)))[..., 0]
             push = push + (answer[..., None] * normals).sum(1)
             felt.append(torch.stack([(close[..., None] * normals).sum(1), push / 2], dim=1))
-            moved, velocity = moved + velocity * dt + push * (dt * dt / 2), velocity + push * dt
+            moved = moved + velocity * dt + push * (dt * dt / 2)
+            velocity = velocity + push * dt
             path.append(moved)
         local_felt = turn(torch.cat(felt, dim=1), cos, -sin).reshape(-1, steps, 4)
         return turn(torch.stack(path, dim=1), cos, -sin), local_felt
@@ -122,12 +131,16 @@ class Network(nn.Module):
         dx, dy = dx + inputs.offsets[..., 0], dy + inputs.offsets[..., 1]
         squared = dx * dx + dy * dy
         inverse = torch.rsqrt(squared + 0.02)
-        ux, uy, vx, vy = dx * inverse, dy * inverse, velocity[:, :1], velocity[:, 1:]
+        ux = dx * inverse
+        uy = dy * inverse
+        vx = velocity[:, :1]
+        vy = velocity[:, 1:]
         ranges = [2 * inverse / (1 + inverse), 2 / (1 + squared), torch.full_like(dx, time)]
         motions = [ux * wx + uy * wy, ux * wy - uy * wx, ux * vx + uy * vy, ux * vy - uy * vx]
         answer = self.pair_out(softsign(self.pair_in(torch.stack(ranges + motions, dim=-1))))
         radial, sideways, drag = (answer * (weight / (squared + 0.3))[..., None]).unbind(-1)
-        fx, fy = 4 * radial * ux - sideways * uy + drag * wx, 4 * radial * uy + sideways * ux + drag * wy
+        fx = 4 * radial * ux - sideways * uy + drag * wx
+        fy = 4 * radial * uy + sideways * ux + drag * wy
         return torch.stack([fx.sum(1), fy.sum(1)], dim=-1)
 
     def _decode(self, plans: Tensor, draft: Tensor, felt: Tensor, ego: Tensor) -> tuple[Tensor, Tensor]:
@@ -146,7 +159,8 @@ class Network(nn.Module):
             hidden = torch.cat([position, velocity, sensed.flatten(-2)], dim=-1) @ feedback + bias + given
             control = planned + self.step_out(softsign(hidden))
             push = control[..., :2] + (gains[..., None] * sensed).sum(-2)
-            position, velocity = position + velocity * dt + push * (dt * dt / 2), velocity + push * dt
+            position = position + velocity * dt + push * (dt * dt / 2)
+            velocity = velocity + push * dt
             departures.append(position)
             noise.append(control[..., 2:])
         return torch.stack(departures, dim=2), torch.stack(noise, dim=2)

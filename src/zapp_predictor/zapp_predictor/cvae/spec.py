@@ -49,7 +49,10 @@ class Spec:
 
     def tensor_shapes(self) -> dict[str, tuple[int, ...]]:
         """What inference reads. Compiled kernels check no bounds, so weights are held against this first."""
-        width, steps, scales, hidden = self.width, self.future_steps, len(EGO_SCALES), self.decoder_width
+        width = self.width
+        steps = self.future_steps
+        scales = len(EGO_SCALES)
+        hidden = self.decoder_width
         layers = {
             "history_encoder.0": (width, self.own_features),
             "neighbour_encoder.0": (32, NEIGHBOUR_FEATURES),

@@ -52,13 +52,15 @@ class MatsNetwork(nn.Module):
 
     def system(self, inputs: Inputs, robot_state: Tensor) -> System:
         """The matrices, from the histories and the robot's present state (N, 4)."""
-        spec, (cos, sin) = self.spec, inputs.heading[:, None, None].unbind(-1)
+        spec = self.spec
+        (cos, sin) = inputs.heading[:, None, None].unbind(-1)
         social = (self.neighbour_encoder(inputs.social) * inputs.present[..., None]).sum(1)
         context = self.encoder(
             torch.cat([inputs.own, social, self.obstacle_encoder(inputs.world).sum(1)], -1)
         )
         head = self.own_head(context[:, None] + self.mode_embedding)
-        gains, own = 1 + head[..., :2, None, None, None], head[..., 2:].unflatten(-1, (spec.future_steps, 4))
+        gains = 1 + head[..., :2, None, None, None]
+        own = head[..., 2:].unflatten(-1, (spec.future_steps, 4))
         others = torch.cat([-inputs.offsets, inputs.velocity[inputs.neighbours]], dim=-1)
         pairs, pair_offsets = self._blocks(self.pair_head, others, inputs.velocity, inputs.present)
         robot, robot_offsets = self._blocks(
@@ -81,13 +83,15 @@ class MatsNetwork(nn.Module):
         forcing = system.offsets + torch.einsum("nmtij,sntj->snmti", system.robot, driver)
         origins = torch.cat([-inputs.offsets, 0 * inputs.offsets], dim=-1).flatten(1)[:, None]
         moved = torch.zeros_like(forcing[..., 0, :])
-        speed, path = moved + inputs.velocity[:, None], []
+        speed = moved + inputs.velocity[:, None]
+        path = []
         for pairs, push in zip(system.pairs.unbind(2), forcing.unbind(3), strict=True):
             others = (
                 torch.cat([moved, speed], dim=-1)[:, inputs.neighbours].transpose(2, 3).flatten(3) + origins
             )
             push = push + (pairs * others[..., None, :]).sum(-1)
-            moved, speed = moved + speed * dt + push * (dt * dt / 2), speed + push * dt
+            moved = moved + speed * dt + push * (dt * dt / 2)
+            speed = speed + push * dt
             path.append(moved)
         return torch.stack(path, dim=3)
 
@@ -107,7 +111,8 @@ class MatsNetwork(nn.Module):
             times.expand_as(squared),
         ]
         blocks = head(torch.cat(seen, dim=-1)) * 8 * (1 + squared) ** -1.5 * present[:, None, :, None]
-        free, blocks = blocks[..., :2], blocks[..., 2:].unflatten(-1, (2, -1))
+        free = blocks[..., :2]
+        blocks = blocks[..., 2:].unflatten(-1, (2, -1))
         own = torch.cat(
             [times * velocity[:, None, None], velocity[:, None, None].expand(-1, len(times), -1, -1)], -1
         )

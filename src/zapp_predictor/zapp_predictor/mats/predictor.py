@@ -25,10 +25,13 @@ class MatsPredictor(Predictor):
 
     def __init__(self, weights: Weights, modes: int, jacobians: bool) -> None:
         spec = parse(Spec, weights.spec, "spec.")
-        self.step, self.history_steps, self.future_steps = spec.step, spec.history_steps, spec.future_steps
+        self.step = spec.step
+        self.history_steps = spec.history_steps
+        self.future_steps = spec.future_steps
         self._network = MatsNetwork(spec).double().requires_grad_(False)
         load_tensors(self._network, weights.tensors)
-        self._modes, knots = min(modes, spec.modes), spec.future_steps + 1
+        self._modes = min(modes, spec.modes)
+        knots = spec.future_steps + 1
         self._nudges = torch.eye(2 * knots + 1)[: 2 * knots + 1 if jacobians else 1, 1:].reshape(
             -1, 1, knots, 2
         )

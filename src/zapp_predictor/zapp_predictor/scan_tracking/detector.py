@@ -45,8 +45,11 @@ class Detector:
     """
 
     def __init__(self, reach: float) -> None:
-        self._reach, self.stamp = reach, -math.inf
-        self._images, self._newest, self._live = np.zeros(_IMAGES, IMAGE), 0, np.zeros(BINS, bool)
+        self._reach = reach
+        self.stamp = -math.inf
+        self._images = np.zeros(_IMAGES, IMAGE)
+        self._newest = 0
+        self._live = np.zeros(BINS, bool)
         self._images["stamp"] = -math.inf
         self._panes = Panes(reach, _MEMORY)
         self._pose: Pose | None = None
@@ -57,7 +60,8 @@ class Detector:
         pose = compose(odometry_frame, scan.pose)
         seen = self._seen = self._returns(scan)
         if (last := self._pose) is not None:
-            normals, reported = wall_normals(self._images[self._newest]), pose
+            normals = wall_normals(self._images[self._newest])
+            reported = pose
             pose, inliers = self._matched(normals, seen, last, reported)
             coasted = compose(last, self._motion)
             if max(math.dist(coasted[:2], reported[:2]), abs(wrap(coasted[2] - reported[2]))) > _JUMP:
@@ -70,11 +74,14 @@ class Detector:
     def segments(self, scan: Scan, stamp: float, walls: MappedWalls, expected: Places) -> np.ndarray:
         """The segments of the scan that was just located, which ended at `stamp`. `claim` must follow."""
         assert self._pose is not None
-        origin, heading, self.stamp = complex(*self._pose[:2]), cmath.exp(1j * self._pose[2]), stamp
+        origin = complex(*self._pose[:2])
+        heading = cmath.exp(1j * self._pose[2])
+        self.stamp = stamp
         delays = scan.time_increment * np.arange(len(scan.ranges))
         beams = scan.angles, scan.ranges, stamp + delays - delays.max()
         sweep = Sweep(stamp, origin, heading, scan.range_max, *beams, origin + heading * self._seen)
-        self._newest, self._places = (self._newest + 1) % _IMAGES, sweep.places
+        self._newest = (self._newest + 1) % _IMAGES
+        self._places = sweep.places
         self._beams = fill_image(self._images[self._newest], sweep, self._live)
         order = (self._newest - np.arange(_IMAGES)) % _IMAGES
         self._kinds, changed = classify(
@@ -103,7 +110,8 @@ class Detector:
         return np.where(scan.ranges < self._reach, scan.ranges, np.nan) * scan.directions
 
     def _matched(self, normals: Places, seen: Places, last: Pose, prior: Pose) -> tuple[Pose, int]:
-        distance, turn = math.dist(last[:2], prior[:2]), abs(wrap(prior[2] - last[2]))
+        distance = math.dist(last[:2], prior[:2])
+        turn = abs(wrap(prior[2] - last[2]))
         turn = max(turn, abs(self._motion[2]))  # a scan that is stamped late lags when a turn ends, too
         spreads = _LEAST_ERROR + _SLIP * distance + np.array([0.0, 0.0, _TURN_SLIP * turn])
         origin, yaw, inliers = match(

@@ -33,7 +33,8 @@ class Fusion:
         if heard is None:
             return found
         others = self._tracker.history(heard, 1.0, 1)
-        velocities, last_seen = others.velocities[:, 0], self._tracker.last_seen
+        velocities = others.velocities[:, 0]
+        last_seen = self._tracker.last_seen
         positions = others.positions[:, 0] + (found.stamp - heard) * velocities
         coasted = (last_seen < heard) | (found.stamp - heard > self._timeout)
         left = coasted & np.isin(others.keys, self._shared)

@@ -27,7 +27,8 @@ class MappedWalls:
         if grid is not self.grid:
             layer = Layer.of_map(grid, self._settings) if grid else None
             self._layer = layer and replace(layer, blocked=_thickened(layer.blocked))
-        self.grid, self.frame = grid, frame
+        self.grid = grid
+        self.frame = frame
 
     def hold(self, places: Places, frame: Pose) -> Mask:
         """Which places are on walls. `frame` is the place of their frame in the odometry frame."""

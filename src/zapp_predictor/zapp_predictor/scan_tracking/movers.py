@@ -69,7 +69,9 @@ class Movers:
     """`tracks` has the layout `TRACK`, and holds at the time `stamp`."""
 
     def __init__(self) -> None:
-        self.tracks, self.stamp, self._count = np.zeros(0, TRACK), -math.inf, 0
+        self.tracks = np.zeros(0, TRACK)
+        self.stamp = -math.inf
+        self._count = 0
         self._wobble = np.array([_FIRST_WOBBLE])
 
     def advance(self, stamp: float) -> Places:
@@ -86,7 +88,8 @@ class Movers:
 
     def correct(self, segments: np.ndarray, lidar: int) -> Mask:
         """Take in one scan's segments, and return which of them belong to confirmed tracks."""
-        known, bodies = len(self.tracks), np.zeros(len(segments) + 1, BODY)
+        known = len(self.tracks)
+        bodies = np.zeros(len(segments) + 1, BODY)
         count, owners = find_bodies(segments, self.tracks, self.stamp, bodies)
         tracks = np.zeros(known + count, TRACK)
         tracks[:known] = self.tracks
@@ -102,16 +105,19 @@ def _update(
     tracks: np.ndarray, known: int, bodies: np.ndarray, now: float, lidar: int, count: int, wobble: Array
 ) -> tuple[Mask, int]:
     """Corrects the `known` tracks and adds others. Returns which to keep, and the number of ids given out."""
-    kept, hit = np.arange(len(tracks)) < known, np.zeros(len(tracks), np.bool_)
+    kept = np.arange(len(tracks)) < known
+    hit = np.zeros(len(tracks), np.bool_)
     for index, body in enumerate(bodies):
         if body.track < 0:
-            body.track, kept[known + index] = known + index, True
+            body.track = known + index
+            kept[known + index] = True
             _begin(tracks[body.track], body, now)
         if body.track >= known or now - tracks[body.track].seen > LOST_TIME:  # that may be somebody else
             begin(tracks[body.track], body.center)
             tracks[body.track].found = now
         _measure(tracks[body.track], body, now, wobble)
-        hit[body.track], tracks[body.track].lidar = True, lidar
+        hit[body.track] = True
+        tracks[body.track].lidar = lidar
         _note_motion(tracks[body.track], body, now)
     for row in range(known):
         kept[row] = _lasts(tracks[row], now, not hit[row] and tracks[row].lidar == lidar)
@@ -121,15 +127,20 @@ def _update(
             if _is_moving(track):
                 _confirm(tracks, kept, body.track, now)
             if track.id < 0 and (track.confirmed or _is_urgent(body, tracks, now)):
-                track.id, count = count, count + 1
+                track.id = count
+                count = count + 1
     return kept, count
 
 
 @kernel
 def _begin(track: np.record, body: np.record, now: float) -> None:
-    track.id, track.born, track.changed, track.moved = -1, now, -math.inf, now
+    track.id = -1
+    track.born = now
+    track.changed = -math.inf
+    track.moved = now
     track.whole = -math.inf
-    track.birthplace, track.width = body.center, body.width
+    track.birthplace = body.center
+    track.width = body.width
 
 
 @kernel
@@ -145,12 +156,16 @@ def _measure(track: np.record, body: np.record, now: float, wobble: Array) -> No
 @kernel
 def _note_motion(track: np.record, body: np.record, now: float) -> None:
     """Count new motion. What jumped once contradicts the same scans ever after, and a mover newer ones."""
-    track.hits, track.seen, track.last_place = track.hits + 1, now, track.position
+    track.hits = track.hits + 1
+    track.seen = now
+    track.last_place = track.position
     if not body.along:
         track.whole = now
     if body.changed > track.changed:
         track.evidence *= math.exp((track.moved - now) / _REST_TIME)
-        track.changed, track.moved, track.moved_place = body.changed, now, track.position
+        track.changed = body.changed
+        track.moved = now
+        track.moved_place = track.position
         track.evidence += min(body.count / _CLEAR_RETURNS, 1.0) ** 2
         track.travelled = max(track.travelled, abs(track.position - track.birthplace))
         track.width += _SHAPE_GAIN * (body.width - track.width)
@@ -182,7 +197,8 @@ def _is_urgent(body: np.record, tracks: np.ndarray, now: float) -> bool:
 @kernel
 def _lasts(track: np.record, now: float, missed: bool) -> bool:
     """Whether a track goes on. At rest only a person's does; a door or a trolley is an obstacle again."""
-    resting, unseen = track.seen - track.moved > _REST_TIME, now - track.seen
+    resting = track.seen - track.moved > _REST_TIME
+    unseen = now - track.seen
     if not track.confirmed:
         return not (missed or resting or unseen > LOST_TIME)
     if not resting:
@@ -213,7 +229,9 @@ def _stands_apart(tracks: np.ndarray, kept: Mask, row: int, now: float) -> bool:
 @kernel
 def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float) -> None:
     """Confirm a track, in the place of the nearest lost one if there is one."""
-    track, lost, least = tracks[row], -1, _SAME_PERSON
+    track = tracks[row]
+    lost = -1
+    least = _SAME_PERSON
     for index, other in enumerate(tracks):
         apart = min(abs(other.position - track.position), abs(other.last_place - track.birthplace))
         gone = other.seen <= track.born or (_halves(other, track) and other.seen < now)
@@ -221,5 +239,6 @@ def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float) -> None:
             lost, least = index, apart
     track.confirmed = True
     if lost >= 0:
-        track.id, kept[lost] = tracks[lost].id, False
+        track.id = tracks[lost].id
+        kept[lost] = False
         track.travelled = max(track.travelled, tracks[lost].travelled)

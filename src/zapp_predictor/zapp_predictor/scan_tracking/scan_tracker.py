@@ -36,7 +36,8 @@ class ScanTracker:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self.scanners, self.walls = Scanners(settings), MappedWalls(settings.map)
+        self.scanners = Scanners(settings)
+        self.walls = MappedWalls(settings.map)
         self.reset()
         is_near(np.zeros(0, complex), np.zeros(0, complex), 0.0)  # loads the kernel that a first pane needs
         for stamp in (0.0, 1.0):  # loads the kernels, some of which only a second scan needs
@@ -48,7 +49,8 @@ class ScanTracker:
         self.scanners.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._detectors: dict[int, Detector] = {}
-        self._movers, self._fusion = Movers(), Fusion(self._settings)
+        self._movers = Movers()
+        self._fusion = Fusion(self._settings)
         self._odometry_frame: Pose = (0.0, 0.0, 0.0)
         self._outside_fault = NO_REASON
 
@@ -64,7 +66,8 @@ class ScanTracker:
             name = track_name(tracks.ids[index], index)
             self._outside_fault = Cause.BAD_TRACKS.because(f"{name} has no usable position")
         else:
-            state, self._outside_fault = self._odometry.newest, NO_REASON
+            state = self._odometry.newest
+            self._outside_fault = NO_REASON
             # One more than can be followed, so that the controller still learns of too many.
             self._fusion.observe(tracks.nearest(state.pose[:2] if state else (0, 0), MAX_PEOPLE + 1))
 
@@ -99,7 +102,9 @@ class ScanTracker:
 
         A velocity that the filter is not yet sure of is left out, so that the checked stop allows for any.
         """
-        tracks, stamp, people = self._movers.tracks, self._movers.stamp, self._settings.people
+        tracks = self._movers.tracks
+        stamp = self._movers.stamp
+        people = self._settings.people
         coasting = max(people.coast_time, self._settings.scan.timeout)
         tracks = tracks.compress((tracks["id"] >= 0) & (stamp - tracks["seen"] <= coasting + 1e-9))
         unsure = tracks["covariance"][:, 2, 2] + tracks["covariance"][:, 3, 3] > 2 * _SURE_VELOCITY_STD**2

@@ -24,7 +24,10 @@ Spec = CvaeSpec | WaysSpec
 _CLIP_STEPS = 24
 _HURRYING = 1.7
 _LATE_SHARE = 0.4
-_TRACKED_SHARE, _ROUGH_SHARE, _RETIMED_SHARE, _STAND_IN_SHARE = 0.35, 0.25, 0.3, 0.6
+_TRACKED_SHARE = 0.35
+_ROUGH_SHARE = 0.25
+_RETIMED_SHARE = 0.3
+_STAND_IN_SHARE = 0.6
 
 _LONGEST_WATCH = 90.0
 """Half of the clips begin on a map that people have been watched on for up to this long, s."""
@@ -53,7 +56,8 @@ def random_clip(
     )
     times = rng.choice(walk.times) + pace * spec.step * knots / ticks
     mirror = (1.0, rng.choice([-1.0, 1.0]))
-    paths, robot = recording.at(times)[1] * mirror, recording.robot_at(times) * mirror
+    paths = recording.at(times)[1] * mirror
+    robot = recording.robot_at(times) * mirror
     if walkable and (watched := rng.uniform(-1.0, 1.0) * _LONGEST_WATCH) > 0:
         earlier = np.arange(times[0] - watched, times[0], spec.step).clip(span[0])
         walkable.observe(0.0, recording.at(earlier)[1].reshape(-1, 2))
@@ -87,12 +91,14 @@ def _through_tracker(
     paths: Array, ticks: int, spec: Spec, rng: np.random.Generator
 ) -> Iterator[tuple[int, History]]:
     """Histories from noisy positions, `ticks` a step, with dropouts. People come into view at any tick."""
-    noise, dropout = rng.uniform(0.0, 0.05), rng.choice([0.0, 0.0, 0.15])
+    noise = rng.uniform(0.0, 0.05)
+    dropout = rng.choice([0.0, 0.0, 0.15])
     tracker = Tracker(PeopleSettings(), spec.step * spec.history_steps)
     knots = (spec.history_steps + _CLIP_STEPS) * ticks
     first_seen = rng.integers(knots, size=len(paths)) * (rng.random(len(paths)) < _LATE_SHARE)
     for knot in range(knots):
-        now, here = knot * spec.step / ticks, ~np.isnan(paths[:, knot, 0]) & (knot >= first_seen)
+        now = knot * spec.step / ticks
+        here = ~np.isnan(paths[:, knot, 0]) & (knot >= first_seen)
         seen = np.flatnonzero(here & (rng.random(len(paths)) >= dropout))
         readings = paths[seen, knot] + rng.normal(0.0, noise, (len(seen), 2))
         tracker.update(

@@ -49,7 +49,8 @@ class Dataset:
         """Random moments, until they hold at least so many people."""
         if not self._moments:
             raise InputError("nothing to train on: nobody is seen for more than one step")
-        chosen, sizes = [], [0]
+        chosen = []
+        sizes = [0]
         while sum(sizes) < people:
             chosen.append(self._moments[rng.integers(len(self._moments))])
             sizes.append(len(chosen[-1][0]))

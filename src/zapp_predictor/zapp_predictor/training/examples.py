@@ -34,7 +34,8 @@ class ExampleTable:
     """The examples from one place, packed into one array. All its moments have a response, or none."""
 
     def __init__(self, spec: WaysSpec, moments: Iterable[Moment]) -> None:
-        rows, self.shapes = [], []
+        rows = []
+        self.shapes = []
         for moment in moments:
             wanted = np.flatnonzero(~np.isnan(moment.future[:, 0, 0]))
             if not len(wanted):
@@ -64,14 +65,13 @@ class Mixture:
     ) -> None:
         """`withheld` is the share of each table's people who are shown no walls."""
         order = np.argsort([-len(table.shapes) for table in tables], kind="stable")  # responses first
-        self._tables, self._shares = (
-            [tables[index] for index in order],
-            np.array(weights)[order] / sum(weights),
-        )
+        self._tables = [tables[index] for index in order]
+        self._shares = np.array(weights)[order] / sum(weights)
         self._withheld = np.array(withheld)[order]
 
     def draw(self, people: int, rng: np.random.Generator) -> Examples:
-        counts, shapes = rng.multinomial(people, self._shares), self._tables[0].shapes
+        counts = rng.multinomial(people, self._shares)
+        shapes = self._tables[0].shapes
         drawn = [
             table.rows[rng.integers(len(table.rows), size=count)]
             for table, count in zip(self._tables, counts, strict=True)

@@ -48,14 +48,16 @@ def spoilt(grid: OccupancyMap, rng: np.random.Generator, severity: float = 1.0) 
 
     `severity` scales how many faults there are. At 1, they cover about 4% of the floor.
     """
-    solid, cell = grid.values > _OCCUPIED // 2, grid.resolution
+    solid = grid.values > _OCCUPIED // 2
+    cell = grid.resolution
     faces = solid & ~binary_erosion(solid, iterations=int(rng.integers(1, 4)), border_value=1)
     coarse = rng.uniform(*_BREAK_LENGTH) / cell
     noise = zoom(rng.random([math.ceil(side / coarse) + 1 for side in solid.shape]), coarse, order=1)
     noise = noise[: solid.shape[0], : solid.shape[1]]
     faces &= noise >= np.quantile(noise, severity * _BROKEN_SHARE)
     faces |= rng.random(solid.shape) < severity * _SPECKLE * cell**2
-    area, outlines = solid.size * cell**2, []
+    area = solid.size * cell**2
+    outlines = []
     for _ in range(rng.poisson(area * severity * _GHOSTS)):
         outlines.append(_anywhere(_rectangle(*rng.uniform(*_GHOST_SIZE, 2)), solid.shape, cell, rng))
     for _ in range(rng.poisson(area * severity * _FLIGHTS)):
@@ -80,7 +82,8 @@ def drawn_hall(recording: Recording, rng: np.random.Generator) -> OccupancyMap:
     size = complex(places.real.max() + right, places.imag.max() + top) - corner
     cell = max(_RESOLUTION, abs(size) / 1000)
     shape = (math.ceil(size.imag / cell), math.ceil(size.real / cell))
-    walkable, cells = np.zeros(shape, bool), (places - corner) / cell
+    walkable = np.zeros(shape, bool)
+    cells = (places - corner) / cell
     walkable[cells.imag.astype(int), cells.real.astype(int)] = True
     walkable = binary_dilation(walkable, iterations=math.ceil(_PASSING_ROOM / cell))
     solid = ~binary_erosion(np.ones(shape, bool), iterations=math.ceil(_THICKNESS / cell))

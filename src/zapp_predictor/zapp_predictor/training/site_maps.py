@@ -23,7 +23,8 @@ class SiteMaps:
     """
 
     def __init__(self, rng: np.random.Generator, spoilt_share: float | None) -> None:
-        self._rng, self._spoilt_share = rng, spoilt_share
+        self._rng = rng
+        self._spoilt_share = spoilt_share
         self._made: dict[tuple[int, int], WalkableMap] = {}
 
     def draw(self, recording: Recording) -> WalkableMap | None:

@@ -55,7 +55,9 @@ def fit(
         report: called with the steps done and the running error.
     """
     optimiser = torch.optim.AdamW(network.parameters(), betas=(0.9, 0.98), weight_decay=decay, fused=True)
-    done, saved, shown = _resume(network, optimiser, checkpoint), time.monotonic(), math.nan
+    done = _resume(network, optimiser, checkpoint)
+    saved = time.monotonic()
+    shown = math.nan
     stepping = False
     try:
         while done < steps:
@@ -70,7 +72,8 @@ def fit(
                 raise ZappError(f"training diverged at step {done}: check that positions are in metres")
             stepping = True
             optimiser.step()
-            done, stepping = done + 1, False
+            done = done + 1
+            stepping = False
             shown = float(error) if math.isnan(shown) else 0.98 * shown + 0.02 * float(error)
             report(done, shown)
             if time.monotonic() - saved > _CHECKPOINT_PERIOD:

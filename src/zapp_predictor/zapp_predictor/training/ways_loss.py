@@ -41,9 +41,12 @@ def ways_loss(network: WaysNetwork, batch: Examples) -> tuple[Tensor, Tensor]:
     fitted to every path as well. The guess nearest to the truth is pulled nearer, which keeps guesses apart.
     """
     outputs = network(batch.inputs, batch.nudges)
-    steps, whole = batch.known.sum(-1).clamp(min=1), batch.known[:, -1]
-    share, taken = whole / whole.sum().clamp(min=1), way_taken(batch.future)
-    order, rows = outputs.logits.detach().argsort(-1, descending=True), torch.arange(len(whole))[:, None]
+    steps = batch.known.sum(-1).clamp(min=1)
+    whole = batch.known[:, -1]
+    share = whole / whole.sum().clamp(min=1)
+    taken = way_taken(batch.future)
+    order = outputs.logits.detach().argsort(-1, descending=True)
+    rows = torch.arange(len(whole))[:, None]
     future = batch.future.permute(2, 0, 1).contiguous()[:, :, None]
     errors = outputs.means - future
     lengths = _lengths(errors)
@@ -90,13 +93,15 @@ def _tube_loss(errors: Tensor, shapes: tuple[Tensor, Tensor, Tensor], known: Ten
     Args:
         errors, shapes: (2, N, MOST_MODES, T) and three (N, MOST_MODES, T), for each number of ways in use.
     """
-    (x, y), (along, across, angle) = errors, shapes
+    (x, y) = errors
+    (along, across, angle) = shapes
     cos, sin = angle.cos(), angle.sin()
     ahead, aside = cos * x + sin * y, cos * y - sin * x
     excess = torch.maximum(
         (ahead * ahead + 1e-4).log() / 2 - along, (aside * aside + 1e-4).log() / 2 - across
     )
-    areas, total = along + across, errors.new_zeros(())
+    areas = along + across
+    total = errors.new_zeros(())
     for share, weight in _TUBE_HORIZONS:
         steps = round(share * known.shape[1])
         missed = softplus((20 * excess[..., :steps]).logsumexp(-1) / 20, beta=10)

@@ -40,7 +40,9 @@ class WayOutputs(NamedTuple):
 class WaysNetwork(nn.ModuleDict):
     def __init__(self, spec: WaysSpec, dropout: float = 0.0) -> None:
         super().__init__({name: nn.Linear(size[1], size[0]) for name, size in spec.layer_shapes().items()})
-        self.spec, self._dropout, steps = spec, dropout, spec.future_steps
+        self.spec = spec
+        self._dropout = dropout
+        steps = spec.future_steps
         self._response, self._basis, self._usual = (
             torch.tensor(block.T.copy(), dtype=torch.float32)
             for block in (spec.response(), spec.tube_basis(), spec.usual_width())
@@ -56,11 +58,13 @@ class WaysNetwork(nn.ModuleDict):
 
     def forward(self, inputs: WayInputs, nudges: Tensor = _NO_NUDGES) -> WayOutputs:
         """`nudges` (P, T + 1, 2) are added to, and taken from, the robot's path for the first P people."""
-        spec, context = self.spec, self._encode(inputs)
+        spec = self.spec
+        context = self._encode(inputs)
         changes, gains, tubes = (
             self["ways"](context).unflatten(1, (len(WAYS), -1)).split(spec.way_outputs, -1)
         )
-        alone, logits = self._paths(inputs, changes), self["odds"](context)
+        alone = self._paths(inputs, changes)
+        logits = self["odds"](context)
         rows = torch.arange(len(nudges))
         likeliest = rows[:, None], logits[rows].argmax(-1, keepdim=True)
         plus, minus = (
@@ -83,7 +87,8 @@ class WaysNetwork(nn.ModuleDict):
     def _encode(self, inputs: WayInputs) -> Tensor:
         others = self["neighbour_out"](self["neighbour_in"](inputs.social).relu()).relu()
         social = (others * inputs.present[..., None]).sum(1) / 2
-        near, far = 2 / (1 + inputs.ranges) - 2 / (1 + RAY_REACH), 1 - inputs.ranges / RAY_REACH
+        near = 2 / (1 + inputs.ranges) - 2 / (1 + RAY_REACH)
+        far = 1 - inputs.ranges / RAY_REACH
         hidden = self["entry"](torch.cat([inputs.own, near, far, social], dim=-1))
         for index in range(self.spec.blocks):
             inner = nn.functional.dropout(

@@ -29,24 +29,32 @@ class WaysPredictor(Predictor):
         self, weights: Weights, modes: int = 1, heedless: float = 0.0, jacobians: bool = True
     ) -> None:
         self.spec = spec = parse(WaysSpec, weights.spec, "spec.")
-        self.step, self.history_steps, self.future_steps = spec.step, spec.history_steps, spec.future_steps
+        self.step = spec.step
+        self.history_steps = spec.history_steps
+        self.future_steps = spec.future_steps
         self._layers = {}
         for name, shape in spec.layer_shapes().items():
             matrix, bias = (weights.tensors.get(f"{name}.{part}", np.zeros(0)) for part in ("weight", "bias"))
             if (matrix.shape, bias.shape) != (shape, shape[:1]):
                 raise InputError(f"'{name}' is missing, or its shape is not {shape}")
             self._layers[name] = (np.ascontiguousarray(matrix.T, np.float32), bias.astype(np.float32))
-        self._modes, self._heedless, self._jacobians = min(modes, MOST_MODES), heedless, jacobians
+        self._modes = min(modes, MOST_MODES)
+        self._heedless = heedless
+        self._jacobians = jacobians
         self._newcomer_scale = float(
             weights.tensors.get("newcomer_scale", np.ones(MOST_MODES))[self._modes - 1]
         )
-        self._response, self._basis, self._usual = spec.response(), spec.tube_basis(), spec.usual_width()
+        self._response = spec.response()
+        self._basis = spec.tube_basis()
+        self._usual = spec.usual_width()
 
     def predict(
         self, history: History, wanted: Indices, obstacles: Zonotope, ego_path: Array, walls: Walls = NO_WALLS
     ) -> Prediction:
         """The `obstacles` count only as far as they are among the `walls`."""
-        spec, modes, knots = self.spec, self._modes, self.future_steps + 1
+        spec = self.spec
+        modes = self._modes
+        knots = self.future_steps + 1
         inputs, heading = build_inputs(spec, history, wanted, walls, ego_path)
         context = self._encode(inputs)
         chosen, probabilities = self._choose_ways(context)
@@ -57,7 +65,8 @@ class WaysPredictor(Predictor):
             :, :, modes - 1
         ]
         shape = (len(wanted) * self._jacobians, chosen.shape[1], knots, 2, knots, 2)
-        jacobians, positions = np.zeros(shape, np.float32), history.positions[wanted, 0]
+        jacobians = np.zeros(shape, np.float32)
+        positions = history.positions[wanted, 0]
         means = decode_paths(
             outputs, inputs.velocity, inputs.ego, heading, modes, self._response, self.step, jacobians
         )
@@ -67,7 +76,8 @@ class WaysPredictor(Predictor):
             unmoved = ~established & (inputs.velocity[:, 0] == 0)
             spread = (means[unmoved] ** 2).sum(axis=-1) / (2 * TUBE_SIGMAS**2)
             covariances[unmoved] += spread[..., None, None] * np.eye(2)
-            means[unmoved], jacobians[unmoved[: len(jacobians)]] = 0.0, 0.0
+            means[unmoved] = 0.0
+            jacobians[unmoved[: len(jacobians)]] = 0.0
             covariances[~established, :, 1:] *= self._newcomer_scale**2
         return Prediction(
             history.stamp,
@@ -104,7 +114,8 @@ class WaysPredictor(Predictor):
             self._linear("neighbour_out", np.maximum(self._linear("neighbour_in", social), 0)), 0
         )
         pooled = (inputs.present[:, None] @ others.reshape(*inputs.present.shape, others.shape[-1]))[:, 0] / 2
-        near, far = 2 / (1 + inputs.ranges) - 2 / (1 + RAY_REACH), 1 - inputs.ranges / RAY_REACH
+        near = 2 / (1 + inputs.ranges) - 2 / (1 + RAY_REACH)
+        far = 1 - inputs.ranges / RAY_REACH
         hidden = self._linear(
             "entry", np.concatenate([inputs.own, near, far, pooled], axis=1, dtype=np.float32)
         )

@@ -20,7 +20,8 @@ TURN, TURN_BACK, LEAST_WALK = 0.75, 2.3, 0.6
 RAY_REACH = 10.0
 """Walls further away are not seen, m."""
 
-SCOUTS, SCOUT_GAP = (1.5, 3.5), 0.6
+SCOUTS = (1.5, 3.5)
+SCOUT_GAP = 0.6
 SCOUT_BEARINGS = np.radians(np.linspace(-120, 120, 9))
 """Further fans are cast from these distances ahead, m, or this short of a wall, into side passages."""
 
@@ -71,7 +72,8 @@ class WaysSpec:
 
     def layer_shapes(self) -> dict[str, tuple[int, int]]:
         """The outputs and inputs of each layer."""
-        width, own = self.width, 5 * (self.history_steps - 1) + 3
+        width = self.width
+        own = 5 * (self.history_steps - 1) + 3
         rays = self.rays + len(SCOUTS) * len(SCOUT_BEARINGS)
         return {
             "neighbour_in": (NEIGHBOUR_WIDTH, NEIGHBOUR_FEATURES),

@@ -42,19 +42,24 @@ class Goals:
         on_job: Callable[[Goal | None, Behavior | None], None],
         nav2: Sequence[Action] = (),
     ) -> None:
-        self._node, self._on_job, self._actions = node, on_job, (*server.ACTIONS, *nav2)
+        self._node = node
+        self._on_job = on_job
+        self._actions = (*server.ACTIONS, *nav2)
         self.meter = ProgressMeter(node, along_route=bool(nav2))
-        self._timeout, self._time_limit = ProgressTimeout(0.0), math.inf
+        self._timeout = ProgressTimeout(0.0)
+        self._time_limit = math.inf
         self._ids = itertools.count(1)
         self._job = Job()
         self._goal_path: GoalPath | None = None
-        self._frame, self._running = "", False
+        self._frame = ""
+        self._running = False
         self._offered: tuple[GoalPath, str] | None = None
         self._fixed_frame: Pose = (0.0, 0.0, 0.0)
         self._behavior = BehaviorState()
         self.placed: Goal | None = None
         self._publisher = node.advertise(topics.GOAL)
-        self._progress, self._passed = node.advertise(topics.WAYPOINT_PROGRESS), 0
+        self._progress = node.advertise(topics.WAYPOINT_PROGRESS)
+        self._passed = 0
         self.server = server.NavigateServer(node, self._actions, self._on_action)
         node.listen(topics.WAYPOINTS_PASSED, self._on_passed)
         if node.settings.nav2.role != "controller":  # there, both topics are meant for Nav2's navigator
@@ -77,7 +82,8 @@ class Goals:
 
     def locate_fixed_frame(self) -> Pose:
         """The last known pose of the frame in which progress counts: the goal's, or else the map's."""
-        frames, maps = self._node.frames, self._node.settings.map
+        frames = self._node.frames
+        maps = self._node.settings.map
         frame = self._frame
         if frames.is_odom(frame) and (maps.file or maps.required):
             frame = maps.frame or "map"
@@ -107,7 +113,8 @@ class Goals:
 
     def report(self, command: Command, behavior: BehaviorState) -> None:
         """Tell the action's client what the robot was just told."""
-        state, self._behavior = self._node.frames.odometry.newest, behavior
+        state = self._node.frames.odometry.newest
+        self._behavior = behavior
         self._running = command.status not in (Status.IDLE, Status.ARRIVED, Status.REFUSED)
         if self.server.action is None:
             self._timeout.reset()
@@ -128,7 +135,8 @@ class Goals:
             )
 
     def _arrive(self) -> None:
-        stops, pause = self._job.round, self._node.settings.nav2.waypoint_pause
+        stops = self._job.round
+        pause = self._node.settings.nav2.waypoint_pause
         if stops is None or (stops.has_stayed(self._node.now(), pause) and not self._go_on()):
             self._end(Navigate.Result.ARRIVED)
 
@@ -155,7 +163,8 @@ class Goals:
         self.server.end(Ending(outcome, reason, self.meter.elapsed, self._behavior, missed))
 
     def _clear(self) -> None:
-        self._job, self._behavior = Job(), BehaviorState()
+        self._job = Job()
+        self._behavior = BehaviorState()
         self._goal_path = self.placed = None
         self._on_job(None, None)
 
@@ -170,7 +179,8 @@ class Goals:
 
     def _on_action(self, action: Action, job: Job) -> None:
         self._forget_sources()
-        goal_path, settings = job.goal_path, self._node.settings
+        goal_path = job.goal_path
+        settings = self._node.settings
         is_repeated = self._running and goal_path and self._has_goal_of(goal_path, job.header.frame_id)
         if action.updates and is_repeated and goal_path and self._goal_path and not self._job.behavior:
             self._goal_path = replace(goal_path, goal=self._goal_path.goal)  # a new way to the running goal
@@ -197,7 +207,8 @@ class Goals:
 
     def _has_goal_of(self, goal_path: GoalPath, frame: str) -> bool:
         """Whether a goal's path in `frame` ends at the present goal, and that is in the same frame."""
-        current, limits = self._goal_path, self._node.settings.controller
+        current = self._goal_path
+        limits = self._node.settings.controller
         if current is None or frame != self._frame:
             return False
         return goal_path.goal.is_near(current.goal, limits.goal_tolerance, limits.heading_tolerance)
@@ -219,7 +230,8 @@ class Goals:
     def _take_offered_path(self) -> bool:
         if not (self._offered and self._goal_path):
             return False
-        locate, (path, frame) = self._node.frames.floor_pose, self._offered
+        locate = self._node.frames.floor_pose
+        (path, frame) = self._offered
         try:
             goal = self._goal_path.goal.placed(compose(invert(locate(frame)), locate(self._frame)))
         except FrameError:
@@ -228,7 +240,9 @@ class Goals:
             return False
         if frame != self._frame and self._job.behavior:  # a dock stays in the frame that it came in
             return False
-        self._goal_path, self._frame, self._offered = replace(path, goal=goal), frame, None
+        self._goal_path = replace(path, goal=goal)
+        self._frame = frame
+        self._offered = None
         return True
 
     def _on_passed(self, progress: WaypointProgress) -> None:
@@ -245,7 +259,9 @@ class Goals:
         )
 
     def _begin(self, job: Job, anchor: Anchor) -> None:
-        self._job, self._passed, self._running = job, 0, True
+        self._job = job
+        self._passed = 0
+        self._running = True
         self._goal_path = self.placed = None
         if job.goal_path:
             goal_path = replace(job.goal_path, goal=replace(job.goal_path.goal, id=next(self._ids)))

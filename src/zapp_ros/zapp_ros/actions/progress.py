@@ -57,14 +57,17 @@ class ProgressMeter:
 
     def __init__(self, node: ZappNode, along_route: bool) -> None:
         self.speed_limit = math.inf
-        self._node, self._began = node, 0.0
+        self._node = node
+        self._began = 0.0
         self._route: Array = np.zeros((0, 2))
-        self._pace, self._free_time = Pace(), 0.0
+        self._pace = Pace()
+        self._free_time = 0.0
         if along_route:
             node.listen(topics.ROUTE, self._on_route)
 
     def begin(self) -> None:
-        self._began, self._route = self._node.now(), np.zeros((0, 2))
+        self._began = self._node.now()
+        self._route = np.zeros((0, 2))
         self._pace.begin()
 
     @property
@@ -82,13 +85,16 @@ class ProgressMeter:
         job: Job,
     ) -> Progress:
         """`goal` is in the odometry frame, and was given in `frame`."""
-        node, state = self._node, self._node.frames.odometry.newest
+        node = self._node
+        state = self._node.frames.odometry.newest
         distance = math.dist(state.pose[:2], goal.position) if state and goal else math.nan
         along_route = self._along_route(state, goal) if state and goal else 0.0
-        way, top = max(distance, along_route), node.settings.robot.max_speed
+        way = max(distance, along_route)
+        top = node.settings.robot.max_speed
         free_time = self._free_time if along_route else way / min(self.speed_limit or top, top)
         time_left = min(self._pace.slowness * free_time, _LONGEST_TIME) if way >= 0 else 0.0
-        in_odom, in_frame = self._pose(state, node.frames.odom), self._pose(state, frame)
+        in_odom = self._pose(state, node.frames.odom)
+        in_frame = self._pose(state, frame)
         speed = math.hypot(*state.twist[:2]) if state else math.nan
         return Progress(
             command,
@@ -109,7 +115,8 @@ class ProgressMeter:
         if not message.poses:
             return
         stamp = read_time(message.header.stamp)
-        self._route, self._free_time = read_points(message), read_time(message.poses[-1].header.stamp) - stamp
+        self._route = read_points(message)
+        self._free_time = read_time(message.poses[-1].header.stamp) - stamp
         if self.speed_limit and self._free_time > 1:
             self._pace.observe(stamp, self._free_time)
         else:  # a pause, and the time at the goal, tell nothing of the pace
@@ -127,6 +134,7 @@ class ProgressMeter:
         try:
             pose = compose(invert(self._node.frames.floor_pose(frame)), state.pose)
         except FrameError:
-            pose, frame = state.pose, ""
+            pose = state.pose
+            frame = ""
         header = write_header(state.stamp, frame or self._node.frames.odom)
         return PoseStamped(header=header, pose=write_pose(*pose))

@@ -16,7 +16,8 @@ class Round:
     """
 
     def __init__(self, stops: Sequence[Goal], first: int, loops: int) -> None:
-        self._stops, self._loops = stops, loops
+        self._stops = stops
+        self._loops = loops
         self.index = first
         self.missed: dict[int, Reason] = {}
         self.has_reached_any = False
@@ -38,5 +39,6 @@ class Round:
         if is_last and not (self._loops and self.has_reached_any):
             return False
         self._loops -= is_last
-        self.index, self._reached = (self.index + 1) % len(self._stops), None
+        self.index = (self.index + 1) % len(self._stops)
+        self._reached = None
         return True

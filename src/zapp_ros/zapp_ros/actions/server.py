@@ -46,7 +46,8 @@ class Ending:
 
 
 def _feedback(progress: Progress) -> dict[str, Any]:
-    command, phase = progress.command, progress.behavior.phase
+    command = progress.command
+    phase = progress.behavior.phase
     return vars(progress) | {"status": command.status.value, "reason": command.reason, "phase": phase.value}
 
 
@@ -95,7 +96,8 @@ class NavigateServer:
     def __init__(
         self, node: ManagedNode, actions: Sequence[Action], begin: Callable[[Action, Job], None]
     ) -> None:
-        self._node, self._begin = node, begin
+        self._node = node
+        self._begin = begin
         self._current: tuple[ServerGoalHandle, Future, Action] | None = None
         self._preempted: list[tuple[Future, Ending]] = []
         self._overdue: list[tuple[Future, Ending]] = []
@@ -142,7 +144,8 @@ class NavigateServer:
         """Call once a control period."""
         for future, ending in self._overdue:
             future.set_result(ending)
-        self._overdue, self._preempted = self._preempted, []
+        self._overdue = self._preempted
+        self._preempted = []
 
     async def _execute(self, action: Action, handle: ServerGoalHandle) -> Any:
         ending = await self._drive(action, handle)

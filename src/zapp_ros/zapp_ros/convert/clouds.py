@@ -69,7 +69,8 @@ def _coordinate(message: PointCloud2, name: str) -> Array:
             f"{len(message.data)} bytes of data, in rows of {row_step}, do not hold "
             f"{message.width} x {message.height} points of {message.point_step} bytes"
         )
-    shape, strides = (message.height, message.width), (row_step, message.point_step)
+    shape = (message.height, message.width)
+    strides = (row_step, message.point_step)
     with np.errstate(over="ignore", invalid="ignore"):
         return np.ndarray(shape, kind, message.data, field.offset, strides).astype(np.float32).ravel()
 

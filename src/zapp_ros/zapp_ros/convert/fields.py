@@ -35,7 +35,10 @@ def read_yaw(q: Quaternion) -> float | None:
     length = math.hypot(q.x, q.y, q.z, q.w)
     if length < 1e-9:
         return None
-    x, y, z, w = q.x / length, q.y / length, q.z / length, q.w / length
+    x = q.x / length
+    y = q.y / length
+    z = q.z / length
+    w = q.w / length
     return math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)) if math.isfinite(length) else math.nan
 
 

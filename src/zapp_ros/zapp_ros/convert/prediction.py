@@ -18,7 +18,8 @@ def read_prediction(message: PredictionMessage) -> Prediction:
     A person with fewer modes than the others gets copies of their most likely one, with probability 0.
     """
     ego_path = read_block(message.ego_path, (-1, 2), "ego_path")
-    agents, knots = message.agents, len(ego_path)
+    agents = message.agents
+    knots = len(ego_path)
     modes = max((len(agent.probabilities) for agent in agents), default=1)
     reacts = any(len(agent.jacobians) for agent in agents)
     shapes: dict[str, tuple[int, ...]] = {"means": (knots, 2), "covariances": (knots, 2, 2)}

@@ -19,7 +19,8 @@ from zapp_ros.convert.fields import read_time, read_yaw, write_header, write_yaw
 
 def read_odometry(message: Odometry) -> RobotState:
     """A zero quaternion gives no heading, and so a state that is not valid."""
-    pose, yaw = message.pose.pose, read_yaw(message.pose.pose.orientation)
+    pose = message.pose.pose
+    yaw = read_yaw(message.pose.pose.orientation)
     return RobotState(
         read_time(message.header.stamp),
         (pose.position.x, pose.position.y, math.nan if yaw is None else yaw),

@@ -64,7 +64,8 @@ def read_detections(message: Any, settings: AdapterSettings, _: float) -> TrackA
         InputError: a person has no position, or the settings can select nobody.
     """
     check_track_count(len(message.detections))
-    selection, tracks = Selection(settings), []
+    selection = Selection(settings)
+    tracks = []
     selection.check_classes(_detection_labels(message))
     selection.check_scores(
         [result.hypothesis.score for each in message.detections for result in each.results]
@@ -86,7 +87,8 @@ def read_detections(message: Any, settings: AdapterSettings, _: float) -> TrackA
 def read_people(message: Any, settings: AdapterSettings, _: float) -> TrackArray:
     """A velocity or a reliability of exactly zero is taken as not filled in."""
     check_track_count(len(message.people))
-    selection, tracks = Selection(settings), []
+    selection = Selection(settings)
+    tracks = []
     selection.check_scores([person.reliability for person in message.people])
     for person in message.people:
         if selection.has_score(person.reliability):
@@ -158,7 +160,8 @@ def _triple(vector: Point | Vector3) -> Triple:
 
 def _widths(size: Vector3, pose: Any) -> Vector3:
     """A turned body's widths along its frame's axes; zero, for the default, where they cannot be told."""
-    sizes, turn = np.array([[size.x, size.y, size.z]]), pose.orientation
+    sizes = np.array([[size.x, size.y, size.z]])
+    turn = pose.orientation
     if not (
         np.abs(sizes).max() < MAX_COORDINATE and math.isfinite(math.hypot(turn.x, turn.y, turn.z, turn.w))
     ):

@@ -95,10 +95,12 @@ def read_obstacles(message: ZonotopeArray) -> Zonotope:
     count = len(message.zonotopes)
     order = max((len(zonotope.generators) // 2 for zonotope in message.zonotopes), default=2)
     check_obstacle_count(count, order)
-    centers, generators = np.zeros((count, 2)), np.zeros((count, 2, max(order, 2)))
+    centers = np.zeros((count, 2))
+    generators = np.zeros((count, 2, max(order, 2)))
     for index, zonotope in enumerate(message.zonotopes):
         rows = read_block(zonotope.generators, (-1, 2), f"zonotopes[{index}].generators")
-        centers[index], generators[index, :, : len(rows)] = zonotope.center, rows.T
+        centers[index] = zonotope.center
+        generators[index, :, : len(rows)] = rows.T
     if not all(np.abs(block).max(initial=0.0) < MAX_COORDINATE for block in (centers, generators)):
         raise InputError("a zonotope holds NaN, infinity or an absurd number")
     return Zonotope(centers, generators)

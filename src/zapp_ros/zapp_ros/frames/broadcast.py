@@ -15,7 +15,8 @@ class FrameBroadcaster:
     def __init__(self, node: Node, frames: FrameSettings) -> None:
         import tf2_ros
 
-        self._frames, self._moving = frames, tf2_ros.TransformBroadcaster(node)
+        self._frames = frames
+        self._moving = tf2_ros.TransformBroadcaster(node)
         fixed = []
         if frames.map_is_odom and frames.odom != "map":
             fixed.append(_transform(0.0, "map", frames.odom, (0.0, 0.0, 0.0)))

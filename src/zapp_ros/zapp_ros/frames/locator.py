@@ -44,8 +44,11 @@ class FrameLocator:
     def __init__(
         self, node: Node, settings: Settings, now: Callable[[], float], tree: TfTree | None = None
     ) -> None:
-        self._node, self._settings, self._now = node, settings.frames, now
-        self.odom, self.base = _bare(settings.frames.odom), _bare(settings.frames.base)
+        self._node = node
+        self._settings = settings.frames
+        self._now = now
+        self.odom = _bare(settings.frames.odom)
+        self.base = _bare(settings.frames.base)
         self.heard = False
         self.odometry = OdometryLog(settings.controller.odom_timeout)
         self._began: float | None = None
@@ -70,13 +73,16 @@ class FrameLocator:
             FrameError: its frame differs from that of a moment ago, as when two bases share the topic.
         """
         self._began = self._began or time.monotonic()  # loading a node may outlast the settling time
-        frame, newest = _bare(message.header.frame_id) or self.odom, self.odometry.newest
+        frame = _bare(message.header.frame_id) or self.odom
+        newest = self.odometry.newest
         moved = self.heard and frame != self.odom
         if moved and newest and abs(state.stamp - newest.stamp) < LONGEST_GAP:
             raise FrameError(f"it is in frame '{frame}', and a moment ago it was in '{self.odom}'")
         if moved:
             self.odometry.clear()
-        self.odom, self.base, self.heard = frame, _bare(message.child_frame_id) or self.base, True
+        self.odom = frame
+        self.base = _bare(message.child_frame_id) or self.base
+        self.heard = True
         if not stamp_fault(self._now(), state.stamp):
             self.odometry.add(state)
         return moved

@@ -33,7 +33,9 @@ class Placement:
 
     @classmethod
     def planar(cls, pose: Pose, upside_down: bool = False) -> "Placement":
-        cos, sin, up = math.cos(pose[2]), math.sin(pose[2]), -1.0 if upside_down else 1.0
+        cos = math.cos(pose[2])
+        sin = math.sin(pose[2])
+        up = -1.0 if upside_down else 1.0
         rotation = np.array([[cos, -up * sin, 0.0], [sin, up * cos, 0.0], [0.0, 0.0, up]])
         return cls(rotation, np.array([pose[0], pose[1], 0.0]))
 
@@ -41,10 +43,8 @@ class Placement:
     def of(cls, position: Any, orientation: Any) -> "Placement":
         """From a Point or Vector3 and a Quaternion of any length. A zero quaternion is no turn."""
         vector = np.array([orientation.x, orientation.y, orientation.z])
-        translation, length = (
-            np.array([position.x, position.y, position.z]),
-            math.hypot(*vector, orientation.w),
-        )
+        translation = np.array([position.x, position.y, position.z])
+        length = math.hypot(*vector, orientation.w)
         if not (math.isfinite(length) and (np.abs(translation) < MAX_COORDINATE).all()):
             raise InputError("a pose holds NaN, infinity or an absurd number")
         if length < 1e-9:

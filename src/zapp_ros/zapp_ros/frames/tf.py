@@ -37,7 +37,8 @@ class TfTree:
 
     def ancestors(self, frame: str) -> list[str]:
         """The frames that `frame` hangs from, nearest first."""
-        parents, found = dict(_PARENT.findall(self._buffer.all_frames_as_yaml())), []
+        parents = dict(_PARENT.findall(self._buffer.all_frames_as_yaml()))
+        found = []
         while frame in parents:
             frame = parents.pop(frame)
             found.append(frame)

@@ -127,7 +127,8 @@ def _refused(reason: str) -> Callable[[Any, Settings], Job]:
     return read
 
 
-_OF_GOAL, _OF_PATH = partial(_trip_code, False), partial(_trip_code, True)
+_OF_GOAL = partial(_trip_code, False)
+_OF_PATH = partial(_trip_code, True)
 
 CONTROLLER = (
     replace(

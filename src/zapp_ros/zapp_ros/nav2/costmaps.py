@@ -41,7 +41,9 @@ class Costmaps:
         forget: Callable[[Choice, Pose], None],
         clearances: Callable[[Pose, float], ClearanceField],
     ) -> None:
-        self._node, self._forget, self._clearances = node, forget, clearances
+        self._node = node
+        self._forget = forget
+        self._clearances = clearances
         for name in list(_REACHES)[: 1 if node.settings.nav2.role == "controller" else None]:
             node.create_service(srv.GetCostmap, f"{name}/get_costmap", partial(self._get, _REACHES[name]))
             node.create_service(srv.ClearEntireCostmap, f"{name}/clear_entirely_{name}", self._clear)
@@ -56,7 +58,8 @@ class Costmaps:
 
     def _clear(self, request: Any, response: Any) -> Any:
         """A region is a square of side `reset_distance`. These services have no way to refuse."""
-        frames, state = self._node.frames, self._node.frames.odometry.newest
+        frames = self._node.frames
+        state = self._node.frames.odometry.newest
         if state is None:
             return response
         center = state.pose[:2]
@@ -79,10 +82,8 @@ class Costmaps:
         """In the odometry frame, with a cost only where the robot cannot be. Empty without odometry."""
         if (state := self._node.frames.odometry.newest) is None:
             return response
-        field, radius = (
-            self._clearances(state.pose, reach),
-            robot_model(self._node.settings.robot).inner_radius,
-        )
+        field = self._clearances(state.pose, reach)
+        radius = robot_model(self._node.settings.robot).inner_radius
         costs = np.select([field.distances <= 0, field.distances < radius], [_LETHAL, _INSCRIBED]).astype(
             np.uint8
         )

@@ -14,7 +14,8 @@ from zapp_ros.node.lifecycle import ManagedNode
 
 _MANAGER = "lifecycle_manager_navigation"
 
-_UNCONFIGURED, _INACTIVE = State.PRIMARY_STATE_UNCONFIGURED, State.PRIMARY_STATE_INACTIVE
+_UNCONFIGURED = State.PRIMARY_STATE_UNCONFIGURED
+_INACTIVE = State.PRIMARY_STATE_INACTIVE
 _ACTIVE, _FINALIZED = State.PRIMARY_STATE_ACTIVE, State.PRIMARY_STATE_FINALIZED
 _LABELS = {_UNCONFIGURED: "unconfigured", _INACTIVE: "inactive", _ACTIVE: "active", _FINALIZED: "finalized"}
 
@@ -53,7 +54,9 @@ class StandIn:
     """The lifecycle services and the bond of one of Nav2's servers. With `leads`, the node follows it."""
 
     def __init__(self, node: ManagedNode, name: str, leads: bool) -> None:
-        self._node, self._key, self._leads = node, f"state of {name}", leads
+        self._node = node
+        self._key = f"state of {name}"
+        self._leads = leads
         node.create_service(ChangeState, f"{name}/change_state", self._change)
         node.create_service(GetState, f"{name}/get_state", self._answer)
         keep_bond(node, name, lambda: self._state == _ACTIVE)

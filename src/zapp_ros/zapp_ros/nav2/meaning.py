@@ -149,7 +149,8 @@ class NavigatorWatch:
         """Take in whether a navigator has a goal, and the ids of those that it has aborted or cancelled."""
         if given_up - self._given_up.get(navigator, set()):
             self._last_failure = now
-        self._busy[navigator], self._given_up[navigator] = is_busy, given_up
+        self._busy[navigator] = is_busy
+        self._given_up[navigator] = given_up
 
     def has_abandoned(self, began: float) -> bool:
         """Whether a job that began at that time belongs to a goal that has been given up."""

@@ -36,7 +36,8 @@ class PathServer:
     """`search` gives the way (P, 2) through places (N, 2) in the odometry frame, or raises a `ZappError`."""
 
     def __init__(self, node: ZappNode, search: Callable[[Array], Array]) -> None:
-        self._node, self._search = node, search
+        self._node = node
+        self._search = search
         self._servers = [
             ActionServer(node, kind, name, partial(self._execute, kind), result_timeout=RESULT_TIMEOUT)
             for name, kind in (
@@ -46,7 +47,8 @@ class PathServer:
         ]
 
     def _execute(self, kind: Any, handle: ServerGoalHandle) -> Any:
-        request, began = handle.request, time.perf_counter()
+        request = handle.request
+        began = time.perf_counter()
         goals = [request.goal] if kind is ComputePathToPose else request.goals
         try:
             path = self._path(request.start if request.use_start else None, goals)
@@ -65,7 +67,8 @@ class PathServer:
 
     def _path(self, start: PoseStamped | None, goals: Sequence[PoseStamped]) -> Path:
         """In the last goal's frame, and with its heading at the end."""
-        frames, state = self._node.frames, self._node.frames.odometry.newest
+        frames = self._node.frames
+        state = self._node.frames.odometry.newest
         if not 0 < len(goals) <= _MOST_GOALS:
             raise InputError(f"a path leads through 1 to {_MOST_GOALS} goals, and there are {len(goals)}")
         if start is not None:
@@ -84,6 +87,7 @@ class PathServer:
         return path
 
     def _position(self, pose: PoseStamped) -> tuple[float, float]:
-        frames, header = self._node.frames, pose.header
+        frames = self._node.frames
+        header = pose.header
         stamp = read_time(header.stamp) if frames.is_on_robot(header.frame_id) else None
         return read_goal_pose(pose).placed(frames.floor_pose(header.frame_id, stamp)).position

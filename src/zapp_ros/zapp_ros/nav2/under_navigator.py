@@ -28,7 +28,9 @@ class UnderNavigator:
     """Answers the lifecycle manager, tells the collision monitor the footprint, and stops with Nav2."""
 
     def __init__(self, node: ManagedNode, goals: Goals) -> None:
-        self._node, self._goals, self._watch = node, goals, NavigatorWatch()
+        self._node = node
+        self._goals = goals
+        self._watch = NavigatorWatch()
         self._outline = style.footprint(robot_model(node.settings.robot))
         self._footprints = node.create_publisher(
             PolygonStamped, "local_costmap/published_footprint", topics.LATCHED
@@ -43,7 +45,8 @@ class UnderNavigator:
 
     def drop_orphan(self) -> None:
         """End a job whose navigator has failed without cancelling it."""
-        began, action = self._node.now() - self._goals.meter.elapsed, self._goals.server.action
+        began = self._node.now() - self._goals.meter.elapsed
+        action = self._goals.server.action
         if action and action.is_nav2s and self._watch.has_abandoned(began):
             self._goals.drop(Navigate.Result.STOPPED, Reason("Nav2's navigator has given up its goal"))
 

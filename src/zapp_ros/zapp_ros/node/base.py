@@ -82,7 +82,8 @@ class ZappNode(Node):
         """ROS time in seconds. Under a simulated clock, a sensor's stamp may announce the next tick."""
         clock = self.get_clock()
         now = clock.now().nanoseconds / NANOSECONDS
-        before, self._clock_seen = self._clock_seen, now
+        before = self._clock_seen
+        self._clock_seen = now
         if now < before - CLOCK_LEAD:
             self.get_logger().warning(f"the clock jumped back by {before - now:.1f} s; histories start anew")
             self._sensed = 0.0

@@ -52,7 +52,9 @@ class Inbox:
     """`faults` holds the reason for each topic whose newest message is unusable."""
 
     def __init__(self, listener: Listener, locator: FrameLocator, settings: Settings) -> None:
-        self._listener, self._locator, self._settings = listener, locator, settings
+        self._listener = listener
+        self._locator = locator
+        self._settings = settings
         self.faults: dict[str, Reason] = {}
         self._logged: set[str] = set()
         self._kept: dict[str, Kept] = {}

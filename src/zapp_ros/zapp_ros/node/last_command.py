@@ -68,7 +68,8 @@ class InheritedCommand:
     """
 
     def __init__(self, node: ZappNode, topic: str) -> None:
-        self._node, self._topic = node, topic
+        self._node = node
+        self._topic = topic
         self._remembered: bool = node.memory.recall("commanding", False)
         self.owes_stop = self._remembered
         self._standing_since: RobotState | None = None
@@ -85,12 +86,14 @@ class InheritedCommand:
         if since is None or moved or state.stamp < since.stamp or unheard(self._node, self._topic):
             self._standing_since = state
         elif state.stamp - since.stamp >= STOP_TIME:
-            self._settled, self.owes_stop = True, False
+            self._settled = True
+            self.owes_stop = False
 
     def supersede(self) -> None:
         """Take note that this controller drives. Once the base hears that, it holds no older command."""
         if not (self._settled or unheard(self._node, self._topic)):
-            self._settled, self.owes_stop = True, False
+            self._settled = True
+            self.owes_stop = False
 
     def note(self, commanding: bool) -> None:
         """Remember, before a command goes out, whether the base is this controller's to stop."""

@@ -36,7 +36,8 @@ def parameter_files(words: Sequence[str], node: str, merged: Mapping[str, Any]) 
     layers = []
     for file, values in files.items():
         if values is None:
-            values, untraced = untraced, {}
+            values = untraced
+            untraced = {}
         layers.append(_layer(file, {name: value for name, value in values.items() if name in merged}))
     return layers
 

@@ -19,8 +19,11 @@ class RememberedTopic(Generic[Value]):
     def __init__(
         self, node: ZappNode, topic: LatchedInput[Value], use: Callable[[Value, Anchor], None]
     ) -> None:
-        self._node, self._topic, self._use = node, topic, use
-        self._key, self._trial = f"message on {topic.name}", f"recalling {topic.name}"
+        self._node = node
+        self._topic = topic
+        self._use = use
+        self._key = f"message on {topic.name}"
+        self._trial = f"recalling {topic.name}"
         self._recalled = b""
         listen_to_any(node, topic, self._on_message, raw=False)
 
@@ -45,7 +48,8 @@ class RememberedTopic(Generic[Value]):
         return message
 
     def _on_message(self, message: Any) -> None:
-        recalled, self._recalled = self._recalled, b""
+        recalled = self._recalled
+        self._recalled = b""
         if recalled and digest(message) == recalled:
             return
         if self._node.memory.lasts:

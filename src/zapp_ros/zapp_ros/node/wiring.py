@@ -28,7 +28,8 @@ def listen_to_any(node: Node, topic: topics.Topic, callback: Callable[[Any], Non
     A latched topic's message is also dropped when it repeats the last one.
     """
     latched = topic.requested is topics.LATCHED
-    last_sent, last_digest = None, b""
+    last_sent = None
+    last_digest = b""
 
     def on_copy(serialised: bytes, info: Mapping[str, Any]) -> None:
         nonlocal last_sent, last_digest

@@ -28,7 +28,8 @@ class StopRequest:
 
     def __init__(self) -> None:
         self._is_orphaned = orphan_test()
-        self.made, self.cleanup_due = self._is_orphaned(), False
+        self.made = self._is_orphaned()
+        self.cleanup_due = False
         self._signals = [signal.SIGINT, signal.SIGTERM]
         if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
             self._signals.append(signal.SIGHUP)

@@ -34,7 +34,8 @@ class CloudSource:
     """
 
     def __init__(self, node: ZappNode, use: Callable[[Cloud, float], None]) -> None:
-        self._node, self._use = node, use
+        self._node = node
+        self._use = use
         self._taken = dict.fromkeys(node.settings.cloud.topic_names, -math.inf)
         self.unwanted: set[str] = set()
         for name in self._taken:

@@ -50,7 +50,8 @@ def advertised(node: Node, topic: str) -> Iterator[Evidence]:
 
 def misnamed(node: Node, topic: str) -> Iterator[Evidence]:
     """A LaserScan on another topic of this robot: in its namespace, and not beside other odometry."""
-    own, odom = node.resolve_topic_name(topic), node.resolve_topic_name(topics.ODOM.name)
+    own = node.resolve_topic_name(topic)
+    odom = node.resolve_topic_name(topics.ODOM.name)
     if public_name(own) != own:  # a simulation that hides its topics has no other
         return
     namespace = node.get_namespace().rstrip("/") + "/"

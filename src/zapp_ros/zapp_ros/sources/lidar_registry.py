@@ -36,7 +36,8 @@ class LidarRegistry:
     """
 
     def __init__(self, memory: Memory, timeout: float) -> None:
-        self._memory, self._timeout = memory, timeout
+        self._memory = memory
+        self._timeout = timeout
         self._heard: dict[Sender, int] = dict(memory.recall("heard lidars", {}))
         self._announced: dict[str, tuple[int, str]] = dict(memory.recall("announced lidars", {}))
         self.reset()

@@ -25,7 +25,9 @@ class ScanSource:
     """
 
     def __init__(self, node: ZappNode, use: Callable[[Scan, float], None]) -> None:
-        self._node, self._use, self.sender = node, use, ""
+        self._node = node
+        self._use = use
+        self.sender = ""
         wanted = topics.scans(node.settings) if node.settings.scan.use != "ignored" else []
         self.heard = {topic.name: False for topic in wanted}
         self.roll = LidarRegistry(node.memory, node.settings.scan.timeout)
@@ -50,7 +52,8 @@ class ScanSource:
         return topic.read(message, settings, frames)
 
     def _on_scan(self, topic: str, scan: Scan) -> None:
-        now, scan = self._node.now(), replace(scan, source=self.sender)
+        now = self._node.now()
+        scan = replace(scan, source=self.sender)
         self.heard[topic] = True
         self.roll.hear(topic, scan, now)
         self._use(scan, now)

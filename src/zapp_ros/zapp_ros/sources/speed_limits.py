@@ -21,7 +21,9 @@ class SpeedLimits:
     """Calls `use` with each new limit, m/s, and latches it for the planner. Both outlive a restart."""
 
     def __init__(self, node: ZappNode, use: Callable[[float], None], nav2: bool) -> None:
-        self._node, self._use, self._publisher = node, use, node.advertise(topics.SPEED_LIMIT)
+        self._node = node
+        self._use = use
+        self._publisher = node.advertise(topics.SPEED_LIMIT)
         configured = node.settings.controller.speed_limit
         self._own, self._nav2s = node.memory.recall("speed limits", (configured, math.inf))
         node.set_parameters([Parameter(SPEED_LIMIT, value=float(self._own))])

@@ -38,7 +38,8 @@ class ZoneSource:
     """
 
     def __init__(self, node: ZappNode, on_change: Callable[[], None], nav2: bool) -> None:
-        self._node, self._on_change = node, on_change
+        self._node = node
+        self._on_change = on_change
         self.keep_out: PlacedMask | None = None
         self.speed: PlacedMask | None = None
         self.scale: SpeedScale = node.memory.recall("speed scale", SpeedScale())
@@ -58,7 +59,8 @@ class ZoneSource:
 
     def resume(self) -> None:
         """Take up the files, and then what came before a restart. Raises InputError for an unusable file."""
-        node, files = self._node, self._node.settings.zones
+        node = self._node
+        files = self._node.settings.zones
         header = write_header(0.0, node.settings.map.frame or "map")
         for topic, file, read in (
             (topics.KEEP_OUT_MASK, files.keep_out, read_keep_out_mask),
@@ -97,7 +99,8 @@ class ZoneSource:
         self._on_change()
 
     def _on_info(self, topic: str, info: Any) -> None:
-        node, is_speed = self._node, info.type in (_SPEED_IN_PERCENT, _SPEED_IN_METRES)
+        node = self._node
+        is_speed = info.type in (_SPEED_IN_PERCENT, _SPEED_IN_METRES)
         if not (is_speed or info.type == _KEEP_OUT):
             node.get_logger().warning(
                 f"'{topic}' names a filter of type {info.type}, which ZAPP does not have"

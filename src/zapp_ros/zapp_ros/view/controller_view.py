@@ -23,23 +23,28 @@ class ControllerView:
     """The controller draws these itself, so that they are true when the planner has stopped."""
 
     def __init__(self, node: ZappNode, stop: Callable[[], Sequence[Pose]]) -> None:
-        self._node, self._stop, self._model = node, stop, robot_model(node.settings.robot)
+        self._node = node
+        self._stop = stop
+        self._model = robot_model(node.settings.robot)
         self._publisher = node.advertise(topics.MARKERS)
         self._refusal: tuple[float, Command, Goal | None] | None = None
         self._turns = itertools.cycle(range(math.ceil(node.settings.controller.rate * markers.PERIOD - 1e-9)))
 
     def show(self, command: Command, goal: Goal | None) -> None:
         """Draw a command that has just gone out, and its goal, at most once a `markers.PERIOD`."""
-        node, now = self._node, self._node.now()
+        node = self._node
+        now = self._node.now()
         if command.status == Status.REFUSED:
             self._refusal = (now, command, goal)
         elif self._refusal and goal is None and abs(now - self._refusal[0]) < _REFUSAL_TIME:
-            command, goal = replace(self._refusal[1], twist=command.twist), self._refusal[2]
+            command = replace(self._refusal[1], twist=command.twist)
+            goal = self._refusal[2]
         else:
             self._refusal = None
         if next(self._turns) or not self._publisher.get_subscription_count():
             return
-        header, state = write_header(0.0, node.frames.odom), node.frames.odometry.newest
+        header = write_header(0.0, node.frames.odom)
+        state = node.frames.odometry.newest
         tolerance = node.settings.controller.goal_tolerance
         drawn = [markers.goal(goal, tolerance, header, command.status == Status.REFUSED)]
         drawn.append(markers.stop(self._stop(), self._model, header))

@@ -108,7 +108,8 @@ def goal(target: Goal | None, tolerance: float, header: Header, refused: bool = 
     """A green disc, with an arrow if there is a heading; for a refused goal, a red cross."""
     if target is None:
         return shapes.erased("goal", header)
-    pose, size = (*target.position, target.yaw or 0.0), max(tolerance, 0.35)
+    pose = (*target.position, target.yaw or 0.0)
+    size = max(tolerance, 0.35)
     if refused:
         bars = (place(size * SQUARE[first::2], (*target.position, 0.0)) for first in (0, 1))
         parts = [ribbon(bar, 0.16, 2 * _ROBOT[-1][0], rgb(style.ALARM)) for bar in bars]

@@ -36,11 +36,16 @@ class MarkerView:
 
     def __init__(self, node: ZappNode, tubes: Fans, near: Callable[[RobotState], Zonotope]) -> None:
         self.state: RobotState | None = None
-        self._node, self._tubes, self._near = node, tubes, near
-        self._model, self._people = robot_model(node.settings.robot), topics.people(node.settings)
+        self._node = node
+        self._tubes = tubes
+        self._near = near
+        self._model = robot_model(node.settings.robot)
+        self._people = topics.people(node.settings)
         self._palette = style.PersonColours()
         self._colours: dict[str, str] = {}
-        self._tracks, self._periods, self._tubes_drawn = b"", 0, -math.inf
+        self._tracks = b""
+        self._periods = 0
+        self._tubes_drawn = -math.inf
         self._undrawn: tuple[Trajectory, Prediction | None, Array] | None = None
         self._publisher = node.advertise(topics.MARKERS)
         node.listen(self._people, self._keep_tracks, raw=True)
@@ -94,7 +99,9 @@ class MarkerView:
         if not self.is_watched:
             return
         header = self._header()
-        drawn, plan, self._undrawn = self._agents(header), self._undrawn, None
+        drawn = self._agents(header)
+        plan = self._undrawn
+        self._undrawn = None
         if plan:
             drawn += self._plan(*plan, header)
         if self.state is not None and self.state.is_valid:
@@ -109,7 +116,8 @@ class MarkerView:
         """Nothing for a list that cannot be used, which the controller reports."""
         if not self._tracks:
             return []
-        settings, message = self._node.settings, deserialize_message(self._tracks, self._people.type)
+        settings = self._node.settings
+        message = deserialize_message(self._tracks, self._people.type)
         try:
             tracks = self._people.read(message, settings, self._node.frames)
         except InputError:

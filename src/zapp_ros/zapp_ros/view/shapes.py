@@ -60,10 +60,8 @@ def text(name: str, title: str, detail: str, place: tuple[float, ...], colour: s
     widest = max(map(len, rows))
     rows = [row.center(widest).rstrip() for row in rows]  # rviz2 centres the block, and not its lines
     marker = Marker(header=header, ns=name, type=Marker.TEXT_VIEW_FACING, color=paint(colour))
-    marker.text, marker.scale = (
-        "\n".join(rows),
-        Vector3(x=0.5 * _LETTER, z=_LETTER),
-    )  # x is the width of a space
+    marker.text = "\n".join(rows)
+    marker.scale = Vector3(x=0.5 * _LETTER, z=_LETTER)  # x is the width of a space
     (marker.pose.position,) = points(np.array([place], dtype=float))
     return marker
 

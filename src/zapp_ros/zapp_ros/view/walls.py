@@ -37,7 +37,8 @@ def nearby(batch: Zonotope, header: Header) -> Marker:
 def map_walls(grid: OccupancyMap, threshold: int, here: ArrayLike, header: Header) -> Marker:
     """Solids on the occupied cells that are nearest to a place in the map's frame, which `header` names."""
     block = max(round(_CELL / grid.resolution), 1)
-    side, own = block * grid.resolution, place(np.asarray(here, dtype=float), invert(grid.origin))
+    side = block * grid.resolution
+    own = place(np.asarray(here, dtype=float), invert(grid.origin))
     low, high = np.clip((own + np.outer((-REACH, REACH), (1, 1))) // side, 0, max(grid.values.shape)).astype(
         int
     )

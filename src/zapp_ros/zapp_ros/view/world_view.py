@@ -26,22 +26,28 @@ class WorldView:
 
     def __init__(self, node: ZappNode) -> None:
         self.obstacles = Zonotope.stack([])
-        self._node, self._publisher = node, node.advertise(topics.MARKERS)
+        self._node = node
+        self._publisher = node.advertise(topics.MARKERS)
         self._drawn: tuple[Zonotope, OccupancyMap | None, str] | None = None
-        self._place, self._message = np.zeros(2), b""
+        self._place = np.zeros(2)
+        self._message = b""
         node.create_steady_timer(_PERIOD, self._show)
 
     def _show(self) -> None:
         if not self._publisher.get_subscription_count():
             self._drawn = None
             return
-        node, kept = self._node, self._node.inbox.kept(topics.MAP)
-        grid, state = kept.value if kept else None, node.frames.odometry.newest
+        node = self._node
+        kept = self._node.inbox.kept(topics.MAP)
+        grid = kept.value if kept else None
+        state = node.frames.odometry.newest
         here = np.array(state.pose[:2]) if state and state.is_valid else np.zeros(2)
-        drawn, fault = self._drawn, node.inbox.faults.get(topics.MAP.name, "")
+        drawn = self._drawn
+        fault = node.inbox.faults.get(topics.MAP.name, "")
         same = drawn and drawn[1] is grid and drawn[2] == fault and drawn[0].same_as(self.obstacles)
         if not (same and math.dist(here, self._place) < walls.REACH / 2):
-            self._drawn, self._place = (self.obstacles, grid, fault), here
+            self._drawn = (self.obstacles, grid, fault)
+            self._place = here
             header = write_header(0.0, node.frames.odom)
             markers = [walls.obstacles("walls", self.obstacles, here, style.WALL, header)]
             if kept:
@@ -58,7 +64,8 @@ class WorldView:
 
     def _map_notice(self, fault: str) -> Marker:
         """Why there is no map, in the frame that a view of it has."""
-        frames, frame = self._node.frames, self._node.settings.map.frame or "map"
+        frames = self._node.frames
+        frame = self._node.settings.map.frame or "map"
         header = write_header(0.0, frames.odom if frames.is_odom(frame) else frame)
         where = (0.0, 0.0, _NOTICE_HEIGHT)
         detail = fault or "nothing has come on 'map', so the robot stands still. Start the map server"
@@ -66,7 +73,8 @@ class WorldView:
 
     def _notice(self, grid: OccupancyMap, fault: str, frame: str) -> Marker:
         """Why the robot is not on the map, where the shipped camera looks until it is."""
-        header, box = write_header(0.0, frame), style.framed(style.map_corners(grid))
+        header = write_header(0.0, frame)
+        box = style.framed(style.map_corners(grid))
         if not fault:
             return shapes.erased("notice", header)
         x, y = box.mean(axis=0) if box is not None and self._node.settings.map.file else (0.0, 0.0)

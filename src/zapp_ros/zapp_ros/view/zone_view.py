@@ -27,13 +27,17 @@ class ZoneView:
     """Each mask is drawn once, in its own frame."""
 
     def __init__(self, node: ZappNode, source: ZoneSource) -> None:
-        self._node, self._source, self._publisher = node, source, node.advertise(topics.MARKERS)
+        self._node = node
+        self._source = source
+        self._publisher = node.advertise(topics.MARKERS)
         self._drawn: object = None
         self._message = b""
         node.create_steady_timer(_PERIOD, self._show)
 
     def _show(self) -> None:
-        keep_out, speed, scale = self._source.keep_out, self._source.speed, self._source.scale
+        keep_out = self._source.keep_out
+        speed = self._source.speed
+        scale = self._source.scale
         if not ((keep_out or speed) and self._publisher.get_subscription_count()):
             return
         if self._drawn != (masks := (keep_out and keep_out.grid, speed and speed.grid, scale)):
@@ -44,7 +48,8 @@ class ZoneView:
             if speed:
                 slow = np.isfinite(scale.limits(self._node.settings.robot.max_speed))[speed.grid.values]
                 markers.append(self._tint("slow_zones", speed, slow, style.SLOW, _SLOW_HEIGHT))
-            self._drawn, self._message = masks, serialize_message(MarkerArray(markers=markers))
+            self._drawn = masks
+            self._message = serialize_message(MarkerArray(markers=markers))
         self._publisher.publish(self._message)
 
     def _tint(self, name: str, mask: PlacedMask, cells: Mask, colour: str, height: float) -> Marker:

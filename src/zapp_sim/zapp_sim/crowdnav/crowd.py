@@ -35,7 +35,8 @@ class CrowdNavCrowd(Crowd):
 
     def __init__(self, options: CrowdNav, robot_radius: float, seed: int) -> None:
         case_seed = _FIRST_CASE_SEED + _CASES_PER_EPISODE * seed + options.seed_offset
-        self._rng, self._randomised = np.random.RandomState(case_seed % 2**32), options.randomised
+        self._rng = np.random.RandomState(case_seed % 2**32)
+        self._randomised = options.randomised
         while math.dist(*(trip := self._rng.uniform(-_HALF_SIDE, _HALF_SIDE, (2, 2)))) < _SHORTEST_TRIP:
             pass
         self.robot = Body(trip[0], trip[1], robot_radius)
@@ -89,7 +90,8 @@ class CrowdNavCrowd(Crowd):
     def _make_person(self) -> tuple[str, Body]:
         """A new id and its person, whose neighbour distance overwrites the one that all newcomers share."""
         person = make_person([self.robot, *self.bodies], self._randomised, self._rng)
-        name, self._neighbour_distance = str(len(self._sizes)), person.neighbour_distance
+        name = str(len(self._sizes))
+        self._neighbour_distance = person.neighbour_distance
         self._sizes[name] = 2 * person.radius
         return name, person
 

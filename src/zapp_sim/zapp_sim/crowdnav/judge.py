@@ -28,7 +28,8 @@ class CrowdNavJudge(Judge):
     def add_tick(
         self, time: float, poses: Array, twist: Twist, people: Array, in_view: Collection[str]
     ) -> None:
-        crowd, ids = self._crowd, self._crowd.advanced_ids()
+        crowd = self._crowd
+        ids = self._crowd.advanced_ids()
         radii = np.array([crowd.size_of(name) / 2 for name in ids])
         gaps = people_gaps(self._model, poses[1:], people, 0.0, squares=False) - radii[:, None]
         present = np.array([crowd.is_present(name) for name in ids], dtype=bool)
@@ -47,7 +48,8 @@ class CrowdNavJudge(Judge):
         if self._end >= self._scene.timeout:
             self.outcome = "timeout"
         elif collided.any():
-            self.outcome, self._hit = "crash", "person"
+            self.outcome = "crash"
+            self._hit = "person"
             self._contacts.add(poses, ids, people, 0.0, np.where(collided[:, None], gaps, np.inf))
         elif self.remaining(poses[-1:])[0] < 0:
             self.outcome = "goal"

@@ -94,7 +94,8 @@ class OrcaRule:
 
     def velocity(self, positions: list[list[float]], velocities: list[list[float]], goal: Array) -> Array:
         """The velocity (2) for the next step, given everybody's present state in slot order."""
-        world, way = self._world, goal - positions[self._slot]
+        world = self._world
+        way = goal - positions[self._slot]
         for agent, (position, velocity) in enumerate(zip(positions, velocities, strict=True)):
             world.set_agent_position(agent, position)
             world.set_agent_velocity(agent, velocity)

@@ -18,7 +18,8 @@ class CircleCrowd(OrcaCrowd):
     def __init__(
         self, circle: Circle, robot_ends: Array, robot_radius: float, rng: np.random.Generator
     ) -> None:
-        taken, gap = list(robot_ends), circle.size / 2 + max(circle.size / 2, robot_radius) + _ROOM
+        taken = list(robot_ends)
+        gap = circle.size / 2 + max(circle.size / 2, robot_radius) + _ROOM
         for _ in range(circle.count):
             start = _free_start(circle, np.array(taken), gap, rng)
             taken += [start, -start]

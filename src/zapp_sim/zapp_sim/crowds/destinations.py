@@ -42,7 +42,8 @@ class Destinations:
     """
 
     def __init__(self, walkers: Walkers, floor: Floor, robot: Array, rng: np.random.Generator) -> None:
-        radius, self._rng = walkers.size / 2, rng
+        radius = walkers.size / 2
+        self._rng = rng
         self._roadmap = floor.roadmap(radius + _SQUEEZE, _COMFORT - _SQUEEZE)
         self.field = self._roadmap.field
         spots = floor.spots(self._roadmap, radius + _STANDING_ROOM, robot)
@@ -71,10 +72,8 @@ class Destinations:
         Raises:
             InputError: they do not fit.
         """
-        free, starts = (
-            self._spots[abs(self._spots - self._robot) > _ROBOT_ROOM],
-            np.zeros(len(companions), complex),
-        )
+        free = self._spots[abs(self._spots - self._robot) > _ROBOT_ROOM]
+        starts = np.zeros(len(companions), complex)
         for index, companion in enumerate(companions):
             if not len(free):
                 raise InputError(f"walkers.count: only {index} of {len(starts)} people fit in the free space")

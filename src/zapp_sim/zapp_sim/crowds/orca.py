@@ -24,13 +24,12 @@ class OrcaCrowd(Crowd):
         with optional_imports("a scene with `walkers` or `circle`"):
             import pyrvo
 
-        self.size, self.speeds = size, speeds
+        self.size = size
+        self.speeds = speeds
         self.positions = starts.astype(float)
         self._velocities: Array = np.zeros((len(starts), 2))
-        self._ids, self._sees_robot = (
-            tuple(str(index) for index in range(len(starts))),
-            robot_radius is not None,
-        )
+        self._ids = tuple(str(index) for index in range(len(starts)))
+        self._sees_robot = robot_radius is not None
         self._world = pyrvo.RVOSimulator(
             TICK, _SIGHT, _NEIGHBOURS, horizon, horizon, size / 2 + _COURTESY, 1.0
         )
@@ -51,7 +50,8 @@ class OrcaCrowd(Crowd):
         return People(self._ids, self.positions.copy(), self._velocities.copy())
 
     def advance(self, robot_path: Array) -> Array:
-        world, count = self._world, len(self.positions)
+        world = self._world
+        count = len(self.positions)
         states = [
             *zip(self.positions.tolist(), self._velocities.tolist(), self.wishes().tolist(), strict=True)
         ]

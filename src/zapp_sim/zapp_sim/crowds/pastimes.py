@@ -51,7 +51,8 @@ def draw_pastimes(
     """A pastime for each start. A group or a queue forms at its first member's, if it fits there."""
     pastimes: list[Pastime] = []
     while len(pastimes) < len(starts):
-        start, most = starts[len(pastimes)], len(starts) - len(pastimes)
+        start = starts[len(pastimes)]
+        most = len(starts) - len(pastimes)
         kind, end = rng.choice(kinds), rng.exponential(_DURATION)
         if kind == "stand":
             drawn = [Pastime(start, (), math.inf)]
@@ -87,7 +88,8 @@ def _queue(head: complex, count: int, floor: Destinations, rng: np.random.Genera
     way = next((way for way in ways if floor.is_open(head, head + (count - 1) * way)), None)
     if way is None:
         return []
-    served, pastimes = np.cumsum(rng.uniform(*_SERVICE, count)), []
+    served = np.cumsum(rng.uniform(*_SERVICE, count))
+    pastimes = []
     for rank, lag in enumerate(np.cumsum(rng.uniform(*_REACTION, count))):
         pace = rng.uniform(*_QUEUE_PACE)
         moves = [Move(served[turn] + lag, head + (rank - turn - 1) * way, pace) for turn in range(rank)]
@@ -96,8 +98,12 @@ def _queue(head: complex, count: int, floor: Destinations, rng: np.random.Genera
 
 
 def _browse(start: complex, end: float, floor: Destinations, rng: np.random.Generator) -> Pastime:
-    look, pace, angle = rng.uniform(*_LOOK), rng.uniform(*_BROWSING_PACE), math.tau * rng.random()
-    time, place, moves = 0.0, start, []
+    look = rng.uniform(*_LOOK)
+    pace = rng.uniform(*_BROWSING_PACE)
+    angle = math.tau * rng.random()
+    time = 0.0
+    place = start
+    moves = []
     while (time := time + rng.exponential(look)) < end:
         angle += rng.normal(0.0, _WANDER)
         hop = rng.uniform(*_HOP) * np.exp(1j * angle)

@@ -13,7 +13,9 @@ class ReplayCrowd(Crowd):
 
     def __init__(self, recording: Recording, size: float, start: float = 0.0, grace: float = 0.0) -> None:
         self.size = size
-        self._recording, self._start, self._grace = recording, start, grace
+        self._recording = recording
+        self._start = start
+        self._grace = grace
         self._ticks = 0
         self._advanced: tuple[str, ...] = ()
 

@@ -15,7 +15,9 @@ from zapp_sim.crowds.walking_line import SPACING, clearance_at, direction_at, re
 from zapp_sim.floor import Floor
 from zapp_sim.scene import Walkers
 
-_RELAXATION_TIME, _BRAKING, _PERSONAL_SPACE = (0.4, 0.8), (0.35, 0.9), (0.15, 0.5)
+_RELAXATION_TIME = (0.4, 0.8)
+_BRAKING = (0.35, 0.9)
+_PERSONAL_SPACE = (0.15, 0.5)
 _WALL_MARGIN, _TURN_RADIUS = (0.15, 0.55), (0.6, 1.5)
 """The ranges of each person's habits, in seconds and metres. Margins and spaces lie outside the body."""
 
@@ -53,10 +55,14 @@ class SocialCrowd(Crowd):
     def __init__(
         self, walkers: Walkers, floor: Floor, robot: Array, robot_radius: float, rng: np.random.Generator
     ) -> None:
-        self.size, self._walkers, self.rng = walkers.size, walkers, rng
+        self.size = walkers.size
+        self._walkers = walkers
+        self.rng = rng
         self._destinations = Destinations(walkers, floor, robot, rng)
-        field, count = self._destinations.field, walkers.count
-        self._field, self._origin = (field.distances.astype(np.float32), field.resolution), field.origin
+        field = self._destinations.field
+        count = walkers.count
+        self._field = (field.distances.astype(np.float32), field.resolution)
+        self._origin = field.origin
         self._bodies = np.zeros(count + 1, BODY)
         self._bodies["radius"] = [*[walkers.size / 2] * count, robot_radius]
         people = self._people
@@ -69,7 +75,8 @@ class SocialCrowd(Crowd):
         self._draw_habits()
         pastimes = draw_pastimes(walkers.pastimes, people["position"][walking:], self._destinations, rng)
         people["position"][walking:] = [pastime.start for pastime in pastimes]
-        self._pastimes, self._ticks = dict(enumerate(pastimes, walking)), 0
+        self._pastimes = dict(enumerate(pastimes, walking))
+        self._ticks = 0
         self._idle_paces = np.zeros(count)
         self._lines = np.tile(people["position"][:, None], 2)
         people["points"] = 2
@@ -87,7 +94,8 @@ class SocialCrowd(Crowd):
         return self._present
 
     def advance(self, robot_path: Array) -> Array:
-        people, robot = self._people, to_complex(self._destinations.field.to_grid(robot_path))
+        people = self._people
+        robot = to_complex(self._destinations.field.to_grid(robot_path))
         self._pass_time()
         self._decide()
         people["desired_speed"] = self._desired_speeds()
@@ -117,17 +125,22 @@ class SocialCrowd(Crowd):
 
     def _in_world(self) -> People:
         """Everybody's state, taken from the field's frame to the world's."""
-        positions, velocities = to_pairs(self._people["position"]), to_pairs(self._people["velocity"])
+        positions = to_pairs(self._people["position"])
+        velocities = to_pairs(self._people["velocity"])
         ids = tuple(str(index) for index in range(len(positions)))
         return People(ids, place(positions, self._origin), velocities @ rotation(self._origin[2]).T)
 
     def _draw_habits(self) -> None:
-        people, walkers, rng, count = self._people, self._walkers, self.rng, len(self._people)
+        people = self._people
+        walkers = self._walkers
+        rng = self.rng
+        count = len(self._people)
         self._paces = (min(walkers.speed) + np.ptp(walkers.speed) * rng.beta(*_PACE_SHAPE, count))[
             self._leaders
         ]
         self._margins = self.size / 2 + rng.uniform(*_WALL_MARGIN, count)
-        self._turn_radii, self._offsets = rng.uniform(*_TURN_RADIUS, count), rng.uniform(*_SIDE_OFFSET, count)
+        self._turn_radii = rng.uniform(*_TURN_RADIUS, count)
+        self._offsets = rng.uniform(*_SIDE_OFFSET, count)
         people["relaxation_time"] = rng.uniform(*_RELAXATION_TIME, count)
         people["braking"] = rng.uniform(*_BRAKING, count)
         people["personal_space"] = rng.uniform(*_PERSONAL_SPACE, count)
@@ -144,7 +157,8 @@ class SocialCrowd(Crowd):
 
     def _pass_time(self) -> None:
         """Start the lingerers' moves that are due in this tick, and end their pastimes."""
-        before, self._ticks = self._ticks * TICK, self._ticks + 1
+        before = self._ticks * TICK
+        self._ticks = self._ticks + 1
         for index, pastime in list(self._pastimes.items()):
             for move in pastime.moves:
                 if before <= move.time < self._ticks * TICK:
@@ -178,7 +192,8 @@ class SocialCrowd(Crowd):
         """Each pace, which drifts as an Ornstein-Uhlenbeck process and adapts to keep a pair abreast."""
         noise = self.rng.normal(0.0, _DRIFT * math.sqrt(2 * TICK / _DRIFT_TIME), len(self._drift))
         self._drift += noise - self._drift * TICK / _DRIFT_TIME
-        people, remaining = self._people, self._remaining()
+        people = self._people
+        remaining = self._remaining()
         companions = people["companion"]
         both = people["velocity"] + people["velocity"][companions]
         lag = ((people["position"][companions] - people["position"]) * both.conj()).real / np.maximum(
@@ -212,7 +227,8 @@ class SocialCrowd(Crowd):
 
     def _beside(self, line: np.ndarray, start: complex, side: float) -> np.ndarray:
         """A companion's line: abreast of `line` on the side of that sign, as far as there is room."""
-        gap, margin = self.size + _ABREAST, self.size / 2 + _WALL_MARGIN[0]
+        gap = self.size + _ABREAST
+        margin = self.size / 2 + _WALL_MARGIN[0]
         beside = shifted(*self._field, line, np.full(len(line), math.copysign(gap, side)), margin)
         return relaxed(
             *self._field, np.append(start, beside[min(len(line) // 2, 4) : -1]), _TURN_RADIUS[0], margin
@@ -223,4 +239,6 @@ class SocialCrowd(Crowd):
         if len(line) > self._lines.shape[1]:
             self._lines = np.pad(self._lines, [(0, 0), (0, len(line))])
         self._lines[index, : len(line)] = line
-        self._people["points"][index], self._people["progress"][index], self._stalled[index] = len(line), 0, 0
+        self._people["points"][index] = len(line)
+        self._people["progress"][index] = 0
+        self._stalled[index] = 0

@@ -28,7 +28,9 @@ class WalkerCrowd(OrcaCrowd):
     def __init__(
         self, walkers: Walkers, floor: Floor, robot: Array, robot_radius: float, rng: np.random.Generator
     ) -> None:
-        self._walkers, self._floor, self.rng = walkers, floor, rng
+        self._walkers = walkers
+        self._floor = floor
+        self.rng = rng
         self._roadmap = floor.roadmap(walkers.size / 2 + 0.05)
         spots = floor.spots(self._roadmap, walkers.size / 2 + 0.15, robot)
         if walkers.area:
@@ -37,7 +39,8 @@ class WalkerCrowd(OrcaCrowd):
                     axis=1
                 )
             ]
-        self._spots, starts = spots, np.zeros((0, 2))
+        self._spots = spots
+        starts = np.zeros((0, 2))
         for spot in rng.permutation(spots[np.hypot(*(spots - robot).T) > _ROBOT_ROOM])[: 200 * walkers.count]:
             if len(starts) < walkers.count and (np.hypot(*(starts - spot).T) > _OWN_ROOM).all():
                 starts = np.vstack([starts, spot])
@@ -48,10 +51,12 @@ class WalkerCrowd(OrcaCrowd):
         speeds = rng.uniform(min(walkers.speed), max(walkers.speed), len(starts))
         super().__init__(starts, walkers.size, speeds, _HORIZON, robot_radius if walkers.sees_robot else None)
         self._routes = [self._goal_path(start) for start in starts]
-        self._ticks, self._earlier = 0, starts
+        self._ticks = 0
+        self._earlier = starts
 
     def advance(self, robot_path: Array) -> Array:
-        path, self._ticks = super().advance(robot_path), self._ticks + 1
+        path = super().advance(robot_path)
+        self._ticks = self._ticks + 1
         if self._ticks % _PATIENCE == 0:
             for index in np.flatnonzero(np.hypot(*(self.positions - self._earlier).T) < _HEADWAY):
                 self._routes[index] = self._route(self.positions[index], self.rng.choice(self._spots))
@@ -69,7 +74,8 @@ class WalkerCrowd(OrcaCrowd):
             route = route[int(distances.argmin()) :]
             if len(route) <= _AHEAD or distances.min() > 1.5:
                 route = self._goal_path(position)
-            self._routes[index], way = route, route[min(_AHEAD, len(route) - 1)] - position
+            self._routes[index] = route
+            way = route[min(_AHEAD, len(route) - 1)] - position
             wishes[index] = self.speeds[index] * way / max(float(np.hypot(*way)), 0.2)
         return wishes
 

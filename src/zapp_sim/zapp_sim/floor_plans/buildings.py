@@ -14,8 +14,12 @@ _JAMB, _DOORWAY = 0.2, 1.0
 """The least wall beside a door, and how far to each side of it nothing stands."""
 
 _LATTICES = ((2, 2), (3, 2), (3, 3), (3, 3), (4, 2))
-_LOOP_SHARE, _BED_SHARE, _SECOND_DOOR_SHARE, _WING_SHARE = 0.4, 0.3, 0.2, 0.5
-_ROOM_SHARE, _FULL_ROOM_SHARE = (0.0, 0.7), 0.95
+_LOOP_SHARE = 0.4
+_BED_SHARE = 0.3
+_SECOND_DOOR_SHARE = 0.2
+_WING_SHARE = 0.5
+_ROOM_SHARE = (0.0, 0.7)
+_FULL_ROOM_SHARE = 0.95
 _CLUTTER_WIDTH, _CLUTTER_PITCH = 2.2, 7.0
 """Corridors wider than this have up to one cabinet in so many metres."""
 
@@ -27,12 +31,17 @@ def corridors(rng: Generator) -> Sketch:
     column_widths, row_widths = (rng.uniform(*_CORRIDOR, count) for count in (columns, rows))
     ways = []
     for (column, row), (next_column, next_row) in _links(columns, rows, rng):
-        start, end = complex(xs[column], ys[row]), complex(xs[next_column], ys[next_row])
+        start = complex(xs[column], ys[row])
+        end = complex(xs[next_column], ys[next_row])
         along = (end - start) / abs(end - start)
         if row == next_row:
-            width, before, after = row_widths[row], column_widths[column], column_widths[next_column]
+            width = row_widths[row]
+            before = column_widths[column]
+            after = column_widths[next_column]
         else:
-            width, before, after = column_widths[column], row_widths[row], row_widths[next_row]
+            width = column_widths[column]
+            before = row_widths[row]
+            after = row_widths[next_row]
         start, end = start - along * before / 2, end + along * after / 2
         ways.append(Room((start + end) / 2, abs(end - start), width, along))
     return _building(ways, rng.uniform(*_ROOM_SHARE), rng)
@@ -42,7 +51,8 @@ def offices(rng: Generator) -> Sketch:
     """One corridor, perhaps with a wing at any angle, lined with offices and wards."""
     ways = [Room(0, rng.uniform(*_SPINE), rng.uniform(*_CORRIDOR))]
     if rng.random() < _WING_SHARE:
-        along, length = np.exp(1j * np.pi * rng.choice([1 / 4, 1 / 3, 1 / 2, 1 / 2])), rng.uniform(*_BLOCK)
+        along = np.exp(1j * np.pi * rng.choice([1 / 4, 1 / 3, 1 / 2, 1 / 2]))
+        length = rng.uniform(*_BLOCK)
         root = rng.uniform(-0.4, 0.4) * ways[0].length
         ways.append(Room(root + along * length / 2, length, rng.uniform(*_CORRIDOR), along))
     return _building(ways, _FULL_ROOM_SHARE, rng)
@@ -52,7 +62,8 @@ def _links(columns: int, rows: int, rng: Generator) -> list[tuple[tuple[int, int
     """Edges of a lattice: a random tree through most of its nodes, and some that close loops."""
     edges = [((x, y), (x + 1, y)) for x in range(columns - 1) for y in range(rows)]
     edges += [((x, y), (x, y + 1)) for x in range(columns) for y in range(rows - 1)]
-    reached, tree = {(columns // 2, rows // 2)}, []
+    reached = {(columns // 2, rows // 2)}
+    tree = []
     for _ in range(rng.integers(columns * rows // 2, columns * rows)):
         frontier = [edge for edge in edges if len(reached.intersection(edge)) == 1]
         tree.append(frontier[rng.integers(len(frontier))])
@@ -63,12 +74,14 @@ def _links(columns: int, rows: int, rng: Generator) -> list[tuple[tuple[int, int
 
 def _building(ways: list[Room], room_share: float, rng: Generator) -> Sketch:
     """Corridors, and furnished rooms in `room_share` of the places beside them where one fits."""
-    sketch, taken = Sketch(), list(ways)
+    sketch = Sketch()
+    taken = list(ways)
     for way in ways:
         if way.width > _CLUTTER_WIDTH:
             sketch.solids += cabinets(way, int(rng.integers(int(way.length // _CLUTTER_PITCH) + 1)), rng)
         for side in (-1, 1):
-            x, depth = -way.length / 2, rng.uniform(*_ROOM_DEPTH)
+            x = -way.length / 2
+            depth = rng.uniform(*_ROOM_DEPTH)
             while (front := min(rng.uniform(*_ROOM_FRONT), way.length / 2 - x)) >= _ROOM_FRONT[0]:
                 center = way.at(x + front / 2, side * ((way.width + depth) / 2 + WALL))
                 room = Room(center, front, depth, side * way.along)

@@ -13,8 +13,12 @@ _PILLAR, _PILLAR_PITCH = (0.3, 0.9), (3.5, 7.0)
 _ISLAND_LENGTH, _ISLAND_WIDTH, _ISLAND_GAP = (0.6, 4.5), (0.5, 2.2), (1.0, 1.8)
 _ROUND_SHARE, _ASKEW_SHARE = 0.2, 0.25
 _CABINET_LENGTH, _CABINET_DEPTH = (0.6, 2.4), (0.35, 0.8)
-_BED_LENGTH, _BED_WIDTH, _BED_PITCH = 2.0, 0.95, (2.0, 2.8)
-_PARTITION_THICKNESS, _PARTITION_SHARE, _PARTITION_PITCH = 0.15, (0.25, 0.7), (2.5, 6.0)
+_BED_LENGTH = 2.0
+_BED_WIDTH = 0.95
+_BED_PITCH = (2.0, 2.8)
+_PARTITION_THICKNESS = 0.15
+_PARTITION_SHARE = (0.25, 0.7)
+_PARTITION_PITCH = (2.5, 6.0)
 _TRIES = 8
 
 
@@ -50,7 +54,8 @@ class Room:
 
 def islands(room: Room, count: int, rng: Generator) -> list[np.ndarray]:
     """Up to `count` tables, counters and machines, with a way around each."""
-    gap, outlines = rng.uniform(*_ISLAND_GAP), []
+    gap = rng.uniform(*_ISLAND_GAP)
+    outlines = []
     placed: list[Room] = []
     for _ in range(_TRIES * count):
         length, width = rng.uniform(*_ISLAND_LENGTH), rng.uniform(*_ISLAND_WIDTH)
@@ -71,8 +76,10 @@ def cabinets(room: Room, count: int, rng: Generator) -> list[np.ndarray]:
     outlines = []
     for _ in range(count):
         view = room.turned() if rng.random() < room.width / (room.width + room.length) else room
-        length, depth = min(rng.uniform(*_CABINET_LENGTH), view.length), rng.uniform(*_CABINET_DEPTH)
-        x, y = rng.uniform(-0.5, 0.5) * (view.length - length), rng.choice([-0.5, 0.5]) * (view.width - depth)
+        length = min(rng.uniform(*_CABINET_LENGTH), view.length)
+        depth = rng.uniform(*_CABINET_DEPTH)
+        x = rng.uniform(-0.5, 0.5) * (view.length - length)
+        y = rng.choice([-0.5, 0.5]) * (view.width - depth)
         outlines.append(box(view.at(x, y), length, depth, view.along))
     return outlines
 
@@ -101,7 +108,9 @@ def shelves(room: Room, rng: Generator) -> list[np.ndarray]:
 
 def pillars(room: Room, rng: Generator) -> list[np.ndarray]:
     """A grid of round or square pillars."""
-    side, pitch, is_round = rng.uniform(*_PILLAR), rng.uniform(*_PILLAR_PITCH), rng.integers(2)
+    side = rng.uniform(*_PILLAR)
+    pitch = rng.uniform(*_PILLAR_PITCH)
+    is_round = rng.integers(2)
     return [
         disc(room.at(x, y), side) if is_round else box(room.at(x, y), side, side, room.along)
         for x in _row(room.length - pitch, pitch)
@@ -111,7 +120,8 @@ def pillars(room: Room, rng: Generator) -> list[np.ndarray]:
 
 def partitions(room: Room, rng: Generator) -> list[np.ndarray]:
     """Thin walls part of the way across the room, from either side or standing free."""
-    pitch, outlines = rng.uniform(*_PARTITION_PITCH), []
+    pitch = rng.uniform(*_PARTITION_PITCH)
+    outlines = []
     for x in _row(room.length - 2 * pitch, pitch):
         span = rng.uniform(*_PARTITION_SHARE) * room.width
         y = rng.choice([-0.5, 0.0, 0.5]) * (room.width - span)

@@ -8,7 +8,9 @@ from zapp_sim.floor_plans.sketch import Sketch
 
 _HALL_LENGTH, _HALL_WIDTH = (8.0, 26.0), (5.0, 16.0)
 _LOBBY_LENGTH, _LOBBY_WIDTH = (10.0, 28.0), (8.0, 20.0)
-_EXIT_WIDTH, _EXIT_LENGTH, _MOST_EXITS = (DOOR[0], 3.0), (1.5, 5.0), 4
+_EXIT_WIDTH = (DOOR[0], 3.0)
+_EXIT_LENGTH = (1.5, 5.0)
+_MOST_EXITS = 4
 _AREA_PER_ISLAND = (12.0, 45.0)
 """m^2."""
 
@@ -54,7 +56,8 @@ def _shell(room: Room, rng: Generator) -> Sketch:
         length, width = rng.uniform(*_CORNER_SIZE, 2) * (room.length, room.width)
         sketch.solids.append(Room(room.at(room.length / 2, room.width / 2), 2 * length, 2 * width).outline())
     for _ in range(rng.integers(_MOST_EXITS + 1)):
-        view, side = room.turned() if rng.integers(2) else room, rng.choice([-0.5, 0.5])
+        view = room.turned() if rng.integers(2) else room
+        side = rng.choice([-0.5, 0.5])
         width, length = rng.uniform(*_EXIT_WIDTH), rng.uniform(*_EXIT_LENGTH)
         center = view.at(rng.uniform(-0.5, 0.5) * (view.length - width), side * view.width)
         sketch.spaces.append(Room(center, width, 2 * length, view.along).outline())

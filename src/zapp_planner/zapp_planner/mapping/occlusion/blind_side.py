@@ -24,12 +24,15 @@ class BlindSide:
     """
 
     def __init__(self, settings: Settings, reaction: float) -> None:
-        self._settings, self._model, self._reaction = settings, robot_model(settings.robot), reaction
+        self._settings = settings
+        self._model = robot_model(settings.robot)
+        self._reaction = reaction
         self.observe((0.0, 0.0, 0.0), np.zeros((0, 2)))
 
     def observe(self, pose: Pose, places: Array) -> None:
         """Take in the places (B, 2) where they could be, and the robot's pose at that time."""
-        self._pose, self._places = pose, places
+        self._pose = pose
+        self._places = places
 
     def places_toward(self, direction: float) -> Array:
         """(B, 2) the places that count for a robot that goes that way."""

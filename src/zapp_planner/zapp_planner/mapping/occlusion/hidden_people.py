@@ -48,7 +48,8 @@ class HiddenPeople:
     """
 
     def __init__(self, settings: Settings) -> None:
-        self._bounds, self._radius = settings.safety, settings.people.size / 2
+        self._bounds = settings.safety
+        self._radius = settings.people.size / 2
         robot = settings.robot
         self._touching = robot_model(robot).outer_radius + self._radius
         reaction = robot.delay + 1 / settings.planner.rate + 1 / settings.controller.rate
@@ -75,7 +76,9 @@ class HiddenPeople:
         if not (len(opaque) or len(viewpoint.returns) or viewpoint.ranges.min() < self.reach):
             self.reset()
             return
-        self.viewpoint, self._opaque, self._corners = viewpoint, opaque, walls.reshape(-1, 2)
+        self.viewpoint = viewpoint
+        self._opaque = opaque
+        self._corners = walls.reshape(-1, 2)
         self._untracked = np.concatenate([viewpoint.untracked, np.zeros(viewpoint.untracked.shape)], axis=1)
         sensor = _sensor_place(viewpoint, viewpoint.pose)
         past_walls = self._ranges = sight_ranges(opaque, _NOWHERE, sensor, 2 * self.reach)
@@ -93,7 +96,8 @@ class HiddenPeople:
     def places(self, look: Look) -> Array:
         """(H, 2) where somebody could be as a look round begins: the last one, or one that is to come."""
         assert self.viewpoint is not None
-        viewpoint, sensor = self.viewpoint, _sensor_place(self.viewpoint, look.pose)
+        viewpoint = self.viewpoint
+        sensor = _sensor_place(self.viewpoint, look.pose)
         walked = self._bounds.hidden_speed * max(look.stamp - viewpoint.stamp, 0.0)
         ranges = sight_ranges(self._opaque, _NOWHERE, sensor, 2 * self.reach) if walked else self._ranges
         turn = round((look.pose[2] - viewpoint.pose[2]) / RAY_ANGLE)

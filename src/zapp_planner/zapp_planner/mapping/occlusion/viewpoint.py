@@ -52,7 +52,8 @@ def find_viewpoint(
     Beside a lidar, it is trusted for the half of the floor that is ahead, and wherever that lidar looks.
     """
     assert odometry.newest is not None
-    sectors, tracked = scans.view.sectors, prediction.means[:, 0, 0]
+    sectors = scans.view.sectors
+    tracked = prediction.means[:, 0, 0]
     sweeps = list(scans.newest.values()) if settings.people.from_scan else []
     stamp = min([prediction.stamp, *(scan.stamp for scan in sweeps)])
     pose = odometry.pose_at(stamp) or odometry.newest.pose

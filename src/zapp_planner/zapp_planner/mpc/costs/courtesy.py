@@ -38,10 +38,12 @@ class Walks(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, chosen: Indices, room: Room, weights: Weights) -> "Walks":
         """`room` is that round the paths."""
-        robot, places = problem.robot, problem.heedless[chosen]
+        robot = problem.robot
+        places = problem.heedless[chosen]
         touching = problem.people.radii[chosen] + robot.radius + robot.half_width
         reaches = (touching + weights.elbow_room) * (touching > 0)
-        across, lengths = room.beside.sum(axis=-1), np.abs(np.diff(as_places(places)))
+        across = room.beside.sum(axis=-1)
+        lengths = np.abs(np.diff(as_places(places)))
         narrowness = np.clip((2 * reaches[:, None] - across) / weights.elbow_room, 0.0, 1.0)
         metre_prices = (
             weights.by_width(weights.in_the_way, room.widths) + weights.in_a_bottleneck * narrowness
@@ -55,7 +57,9 @@ class Walks(NamedTuple):
 @lean_kernel
 def delay_cost(walks: Walks, states: Array, model: Expansion) -> float:
     """The cost of being on the stretch that somebody is about to walk."""
-    places, cost, first = walks.places, 0.0, int_zero()
+    places = walks.places
+    cost = 0.0
+    first = int_zero()
     for knot in range(1, places.shape[1]):
         for person in range(len(places)):
             reach = walks.reaches[person] ** 2
@@ -64,7 +68,8 @@ def delay_cost(walks: Walks, states: Array, model: Expansion) -> float:
                 y = states[knot, 1] - places[person, step + 1, 1]
                 if x * x + y * y >= reach:
                     continue
-                price, depth = walks.soon[knot] * walks.prices[person, step], 1 - (x * x + y * y) / reach
+                price = walks.soon[knot] * walks.prices[person, step]
+                depth = 1 - (x * x + y * y) / reach
                 cost += price * depth**2
                 away = (x, y, 0.0, 0.0, 0.0)
                 add_cost(model, first, knot, away, -4 * price * depth / reach, 8 * price / reach**2)

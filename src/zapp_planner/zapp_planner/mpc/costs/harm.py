@@ -51,9 +51,13 @@ class Crowd(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, chosen: Indices, room: Room, weights: Weights) -> "Crowd":
         """`room` is that round their paths."""
-        robot, settings, generators = problem.robot, problem.settings, problem.people.generators[chosen]
-        means, radii = problem.means[chosen], problem.people.radii[chosen] + robot.radius
-        offsets, margin = problem.people.centers[chosen] - means, max(settings.agent_margin, _SHARPEST)
+        robot = problem.robot
+        settings = problem.settings
+        generators = problem.people.generators[chosen]
+        means = problem.means[chosen]
+        radii = problem.people.radii[chosen] + robot.radius
+        offsets = problem.people.centers[chosen] - means
+        margin = max(settings.agent_margin, _SHARPEST)
         lengths = np.abs(as_places(generators))
         spreads = weights.core * (lengths[..., -2:].max(axis=-1) + np.abs(as_places(offsets)))
         touching = lengths[..., :-2].sum(axis=-1) + radii[:, None, None]
@@ -85,7 +89,8 @@ def _at_knots(steps: Array) -> Array:
 @lean_kernel
 def _reach_toward(core: Array, nx: float, ny: float) -> float:
     """How far a core (3, 2) reaches from its mean along a unit vector, m."""
-    first, second = nx * core[1, 0] + ny * core[1, 1], nx * core[2, 0] + ny * core[2, 1]
+    first = nx * core[1, 0] + ny * core[1, 1]
+    second = nx * core[2, 0] + ny * core[2, 1]
     return max(math.sqrt(first**2 + second**2) + nx * core[0, 0] + ny * core[0, 1], 0.0)
 
 
@@ -98,11 +103,15 @@ def harm_cost(
     Each step is priced at both its ends along the normal that best separates the two bodies during it, so
     nobody slips through between two knots.
     """
-    means, ends, order, cost = crowd.means, crowd.ends, crowd.bodies.shape[3], 0.0
+    means = crowd.means
+    ends = crowd.ends
+    order = crowd.bodies.shape[3]
+    cost = 0.0
     count = order + (2 if robot.half_length > 0 else 0)
     for last in range(1, means.shape[2]):
         first = last - 1 if crowd.continuous else last
-        (ax, ay), (bx, by) = center_at(robot, states, first), center_at(robot, states, last)
+        (ax, ay) = center_at(robot, states, first)
+        (bx, by) = center_at(robot, states, last)
         for person in range(len(means)):
             x0 = ax - means[person, branch, first, 0] - shifts[person, 2 * first]
             y0 = ay - means[person, branch, first, 1] - shifts[person, 2 * first + 1]

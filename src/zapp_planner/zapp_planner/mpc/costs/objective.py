@@ -46,7 +46,9 @@ class Objective(NamedTuple):
     @classmethod
     def of(cls, problem: Problem) -> "Objective":
         """With nobody near, all branches would be the same, so there is only one."""
-        robot, settings, near = problem.robot, problem.settings, problem.considered_people()
+        robot = problem.robot
+        settings = problem.settings
+        near = problem.considered_people()
         weights = WEIGHTS.tuned(settings.max_jerk, settings.agent_margin, robot.speed)
         jacobians = problem.reaction.jacobians
         times = robot.step * np.arange(settings.horizon_steps + 1)
@@ -111,7 +113,8 @@ def total_cost(
     """The cost of all branches, and the obstacles' part of it. `shifts` is (B, N, 2 K)."""
     cost = intrusion = 0.0
     for branch, share in enumerate(objective.shares):
-        path, shared = states[branch], objective.consensus_steps if branch else 0
+        path = states[branch]
+        shared = objective.consensus_steps if branch else 0
         cost += own_cost(objective, controls[branch], path, branch, share, model)
         cost += people_cost(objective, path, shifts[branch], branch, share, model)
         weight = objective.weights.obstacle

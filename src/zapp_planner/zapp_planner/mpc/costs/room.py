@@ -31,7 +31,8 @@ class Room(NamedTuple):
 
     @classmethod
     def of(cls, paths: Array, robot: Array, walls: Walls) -> "Room":
-        beside, ends = room_beside(paths, robot, walls), paths[:, 1:].reshape(-1, 2)
+        beside = room_beside(paths, robot, walls)
+        ends = paths[:, 1:].reshape(-1, 2)
         ranges = walls.ranges(ends, np.tile(_COMPASS, (len(ends), 1, 1)), _OPEN)
         chords = ranges.reshape(*beside.shape, 4).sum(axis=2)
         return cls(beside, np.minimum(chords.min(axis=-1), beside.sum(axis=-1)))

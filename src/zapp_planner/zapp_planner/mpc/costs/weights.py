@@ -66,7 +66,8 @@ class Weights(NamedTuple):
         The lower `max_jerk` is, the calmer the ride. The wider `agent_margin` is, the more people count where
         there is room. The slower the robot, the less it gains by dodging, so the more it holds its line.
         """
-        calm, pace = _CALM_JERK / max_jerk, min(max(speed / _DODGING_SPEED, 0.1), 1.0)
+        calm = _CALM_JERK / max_jerk
+        pace = min(max(speed / _DODGING_SPEED, 0.1), 1.0)
         wary = pace * agent_margin / _USUAL_MARGIN
         return self._replace(
             acceleration=calm * self.acceleration,

@@ -52,7 +52,8 @@ class SequentialQp(Solver):
     trust = 0.4
 
     def solve(self, problem: Problem, guess: Array | None) -> Solution:
-        settings, objective = problem.settings, Objective.of(problem)
+        settings = problem.settings
+        objective = Objective.of(problem)
         deadline = time.perf_counter() + settings.time_limit
         results: list[_Iterate] = []
         for _, controls in zip(
@@ -101,7 +102,8 @@ def _are_alike(states: Array, other: Array) -> np.ndarray:
 
 def _evaluate(problem: Problem, objective: Objective, controls: Array) -> _Iterate:
     """Cut the controls (B, T, 2) down to the limits, in place, and price them."""
-    states, model = problem.turned(rollout(problem.robot, problem.start, controls)), objective.new_expansion()
+    states = problem.turned(rollout(problem.robot, problem.start, controls))
+    model = objective.new_expansion()
     shifts = objective.reaction.shifts(states[:, :-1, :2], len(objective.crowd.means))
     return _Iterate(controls, states, *total_cost(objective, controls, states, shifts, model), model)
 
@@ -112,7 +114,8 @@ def _polish(problem: Problem, objective: Objective, guess: Array, deadline: floa
     for iteration in range(problem.settings.iterations + _REPAIRS):
         if iteration >= problem.settings.iterations and current.intrusion < _SCRAPE:
             break
-        remaining, before = deadline - time.perf_counter(), current
+        remaining = deadline - time.perf_counter()
+        before = current
         change = (
             best_change(objective, before.controls, before.states, before.model, remaining)
             if remaining > 0

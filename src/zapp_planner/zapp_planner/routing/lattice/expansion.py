@@ -69,7 +69,9 @@ class Guidance(NamedTuple):
 @lean_kernel
 def _estimate(guide: Guidance, x: float, y: float) -> float:
     """The disc's cost from a point to the goal; infinity where it has no node near."""
-    left, bottom, least = int(x / guide.block - 0.5), int(y / guide.block - 0.5), math.inf
+    left = int(x / guide.block - 0.5)
+    bottom = int(y / guide.block - 0.5)
+    least = math.inf
     for row in range(max(bottom, 0), min(bottom + 2, guide.costs.shape[0])):
         for column in range(max(left, 0), min(left + 2, guide.costs.shape[1])):
             offset = guide.places[row, column] - complex(x, y)
@@ -110,14 +112,18 @@ def add_node(
         origin: the tree, the parent and the motion.
         price: the cost so far, that of the motion on open floor, and the least clearance allowed.
     """
-    (x, y, yaw), (tree, parent, motion), nodes, links = pose, origin, trees.nodes, trees.links
+    (x, y, yaw) = pose
+    (tree, parent, motion) = origin
+    nodes = trees.nodes
+    links = trees.links
     cos, sin = math.cos(yaw), math.sin(yaw)
     center = center_of(grid, x, y, cos, sin)
     gap = clearance_round(grid, center[0], center[1], cos, sin)
     if gap < price[2]:
         return
     level = _level(grid, center, cos, sin, gap, guide.margin)
-    cell, headings = lattice[0][level], int(lattice[1][level])
+    cell = lattice[0][level]
+    headings = int(lattice[1][level])
     key = (int(x / cell + 64) * 1_000_003 + int(y / cell + 64)) * 73 + round(
         yaw * headings / math.tau
     ) % headings
@@ -135,13 +141,19 @@ def add_node(
         estimate = nodes[parent, ESTIMATE] if parent >= 0 else 1e6
     if node < 0:
         node = trees.counts[NODES]
-        trees.counts[NODES], trees.slots[slot], trees.keys[node] = node + 1, node + 1, key
+        trees.counts[NODES] = node + 1
+        trees.slots[slot] = node + 1
+        trees.keys[node] = key
     elif cost + estimate >= nodes[node, COST] + nodes[node, ESTIMATE]:
         return
     nodes[node, X], nodes[node, Y], nodes[node, YAW] = pose
-    nodes[node, COST], nodes[node, ESTIMATE], nodes[node, CLEARANCE] = cost, estimate, gap
-    links[node, PARENT], links[node, MOTION] = parent, motion
-    links[node, LEVEL], links[node, STATE] = level, OPEN
+    nodes[node, COST] = cost
+    nodes[node, ESTIMATE] = estimate
+    nodes[node, CLEARANCE] = gap
+    links[node, PARENT] = parent
+    links[node, MOTION] = motion
+    links[node, LEVEL] = level
+    links[node, STATE] = OPEN
     push(trees.priorities[tree], trees.queues[tree], trees.counts[tree], cost + _GREED * estimate, node)
     trees.counts[tree] += 1
 
@@ -161,7 +173,9 @@ def _meet(guide: Guidance, changes: Array, trees: Trees, node: int, best: Array)
         cost += changes[links[node, MOTION], links[other, MOTION]]
     if seam < _SEAM + max(nodes[node, CLEARANCE] - guide.margin, 0.0) and cost < best[0]:
         tree = trees.keys[node] & 1
-        best[0], best[1 + tree], best[2 - tree] = cost, node, other
+        best[0] = cost
+        best[1 + tree] = node
+        best[2 - tree] = other
         links[other, STATE] = max(links[other, STATE], KEPT)
 
 
@@ -172,8 +186,12 @@ def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best:
     Args:
         best: (3) the cost of the cheapest way so far, and its node in each tree.
     """
-    nodes, links, counts, moves = trees.nodes, trees.links, trees.counts, motions.moves
-    lattice, space = (motions.cells, motions.headings), len(nodes) - moves.shape[1]
+    nodes = trees.nodes
+    links = trees.links
+    counts = trees.counts
+    moves = motions.moves
+    lattice = (motions.cells, motions.headings)
+    space = len(nodes) - moves.shape[1]
     while counts[WORK] < until and counts[FORWARD] and counts[BACKWARD]:
         if max(counts[FORWARD], counts[BACKWARD], counts[NODES]) >= space:
             return
@@ -182,25 +200,22 @@ def expand(grid: Grid, guide: Guidance, motions: Primitives, trees: Trees, best:
         counts[tree] -= 1
         if links[node, STATE] == CLOSED:
             continue
-        links[node, STATE], counts[EXPANDED] = CLOSED, counts[EXPANDED] + 1
+        links[node, STATE] = CLOSED
+        counts[EXPANDED] = counts[EXPANDED] + 1
         _meet(guide, motions.changes, trees, node, best)
-        x, y, yaw, level, last = (
-            nodes[node, X],
-            nodes[node, Y],
-            nodes[node, YAW],
-            links[node, LEVEL],
-            links[node, MOTION],
-        )
+        x = nodes[node, X]
+        y = nodes[node, Y]
+        yaw = nodes[node, YAW]
+        level = links[node, LEVEL]
+        last = links[node, MOTION]
         cos, sin = math.cos(yaw), math.sin(yaw)
         counts[WORK] += moves.shape[1] * _WORK[level]
         # A robot that starts within the margin may leave it.
         least = min(guide.margin, max(nodes[node, CLEARANCE] - grid.resolution / 50, 1e-3))
         for motion in range(moves.shape[1]):
-            ahead, left, turn = (
-                moves[level, motion, tree, 0],
-                moves[level, motion, tree, 1],
-                moves[level, motion, tree, 2],
-            )
+            ahead = moves[level, motion, tree, 0]
+            left = moves[level, motion, tree, 1]
+            turn = moves[level, motion, tree, 2]
             pose = (x + cos * ahead - sin * left, y + sin * ahead + cos * left, yaw + turn)
             cost = nodes[node, COST] + (motions.changes[last, motion] if last >= 0 else 0.0)
             price = (cost, motions.costs[level, motion], least)

@@ -59,9 +59,11 @@ def clearance_round(grid: Grid, x: float, y: float, cos: float, sin: float) -> f
     middle = point_clearance(clearances, resolution, x, y) - radius
     if length == 0 or middle - math.sqrt(length**2 + width**2) >= ROOMY:
         return middle - math.sqrt(length**2 + width**2)
-    least, along = min(middle - min(length, width), ROOMY), complex(cos, sin)
+    least = min(middle - min(length, width), ROOMY)
+    along = complex(cos, sin)
     for _ in range(4):
-        corner, walked = complex(x, y) - along * complex(length, width), 0.0
+        corner = complex(x, y) - along * complex(length, width)
+        walked = 0.0
         while walked < 2 * length and least > 0:
             point = corner + walked * along
             gap = point_clearance(clearances, resolution, point.real, point.imag)

@@ -54,7 +54,8 @@ class Primitives(NamedTuple):
     def of(cls, model: RobotModel, resolution: float) -> "Primitives":
         """For a clearance field with cells of `resolution` metres."""
         scale = max(np.clip(model.inner_radius / _USUAL_RADIUS, *_SCALES), resolution / _CELLS[1])
-        motions, cells = np.array(_motions(model)), scale * _CELLS
+        motions = np.array(_motions(model))
+        cells = scale * _CELLS
         travels = motions[:, :2].any(axis=1)
         sizes = np.where(travels, _STRIDE * cells[:, None], 1.01 * 2 * np.pi / _HEADINGS[:, None])
         twists = sizes[..., None] * motions[:, :3]
@@ -65,7 +66,8 @@ class Primitives(NamedTuple):
 
 def stops(before: Array, after: Array) -> np.ndarray:
     """Whether the robot must stop between two twists (..., 3): to reverse, or to turn on the spot."""
-    spins_before, spins_after = ~before[..., :2].any(axis=-1), ~after[..., :2].any(axis=-1)
+    spins_before = ~before[..., :2].any(axis=-1)
+    spins_after = ~after[..., :2].any(axis=-1)
     reverses = (before[..., :2] * after[..., :2]).sum(axis=-1) < 0
     turns_back = spins_before & spins_after & (before[..., 2] * after[..., 2] < 0)
     return reverses | turns_back | (spins_before != spins_after)

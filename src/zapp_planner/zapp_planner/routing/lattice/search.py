@@ -60,14 +60,19 @@ class PoseSearch:
     """
 
     def __init__(self, settings: Settings, floor: Floor, start: Array, goal: Goal) -> None:
-        model, margin = robot_model(settings.robot), max(settings.planner.obstacle_margin, 0.01)
-        field, disc = floor.field, Search(floor, start[:2], np.array(goal.position), everywhere=True)
-        self._origin, self._grid = field.origin, Grid.of(field, model)
-        self._motions, self._trees = Primitives.of(model, field.resolution), Trees.empty(_CAPACITY)
+        model = robot_model(settings.robot)
+        margin = max(settings.planner.obstacle_margin, 0.01)
+        field = floor.field
+        disc = Search(floor, start[:2], np.array(goal.position), everywhere=True)
+        self._origin = field.origin
+        self._grid = Grid.of(field, model)
+        self._motions = Primitives.of(model, field.resolution)
+        self._trees = Trees.empty(_CAPACITY)
         places = disc.blocks.places.reshape(-1, disc.blocks.columns)
         lengths = disc.blocks.side, *floor.prices[:2], margin, max(model.swing, model.turning_radius)
         self._guide = Guidance(places, disc.costs.reshape(places.shape), *map(float, lengths))
-        self._best, self._limit = np.array([math.inf, 0.0, 0.0]), math.inf
+        self._best = np.array([math.inf, 0.0, 0.0])
+        self._limit = math.inf
         (root,) = roots = place_poses(start[None], invert(field.origin))
         self._plant(FORWARD, root, 0.0, -math.inf)
         for pose, cost in zip(*self._goal_poses(goal, settings.controller.goal_tolerance), strict=True):
@@ -107,7 +112,8 @@ class PoseSearch:
         return PosePath(place_poses(poses, self._origin), twists, pose_clearances(self._grid, poses))
 
     def _plant(self, tree: int, pose: Array, cost: float, least: float) -> None:
-        lattice, (x, y, yaw) = (self._motions.cells, self._motions.headings), pose.tolist()
+        lattice = (self._motions.cells, self._motions.headings)
+        (x, y, yaw) = pose.tolist()
         add_node(
             self._grid, self._guide, lattice, self._trees, (x, y, yaw), (tree, -1, -1), (cost, 0.0, least)
         )
@@ -127,7 +133,8 @@ class PoseSearch:
 
     def _branch(self, node: int) -> tuple[Array, Array]:
         """The poses (N, 3) from a node to its tree's root, and the twists (N - 1, 3) between them."""
-        links, chain = self._trees.links, [node]
+        links = self._trees.links
+        chain = [node]
         while links[chain[-1], columns.PARENT] >= 0:
             chain.append(int(links[chain[-1], columns.PARENT]))
         twists = self._motions.twists[links[chain[1:], columns.LEVEL], links[chain[:-1], columns.MOTION]]
