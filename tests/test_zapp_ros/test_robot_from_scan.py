@@ -9,7 +9,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from test_zapp_ros.pages import table
+from manual.pages import table
 from test_zapp_ros.robot import Robot, parameter_file
 from zapp_core.readers import read_recording
 from zapp_core.types.scan import Scan
@@ -90,7 +90,7 @@ def test_a_lidar_that_fails_stops_the_robot_until_it_works(robot, fault, cause, 
 
 
 def test_the_docs_say_what_the_node_publishes_and_hears(robot):
-    node, rows = robot.graph.node, table("topics.md", "Topics")
+    node, rows = robot.graph.node, table("reference/topics.md", "Topics")
     queries = (node.get_publisher_names_and_types_by_node, node.get_subscriber_names_and_types_by_node)
     for column, query in zip((2, 3), queries, strict=True):
         live = {topic[1:] for topic, _ in query("scan_tracker", "/")}

@@ -13,7 +13,7 @@ from geometry_msgs.msg import PoseArray
 from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from test_zapp_ros.pages import table
+from manual.pages import table
 from test_zapp_ros.robot import Robot, empty_map, parameter_file
 from zapp_core.geometry.plane import compose, invert, place
 from zapp_core.types.scan import Scan
@@ -96,7 +96,7 @@ def test_a_sensor_that_cannot_be_placed_stops_the_robot_until_it_can(robot, name
 
 @pytest.mark.parametrize("name", ["controller", "planner", "predictor", "adapter"])
 def test_the_docs_say_what_each_node_publishes_and_hears(robot, name):
-    node, rows = robot.graph.node, table("topics.md", "Topics")
+    node, rows = robot.graph.node, table("reference/topics.md", "Topics")
     of_ros_or_the_user = {
         "rosout",
         "parameter_events",

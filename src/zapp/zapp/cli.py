@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
+from types import ModuleType
 
 from threadpoolctl import threadpool_limits
 
@@ -31,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if arguments is None else list(arguments)
     try:
         with optional_imports(" ".join(["zapp", *words[:1]])):
-            return _execute(_parse(words))
+            return _execute(parse(words))
     except ZappError as error:
         print(f"zapp: {error}", file=sys.stderr)
         return 2
@@ -40,19 +41,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _parse(words: list[str]) -> argparse.Namespace:
+def parse(words: list[str]) -> argparse.Namespace:
+    """The arguments of a command line, whose `execute` runs the command."""
+    name = words[0] if words else ""
+    if name in _COMMANDS and hasattr(command := _module(name), "complete"):
+        words = [name, *command.complete(words[1:])]
+    return build_parser(name).parse_args(words)
+
+
+def build_parser(chosen: str) -> argparse.ArgumentParser:
+    """A parser that lists every command. It imports only the `chosen` one, and knows only its options."""
     parser = argparse.ArgumentParser(prog="zapp", description="Drive a robot through people who react to it.")
     parser.add_argument("--version", action="version", version=f"zapp {_version()}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary in _COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
-        if name in words[:1]:
-            command = importlib.import_module(f"zapp.commands.{name}")
-            command.add_arguments(subparser)
-            subparser.set_defaults(execute=command.execute)
-            if hasattr(command, "complete"):
-                words = [name, *command.complete(words[1:])]
-    return parser.parse_args(words)
+        if name == chosen:
+            _module(name).add_arguments(subparser)
+            subparser.set_defaults(execute=_module(name).execute)
+    return parser
+
+
+def _module(command: str) -> ModuleType:
+    return importlib.import_module(f"zapp.commands.{command}")
 
 
 def _execute(args: argparse.Namespace) -> int:

@@ -180,7 +180,7 @@ class Motors:
 
 @dataclass(frozen=True)
 class Scene:
-    """A scene file. docs/scenes.md describes each key."""
+    """A scene file. docs/reference/scenes.md describes each key."""
 
     name: str = ""
     config: str = "holonomic"

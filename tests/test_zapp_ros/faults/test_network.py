@@ -9,6 +9,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
+from isolation import ADDRESS
 from test_zapp_ros.faults.rule import stopped_by
 from test_zapp_ros.faults.world import World
 from zapp_bringup.processes import ending_with_parent
@@ -37,7 +38,8 @@ def there(shared_network):
         words = ["nsenter", "-n", "-t", str(host.pid)]
         if not succeeds(*f"ip link add here type veth peer name there netns {host.pid}".split()):
             pytest.skip("this kernel makes no veth pair")
-        for prefix, device, address in (([], "here", "10.77.0.1/24"), (words, "there", "10.77.0.2/24")):
+        subprocess.run(["ip", "addr", "flush", "label", "lo:1"], check=True)
+        for prefix, device, address in (([], "here", f"{ADDRESS}/24"), (words, "there", "10.77.0.2/24")):
             for command in (f"addr add {address} dev {device}", f"link set {device} up", "link set lo up"):
                 subprocess.run([*prefix, "ip", *command.split()], check=True)
         patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")

@@ -85,7 +85,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where thor_magni/, navwareset/ and hermes/ are, with their maps",
     )
     parser.add_argument("--scenes", nargs="+", choices=[*SCENES, *INDOOR_SCENES])
-    parser.add_argument("--steps", type=whole_number(1), default=SHIPPED_STEPS)
+    parser.add_argument("--steps", type=whole_number(1), default=SHIPPED_STEPS, help="of each training")
     parser.add_argument(
         "--floors", type=whole_number(0), default=SHIPPED_FLOORS, help="generated floors to train on"
     )

@@ -16,7 +16,7 @@ from zapp_core.errors import ZappError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scene", default="hallway")
+    parser.add_argument("--scene", default="hallway", help="a name or a scene file")
     parser.add_argument("--config", help="by default the scene's own")
     parser.add_argument("--count", type=whole_number(1), default=30, help="scenes")
 

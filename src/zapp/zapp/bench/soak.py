@@ -29,7 +29,7 @@ _MOST_GIVEN_UP = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--minutes", type=positive_number, default=30.0)
+    parser.add_argument("--minutes", type=positive_number, default=30.0, help="how long to drive")
     parser.add_argument("--scene", default="building", help="a scene with a map")
 
 

@@ -39,7 +39,7 @@ class Score:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--count", type=whole_number(1), default=20, help="trips for each row")
-    parser.add_argument("--beams", type=whole_number(32), default=720)
+    parser.add_argument("--beams", type=whole_number(32), default=720, help="of the lidar")
     add_override_argument(parser)
 
 

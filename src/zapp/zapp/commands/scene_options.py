@@ -20,7 +20,7 @@ def add_scene_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scene", default="hallway", help="a name in config/scenes, a scene file or a recording"
     )
-    parser.add_argument("--seed", type=whole_number(0), default=0)
+    parser.add_argument("--seed", type=whole_number(0), default=0, help="decides everything random")
     parser.add_argument("--config", help="a name in config/ or a parameter file; by default the scene's own")
     parser.add_argument(
         "--map", help="a map_server YAML file, in place of the scene's; try it with --scene trip"

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, default=Path("predictor.safetensors"), help="the weights file to write"
     )
     parser.add_argument("--steps", type=whole_number(1), help="optimiser steps")
-    parser.add_argument("--seed", type=whole_number(0), default=0)
+    parser.add_argument("--seed", type=whole_number(0), default=0, help="decides everything random")
     recorded = parser.add_argument_group("with recordings")
     recorded.add_argument(
         "--from", dest="start_from", metavar="WEIGHTS", help="fine-tune these, such as 'pedestrians'"

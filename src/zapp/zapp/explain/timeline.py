@@ -115,8 +115,10 @@ class Timeline:
     def finish(self) -> Iterator[Event]:
         for key in list(self._open):
             self._close(key)
-        if self._last:
-            self._end_trip(self._last, "is still under way as the recording ends")
+        if last := self._last:
+            goal = last.goal and last.goal.placed(last.shown_frame)
+            short = f", {math.dist(goal.position, last.pose[:2]):.1f} m from its goal," if goal else ""
+            self._end_trip(last, f"is still under way{short} as the recording ends")
         return self._release(math.inf)
 
     def _follow_pose(self, moment: Moment) -> None:

@@ -1,4 +1,4 @@
-"""The one reader of recorded crowds. docs/recordings.md describes the formats."""
+"""The one reader of recorded crowds. docs/reference/recordings.md describes the formats."""
 
 import math
 from dataclasses import replace

@@ -13,7 +13,7 @@ from zapp_core.types.state import MAX_COORDINATE, Goal
 
 
 class PlanStatus(IntEnum):
-    """The verdict on a plan. Only `CLEAR` means that it passed the check; docs/method.md has the rules."""
+    """The verdict on a plan. Only `CLEAR` means that it passed the check; see docs/reference/planner.md."""
 
     IDLE = 0
     CLEAR = 1

@@ -1,4 +1,4 @@
-"""Every weight of the objective. docs/method.md gives the terms that they belong to."""
+"""Every weight of the objective. docs/reference/planner.md gives the terms that they belong to."""
 
 from typing import NamedTuple
 

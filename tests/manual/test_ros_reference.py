@@ -1,7 +1,6 @@
-"""The reference pages say what the code does. ZAPP_UPDATE_DOCS=1 rewrites the tables of parameters."""
+"""The reference says what the nodes do."""
 
 import json
-import os
 from dataclasses import fields
 from typing import Literal, get_args, get_origin
 
@@ -9,7 +8,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from test_zapp_ros.pages import DOCS, table
+from manual.pages import assert_generated, table
 from zapp_bringup.graph import RobotOptions
 from zapp_bringup.nodes import MODULES
 from zapp_core.config.schema import field_types
@@ -18,8 +17,6 @@ from zapp_msgs.action import Navigate
 from zapp_ros import topics
 from zapp_ros.recorder_node import RecorderOptions
 from zapp_sim.node_options import SceneOptions, SimulatorOptions
-
-MARK = "<!-- The rest of this page is generated. -->\n"
 
 
 def section(title, schema, prefix=""):
@@ -37,17 +34,13 @@ def section(title, schema, prefix=""):
 
 
 def test_the_page_of_parameters_is_up_to_date():
-    page = DOCS / "parameters.md"
     sections = [section(f"`{name}`", schema, f"{name}.") for name, schema in field_types(Settings).items()]
     sections += [
         section("The simulator node alone", SimulatorOptions),
         section("The rehearsal node alone", SceneOptions),
         section("The recorder node alone", RecorderOptions),
     ]
-    expected = page.read_text().partition(MARK)[0] + MARK + "".join(sections)
-    if os.environ.get("ZAPP_UPDATE_DOCS"):
-        page.write_text(expected)
-    assert page.read_text() == expected, "run: ZAPP_UPDATE_DOCS=1 ./zapp test tests/ros/test_docs.py"
+    assert_generated("parameters.md", "".join(sections))
 
 
 def test_every_topic_is_listed_with_its_type_and_whether_it_is_latched():
@@ -59,20 +52,25 @@ def test_every_topic_is_listed_with_its_type_and_whether_it_is_latched():
         for topic in vars(topics).values()
         if isinstance(topic, topics.Topic)
     }
-    assert {row[0]: (row[1], "latched" in row[4]) for row in table("topics.md", "Topics")} == actual
+    assert {row[0]: (row[1], "latched" in row[4]) for row in table("reference/topics.md", "Topics")} == actual
 
 
 def test_every_node_is_listed_with_its_module():
-    assert {row[0]: row[2] for row in table("topics.md", "Nodes")} == MODULES
+    assert {row[0]: row[2] for row in table("reference/topics.md", "Nodes")} == MODULES
 
 
 def test_every_outcome_of_the_action_is_listed():
     outcomes = {
         getattr(Navigate.Result, name) for name in vars(Navigate.Result) if name.isalpha() and name.isupper()
     }
-    assert {row[0] for row in table("topics.md", "The action")} == outcomes
+    assert {row[0] for row in table("reference/topics.md", "The action")} == outcomes
 
 
 def test_every_argument_of_the_robots_launch_file_is_listed():
-    listed = {name for row in table("usage.md", "Options of a robot") for name in row[1].split(", ") if name}
+    listed = {
+        name
+        for row in table("reference/configurations.md", "Options of a robot")
+        for name in row[1].split(", ")
+        if name
+    }
     assert listed == {"rviz", "rviz_config", *(field.name for field in fields(RobotOptions))}
