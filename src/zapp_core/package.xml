@@ -16,7 +16,7 @@
   <export>
     <build_type>ament_python</build_type>
     <!-- rosdep cannot supply these; see docs/install.md. -->
-    <pip_depend>charset-normalizer</pip_depend>
+    <pip_depend>chardet</pip_depend>
     <pip_depend>mcap</pip_depend>
     <pip_depend>numba</pip_depend>
     <pip_depend>platformdirs</pip_depend>

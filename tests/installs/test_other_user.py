@@ -27,9 +27,9 @@ COMPLETE = """
 import sys
 from pathlib import Path
 sys.path.append({tools!r})
-from steps import Runner, SetupFailed, Step
+from steps import SetupFailed, Step, complete
 try:
-    Runner(Path("lock")).complete([Step(Path("packages"), [], print)])
+    complete([[Step(Path("packages"), [], print)]], Path("lock"))
 except SetupFailed as error:
     print(error)
 """

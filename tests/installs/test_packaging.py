@@ -20,7 +20,7 @@ PYTHON_PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/setup.py"
 # Module: its distribution, and its rosdep key if one works on Ubuntu 24.04.
 LIBRARIES = {
     "PIL": ("pillow", "python3-pil"),
-    "charset_normalizer": ("charset-normalizer", None),
+    "chardet": ("chardet", None),
     "contourpy": ("contourpy", None),
     "cyipopt": ("cyipopt-wheels", None),
     "daqp": ("daqp", None),

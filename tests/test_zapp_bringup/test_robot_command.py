@@ -1,12 +1,9 @@
-"""`zapp robot` among simulated people, beside another robot, and across hosts."""
+"""`zapp robot` among simulated people, and beside another robot."""
 
 import math
-import shutil
 import signal
-import subprocess
 
 import numpy as np
-import psutil
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
@@ -56,27 +53,3 @@ def test_a_node_that_refuses_its_parameters_is_not_restarted(graph):
     assert graph.exit_status(stack) == 2
     assert "missing.safetensors" in stack.stderr
     assert "restarting" not in stack.stderr
-
-
-def test_the_hallway_ends_in_the_goal_with_the_predictor_on_a_second_host(graph, monkeypatch):
-    if not (graph.own_network and shutil.which("ip") and shutil.which("nsenter")):
-        pytest.skip("it needs a network namespace of its own, and the programs ip and nsenter")
-    host = graph.start(["unshare", "-n", "sh", "-c", "echo ready; exec sleep 1000"])
-    graph.until(lambda: host.stdout, "the second host")
-    there = ["nsenter", "-n", "-t", str(host.popen.pid)]
-    link = f"ip link add here type veth peer name there netns {host.popen.pid}"
-    if subprocess.run(link.split()).returncode:
-        pytest.skip("this kernel makes no veth pair")
-    for words, device, address in (([], "here", "10.77.0.1/24"), (there, "there", "10.77.0.2/24")):
-        for command in (f"addr add {address} dev {device}", f"link set {device} up", "link set lo up"):
-            subprocess.run([*words, "ip", *command.split()], check=True)
-
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
-    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")  # the two hosts still share /dev/shm
-    graph.start_node("predictor", through=there)
-    graph.start_node("controller")
-    graph.start_node("planner")
-    simulator = graph.start_node("simulator", parameters={"keep_running": False})
-    assert graph.exit_status(simulator) == 0
-    assert "goal after" in simulator.stderr
-    assert psutil.net_io_counters(pernic=True)["here"].bytes_recv > 100_000

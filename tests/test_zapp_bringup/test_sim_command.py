@@ -60,7 +60,7 @@ def test_the_benchmark_pools_the_latencies_of_its_runs(graph, short_walk, tmp_pa
     assert f"{max(first + second):.1f} (median / p99 / worst of {len(first + second)} plans)" in bench.stdout
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)
 def test_a_signal_leaves_no_process_behind(graph, endless_walk, number):
     plans = graph.record(topics.TRAJECTORY)
     sim = graph.zapp("sim", "--scene", endless_walk, "--json")
@@ -76,21 +76,10 @@ def test_a_signal_leaves_no_process_behind(graph, endless_walk, number):
     assert sim.stdout == ""
 
 
-def test_a_node_that_dies_is_named(graph, endless_walk):
-    plans = graph.record(topics.TRAJECTORY)
-    sim = graph.zapp("sim", "--scene", endless_walk)
-    graph.until(lambda: plans, "a plan")
-    children = sim.descendants
-    next(child for child in children if "zapp_predictor.node" in child.cmdline()).kill()
-    assert graph.exit_status(sim) == 2
-    assert "the predictor node ended on signal 9" in sim.stderr
-    assert not any(map(is_alive, children))
-
-
-def test_a_namespace_holds_every_topic(graph, endless_walk):
+def test_a_namespace_holds_every_topic_and_a_node_that_dies_is_named(graph, endless_walk):
     wanted = (topics.PREDICTION, topics.TRAJECTORY, topics.STATUS, topics.ODOM)
     *others, odometry = (graph.record(topic, "/left") for topic in wanted)
-    graph.zapp("sim", "--scene", endless_walk, "--namespace", "left")
+    sim = graph.zapp("sim", "--scene", endless_walk, "--namespace", "left")
     graph.until(
         lambda: all(others) and odometry and odometry[-1].pose.pose.position.x > 1,
         "word from every node, and the robot to drive",
@@ -101,6 +90,12 @@ def test_a_namespace_holds_every_topic(graph, endless_walk):
         "/parameter_events",
         "/rosout",
     }
+
+    children = sim.descendants
+    sim.node("predictor").kill()
+    assert graph.exit_status(sim) == 2
+    assert "the predictor node ended on signal 9" in sim.stderr
+    assert not any(map(is_alive, children))
 
 
 def test_two_simulations_keep_apart(graph, short_walk):

@@ -122,7 +122,7 @@ def test_the_command_sends_nothing_and_writes_a_file_in_which_it_finds_no_fault(
         graph.node, "", Wires(odom="wheels/odom", scan="lidar", cmd_vel="wheels/cmd", command_type=Twist)
     )
     out = tmp_path / "robot.yaml"
-    assert graph.exit_status(graph.zapp("check", "--seconds", 3, "--out", out)) == 0
+    assert graph.exit_status(graph.zapp("check", "--out", out)) == 0
     again, unasked = (graph.zapp("check", "--config", out, *more) for more in ([], ["--drive"]))
     assert graph.exit_status(again) == 0 and "No fault was found" in again.stdout
     assert graph.exit_status(unasked) == 2 and "was not moved" in unasked.stderr

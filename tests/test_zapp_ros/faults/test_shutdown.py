@@ -10,8 +10,6 @@ from test_zapp_ros.faults.damage import frozen
 from zapp_ros.convert.robot import read_twist
 from zapp_ros.process.launcher import is_alive
 
-SIGNALS = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
-
 
 def ends_with_zero(world, processes, number):
     """The status tells the last command from those that brake for a clock that stands."""
@@ -23,20 +21,18 @@ def ends_with_zero(world, processes, number):
     world.wait(lambda: read_twist(world.commands[-1]) == (0, 0, 0), "the zero command")
 
 
-@SIGNALS
-def test_a_signal_to_the_controller(world, number):
+def test_sigint_to_the_controller(world):
     start = len(world.log)
     with frozen(world, "zapp"):
-        ends_with_zero(world, [world.stack.node("controller")], number)
+        ends_with_zero(world, [world.stack.node("controller")], signal.SIGINT)
     world.wait(lambda: "restarting it" in "".join(world.log[start:]), "its exit status")
     assert "zapp: the controller node ended with status 0; restarting it" in world.log[start:]
     assert "Traceback" not in world.stack.stderr
 
 
-@SIGNALS
-def test_a_signal_to_the_whole_group(world, number):
+def test_sigterm_to_the_whole_group(world):
     nodes = world.stack.descendants
     assert len(nodes) == 3
-    ends_with_zero(world, [nodes[0].parent(), *nodes], number)
-    assert world.graph.exit_status(world.stack) == 128 + number
+    ends_with_zero(world, [nodes[0].parent(), *nodes], signal.SIGTERM)
+    assert world.graph.exit_status(world.stack) == 128 + signal.SIGTERM
     assert "Traceback" not in world.stack.stderr

@@ -15,7 +15,13 @@ from zapp_sim.simulation import Simulation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--agents", type=whole_number(1), nargs="+", default=[10, 20, 40, 70, 100], help="the sizes of the crowd")
+    parser.add_argument(
+        "--agents",
+        type=whole_number(1),
+        nargs="+",
+        default=[10, 20, 40, 70, 100],
+        help="the sizes of the crowd",
+    )
     parser.add_argument("--count", type=whole_number(1), default=20, help="scenes for each size")
 
 

@@ -72,10 +72,13 @@ class Check:
         self._executor.add_node(node)
 
     def listen(self, seconds: float) -> None:
-        for _ in range(round(seconds / _DISCOVERY_PERIOD)):
+        """Hear each topic for `seconds`, however late DDS finds it."""
+        rounds = left = round(seconds / _DISCOVERY_PERIOD)
+        while left > 0:
             with _signals_deferred():
-                self._listener.discover()
+                is_new = self._listener.discover()
             self._spin(_DISCOVERY_PERIOD)
+            left = (rounds if is_new else left) - 1
         self._listener.discover()
         self._placements = examine(self._listener, self._findings)
 

@@ -81,9 +81,10 @@ class Listener:
     def __getitem__(self, name: str) -> Channel:
         return self.channels.get(name) or Channel(name)
 
-    def discover(self) -> None:
-        """Look at the graph anew."""
+    def discover(self) -> bool:
+        """Look at the graph anew, and tell whether there was a new topic to subscribe to."""
         node = self.node
+        known = len(self._subscriptions)
         for name, _ in node.get_topic_names_and_types():
             if name.startswith(node.get_namespace().rstrip("/") + "/") or name in (*self._named, self.clock):
                 channel = self.channels.setdefault(name, Channel(name))
@@ -91,6 +92,7 @@ class Listener:
                 channel.subscribers = self._others(node.get_subscriptions_info_by_topic(name))
                 if not channel.type:
                     self._subscribe(channel)
+        return len(self._subscriptions) > known
 
     def close(self) -> None:
         while self._subscriptions:

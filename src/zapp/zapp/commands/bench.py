@@ -34,7 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         suite = importlib.import_module(f"zapp.bench.{name}")
         subparser = subparsers.add_parser(name, help=suite.__doc__, description=suite.__doc__)
         suite.add_arguments(subparser)
-        subparser.add_argument("--first-seed", type=whole_number(0), default=FIRST_SEED, help="seeds count up from it")
+        subparser.add_argument(
+            "--first-seed", type=whole_number(0), default=FIRST_SEED, help="seeds count up from it"
+        )
         subparser.add_argument(
             "--out", type=Path, default=Path("bench-results"), help="the folder for results"
         )

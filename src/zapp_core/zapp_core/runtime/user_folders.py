@@ -4,6 +4,7 @@ import grp
 import os
 import pwd
 import stat
+from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -12,7 +13,9 @@ from platformdirs import user_cache_path
 def cache_folders() -> list[Path]:
     """Return the places for this user's caches, best first. They may be missing, read-only or not private."""
     own = f"zapp-{os.geteuid()}"
-    folders = (user_cache_path("zapp"), Path(os.environ.get("TMPDIR", ""), own), Path("/tmp", own))
+    folders = [Path(os.environ.get("TMPDIR", ""), own), Path("/tmp", own)]
+    with suppress(RuntimeError):  # the user has no home
+        folders.insert(0, user_cache_path("zapp"))
     return [folder for folder in dict.fromkeys(folders) if folder.is_absolute()]
 
 
