@@ -152,18 +152,14 @@ def _clearance(distances: Array, resolution: float, x: float, y: float) -> float
 @kernel
 def _pull_taut(points: Array, distances: Array, resolution: float, liked: float) -> Mask:
     """Which points (P, 2) to keep. A shortcut must be as clear as the stretch that it replaces."""
-    kept = np.zeros(len(points), np.bool_)
-    wanted = np.empty(len(points))
+    kept, wanted = np.zeros(len(points), np.bool_), np.empty(len(points))
     for index in range(len(points)):
         wanted[index] = min(_clearance(distances, resolution, points[index, 0], points[index, 1]), liked)
-    anchor = 0
-    kept[0] = True
-    kept[-1] = True
+    anchor, kept[0], kept[-1] = 0, True, True
     for end in range(2, len(points)):
         samples = 2 * (end - anchor)
         for sample in range(1, samples):
-            share = sample / samples
-            beside = anchor + sample // 2
+            share, beside = sample / samples, anchor + sample // 2
             x = points[anchor, 0] + share * (points[end, 0] - points[anchor, 0])
             y = points[anchor, 1] + share * (points[end, 1] - points[anchor, 1])
             least = min(wanted[max(beside - 1, anchor)], wanted[beside], wanted[beside + 1])

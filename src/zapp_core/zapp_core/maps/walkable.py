@@ -98,9 +98,7 @@ def _clear_discs(blocked: Mask, mapped: Mask, cells: Indices, resolution: float)
     """Clear a disc round each (column, row). It grows with the depth, so that nobody walks in a pocket."""
     rows, columns = mapped.shape
     for index in range(len(cells)):
-        x = cells[index, 0]
-        y = cells[index, 1]
-        depth = _DEEPEST / resolution
+        x, y, depth = cells[index, 0], cells[index, 1], _DEEPEST / resolution
         reach = int(depth)
         for row in range(max(y - reach, 0), min(y + reach + 1, rows)):
             for column in range(max(x - reach, 0), min(x + reach + 1, columns)):

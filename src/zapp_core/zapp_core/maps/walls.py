@@ -127,8 +127,7 @@ def _march(blocked: Mask, x: float, y: float, dx: float, dy: float, reach: float
     per_column, per_row = 1 / max(abs(dx), 1e-12), 1 / max(abs(dy), 1e-12)
     next_column = (column + 1 - x if dx > 0 else x - column) * per_column
     next_row = (row + 1 - y if dy > 0 else y - row) * per_row
-    distance = 0.0
-    inside = True
+    distance, inside = 0.0, True
     while distance < reach:
         hit = 0 <= row < blocked.shape[0] and 0 <= column < blocked.shape[1] and blocked[row, column]
         if hit and not inside:
@@ -137,13 +136,13 @@ def _march(blocked: Mask, x: float, y: float, dx: float, dy: float, reach: float
             return -1.0
         inside = hit
         if next_column < next_row:
-            distance = next_column
-            next_column = next_column + per_column
-            column = column + (1 if dx > 0 else -1)
+            distance, next_column, column = (
+                next_column,
+                next_column + per_column,
+                column + (1 if dx > 0 else -1),
+            )
         else:
-            distance = next_row
-            next_row = next_row + per_row
-            row = row + (1 if dy > 0 else -1)
+            distance, next_row, row = next_row, next_row + per_row, row + (1 if dy > 0 else -1)
     return reach
 
 
@@ -163,8 +162,7 @@ def _is_buried(blocked: Mask, x: float, y: float, escape: float) -> bool:
 @kernel
 def _deflect(blocked: Mask, resolution: float, origin: Pose, paths: Array) -> None:
     """`Walls.deflect` for one layer, in place. Places are complex numbers, in cells."""
-    corner = complex(origin[0], origin[1])
-    escape = _ESCAPE / resolution
+    corner, escape = complex(origin[0], origin[1]), _ESCAPE / resolution
     cell = resolution * complex(math.cos(origin[2]), math.sin(origin[2]))
     for path in paths:
         here = aimed = (complex(path[0, 0], path[0, 1]) - corner) / cell
@@ -172,27 +170,24 @@ def _deflect(blocked: Mask, resolution: float, origin: Pose, paths: Array) -> No
             continue
         for knot in range(1, len(path)):
             aim = (complex(path[knot, 0], path[knot, 1]) - corner) / cell
-            gap = length(aim - here)
-            stride = _CATCHING_UP * length(aim - aimed)
-            aimed = aim
+            gap, stride, aimed = length(aim - here), _CATCHING_UP * length(aim - aimed), aim
             if not 1e-9 < gap < 1e6:
                 continue
-            straight = (aim - here) / gap
-            best = here
+            straight, best = (aim - here) / gap, here
             free = _march(blocked, here.real, here.imag, straight.real, straight.imag, gap + _GAP, escape)
             if gap <= stride and free >= gap + _GAP:
                 here = aim
                 continue
             for angle in _SIDESTEPS:
-                way = straight * complex(math.cos(angle), math.sin(angle))
-                most = min(stride, gap * math.cos(angle))
+                way, most = (
+                    straight * complex(math.cos(angle), math.sin(angle)),
+                    min(stride, gap * math.cos(angle)),
+                )
                 free = _march(blocked, here.real, here.imag, way.real, way.imag, most + _GAP, escape)
                 reached = here + way * max(free - _GAP, 0.0)
                 best = reached if length(aim - reached) < length(aim - best) else best
-            here = best
-            place = corner + best * cell
-            path[knot, 0] = place.real
-            path[knot, 1] = place.imag
+            here, place = best, corner + best * cell
+            path[knot, 0], path[knot, 1] = place.real, place.imag
 
 
 @lean_kernel

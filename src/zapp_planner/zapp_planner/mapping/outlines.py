@@ -15,12 +15,10 @@ def outlines_near(outlines: Array, center: Array, reach: Array | float) -> Array
 @inline_kernel
 def polygon_distance(outline: Array, x: float, y: float) -> float:
     """From a point to a convex polygon (V, 2); 0 inside."""
-    least = math.inf
-    outside = False
+    least, outside = math.inf, False
     for corner in range(len(outline)):
         px, py = x - outline[corner - 1, 0], y - outline[corner - 1, 1]
-        ex = outline[corner, 0] - outline[corner - 1, 0]
-        ey = outline[corner, 1] - outline[corner - 1, 1]
+        ex, ey = outline[corner, 0] - outline[corner - 1, 0], outline[corner, 1] - outline[corner - 1, 1]
         along = min(max((px * ex + py * ey) / max(ex * ex + ey * ey, 1e-18), 0.0), 1.0)
         least = min(least, (px - along * ex) ** 2 + (py - along * ey) ** 2)
         outside = outside or ex * py < ey * px

@@ -46,11 +46,9 @@ def _shifts(reaction: Reaction, paths: Array) -> Array:
     departure = np.empty(nominal.size, np.float32)
     for branch in range(len(paths)):
         for knot in range(len(nominal)):
-            x = paths[branch, knot, 0] - nominal[knot, 0]
-            y = paths[branch, knot, 1] - nominal[knot, 1]
+            x, y = paths[branch, knot, 0] - nominal[knot, 0], paths[branch, knot, 1] - nominal[knot, 1]
             excess = max(math.sqrt(x * x + y * y) / trust, 1.0)
-            departure[2 * knot] = x / excess
-            departure[2 * knot + 1] = y / excess
+            departure[2 * knot], departure[2 * knot + 1] = x / excess, y / excess
         for person in range(len(jacobians)):
             for row in range(nominal.size):
                 shift = np.float32(0.0)

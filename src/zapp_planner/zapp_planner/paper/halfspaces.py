@@ -21,8 +21,7 @@ def separations(moving: Array, fixed: Array) -> tuple[Array, Array]:
     Returns:
         The separations (C), and their derivatives by `moving`, which jump where another face takes over.
     """
-    values = np.full(len(moving), _NO_FACE)
-    slopes = np.zeros(moving.shape)
+    values, slopes = np.full(len(moving), _NO_FACE), np.zeros(moving.shape)
     swept = moving.shape[1] - 1
     generators = np.empty(swept + fixed.shape[1], np.complex128)
     for row in range(len(moving)):
@@ -42,8 +41,7 @@ def separations(moving: Array, fixed: Array) -> tuple[Array, Array]:
             if _dot(normal, beyond) <= values[row]:
                 continue
             values[row] = _dot(normal, beyond)
-            slopes[row, 0, 0] = normal.real
-            slopes[row, 0, 1] = normal.imag
+            slopes[row, 0, 0], slopes[row, 0, 1] = normal.real, normal.imag
             for index in range(swept):
                 share = np.sign(_dot(normal, generators[index]))
                 if index == face:  # this generator turns the normal

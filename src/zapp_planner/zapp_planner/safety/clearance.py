@@ -38,9 +38,7 @@ def warm_up(robot: Robot) -> None:
 def _clearances(
     poses: Array, half_size: tuple[float, float], centers: Array, generators: Array, radii: Array
 ) -> Array:
-    branches = poses.shape[0]
-    steps = poses.shape[1] - 1
-    order = generators.shape[3]
+    branches, steps, order = poses.shape[0], poses.shape[1] - 1, generators.shape[3]
     result = np.full((len(centers), branches, steps), FAR)
     edges = np.empty((order + 2, 3))
     points = np.empty((4 * order + 10, 2))
@@ -90,15 +88,12 @@ def _sorted_edges(generators: Array, half_size: tuple[float, float], yaw: float,
             continue
         if y < 0 or (y == 0 and x < 0):
             x, y = -x, -y
-        key = -x / (abs(x) + abs(y))
-        slot = used
+        key, slot = -x / (abs(x) + abs(y)), used
         while slot > 0 and edges[slot - 1, 2] > key:
             for column in range(3):
                 edges[slot, column] = edges[slot - 1, column]
             slot -= 1
-        edges[slot, 0] = x
-        edges[slot, 1] = y
-        edges[slot, 2] = key
+        edges[slot, 0], edges[slot, 1], edges[slot, 2] = x, y, key
         used += 1
     return used
 
@@ -111,16 +106,13 @@ def _add_corners(x: float, y: float, edges: Array, used: int, points: Array, cou
         dx, dy = dx - edges[g, 0], dy - edges[g, 1]
     for g in range(max(used, 1)):
         for side in (-1.0, 1.0):
-            px = x + side * dx
-            py = y + side * dy
-            slot = count
+            px, py, slot = x + side * dx, y + side * dy, count
             while slot > 0 and (
                 points[slot - 1, 0] > px or (points[slot - 1, 0] == px and points[slot - 1, 1] > py)
             ):
                 points[slot, 0], points[slot, 1] = points[slot - 1, 0], points[slot - 1, 1]
                 slot -= 1
-            points[slot, 0] = px
-            points[slot, 1] = py
+            points[slot, 0], points[slot, 1] = px, py
             count += 1
         if used:
             dx, dy = dx + 2 * edges[g, 0], dy + 2 * edges[g, 1]
@@ -141,8 +133,7 @@ def _convex_hull(points: Array, count: int, hull: Array) -> int:
             if (hull[size - 1, 0] - ax) * (y - ay) > (hull[size - 1, 1] - ay) * (x - ax):
                 break
             size -= 1
-        hull[size, 0] = x
-        hull[size, 1] = y
+        hull[size, 0], hull[size, 1] = x, y
         size += 1
     return size
 
@@ -150,13 +141,9 @@ def _convex_hull(points: Array, count: int, hull: Array) -> int:
 @lean_kernel
 def _origin_distance(hull: Array, size: int) -> float:
     """The distance from the origin to a closed polygon's boundary, negative when it goes round the origin."""
-    nearest = math.inf
-    inside = False
+    nearest, inside = math.inf, False
     for edge in range(size - 1):
-        x = hull[edge, 0]
-        y = hull[edge, 1]
-        next_x = hull[edge + 1, 0]
-        next_y = hull[edge + 1, 1]
+        x, y, next_x, next_y = hull[edge, 0], hull[edge, 1], hull[edge + 1, 0], hull[edge + 1, 1]
         dx, dy = next_x - x, next_y - y
         along = min(max(-(x * dx + y * dy) / max(dx * dx + dy * dy, 1e-300), 0.0), 1.0)
         nearest = min(nearest, (x + along * dx) ** 2 + (y + along * dy) ** 2)

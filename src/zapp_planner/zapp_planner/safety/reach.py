@@ -69,8 +69,7 @@ def body_distance(robot: Robot, yaw: float, x: float, y: float) -> float:
     if robot.half_length == 0:
         return math.sqrt(x * x + y * y) - robot.radius
     cos, sin = math.cos(yaw), math.sin(yaw)
-    ahead = abs(cos * x + sin * y) - robot.half_length
-    aside = abs(cos * y - sin * x) - robot.half_width
+    ahead, aside = abs(cos * x + sin * y) - robot.half_length, abs(cos * y - sin * x) - robot.half_width
     return math.sqrt(max(ahead, 0.0) ** 2 + max(aside, 0.0) ** 2) + min(max(ahead, aside), 0.0)
 
 
@@ -88,17 +87,13 @@ def leading_distance(
         x, y: the person's centre, from the footprint's.
         person: their row of a reach table.
     """
-    (vx, vy, turn) = velocity
-    body = person[BODY]
-    distance = body_distance(robot, yaw, x, y) - body
-    speed = math.sqrt(vx * vx + vy * vy)
+    (vx, vy, turn), body = velocity, person[BODY]
+    distance, speed = body_distance(robot, yaw, x, y) - body, math.sqrt(vx * vx + vy * vy)
     if speed < 1e-9:
         return distance
-    behind = -(x * vx + y * vy) / speed
-    aside = abs(x * vy - y * vx) / speed
+    behind, aside = -(x * vx + y * vy) / speed, abs(x * vy - y * vx) / speed
     if robot.half_length == 0:
-        cos = min(person[CONTACT_SPEED] / speed, 1.0)
-        rim = robot.radius + body
+        cos, rim = min(person[CONTACT_SPEED] / speed, 1.0), robot.radius + body
         sin = math.sqrt(1 - cos * cos)
         beyond_arc = aside * cos + behind * sin > 0
         return math.sqrt((behind + rim * cos) ** 2 + (aside - rim * sin) ** 2) if beyond_arc else distance

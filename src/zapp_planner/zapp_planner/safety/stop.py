@@ -47,9 +47,7 @@ def _limited(robot: Robot, period: float, x: float, y: float, turn: float) -> Ve
 
 @kernel
 def _reachable(robot: Robot, period: float, velocity: Velocity, aim: Velocity, pace: float) -> bool:
-    x = pace * aim[0] - velocity[0]
-    y = pace * aim[1] - velocity[1]
-    turn = pace * aim[2] - velocity[2]
+    x, y, turn = pace * aim[0] - velocity[0], pace * aim[1] - velocity[1], pace * aim[2] - velocity[2]
     turn = 0.0 if robot.omnidirectional else turn
     done = _limited(robot, period, x, y, turn)
     return abs(done[0] - x) + abs(done[1] - y) + abs(done[2] - turn) < 1e-9
@@ -64,8 +62,7 @@ def _least_pace(robot: Robot, period: float, velocity: Velocity, aim: Velocity) 
     stride = math.hypot(velocity[0], velocity[1]) / speed / _TRIES
     for index in range(_TRIES + 1):
         if _reachable(robot, period, velocity, aim, stride * index):
-            low = stride * max(index - 1, 0)
-            high = stride * index
+            low, high = stride * max(index - 1, 0), stride * index
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
                 low, high = (
@@ -78,13 +75,11 @@ def _least_pace(robot: Robot, period: float, velocity: Velocity, aim: Velocity) 
 @lean_kernel
 def _aim(course: Course, time: float) -> Velocity:
     """The course's command at a time. Past its end it runs straight on."""
-    rows = course.commands
-    position = max(time / course.step, 0.0)
+    rows, position = course.commands, max(time / course.step, 0.0)
     if position > len(rows) - 1:
         return rows[-1, 0], rows[-1, 1], 0.0
     knot = min(int(position), len(rows) - 2)
-    late = position - knot
-    early = 1 - position + knot
+    late, early = position - knot, 1 - position + knot
     return (
         early * rows[knot, 0] + late * rows[knot + 1, 0],
         early * rows[knot, 1] + late * rows[knot + 1, 1],
@@ -106,9 +101,7 @@ def stop_commands(
     )
     periods = math.ceil(straight / period) + 1
     commands = np.zeros(((_LONGEST + 1) * periods + 1, 3))
-    velocity = first
-    pace = 1.0
-    count = 0
+    velocity, pace, count = first, 1.0, 0
     while count < len(commands) - 1 and (velocity[0] != 0 or velocity[1] != 0 or velocity[2] != 0):
         commands[count, 0], commands[count, 1], commands[count, 2] = velocity
         count += 1
@@ -123,8 +116,7 @@ def stop_commands(
                     least * aim[1],
                     slower[2] if robot.omnidirectional else least * aim[2],
                 )
-                time = time + (pace + least) / 2 * period
-                pace = least
+                time, pace = time + (pace + least) / 2 * period, least
         sharpest = abs(slower[0]) / robot.turning_radius if robot.turning_radius else math.inf
         velocity = (slower[0], slower[1], min(max(slower[2], -sharpest), sharpest))
     return commands[: count + 1], time
@@ -133,8 +125,7 @@ def stop_commands(
 @kernel
 def motion(robot: Robot, period: float, pose: Array, velocity: Array, commands: Array) -> Array:
     """Samples (S SUBSTEPS + 1, 6) of x, y, yaw and their rates, for a base that ramps to each command."""
-    samples = np.empty((len(commands) * SUBSTEPS + 1, 6))
-    dt = period / SUBSTEPS
+    samples, dt = np.empty((len(commands) * SUBSTEPS + 1, 6)), period / SUBSTEPS
     x, y, yaw = pose[0], pose[1], pose[2]
     for index in range(len(samples)):
         step = min(index // SUBSTEPS, len(commands) - 1)
@@ -147,14 +138,9 @@ def motion(robot: Robot, period: float, pose: Array, velocity: Array, commands: 
             yaw += (samples[index - 1, 5] + turn) * dt / 2
         vx, vy = world_velocity(robot, vx, vy, yaw)
         if index:
-            x = x + (samples[index - 1, 3] + vx) * dt / 2
-            y = y + (samples[index - 1, 4] + vy) * dt / 2
-        samples[index, 0] = x
-        samples[index, 1] = y
-        samples[index, 2] = yaw
-        samples[index, 3] = vx
-        samples[index, 4] = vy
-        samples[index, 5] = turn
+            x, y = x + (samples[index - 1, 3] + vx) * dt / 2, y + (samples[index - 1, 4] + vy) * dt / 2
+        samples[index, 0], samples[index, 1], samples[index, 2] = x, y, yaw
+        samples[index, 3], samples[index, 4], samples[index, 5] = vx, vy, turn
     return samples
 
 

@@ -22,8 +22,7 @@ def _crosses(walls: Tubes, ax: float, ay: float, bx: float, by: float) -> bool:
     hx, hy = (bx - ax) / 2, (by - ay) / 2
     for wall in range(len(centers)):
         x, y = ax - centers[wall, 0, 0, 0], ay - centers[wall, 0, 0, 1]
-        meets = True
-        outside = False
+        meets, outside = True, False
         for face in range(-1, generators.shape[3]):
             nx, ny = (
                 (-hy, hx) if face < 0 else (-generators[wall, 0, 0, face, 1], generators[wall, 0, 0, face, 0])
@@ -76,8 +75,7 @@ def _meets(robot: Robot, a: Array, b: Array, dt: float, time: float, person: Arr
     """
     for parts in (1, _PARTS):
         for part in range(parts):
-            begin = _between(a, b, part / parts)
-            end = _between(a, b, (part + 1) / parts)
+            begin, end = _between(a, b, part / parts), _between(a, b, (part + 1) / parts)
             speed = max(norm(begin[3], begin[4]), norm(end[3], end[4]))
             speed += max(abs(begin[5]), abs(end[5])) * lever(robot)
             margin = stop_margin(robot, begin, end, dt / parts, time + dt * part / parts, person, top)
@@ -107,9 +105,7 @@ def first_in_reach(
         speed = norm(person[VX], person[VY])
         touching = person[BODY] + robot.radius + lever(robot)
         for index in range(len(samples) - 1):
-            a = samples[index]
-            b = samples[index + 1]
-            time = age + index * dt
+            a, b, time = samples[index], samples[index + 1], age + index * dt
             x = person[X] + person[VX] * (time + dt / 2) - (a[0] + b[0]) / 2
             y = person[Y] + person[VY] * (time + dt / 2) - (a[1] + b[1]) / 2
             grown = touching + reach_radius(person, time + dt)

@@ -36,11 +36,8 @@ def stop_margin(
         top: people's top speed, m/s.
     """
     x, y, yaw = (a[0] + b[0]) / 2, (a[1] + b[1]) / 2, (a[2] + b[2]) / 2
-    vx = (a[3] + b[3]) / 2
-    vy = (a[4] + b[4]) / 2
-    turn = max(abs(a[5]), abs(b[5]))
-    dx = person[X] + person[VX] * (time + dt / 2) - x
-    dy = person[Y] + person[VY] * (time + dt / 2) - y
+    vx, vy, turn = (a[3] + b[3]) / 2, (a[4] + b[4]) / 2, max(abs(a[5]), abs(b[5]))
+    dx, dy = person[X] + person[VX] * (time + dt / 2) - x, person[Y] + person[VY] * (time + dt / 2) - y
     if dt == 0:
         return leading_distance(robot, yaw, (vx, vy, turn), dx, dy, person) - reach_radius(person, time)
     sweep = (turn * lever(robot) + norm(b[3] - a[3], b[4] - a[4]) / 2) * dt / 2

@@ -44,38 +44,28 @@ def _add_pair_forces(
 ) -> None:
     people, others = neighbours.shape
     pairs = people * others
-    sensed = np.empty((7, pairs))
-    geometry = np.empty((pairs, 5))
-    answer = np.empty((3, pairs))
+    sensed, geometry, answer = np.empty((7, pairs)), np.empty((pairs, 5)), np.empty((3, pairs))
     for pair in range(pairs):
         i, n = pair // others, pair % others
         j = neighbours[i, n]
-        dx = offsets[i, n, 0] + state[i, 0] - state[j, 0]
-        dy = offsets[i, n, 1] + state[i, 1] - state[j, 1]
+        dx, dy = offsets[i, n, 0] + state[i, 0] - state[j, 0], offsets[i, n, 1] + state[i, 1] - state[j, 1]
         vx, vy = state[i, 2], state[i, 3]
-        wx = vx - state[j, 2]
-        wy = vy - state[j, 3]
-        squared = dx * dx + dy * dy
+        wx, wy, squared = vx - state[j, 2], vy - state[j, 3], dx * dx + dy * dy
         inverse = 1 / math.sqrt(squared + 0.02)
         ux, uy = dx * inverse, dy * inverse
-        sensed[0, pair] = 2 * inverse / (1 + inverse)
-        sensed[1, pair] = 2 / (1 + squared)
-        sensed[2, pair] = time
-        sensed[3, pair] = ux * wx + uy * wy
-        sensed[4, pair] = ux * wy - uy * wx
-        sensed[5, pair] = ux * vx + uy * vy
-        sensed[6, pair] = ux * vy - uy * vx
-        geometry[pair, 0] = ux
-        geometry[pair, 1] = uy
-        geometry[pair, 2] = wx
-        geometry[pair, 3] = wy
+        sensed[0, pair], sensed[1, pair], sensed[2, pair] = (
+            2 * inverse / (1 + inverse),
+            2 / (1 + squared),
+            time,
+        )
+        sensed[3, pair], sensed[4, pair] = ux * wx + uy * wy, ux * wy - uy * wx
+        sensed[5, pair], sensed[6, pair] = ux * vx + uy * vy, ux * vy - uy * vx
+        geometry[pair, 0], geometry[pair, 1], geometry[pair, 2], geometry[pair, 3] = ux, uy, wx, wy
         geometry[pair, 4] = weight[i, n] / (squared + 0.3)
     _perceptron(sensed, net[0], net[1], np.empty(pairs), answer)
     for pair in range(pairs):
         ux, uy, scale = geometry[pair, 0], geometry[pair, 1], geometry[pair, 4]
-        radial = 4 * answer[0, pair]
-        sideways = answer[1, pair]
-        drag = answer[2, pair]
+        radial, sideways, drag = 4 * answer[0, pair], answer[1, pair], answer[2, pair]
         push[pair // others, 0] += scale * (radial * ux - sideways * uy + drag * geometry[pair, 2])
         push[pair // others, 1] += scale * (radial * uy + sideways * ux + drag * geometry[pair, 3])
 
@@ -91,11 +81,12 @@ def _add_wall_forces(
         i, w = pair // each, pair % each
         nx, ny = walls[i, w, 0], walls[i, w, 1]
         gap = walls[i, w, 2] + nx * state[i, 0] + ny * state[i, 1]
-        sensed[0, pair] = 1 / (1 + max(gap, 0.0))
-        sensed[1, pair] = 1 / (1 + 8 * max(gap, 0.0))
+        sensed[0, pair], sensed[1, pair] = 1 / (1 + max(gap, 0.0)), 1 / (1 + 8 * max(gap, 0.0))
         sensed[2, pair] = nx * state[i, 2] + ny * state[i, 3]
-        sensed[3, pair] = (nx * push[i, 0] + ny * push[i, 1]) / 2
-        sensed[4, pair] = 8 * gap / (1 + 8 * abs(gap))
+        sensed[3, pair], sensed[4, pair] = (
+            (nx * push[i, 0] + ny * push[i, 1]) / 2,
+            8 * gap / (1 + 8 * abs(gap)),
+        )
     _perceptron(sensed, net[0], net[1], np.empty(count), answer)
     for pair in range(count):
         i, w = pair // each, pair % each
@@ -120,20 +111,18 @@ def roll_draft(
         Displacements (N, T + 1, 2), and (N, T, 2, 2) the nearness of walls and half the acceleration.
     """
     people, steps = own.shape[0], own.shape[1]
-    path = np.zeros((people, steps + 1, 2))
-    felt = np.empty((people, steps, 2, 2))
-    state = np.zeros((people, 4))
-    push = np.empty((people, 2))
-    nearness = np.empty((people, 2))
+    path, felt = np.zeros((people, steps + 1, 2)), np.empty((people, steps, 2, 2))
+    state, push, nearness = np.zeros((people, 4)), np.empty((people, 2)), np.empty((people, 2))
     for i in range(people):
-        state[i, 2] = velocity[i, 0]
-        state[i, 3] = velocity[i, 1]
+        state[i, 2], state[i, 3] = velocity[i, 0], velocity[i, 1]
     for step in range(steps):
         for i in range(people):
-            push[i, 0] = own[i, step, 0]
-            push[i, 1] = own[i, step, 1]
-            nearness[i, 0] = 0.0
-            nearness[i, 1] = 0.0
+            push[i, 0], push[i, 1], nearness[i, 0], nearness[i, 1] = (
+                own[i, step, 0],
+                own[i, step, 1],
+                0.0,
+                0.0,
+            )
         _add_pair_forces(push, state, graph[0], graph[1], graph[2], step / steps, nets[0])
         for i in range(people):
             squash = 1 / math.sqrt(math.sqrt(1 + ((push[i, 0] ** 2 + push[i, 1] ** 2) / limit**2) ** 2))
@@ -141,8 +130,7 @@ def roll_draft(
         _add_wall_forces(push, nearness, state, walls, nets[1])
         for i in range(people):
             for axis in range(2):
-                felt[i, step, 0, axis] = nearness[i, axis]
-                felt[i, step, 1, axis] = push[i, axis] / 2
+                felt[i, step, 0, axis], felt[i, step, 1, axis] = nearness[i, axis], push[i, axis] / 2
                 state[i, axis] += state[i, 2 + axis] * dt + push[i, axis] * dt * dt / 2
                 state[i, 2 + axis] += push[i, axis] * dt
                 path[i, step + 1, axis] = state[i, axis]
@@ -155,10 +143,8 @@ def _sense_robot(x: float, y: float, scales: Array, sensed: Array, slopes: Array
     for s in range(len(scales)):
         inverse = 1 / (x * x + y * y + scales[s] ** 2)
         size = 2 * scales[s] ** 2 * inverse * math.sqrt(inverse)
-        sensed[4 + 2 * s] = size * x
-        sensed[5 + 2 * s] = size * y
-        slopes[s, 0] = size * (1 - 3 * x * x * inverse)
-        slopes[s, 2] = size * (1 - 3 * y * y * inverse)
+        sensed[4 + 2 * s], sensed[5 + 2 * s] = size * x, size * y
+        slopes[s, 0], slopes[s, 2] = size * (1 - 3 * x * x * inverse), size * (1 - 3 * y * y * inverse)
         slopes[s, 1] = -3 * size * x * y * inverse
 
 
@@ -176,8 +162,7 @@ def _local_derivative(
             if row < 4:
                 result[i, row] = total
             else:
-                s = (row - 4) // 2
-                axis = row % 2
+                s, axis = (row - 4) // 2, row % 2
                 total += gains[s] if axis == i else 0.0
                 result[i, 4] += total * slopes[s, axis]
                 result[i, 5] += total * slopes[s, axis + 1]
@@ -187,10 +172,7 @@ def _local_derivative(
 def _advance_tangents(tangents: Array, local: Array, step: int, cos: float, sin: float, dt: float) -> None:
     """One step of d (position, velocity) / d ego path, (4, 2 (T + 1)). Later columns are still zero."""
     for column in range(2 * step + 4):
-        px = tangents[0, column]
-        py = tangents[1, column]
-        vx = tangents[2, column]
-        vy = tangents[3, column]
+        px, py, vx, vy = tangents[0, column], tangents[1, column], tangents[2, column], tangents[3, column]
         x, y = px, py
         if column >= 2 * step:
             x, y = (x - cos / 2, y + sin / 2) if column % 2 == 0 else (x - sin / 2, y - cos / 2)
@@ -224,22 +206,15 @@ def decode(
         Local departures from the draft (N, M, T + 1, 2), and the noise parameters (N, M, T, 3).
     """
     first, second, bias, scales = net
-    people = plans.shape[0]
-    modes = plans.shape[1]
-    steps = known.shape[1]
-    width = known.shape[2]
-    departures = np.zeros((people, modes, steps + 1, 2))
-    noise = np.empty((people, modes, steps, 3))
-    hidden = np.empty(width)
-    slopes = np.empty((len(scales), 3))
-    local = np.empty((2, 6))
+    people, modes, steps, width = plans.shape[0], plans.shape[1], known.shape[1], known.shape[2]
+    departures, noise = np.zeros((people, modes, steps + 1, 2)), np.empty((people, modes, steps, 3))
+    hidden, slopes, local = np.empty(width), np.empty((len(scales), 3)), np.empty((2, 6))
     for person in range(people):
         cos, sin = heading[person, 0], heading[person, 1]
         for mode in range(modes):
             plan = plans[person, mode]
             gains = plan[width : width + len(scales)]
-            sensed = np.zeros(len(first))
-            tangents = np.zeros((4, 2 * steps + 2))
+            sensed, tangents = np.zeros(len(first)), np.zeros((4, 2 * steps + 2))
             for step in range(steps):
                 if mode < heeding:
                     x, y = apart[person, step, 0] + sensed[0], apart[person, step, 1] + sensed[1]

@@ -69,16 +69,11 @@ def find_bodies(
 
     The likeliest match of a track with one or two segments is taken first. The rest are paired by distance.
     """
-    owners = np.full(len(segments), -1)
-    matched = np.zeros(len(tracks), np.bool_)
-    count = 0
+    owners, matched, count = np.full(len(segments), -1), np.zeros(len(tracks), np.bool_), 0
     for _, track, one, other, shape in _matches(segments, tracks, now, bodies[0]):
         if not matched[track] and owners[one] < 0 and owners[other] < 0:
             _combine(segments[one], segments[other], shape, bodies[count])
-            bodies[count].track = track
-            matched[track] = True
-            owners[one] = count
-            owners[other] = count
+            bodies[count].track, matched[track], owners[one], owners[other] = track, True, count, count
             count += 1
     pairs = [(0.0, 0, 0) for _ in range(0)]
     for one in [at for at in range(len(segments)) if owners[at] < 0]:
@@ -91,10 +86,7 @@ def find_bodies(
     for _, one, other in sorted(pairs):
         if owners[one] < 0 and owners[other] < 0:
             _combine(segments[one], segments[other], _PAIR if one != other else _SINGLE, bodies[count])
-            bodies[count].track = -1
-            owners[one] = count
-            owners[other] = count
-            count = count + 1
+            bodies[count].track, owners[one], owners[other], count = -1, count, count, count + 1
     return count, owners
 
 
@@ -106,21 +98,15 @@ def _step(one: np.record, other: np.record) -> float:
 
 @kernel
 def _combine(one: np.record, other: np.record, shape: int, body: np.record) -> None:
-    body.center = (one.center + other.center) / 2
-    body.time = (one.time + other.time) / 2
-    body.ray = one.ray
-    body.range = min(one.range, other.range)
-    body.entered = one.entered or other.entered
-    body.width = max(one.width, other.width)
-    body.changed = max(one.changed, other.changed)
-    body.count = one.count + other.count if shape == _PAIR else one.count
-    body.object = one.object
+    body.center, body.time, body.ray = (one.center + other.center) / 2, (one.time + other.time) / 2, one.ray
+    body.range, body.entered = min(one.range, other.range), one.entered or other.entered
+    body.width, body.changed = max(one.width, other.width), max(one.changed, other.changed)
+    body.count, body.object = one.count + other.count if shape == _PAIR else one.count, one.object
     whole = shape == _PAIR or (WIDEST_LEG < one.width < WIDEST_PERSON and not one.cut)
     body.along = body.across = 0.0 if whole else _PARTIAL
     if shape == _ECLIPSE:
         body.center += _ECLIPSE_DEPTH * one.ray
-        body.along = _ECLIPSE_ALONG
-        body.across = _ECLIPSE_ACROSS
+        body.along, body.across = _ECLIPSE_ALONG, _ECLIPSE_ACROSS
 
 
 @kernel
@@ -159,8 +145,7 @@ def _cost(
     for direction, noise in ((body.ray, body.along), (1j * body.ray, body.across)):
         error, variance = innovation(track, body.center, now - body.time, direction)
         variance += noise**2 + _LIMP**2 + (_SWERVE * (now - track.seen)) ** 2
-        surprise = surprise + error**2 / variance
-        spread = spread + math.log(variance)
+        surprise, spread = surprise + error**2 / variance, spread + math.log(variance)
     still = _is_still(one) + pair * _is_still(other)
     strayed = now - track.seen > LOST_TIME and abs(body.center - track.last_place) > BODY_RADIUS
     if surprise > _GATE or abs(body.center - track.position) > _FURTHEST or (strayed and still > pair):

@@ -42,8 +42,7 @@ def predict(tracks: np.ndarray, duration: float) -> None:
 @kernel
 def innovation(track: np.record, place: complex, lag: float, direction: complex) -> tuple[float, float]:
     """A place less the track's of `lag` seconds ago, along a unit direction, and the latter's variance."""
-    slope = _slope(lag, direction)
-    variance = 0.0
+    slope, variance = _slope(lag, direction), 0.0
     for row in range(4):
         for column in range(4):
             variance += slope[row] * track.covariance[row, column] * slope[column]
@@ -54,9 +53,7 @@ def innovation(track: np.record, place: complex, lag: float, direction: complex)
 def correct(track: np.record, place: complex, lag: float, direction: complex, noise: float) -> float:
     """Take in that component, of standard deviation `noise`. Returns the squared, normalised innovation."""
     error, variance = innovation(track, place, lag, direction)
-    slope = _slope(lag, direction)
-    shared = np.zeros(4)
-    total = variance + noise**2
+    slope, shared, total = _slope(lag, direction), np.zeros(4), variance + noise**2
     for row in range(4):
         for column in range(4):
             shared[row] += track.covariance[row, column] * slope[column]

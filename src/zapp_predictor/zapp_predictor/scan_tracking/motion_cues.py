@@ -37,8 +37,7 @@ def classify(images: np.ndarray, order: Indices, sweep: Sweep) -> tuple[Indices,
     `order` lists the `images` to consult, from the sweep's own back to the oldest.
     A beam without a return is `STATIC`.
     """
-    kinds = np.full(len(sweep.places), STATIC)
-    changed = np.full(len(sweep.places), -math.inf)
+    kinds, changed = np.full(len(sweep.places), STATIC), np.full(len(sweep.places), -math.inf)
     for beam, place in enumerate(sweep.places):
         if cmath.isnan(place):
             continue
@@ -55,10 +54,7 @@ def classify(images: np.ndarray, order: Indices, sweep: Sweep) -> tuple[Indices,
 @lean_kernel
 def _by_occupancy(images: np.ndarray, order: Indices, place: complex, distance: float) -> tuple[int, float]:
     """A kind, by a vote of the earlier returns at a place, and the first stamp of one that no track owns."""
-    newest = images[order[0]]
-    unowned = 0
-    owned = 0
-    first = math.inf
+    newest, unowned, owned, first = images[order[0]], 0, 0, math.inf
     for back in range(len(order) - 1, 0, -1):
         image = images[order[back]]
         age = newest.stamp - image.stamp
@@ -67,8 +63,7 @@ def _by_occupancy(images: np.ndarray, order: Indices, place: complex, distance: 
             if image.roles[at] == OWNED:
                 owned += 1
             else:
-                unowned = unowned + (age > _STANCE)
-                first = min(first, image.stamp)
+                unowned, first = unowned + (age > _STANCE), min(first, image.stamp)
             if unowned >= _ENOUGH_SIGHTINGS + owned:
                 break
     return STATIC if unowned > owned else TRACKED if owned else UNKNOWN, first
@@ -81,8 +76,7 @@ def _contradiction(images: np.ndarray, order: Indices, place: complex, distance:
     Something that recedes along a beam enters no space that was seen free. It contradicts a scan whose beam
     ended just short of it, at a place that is free now.
     """
-    newest = images[order[0]]
-    changed = -math.inf
+    newest, changed = images[order[0]], -math.inf
     for back in range(1, len(order)):
         image = images[order[back]]
         age = newest.stamp - image.stamp

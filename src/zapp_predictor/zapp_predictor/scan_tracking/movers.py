@@ -105,19 +105,16 @@ def _update(
     tracks: np.ndarray, known: int, bodies: np.ndarray, now: float, lidar: int, count: int, wobble: Array
 ) -> tuple[Mask, int]:
     """Corrects the `known` tracks and adds others. Returns which to keep, and the number of ids given out."""
-    kept = np.arange(len(tracks)) < known
-    hit = np.zeros(len(tracks), np.bool_)
+    kept, hit = np.arange(len(tracks)) < known, np.zeros(len(tracks), np.bool_)
     for index, body in enumerate(bodies):
         if body.track < 0:
-            body.track = known + index
-            kept[known + index] = True
+            body.track, kept[known + index] = known + index, True
             _begin(tracks[body.track], body, now)
         if body.track >= known or now - tracks[body.track].seen > LOST_TIME:  # that may be somebody else
             begin(tracks[body.track], body.center)
             tracks[body.track].found = now
         _measure(tracks[body.track], body, now, wobble)
-        hit[body.track] = True
-        tracks[body.track].lidar = lidar
+        hit[body.track], tracks[body.track].lidar = True, lidar
         _note_motion(tracks[body.track], body, now)
     for row in range(known):
         kept[row] = _lasts(tracks[row], now, not hit[row] and tracks[row].lidar == lidar)
@@ -127,20 +124,15 @@ def _update(
             if _is_moving(track):
                 _confirm(tracks, kept, body.track, now)
             if track.id < 0 and (track.confirmed or _is_urgent(body, tracks, now)):
-                track.id = count
-                count = count + 1
+                track.id, count = count, count + 1
     return kept, count
 
 
 @kernel
 def _begin(track: np.record, body: np.record, now: float) -> None:
-    track.id = -1
-    track.born = now
-    track.changed = -math.inf
-    track.moved = now
+    track.id, track.born, track.changed, track.moved = -1, now, -math.inf, now
     track.whole = -math.inf
-    track.birthplace = body.center
-    track.width = body.width
+    track.birthplace, track.width = body.center, body.width
 
 
 @kernel
@@ -156,16 +148,12 @@ def _measure(track: np.record, body: np.record, now: float, wobble: Array) -> No
 @kernel
 def _note_motion(track: np.record, body: np.record, now: float) -> None:
     """Count new motion. What jumped once contradicts the same scans ever after, and a mover newer ones."""
-    track.hits = track.hits + 1
-    track.seen = now
-    track.last_place = track.position
+    track.hits, track.seen, track.last_place = track.hits + 1, now, track.position
     if not body.along:
         track.whole = now
     if body.changed > track.changed:
         track.evidence *= math.exp((track.moved - now) / _REST_TIME)
-        track.changed = body.changed
-        track.moved = now
-        track.moved_place = track.position
+        track.changed, track.moved, track.moved_place = body.changed, now, track.position
         track.evidence += min(body.count / _CLEAR_RETURNS, 1.0) ** 2
         track.travelled = max(track.travelled, abs(track.position - track.birthplace))
         track.width += _SHAPE_GAIN * (body.width - track.width)
@@ -197,8 +185,7 @@ def _is_urgent(body: np.record, tracks: np.ndarray, now: float) -> bool:
 @kernel
 def _lasts(track: np.record, now: float, missed: bool) -> bool:
     """Whether a track goes on. At rest only a person's does; a door or a trolley is an obstacle again."""
-    resting = track.seen - track.moved > _REST_TIME
-    unseen = now - track.seen
+    resting, unseen = track.seen - track.moved > _REST_TIME, now - track.seen
     if not track.confirmed:
         return not (missed or resting or unseen > LOST_TIME)
     if not resting:
@@ -229,9 +216,7 @@ def _stands_apart(tracks: np.ndarray, kept: Mask, row: int, now: float) -> bool:
 @kernel
 def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float) -> None:
     """Confirm a track, in the place of the nearest lost one if there is one."""
-    track = tracks[row]
-    lost = -1
-    least = _SAME_PERSON
+    track, lost, least = tracks[row], -1, _SAME_PERSON
     for index, other in enumerate(tracks):
         apart = min(abs(other.position - track.position), abs(other.last_place - track.birthplace))
         gone = other.seen <= track.born or (_halves(other, track) and other.seen < now)
@@ -239,6 +224,5 @@ def _confirm(tracks: np.ndarray, kept: Mask, row: int, now: float) -> None:
             lost, least = index, apart
     track.confirmed = True
     if lost >= 0:
-        track.id = tracks[lost].id
-        kept[lost] = False
+        track.id, kept[lost] = tracks[lost].id, False
         track.travelled = max(track.travelled, tracks[lost].travelled)

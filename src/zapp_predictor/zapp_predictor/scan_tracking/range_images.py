@@ -70,16 +70,15 @@ def bin_of(angle: float) -> int:
 @kernel
 def fill_image(image: np.record, sweep: Sweep, live: Mask) -> Indices:
     """Store a scan, and add to the `live` parts. Returns each bin's beam with a return, or -1."""
-    image.stamp = sweep.stamp
-    image.reach = sweep.reach
-    image.origin = sweep.origin
-    image.heading = sweep.heading
-    free = np.full(BINS, -1.0)
-    beams = np.full(BINS, -1)
-    count = len(sweep.ranges)
+    image.stamp, image.reach, image.origin, image.heading = (
+        sweep.stamp,
+        sweep.reach,
+        sweep.origin,
+        sweep.heading,
+    )
+    free, beams, count = np.full(BINS, -1.0), np.full(BINS, -1), len(sweep.ranges)
     for beam in range(count):
-        after = (beam + 1) % count
-        part = beam * BINS // count
+        after, part = (beam + 1) % count, beam * BINS // count
         gap = turn_between(sweep.angles[beam], sweep.angles[after])
         if abs(gap) < _WIDEST_GAP:
             low = sweep.angles[beam] + min(gap, 0.0)
@@ -94,8 +93,7 @@ def fill_image(image: np.record, sweep: Sweep, live: Mask) -> Indices:
         if nearer and not cmath.isnan(sweep.places[beam]):
             beams[at] = beam
     for at in range(BINS):
-        image.free[at] = 0.0 if free[at] < 0 else free[at]
-        image.live[at] = live[at]
+        image.free[at], image.live[at] = 0.0 if free[at] < 0 else free[at], live[at]
         image.returns[at] = sweep.places[beams[at]] if beams[at] >= 0 else complex(math.nan, math.nan)
     return beams
 
@@ -162,8 +160,7 @@ def sees_through(
 def nearest_return(image: np.record, place: complex, radius: float) -> int:
     """The bin of an image's return that is nearest to a place; -1 if none is within `radius`."""
     center, distance = look_up(image, place)
-    found = -1
-    least = radius**2
+    found, least = -1, radius**2
     for step in range(_half_window(radius, distance) + 1):
         for at in (_wrapped(center - step), _wrapped(center + step)):
             offset = image.returns[at] - place

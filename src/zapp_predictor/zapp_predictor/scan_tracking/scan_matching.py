@@ -60,14 +60,10 @@ def match(
         seen: the returns in the sensor's frame; NaN for none.
         origin, yaw, spreads: the prior, with standard deviations (3) of x, y and the heading.
     """
-    shift = np.zeros(3)
-    inliers = 0
+    shift, inliers = np.zeros(3), 0
     for scale in _SCALES:
-        information = np.diag(spreads**-2.0)
-        pull = -shift / spreads**2
-        inliers = 0
-        center = origin + complex(shift[0], shift[1])
-        heading = cmath.exp(1j * (yaw + shift[2]))
+        information, pull, inliers = np.diag(spreads**-2.0), -shift / spreads**2, 0
+        center, heading = origin + complex(shift[0], shift[1]), cmath.exp(1j * (yaw + shift[2]))
         for point in seen[:: math.ceil(len(seen) / _MOST_POINTS)]:
             arm = point * heading
             if cmath.isnan(arm):

@@ -58,9 +58,7 @@ def find_segments(
     Args:
         expected: where the confirmed tracks should be. They divide a segment that is too wide for one person.
     """
-    count = 0
-    owners = np.full(len(kinds), -1)
-    spacing = mean_spacing(sweep.angles)
+    count, owners, spacing = 0, np.full(len(kinds), -1), mean_spacing(sweep.angles)
     beams, starts = _surfaces(sweep, spacing)
     for number in range(len(starts) - 1):
         surface = beams[starts[number] : starts[number + 1]]
@@ -73,15 +71,13 @@ def find_segments(
                 segments[count].changed = changed[part].max()
                 segments[count].tracked = (kinds[part] == TRACKED).any()
                 segments[count].entered = (kinds[part] == ENTERED).any()
-                owners[part] = count
-                count = count + 1
+                owners[part], count = count, count + 1
     return count, owners
 
 
 @lean_kernel
 def _joined(sweep: Sweep, one: int, other: int, spacing: float) -> bool:
-    nearer = min(sweep.ranges[one], sweep.ranges[other])
-    offset = sweep.places[one] - sweep.places[other]
+    nearer, offset = min(sweep.ranges[one], sweep.ranges[other]), sweep.places[one] - sweep.places[other]
     return offset.real**2 + offset.imag**2 < (_ROUGHNESS + _SPACINGS * spacing * nearer) ** 2
 
 
@@ -92,17 +88,12 @@ def _surfaces(sweep: Sweep, spacing: float) -> tuple[Indices, Indices]:
     first = 0
     while first < count - 1 and _joined(sweep, first - 1, first, spacing):
         first += 1  # so that no surface is cut where a full turn begins
-    beams = np.empty(count, np.int64)
-    starts = [0]
-    taken = np.isnan(sweep.places.real)
+    beams, starts, taken = np.empty(count, np.int64), [0], np.isnan(sweep.places.real)
     for offset in range(count):
-        end = starts[-1]
-        at = offset
+        end, at = starts[-1], offset
         while not taken[(first + at) % count]:
             beam = (first + at) % count
-            beams[end] = beam
-            taken[beam] = True
-            end = end + 1
+            beams[end], taken[beam], end = beam, True, end + 1
             for ahead in range(at + 1, min(at + _MOST_SKIPPED + 2, count)):
                 other = (first + ahead) % count
                 if not taken[other] and _joined(sweep, beam, other, spacing):
@@ -116,13 +107,11 @@ def _surfaces(sweep: Sweep, spacing: float) -> tuple[Indices, Indices]:
 @kernel
 def _parts(sweep: Sweep, beams: Indices, spacing: float, expected: Places) -> list[Indices]:
     """One surface's moving returns, split at gaps, and between the tracks that share a wide one."""
-    parts = [beams[:0] for _ in range(0)]
-    start = 0
+    parts, start = [beams[:0] for _ in range(0)], 0
     wide = len(beams) > 0 and abs(sweep.places[beams[0]] - sweep.places[beams[-1]]) > WIDEST_PERSON
     for end in range(1, len(beams) + 1):
         if end < len(beams) and _joined(sweep, beams[end - 1], beams[end], spacing):
-            one = sweep.places[beams[end - 1]]
-            other = sweep.places[beams[end]]
+            one, other = sweep.places[beams[end - 1]], sweep.places[beams[end]]
             if not (wide and len(expected)) or _nearest(expected, one) == _nearest(expected, other):
                 continue
         parts.append(beams[start:end])
@@ -142,10 +131,8 @@ def _describe(sweep: Sweep, beams: Indices, spacing: float, segment: np.record) 
     The returns from a cylinder lie on average pi / 4 of its radius before its axis. The ends of the two
     sides that a box shows lie on its diagonal.
     """
-    places = sweep.places[beams]
-    distance = sweep.ranges[beams].mean()
-    width = abs(places[0] - places[-1])
-    mean = places.mean()
+    places, distance = sweep.places[beams], sweep.ranges[beams].mean()
+    width, mean = abs(places[0] - places[-1]), places.mean()
     ray = cmath.exp(1j * cmath.phase(mean - sweep.origin))
     radius = (abs(((places[0] - places[-1]) / ray).imag) + spacing * distance) / 2
     middle = (places[0] + places[-1]) / 2
@@ -159,13 +146,9 @@ def _describe(sweep: Sweep, beams: Indices, spacing: float, segment: np.record) 
         width > _PANEL
         and np.abs(((places - middle) / (places[0] - middle)).imag).max() * width / 2 < _FLATNESS
     )
-    segment.ray = ray
-    segment.object = flat or width > WIDEST_PERSON
-    segment.width = width
-    segment.count = len(beams)
-    segment.time = sweep.times[beams].mean()
-    segment.range = distance
-    segment.cut = False
+    segment.ray, segment.object = ray, flat or width > WIDEST_PERSON
+    segment.width, segment.count, segment.time = width, len(beams), sweep.times[beams].mean()
+    segment.range, segment.cut = distance, False
     for end, beside in ((beams[0], beams[0] - 1), (beams[-1], (beams[-1] + 1) % len(sweep.ranges))):
         segment.cut |= sweep.ranges[beside] < sweep.ranges[end] + _ROUGHNESS
     return 2 * radius >= _THINNEST_LEG and width < _WIDEST_MOVER

@@ -42,16 +42,12 @@ def decode_paths(
         outputs: (N, M, .) changes of velocity, then gains. Only the first `heeding` modes sense the robot.
         jacobians: (N, M, T + 1, 2, T + 1, 2) zeros, which are filled in; or empty, to skip them.
     """
-    people = outputs.shape[0]
-    modes = outputs.shape[1]
-    steps = len(response)
-    paths = np.zeros((people, modes, steps + 1, 2))
-    local = np.zeros(steps, np.complex128)
+    people, modes, steps = outputs.shape[0], outputs.shape[1], len(response)
+    paths, local = np.zeros((people, modes, steps + 1, 2)), np.zeros(steps, np.complex128)
     for person in range(people):
         turn = heading[person]
         for mode in range(modes):
-            own = outputs[person, mode]
-            before = 0j
+            own, before = outputs[person, mode], 0j
             local[:] = 0
             for step in range(steps):
                 after = before + dt * complex(
@@ -72,10 +68,8 @@ def decode_paths(
                             jacobians[person, mode, later + 1, 1, knot, 0] += lever * by_east.imag
                             jacobians[person, mode, later + 1, 0, knot, 1] += lever * by_north.real
                             jacobians[person, mode, later + 1, 1, knot, 1] += lever * by_north.imag
-                place = turn * local[step]
-                before = after
-                paths[person, mode, step + 1, 0] = place.real
-                paths[person, mode, step + 1, 1] = place.imag
+                place, before = turn * local[step], after
+                paths[person, mode, step + 1, 0], paths[person, mode, step + 1, 1] = place.real, place.imag
     return paths
 
 
@@ -85,14 +79,15 @@ def decode_tubes(tubes: Array, usual: Array, heading: np.ndarray, position_std: 
     people, modes, steps = tubes.shape[:3]
     covariances = np.zeros((people, modes, steps + 1, 2, 2))
     for person in range(people):
-        yaw = math.atan2(heading[person].imag, heading[person].real)
-        floor = position_std[person] ** 2
+        yaw, floor = math.atan2(heading[person].imag, heading[person].real), position_std[person] ** 2
         for mode in range(modes):
             own = covariances[person, mode]
             own[0, 0, 0] = own[0, 1, 1] = floor
             for step in range(steps):
-                unit = (usual[step] / TUBE_SIGMAS) ** 2
-                angle = yaw + MOST_SKEW * math.tanh(tubes[person, mode, step, 2])
+                unit, angle = (
+                    (usual[step] / TUBE_SIGMAS) ** 2,
+                    yaw + MOST_SKEW * math.tanh(tubes[person, mode, step, 2]),
+                )
                 along = unit * math.exp(2 * tubes[person, mode, step, 0])
                 across = unit * math.exp(2 * tubes[person, mode, step, 1])
                 cos, sin = math.cos(angle), math.sin(angle)

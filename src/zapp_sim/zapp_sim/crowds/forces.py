@@ -85,8 +85,7 @@ def _integrate(
     count = len(positions)
     agent_force, ego_force, wall_force = strengths
     max_speed, max_acceleration = limits
-    path = np.empty((count, SUBSTEPS, 2))
-    push = np.empty((count, 2))
+    path, push = np.empty((count, SUBSTEPS, 2)), np.empty((count, 2))
     for step in range(SUBSTEPS):
         for i in range(count):
             x, y, vy = positions[i, 0], positions[i, 1], velocities[i, 1]
@@ -104,8 +103,6 @@ def _integrate(
                 velocities[i, axis] = min(max(after, -max_speed), max_speed)
                 positions[i, axis] += (before + velocities[i, axis]) * SUBSTEP / 2
             if not lane[0] <= positions[i, 1] <= lane[1]:
-                positions[i, 1] = min(max(positions[i, 1], lane[0]), lane[1])
-                velocities[i, 1] = 0.0
-            path[i, step, 0] = positions[i, 0]
-            path[i, step, 1] = positions[i, 1]
+                positions[i, 1], velocities[i, 1] = min(max(positions[i, 1], lane[0]), lane[1]), 0.0
+            path[i, step, 0], path[i, step, 1] = positions[i, 0], positions[i, 1]
     return path

@@ -78,8 +78,7 @@ def _capped(vector: complex, most: float) -> complex:
 @kernel
 def _desired_velocity(body: np.void, line: np.ndarray, field: Array, resolution: float) -> complex:
     """Toward a point ahead on the line, and slower in a turn and near the line's end."""
-    position = body["position"]
-    velocity = body["velocity"]
+    position, velocity = body["position"], body["velocity"]
     ahead = _LOOK_AHEAD + _LOOK_AHEAD_TIME * body["relaxation_time"] * abs(velocity)
     aim = point_at(line, body["progress"] + ahead / SPACING)
     if not is_in_sight(field, resolution, position, aim):
@@ -98,8 +97,10 @@ def _desired_velocity(body: np.void, line: np.ndarray, field: Array, resolution:
 @kernel
 def _sidestep(body: np.void, other: np.void, desired: complex, space: float) -> complex:
     """The acceleration that widens the predicted closest approach to `space`, m between the centres."""
-    offset = other["position"] - body["position"]
-    closing = (body["velocity"] + desired) / 2 - other["velocity"]
+    offset, closing = (
+        other["position"] - body["position"],
+        (body["velocity"] + desired) / 2 - other["velocity"],
+    )
     speed = max(abs(closing), 1e-9)
     time = _dot(offset, closing) / speed**2
     if not 0 < time < _HORIZON:
@@ -146,17 +147,13 @@ def _wall_force(body: np.void, field: Array, resolution: float) -> complex:
 @kernel
 def _force(bodies: np.ndarray, index: int, line: np.ndarray, field: Array, resolution: float) -> complex:
     """The acceleration that one person wants. The last of the bodies is the robot."""
-    body = bodies[index]
-    robot = len(bodies) - 1
+    body, robot = bodies[index], len(bodies) - 1
     desired = _desired_velocity(body, line, field, resolution)
     is_stopping = stops_short(body, bodies[robot])
     if is_stopping:
         desired = slid_round(body, bodies[robot], desired, line, field, resolution)
-    speed = abs(desired)
-    sidestep = 0j
-    push = 0j
-    heading = desired / max(speed, 1e-9)
-    alertness = min(speed / _WALKING, 1.0)
+    speed, sidestep, push = abs(desired), 0j, 0j
+    heading, alertness = desired / max(speed, 1e-9), min(speed / _WALKING, 1.0)
     for number in range(robot + 1 if body["sees_robot"] else robot):
         other = bodies[number]
         offset = other["position"] - body["position"]
@@ -180,8 +177,7 @@ def _force(bodies: np.ndarray, index: int, line: np.ndarray, field: Array, resol
 @kernel
 def _move(body: np.void, field: Array, resolution: float) -> None:
     """Integrate one substep. At a wall the person slides along it, or else stops."""
-    position = body["position"]
-    velocity = body["velocity"] + SUBSTEP * body["acceleration"]
+    position, velocity = body["position"], body["velocity"] + SUBSTEP * body["acceleration"]
     least = min(_SHOULDER * body["radius"], clearance_at(field, resolution, position))
     if clearance_at(field, resolution, position + SUBSTEP * velocity) < least:
         normal = clearance_slope(field, resolution, position)
@@ -189,8 +185,7 @@ def _move(body: np.void, field: Array, resolution: float) -> None:
         velocity -= normal * min(_dot(velocity, normal), 0.0)
         if clearance_at(field, resolution, position + SUBSTEP * velocity) < min(least, body["radius"] / 2):
             velocity = 0j
-    body["position"] = position + SUBSTEP * velocity
-    body["velocity"] = velocity
+    body["position"], body["velocity"] = position + SUBSTEP * velocity, velocity
 
 
 @kernel
@@ -204,10 +199,8 @@ def walk(
         robot: (SUBSTEPS + 1) the positions of the last of the bodies.
     """
     count = len(lines)
-    paths = np.empty((count, SUBSTEPS), np.complex128)
-    forces = np.empty(count, np.complex128)
-    bodies[count]["position"] = robot[0]
-    bodies[count]["velocity"] = (robot[1] - robot[0]) / SUBSTEP
+    paths, forces = np.empty((count, SUBSTEPS), np.complex128), np.empty(count, np.complex128)
+    bodies[count]["position"], bodies[count]["velocity"] = robot[0], (robot[1] - robot[0]) / SUBSTEP
     for step in range(SUBSTEPS):
         if step % (SUBSTEPS // 2) == 0:
             bodies[count]["position"] = robot[step]

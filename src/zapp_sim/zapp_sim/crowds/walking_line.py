@@ -37,8 +37,7 @@ def clearance_slope(field: Array, resolution: float, point: complex) -> complex:
 @kernel
 def is_in_sight(field: Array, resolution: float, start: complex, end: complex) -> bool:
     """Whether no wall lies between two points."""
-    length = abs(end - start)
-    gone = 0.0
+    length, gone = abs(end - start), 0.0
     while gone < length:
         free = clearance_at(field, resolution, start + (end - start) * (gone / length))
         if free < _PROBE:

@@ -81,8 +81,7 @@ def distance_at(walk: Walk, x: float, y: float) -> float:
     u, v = x / walk.cell - walk.corner[0], y / walk.cell - walk.corner[1]
     if not (0 <= u < len(walk.distances) - 1 and 0 <= v < len(walk.distances) - 1):
         return math.inf
-    clearance = 0.0
-    distance = math.inf
+    clearance, distance = 0.0, math.inf
     for i in (int(u), int(u) + 1):
         for j in (int(v), int(v) + 1):
             clearance += (1 - abs(u - i)) * (1 - abs(v - j)) * walk.clearances[i, j]
@@ -92,8 +91,7 @@ def distance_at(walk: Walk, x: float, y: float) -> float:
 
 @kernel
 def _measure_clearances(walk: Walk, walls: Array, radius: float) -> None:
-    cell = walk.cell
-    side = len(walk.clearances)
+    cell, side = walk.cell, len(walk.clearances)
     walk.clearances[:] = 2 * cell
     margin = radius + 2 * cell
     for outline in walls:
@@ -133,21 +131,17 @@ def _is_out_of_view(walk: Walk, i: int, j: int, viewpoint: complex, ranges: Arra
 @lean_kernel
 def _carry_over(old: Walk, new: Walk, sensor: complex, ranges: Array, walked: float, people: Array) -> None:
     """Mark the unseen cells that somebody is within a cell of, with what is left of their walk."""
-    side = len(new.distances)
-    old_side = len(old.distances)
-    deepest = -new.cell / 2
+    side, old_side, deepest = len(new.distances), len(old.distances), -new.cell / 2
     for i in range(side):
         for j in range(side):
-            old_i = i + new.corner[0] - old.corner[0]
-            old_j = j + new.corner[1] - old.corner[1]
+            old_i, old_j = i + new.corner[0] - old.corner[0], j + new.corner[1] - old.corner[1]
             known = 0 <= old_i < old_side and 0 <= old_j < old_side and _is_walkable(old, old_i, old_j)
             on_rim = min(i, j) == 0 or max(i, j) == side - 1
             left = old.distances[old_i, old_j] - walked if known and not on_rim else deepest
             reached = left <= new.cell and (on_rim or _is_out_of_view(new, i, j, sensor, ranges))
             new.distances[i, j] = max(left, deepest) if reached else math.inf
     for person in people:
-        u = person[0] / new.cell - new.corner[0]
-        v = person[1] / new.cell - new.corner[1]
+        u, v = person[0] / new.cell - new.corner[0], person[1] / new.cell - new.corner[1]
         if 0 <= u < side - 1 and 0 <= v < side - 1:
             new.distances[round(u), round(v)] = deepest
 
@@ -155,8 +149,7 @@ def _carry_over(old: Walk, new: Walk, sensor: complex, ranges: Array, walked: fl
 @kernel
 def _spread(walk: Walk) -> None:
     """Lower each distance to that of the shortest way over walkable cells, by sweeping until none changes."""
-    distances = walk.distances
-    side = len(walk.distances)
+    distances, side = walk.distances, len(walk.distances)
     open_cells = [
         (i, j)
         for i in range(side)
@@ -174,6 +167,5 @@ def _spread(walk: Walk) -> None:
                 if 0 <= from_i < side and 0 <= from_j < side:
                     least = min(least, distances[from_i, from_j] + walk.cell * _LENGTHS[step])
             if least < distances[i, j] - 1e-9:
-                distances[i, j] = least
-                quiet_sweeps = 1
+                distances[i, j], quiet_sweeps = least, 1
         way = -way

@@ -54,8 +54,7 @@ def rim_places(
     """
     rows = [0.0 for _ in range(0)]
     for index in range(RAYS):
-        direction = DIRECTIONS[index]
-        last = min(ranges[index], lidar_ranges[(index - turn) % RAYS], reach)
+        direction, last = DIRECTIONS[index], min(ranges[index], lidar_ranges[(index - turn) % RAYS], reach)
         distance = min(ranges[index - 1], ranges[index], ranges[(index + 1) % RAYS])
         kept_at = kept_count = -math.inf
         while distance <= last:
@@ -96,8 +95,7 @@ def set_back(rows: Array, corners: Array, viewpoint: complex, stop: Stop) -> Arr
     for index in range(len(rows)):
         start = complex(rows[index, 0], rows[index, 1])
         to_walk, side = rows[index, 2], rows[index, 3]
-        sight = start - viewpoint
-        offset = start - stop.center
+        sight, offset = start - viewpoint, start - stop.center
         distance = length(sight)
         for row in range(len(corners) if side else 0):
             corner = complex(corners[row, 0], corners[row, 1])
@@ -106,8 +104,7 @@ def set_back(rows: Array, corners: Array, viewpoint: complex, stop: Stop) -> Arr
                 past = _past_corner(start, corner, side, stop)
                 offset = past if length(past) > length(offset) else offset
         place = stop.center + (length(offset) + to_walk) * unit(offset)
-        places[index, 0] = place.real
-        places[index, 1] = place.imag
+        places[index, 0], places[index, 1] = place.real, place.imag
     return places
 
 
@@ -133,13 +130,11 @@ def _past_corner(start: complex, corner: complex, side: float, stop: Stop) -> co
 @kernel
 def nearest_by_sector(places: Array, center: complex) -> Array:
     """(SECTORS, 2) the nearest of the places (H, 2) to a centre, in each sector round it; NaN for none."""
-    nearest = np.full((SECTORS, 2), np.nan)
-    least = np.full(SECTORS, math.inf)
+    nearest, least = np.full((SECTORS, 2), np.nan), np.full(SECTORS, math.inf)
     for x, y in places:
         offset = complex(x, y) - center
         sector = math.floor(phase(offset) / _SECTOR_ANGLE) % SECTORS
         if length(offset) < least[sector]:
-            nearest[sector, 0] = x
-            nearest[sector, 1] = y
+            nearest[sector, 0], nearest[sector, 1] = x, y
             least[sector] = length(offset)
     return nearest

@@ -57,9 +57,7 @@ class Walks(NamedTuple):
 @lean_kernel
 def delay_cost(walks: Walks, states: Array, model: Expansion) -> float:
     """The cost of being on the stretch that somebody is about to walk."""
-    places = walks.places
-    cost = 0.0
-    first = int_zero()
+    places, cost, first = walks.places, 0.0, int_zero()
     for knot in range(1, places.shape[1]):
         for person in range(len(places)):
             reach = walks.reaches[person] ** 2
@@ -68,8 +66,7 @@ def delay_cost(walks: Walks, states: Array, model: Expansion) -> float:
                 y = states[knot, 1] - places[person, step + 1, 1]
                 if x * x + y * y >= reach:
                     continue
-                price = walks.soon[knot] * walks.prices[person, step]
-                depth = 1 - (x * x + y * y) / reach
+                price, depth = walks.soon[knot] * walks.prices[person, step], 1 - (x * x + y * y) / reach
                 cost += price * depth**2
                 away = (x, y, 0.0, 0.0, 0.0)
                 add_cost(model, first, knot, away, -4 * price * depth / reach, 8 * price / reach**2)

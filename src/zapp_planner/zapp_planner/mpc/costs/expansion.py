@@ -68,8 +68,7 @@ def add_constraint(
     model: Expansion, branch: int, knot: int, direction: Direction, value: float, weight: float
 ) -> None:
     """Add a constraint. A recent one that is the same takes its weight instead, as along a wall."""
-    table = model.constraints
-    count = model.written[0]
+    table, count = model.constraints, model.written[0]
     for row in range(count - 1, -1, -1):
         if table[row, BRANCH] != branch or abs(table[row, KNOT] - knot) > 1:
             break
@@ -79,10 +78,12 @@ def add_constraint(
         if unlike < 1e-9:
             table[row, WEIGHT] += weight
             return
-    table[count, BRANCH] = branch
-    table[count, KNOT] = knot
-    table[count, VALUE] = value
-    table[count, WEIGHT] = weight
+    table[count, BRANCH], table[count, KNOT], table[count, VALUE], table[count, WEIGHT] = (
+        branch,
+        knot,
+        value,
+        weight,
+    )
     for entry in range(5):
         table[count, GRADIENT + entry] = direction[entry]
     model.written[0] += 1

@@ -89,8 +89,7 @@ def _at_knots(steps: Array) -> Array:
 @lean_kernel
 def _reach_toward(core: Array, nx: float, ny: float) -> float:
     """How far a core (3, 2) reaches from its mean along a unit vector, m."""
-    first = nx * core[1, 0] + ny * core[1, 1]
-    second = nx * core[2, 0] + ny * core[2, 1]
+    first, second = nx * core[1, 0] + ny * core[1, 1], nx * core[2, 0] + ny * core[2, 1]
     return max(math.sqrt(first**2 + second**2) + nx * core[0, 0] + ny * core[0, 1], 0.0)
 
 
@@ -103,15 +102,11 @@ def harm_cost(
     Each step is priced at both its ends along the normal that best separates the two bodies during it, so
     nobody slips through between two knots.
     """
-    means = crowd.means
-    ends = crowd.ends
-    order = crowd.bodies.shape[3]
-    cost = 0.0
+    means, ends, order, cost = crowd.means, crowd.ends, crowd.bodies.shape[3], 0.0
     count = order + (2 if robot.half_length > 0 else 0)
     for last in range(1, means.shape[2]):
         first = last - 1 if crowd.continuous else last
-        (ax, ay) = center_at(robot, states, first)
-        (bx, by) = center_at(robot, states, last)
+        (ax, ay), (bx, by) = center_at(robot, states, first), center_at(robot, states, last)
         for person in range(len(means)):
             x0 = ax - means[person, branch, first, 0] - shifts[person, 2 * first]
             y0 = ay - means[person, branch, first, 1] - shifts[person, 2 * first + 1]

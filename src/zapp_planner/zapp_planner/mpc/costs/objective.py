@@ -113,8 +113,7 @@ def total_cost(
     """The cost of all branches, and the obstacles' part of it. `shifts` is (B, N, 2 K)."""
     cost = intrusion = 0.0
     for branch, share in enumerate(objective.shares):
-        path = states[branch]
-        shared = objective.consensus_steps if branch else 0
+        path, shared = states[branch], objective.consensus_steps if branch else 0
         cost += own_cost(objective, controls[branch], path, branch, share, model)
         cost += people_cost(objective, path, shifts[branch], branch, share, model)
         weight = objective.weights.obstacle

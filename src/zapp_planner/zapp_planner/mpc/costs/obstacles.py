@@ -89,10 +89,8 @@ def _constrain(
 ) -> None:
     """Add one constraint for a disc, and one for each of a rectangle's two nearest corners."""
     nx, ny, gap, weight = contact
-    ahead = nx * math.cos(yaw) + ny * math.sin(yaw)
-    left = ny * math.cos(yaw) - nx * math.sin(yaw)
-    x = -math.copysign(robot.half_length, ahead)
-    y = -math.copysign(robot.half_width, left)
+    ahead, left = nx * math.cos(yaw) + ny * math.sin(yaw), ny * math.cos(yaw) - nx * math.sin(yaw)
+    x, y = -math.copysign(robot.half_length, ahead), -math.copysign(robot.half_width, left)
     for _ in range(2 if robot.half_length > 0 else 1):
         lever = (robot.center_x + x) * left - (robot.center_y + y) * ahead
         add_constraint(model, branch, knot, (nx, ny, lever, 0.0, 0.0), gap, weight)
@@ -104,23 +102,16 @@ def obstacle_cost(
     robot: Robot, obstacles: Obstacles, weight: float, states: Array, branch: int, skip: int, model: Expansion
 ) -> float:
     """The cost of one branch's intrusions from step `skip` on, with the braking after it."""
-    centers = obstacles.centers
-    extents = obstacles.extents
-    ends = obstacles.ends
-    nearest = obstacles.nearest
-    order = obstacles.generators.shape[1]
-    body = math.hypot(robot.half_length, robot.half_width)
-    count = order + (2 if robot.half_length > 0 else 0)
-    cost = 0.0
+    centers, extents, ends, nearest = obstacles.centers, obstacles.extents, obstacles.ends, obstacles.nearest
+    order, body = obstacles.generators.shape[1], math.hypot(robot.half_length, robot.half_width)
+    count, cost = order + (2 if robot.half_length > 0 else 0), 0.0
     for last in range(skip + 1, len(states) if len(centers) else 0):
-        first = last - 1 if obstacles.continuous else last
-        size = 0
+        first, size = last - 1 if obstacles.continuous else last, 0
         keep = obstacles.margin + step_bend(robot, states, last - 1)
         within = keep + min(ACTIVE_GAP, 2 * robot.acceleration * (last * robot.step) ** 2) * len(
             model.by_state[:1]
         )
-        (ax, ay) = center_at(robot, states, first)
-        (bx, by) = center_at(robot, states, last)
+        (ax, ay), (bx, by) = center_at(robot, states, first), center_at(robot, states, last)
         wide, tall = abs(bx - ax) / 2 + within + body, abs(by - ay) / 2 + within + body
         for index in range(len(centers)):
             x, y = centers[index, 0], centers[index, 1]
@@ -144,8 +135,7 @@ def obstacle_cost(
                     contact = (nearest[slot, 1], nearest[slot, 2], gap, weight)
                     _constrain(model, robot, branch, knot, states[knot, 2], contact)
             if first == 0 and nearest[slot, 3] < 0:
-                gained = nearest[slot, 4] - nearest[slot, 3]
-                firm = _FIRMNESS * weight
+                gained, firm = nearest[slot, 4] - nearest[slot, 3], _FIRMNESS * weight
                 cost += firm * min(gained, 0.0) ** 2 / 2
                 if len(model.by_state):
                     contact = (nearest[slot, 1], nearest[slot, 2], gained, firm)

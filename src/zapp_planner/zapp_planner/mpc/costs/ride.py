@@ -38,15 +38,13 @@ def ride_cost(
     model: Expansion,
 ) -> float:
     """What one branch's controls (T, 2) cost, times `share`."""
-    cost = 0.0
-    collects = len(model.by_control) > 0
+    cost, collects = 0.0, len(model.by_control) > 0
     for axis in range(2):
         is_linear = robot.omnidirectional or axis == 0
         effort = share * robot.step * (weights.acceleration if is_linear else weights.swerve)
         before = ride.controls[axis]
         for step in range(len(controls)):
-            control = controls[step, axis]
-            own = 2 * step + axis
+            control, own = controls[step, axis], 2 * step + axis
             jerk = share * is_linear * weights.jerk / (robot.step if step else ride.ramp)
             cost += effort * control**2 + jerk * (control - before) ** 2
             if collects:
@@ -69,9 +67,7 @@ def rolling_cost(
 
     The model of the latter is least at rest, or a QP would take driving off in the right gear for a gain.
     """
-    cost = 0.0
-    turning = share * robot.step * weights.turn_rate
-    backing = share * robot.step * weights.reverse
+    cost, turning, backing = 0.0, share * robot.step * weights.turn_rate, share * robot.step * weights.reverse
     for knot in range(1, 0 if robot.omnidirectional else len(states) - 1):
         cost += turning * states[knot, 4] ** 2
         add_cost(model, branch, knot, (0.0, 0.0, 0.0, 0.0, 1.0), 2 * turning * states[knot, 4], 2 * turning)

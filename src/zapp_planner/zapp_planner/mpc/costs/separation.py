@@ -20,17 +20,13 @@ def center_at(robot: Robot, states: Array, knot: int) -> tuple[float, float]:
 @lean_kernel
 def load_end(end: Array, robot: Robot, x: float, y: float, yaw: float, generators: Array, order: int) -> None:
     """Write one end of a step: the relative position, the first `order` generators, and the footprint's."""
-    end[0, 0] = x
-    end[0, 1] = y
+    end[0, 0], end[0, 1] = x, y
     for row in range(order):
-        end[row + 1, 0] = generators[row, 0]
-        end[row + 1, 1] = generators[row, 1]
+        end[row + 1, 0], end[row + 1, 1] = generators[row, 0], generators[row, 1]
     if robot.half_length > 0:
         cos, sin = math.cos(yaw), math.sin(yaw)
-        end[order + 1, 0] = robot.half_length * cos
-        end[order + 1, 1] = robot.half_length * sin
-        end[order + 2, 0] = -robot.half_width * sin
-        end[order + 2, 1] = robot.half_width * cos
+        end[order + 1, 0], end[order + 1, 1] = robot.half_length * cos, robot.half_length * sin
+        end[order + 2, 0], end[order + 2, 1] = -robot.half_width * sin, robot.half_width * cos
 
 
 @lean_kernel

@@ -24,11 +24,9 @@ State = tuple[float, float, float, float, float]
 @lean_kernel
 def _motion(robot: Robot, state: State) -> tuple[complex, float, float]:
     """A state's velocity and turn rate, and the time in which it brakes to rest."""
-    velocity = complex(state[3], state[4])
-    turn = 0.0
+    velocity, turn = complex(state[3], state[4]), 0.0
     if not robot.omnidirectional:
-        velocity = state[3] * complex(math.cos(state[2]), math.sin(state[2]))
-        turn = state[4]
+        velocity, turn = state[3] * complex(math.cos(state[2]), math.sin(state[2])), state[4]
     turning = abs(turn) / robot.turn_acceleration if robot.swing else 0.0
     return velocity, turn, max(norm(velocity.real, velocity.imag) / robot.acceleration, turning, 1e-6)
 
@@ -42,14 +40,12 @@ def margin_from(robot: Robot, state: State, person: Array, age: float) -> float:
     pushes a standing one back.
     """
     velocity, turn, duration = _motion(robot, state)
-    speed = norm(velocity.real, velocity.imag) + abs(turn) * robot.swing
-    least = math.inf
+    speed, least = norm(velocity.real, velocity.imag) + abs(turn) * robot.swing, math.inf
     checked = duration * max(1 - person[CONTACT_SPEED] / max(speed, 1e-6), 0.0)
     start = complex(state[0] + person[VX] * age, state[1] + person[VY] * age)
     for index in range(_SAMPLES + 1):
         time = checked * index / _SAMPLES
-        coasted = time * (1 - time / (2 * duration))
-        left = 1 - time / duration
+        coasted, left = time * (1 - time / (2 * duration)), 1 - time / duration
         turned = turn * coasted
         half = complex(1 - turned**2 / 8, turned / 2 - turned**3 / 48)  # exp(i turned / 2), and quicker
         x, y = center_offset(robot, state[2] + turned)
@@ -105,8 +101,7 @@ def stop_cost(
         age: seconds from a reading of the tracker to the start of a stop.
         weights: (K).
     """
-    cost = 0.0
-    first = int_zero()
+    cost, first = 0.0, int_zero()
     within = ACTIVE_GAP * len(model.by_state[:1])
     for knot in range(1, people.shape[1]):
         state = (states[knot, 0], states[knot, 1], states[knot, 2], states[knot, 3], states[knot, 4])

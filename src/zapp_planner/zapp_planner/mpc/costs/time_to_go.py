@@ -62,25 +62,20 @@ def _complete(table: Array) -> int:
     """Drop the repeated points of a table, fill in what follows from the others, and return their number."""
     count = 1
     for row in range(1, len(table)):
-        dx = table[row, X] - table[count - 1, X]
-        dy = table[row, Y] - table[count - 1, Y]
-        length = norm(dx, dy)
-        last = table[count - 1]
+        dx, dy = table[row, X] - table[count - 1, X], table[row, Y] - table[count - 1, Y]
+        length, last = norm(dx, dy), table[count - 1]
         if length > 1e-6:
             for column in range(table.shape[1]):
                 table[count, column] = table[row, column]
             new = table[count]
-            new[TX] = dx / length
-            new[TY] = dy / length
-            new[ARC] = last[ARC] + length
+            new[TX], new[TY], new[ARC] = dx / length, dy / length, last[ARC] + length
             new[PRICE] = last[PRICE] + length * (1 + _SLOW_WIDTH * last[STIFFNESS])
             last[TX], last[TY] = new[TX] + last[TX] * (count > 1), new[TY] + last[TY] * (count > 1)
             count += 1
     direction = 0.0
     for point in table[:count]:
         direction += (math.atan2(point[TY], point[TX]) - direction + math.pi) % math.tau - math.pi
-        point[TX] = math.cos(direction)
-        point[TY] = math.sin(direction)
+        point[TX], point[TY] = math.cos(direction), math.sin(direction)
         point[HEADING] = direction if math.isnan(point[HEADING]) else point[HEADING]
     return count
 
@@ -112,14 +107,11 @@ def locate(table: Array, x: float, y: float, piece: int) -> Station:
         piece -= 1
     while piece < last and _ahead_of(table, piece + 1, x, y) >= 0:
         piece += 1
-    ahead = _ahead_of(table, piece, x, y)
-    following = min(piece + 1, last)
+    ahead, following = _ahead_of(table, piece, x, y), min(piece + 1, last)
     is_beside = ahead >= 0 and piece < last
     share = ahead / (ahead - _ahead_of(table, following, x, y)) if is_beside else 0.0
     a, b = table[piece], table[following]
-    tx = a[TX] + share * (b[TX] - a[TX])
-    ty = a[TY] + share * (b[TY] - a[TY])
-    length = b[ARC] - a[ARC]
+    tx, ty, length = a[TX] + share * (b[TX] - a[TX]), a[TY] + share * (b[TY] - a[TY]), b[ARC] - a[ARC]
     aside = (y - a[Y] - share * (b[Y] - a[Y])) * tx - (x - a[X] - share * (b[X] - a[X])) * ty
     return Station(
         piece,
@@ -149,14 +141,10 @@ def time_to_go(
     From rest, d metres take sqrt(d^2 + 2 d v^2 / a) / v seconds at the limits v and a.
     """
     speed = robot.speed if line.gear > 0 else max(robot.reverse_speed, 1e-3)
-    run_up = 2 * speed**2 / robot.acceleration
-    steps = len(states) - 2
-    piece = 0
-    cost = 0.0
+    run_up, steps, piece, cost = 2 * speed**2 / robot.acceleration, len(states) - 2, 0, 0.0
     for knot in range(1, steps + 2):
         at = locate(line.table, states[knot, 0], states[knot, 1], piece)
-        piece = at.piece
-        left = line.table[-1, ARC] - at.along
+        piece, left = at.piece, line.table[-1, ARC] - at.along
         slowness = 1 + _SLOW_WIDTH * line.table[piece, STIFFNESS]
         ahead = (
             line.table[-1, PRICE] - line.table[piece, PRICE] - slowness * (at.along - line.table[piece, ARC])

@@ -42,8 +42,7 @@ def stopping_reach(robot: Robot, v1: float, v2: float) -> tuple[float, float, fl
 
 @lean_kernel
 def peak_acceleration(robot: Robot, states: Array, knot: int) -> float:
-    a = states[knot]
-    b = states[knot + 1]
+    a, b = states[knot], states[knot + 1]
     turn = (b[2] - a[2]) / robot.step
     spin = math.hypot(min(2 * abs(turn) / robot.step, robot.turn_acceleration), turn**2) * robot.swing
     return math.hypot(b[3] - a[3], b[4] - a[4]) / robot.step + spin
@@ -68,8 +67,7 @@ def put_limits(
     for turn in range(0 if robot.per_axis else 3):
         angle = (math.atan2(u2, u1), math.pi / 4, -math.pi / 4)[turn]
         x, y = math.cos(angle), math.sin(angle)
-        rows[row, first] = x
-        rows[row, first + 1] = y
+        rows[row, first], rows[row, first + 1] = x, y
         put_bounds(bounds, rows.shape[1] + row, x * u1 + y * u2, -robot.acceleration, robot.acceleration)
         row += 1
     return row

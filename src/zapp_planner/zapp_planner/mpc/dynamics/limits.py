@@ -8,8 +8,7 @@ UNBOUNDED = 1e30
 @lean_kernel
 def put_bounds(bounds: Array, row: int, value: float, low: float, high: float) -> None:
     """Write the bounds on a change from `value`. One that is out of range may stay, so 0 is feasible."""
-    bounds[0, row] = min(low - value, 0.0)
-    bounds[1, row] = max(high - value, 0.0)
+    bounds[0, row], bounds[1, row] = min(low - value, 0.0), max(high - value, 0.0)
 
 
 @lean_kernel
@@ -24,7 +23,6 @@ def put_velocity_limit(
     """
     x, y, low, high = limit
     for earlier in range(0, len(columns), 2):
-        rows[row, columns[earlier]] = x * dt
-        rows[row, columns[earlier + 1]] = y * dt
+        rows[row, columns[earlier]], rows[row, columns[earlier + 1]] = x * dt, y * dt
     put_bounds(bounds, rows.shape[1] + row, x * state[3] + y * state[4], low, high)
     return row + 1

@@ -15,21 +15,15 @@ from zapp_planner.safety.robot import Robot
 @lean_kernel
 def advance(robot: Robot, states: Array, controls: Array, step: int) -> None:
     """Cut `controls[step]` down to what the limits allow, and fill in `states[step + 1]`."""
-    dt = robot.step
-    yaw = states[step, 2]
-    v1 = states[step, 3]
-    v2 = states[step, 4]
+    dt, yaw, v1, v2 = robot.step, states[step, 2], states[step, 3], states[step, 4]
     w1, w2 = v1 + controls[step, 0] * dt, v2 + controls[step, 1] * dt
     if robot.omnidirectional:
         u1, u2, dx, dy, turn = double_integrator.step(robot, v1, v2, w1, w2)
     else:
         u1, u2, dx, dy, turn = unicycle.step(robot, yaw, v1, v2, w1, w2)
-    controls[step, 0] = u1
-    controls[step, 1] = u2
+    controls[step, 0], controls[step, 1] = u1, u2
     states[step + 1, 0], states[step + 1, 1] = states[step, 0] + dx, states[step, 1] + dy
-    states[step + 1, 2] = yaw + turn
-    states[step + 1, 3] = v1 + u1 * dt
-    states[step + 1, 4] = v2 + u2 * dt
+    states[step + 1, 2], states[step + 1, 3], states[step + 1, 4] = yaw + turn, v1 + u1 * dt, v2 + u2 * dt
 
 
 @lean_kernel
@@ -115,37 +109,26 @@ def path_bends(robot: Robot, states: Array) -> Array:
 @kernel
 def sensitivities(robot: Robot, states: Array) -> Array:
     """d states / d controls (B, T + 2, 5, 2 T). A state depends only on the controls before it."""
-    dt = robot.step
-    steps = states.shape[1] - 2
+    dt, steps = robot.step, states.shape[1] - 2
     result = np.zeros((len(states), steps + 2, 5, 2 * steps))
     for branch in range(len(states)):
         path, slope = states[branch], result[branch]
         for k in range(steps):
             heading = path[k, 2] + (3 * path[k, 4] + path[k + 1, 4]) * dt / 8
-            cos = math.cos(heading)
-            sin = math.sin(heading)
-            distance = (path[k, 3] + path[k + 1, 3]) * dt / 2
+            cos, sin, distance = math.cos(heading), math.sin(heading), (path[k, 3] + path[k + 1, 3]) * dt / 2
             for u in range(2 * k + 2):
                 v1, v2 = (dt, 0.0) if u % 2 == 0 else (0.0, dt)
-                dx = (slope[k, 3, u] + v1) * dt / 2
-                dy = (slope[k, 4, u] + v2) * dt / 2
-                turn = 0.0
+                dx, dy, turn = (slope[k, 3, u] + v1) * dt / 2, (slope[k, 4, u] + v2) * dt / 2, 0.0
                 if not robot.omnidirectional:
                     aside = distance * (slope[k, 2, u] + (3 * slope[k, 4, u] + v2) * dt / 8)
                     dx, dy, turn = cos * dx - sin * aside, sin * dx + cos * aside, dy
                 slope[k + 1, 0, u], slope[k + 1, 1, u] = slope[k, 0, u] + dx, slope[k, 1, u] + dy
-                slope[k + 1, 2, u] = slope[k, 2, u] + turn
-                slope[k + 1, 3, u] = v1
-                slope[k + 1, 4, u] = v2
-        v1 = path[steps, 3]
-        v2 = path[steps, 4]
-        cos = math.cos(path[steps, 2])
-        sin = math.sin(path[steps, 2])
+                slope[k + 1, 2, u], slope[k + 1, 3, u], slope[k + 1, 4, u] = slope[k, 2, u] + turn, v1, v2
+        v1, v2, cos, sin = path[steps, 3], path[steps, 4], math.cos(path[steps, 2]), math.sin(path[steps, 2])
         time, by_v1, by_v2 = _stopping_reach(robot, v1, v2)
         for u in range(2 * steps):
             longer = by_v1 * slope[steps, 3, u] + by_v2 * slope[steps, 4, u]
-            dx = time * slope[steps, 3, u] + v1 * longer
-            dy = time * slope[steps, 4, u] + v2 * longer
+            dx, dy = time * slope[steps, 3, u] + v1 * longer, time * slope[steps, 4, u] + v2 * longer
             if not robot.omnidirectional:
                 aside = v1 * time * slope[steps, 2, u]
                 dx, dy = cos * dx - sin * aside, sin * dx + cos * aside

@@ -17,23 +17,20 @@ STANDING = 1e-3
 @lean_kernel
 def step(robot: Robot, yaw: float, v1: float, v2: float, w1: float, w2: float) -> tuple[float, ...]:
     dt = robot.step
-    w1 = min(max(w1, -robot.reverse_speed), robot.speed)
-    w2 = min(max(w2, -robot.turn_rate), robot.turn_rate)
+    w1, w2 = min(max(w1, -robot.reverse_speed), robot.speed), min(max(w2, -robot.turn_rate), robot.turn_rate)
     u1 = min(max((w1 - v1) / dt, -robot.acceleration), robot.acceleration)
     u2 = min(max((w2 - v2) / dt, -robot.turn_acceleration), robot.turn_acceleration)
     if robot.turning_radius:
         u1 = -v1 / dt if v1 * (v1 + u1 * dt) < 0 and abs(v1) > STANDING else u1
         sharpest = abs(v1 + u1 * dt) / robot.turning_radius
         u2 = min(max(u2, (-sharpest - v2) / dt), (sharpest - v2) / dt)
-    heading = yaw + (v2 / 2 + u2 * dt / 8) * dt
-    distance = (v1 + u1 * dt / 2) * dt
+    heading, distance = yaw + (v2 / 2 + u2 * dt / 8) * dt, (v1 + u1 * dt / 2) * dt
     return u1, u2, distance * math.cos(heading), distance * math.sin(heading), (v2 + u2 * dt / 2) * dt
 
 
 @lean_kernel
 def peak_acceleration(robot: Robot, states: Array, knot: int) -> float:
-    a = states[knot]
-    b = states[knot + 1]
+    a, b = states[knot], states[knot + 1]
     speed, turn = max(abs(a[3]), abs(b[3])), max(abs(a[4]), abs(b[4]))
     spin = math.hypot((b[4] - a[4]) / robot.step, turn**2) * robot.swing
     return math.hypot((b[3] - a[3]) / robot.step, speed * turn) + spin
@@ -42,8 +39,7 @@ def peak_acceleration(robot: Robot, states: Array, knot: int) -> float:
 @lean_kernel
 def chase(robot: Robot, yaw: float, aim: tuple[float, float, float], backward: bool) -> tuple[float, float]:
     vx, vy, bend = aim
-    speed = math.sqrt(vx * vx + vy * vy)
-    sign = -1.0 if backward else 1.0
+    speed, sign = math.sqrt(vx * vx + vy * vy), -1.0 if backward else 1.0
     cos, sin = sign * math.cos(yaw), sign * math.sin(yaw)
     error = math.atan2(cos * vy - sin * vx, cos * vx + sin * vy) if speed > 1e-3 else 0.0
     turn = min(math.sqrt(robot.turn_acceleration * abs(error)), abs(error) / (2 * robot.step))

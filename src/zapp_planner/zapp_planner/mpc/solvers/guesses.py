@@ -37,18 +37,14 @@ def _drive(robot: Robot, line: Line, ride: Ride, manoeuvre: Array, states: Array
     """Fill in the states and the controls of a manoeuvre, which is driven as gently as `ride` asks."""
     response = max(min(robot.acceleration / ride.max_jerk, 2 * robot.step), robot.step)
     top = manoeuvre[3] * (robot.speed if line.gear > 0 else robot.reverse_speed)
-    piece = int_zero()
-    before = ride.controls
+    piece, before = int_zero(), ride.controls
     for step in range(len(controls)):
         at = locate(line.table, states[step, 0], states[step, 1], piece)
-        piece = at.piece
-        left = line.table[-1, ARC] - at.along
+        piece, left = at.piece, line.table[-1, ARC] - at.along
         allowed = min(top, math.sqrt(robot.acceleration * abs(left)), abs(left) / (3 * response))
-        forward = math.copysign(allowed, left)
-        across = -at.aside * min(allowed * at.stiffness + 0.2, 1.0)
+        forward, across = math.copysign(allowed, left), -at.aside * min(allowed * at.stiffness + 0.2, 1.0)
         if step < manoeuvre[2] * len(controls):
-            forward = min(manoeuvre[0] * top, max(allowed, top / 3))
-            across = manoeuvre[1] * top
+            forward, across = min(manoeuvre[0] * top, max(allowed, top / 3)), manoeuvre[1] * top
         aim = (forward * at.tx - across * at.ty, forward * at.ty + across * at.tx, forward * at.curvature)
         wanted = chase(robot, states[step, 2], aim, (forward < 0) != (line.gear < 0))
         most = ride.max_jerk * (robot.step if step else ride.ramp)
@@ -74,14 +70,9 @@ def try_manoeuvres(
     Args:
         yaws: (T + 2) the scheduled ones, or none.
     """
-    robot = objective.robot
-    count = len(MANOEUVRES)
-    steps = len(objective.stop_weights) - 1
-    controls = np.empty((count, steps, 2))
-    states = np.empty((count, steps + 2, 5))
-    costs = np.empty(count)
-    first = int_zero()
-    unmoved = np.zeros((len(objective.crowd.means), 2 * steps + 2))
+    robot, count, steps = objective.robot, len(MANOEUVRES), len(objective.stop_weights) - 1
+    controls, states, costs = np.empty((count, steps, 2)), np.empty((count, steps + 2, 5)), np.empty(count)
+    first, unmoved = int_zero(), np.zeros((len(objective.crowd.means), 2 * steps + 2))
     for index in range(count):
         for entry in range(5):
             states[index, 0, entry] = start[entry]

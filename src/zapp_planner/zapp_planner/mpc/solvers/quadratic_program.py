@@ -61,8 +61,7 @@ def best_change(
 def _add_reaction(reaction: Reaction, by_person: Array, states: Array, branch: int, by_state: Array) -> None:
     """Add what the robot's positions change in the cost by moving people, where the Jacobians are trusted."""
     for knot in range(1, len(reaction.nominal)):
-        x = states[knot, 0] - reaction.nominal[knot, 0]
-        y = states[knot, 1] - reaction.nominal[knot, 1]
+        x, y = states[knot, 0] - reaction.nominal[knot, 0], states[knot, 1] - reaction.nominal[knot, 1]
         for person in range(len(reaction.jacobians) if x * x + y * y < reaction.trust**2 else 0):
             for entry in range(by_person.shape[1]):
                 for axis in range(2):
@@ -87,20 +86,18 @@ def _cost(
     robot: Robot, reaction: Reaction, model: Expansion, states: Array, slopes: Array, variables: Indices
 ) -> tuple[Array, Array]:
     """The Hessian and the gradient by the variables. A state depends only on the controls before it."""
-    size = variables.shape[1]
-    count = variables[-1, -1] + 1
-    hessian = np.zeros((count, count))
-    gradient = np.zeros(count)
-    weighted = np.empty(size)
+    size, count = variables.shape[1], variables[-1, -1] + 1
+    hessian, gradient, weighted = np.zeros((count, count)), np.zeros(count), np.empty(size)
     for branch in range(len(variables)):
-        by_state = model.by_state[branch]
-        twice = model.by_state_twice[branch]
-        own = model.by_control_twice[branch]
+        by_state, twice, own = (
+            model.by_state[branch],
+            model.by_state_twice[branch],
+            model.by_control_twice[branch],
+        )
         _add_reaction(reaction, model.by_person[branch], states[branch], branch, by_state)
         _add_steering(robot, states[branch], by_state, twice)
         for knot in range(1, len(by_state)):
-            used = min(2 * knot, size)
-            slope = slopes[branch, knot]
+            used, slope = min(2 * knot, size), slopes[branch, knot]
             for row in range(5):
                 for u in range(used):
                     model.by_control[branch, u] += by_state[knot, row] * slope[row, u]
@@ -153,16 +150,15 @@ def _constraints(
     variables: Indices,
 ) -> tuple[Array, Array]:
     """The rows, and (3, variables + rows) their lower bounds, upper bounds and softness, 0 where hard."""
-    size = variables[-1, -1] + 1
-    most = _LIMITS_PER_STEP * len(controls) * controls.shape[1] + model.written[0]
-    rows = np.zeros((most, size))
-    bounds = np.zeros((3, size + most))
-    row = int_zero()
+    size, most = (
+        variables[-1, -1] + 1,
+        _LIMITS_PER_STEP * len(controls) * controls.shape[1] + model.written[0],
+    )
+    rows, bounds, row = np.zeros((most, size)), np.zeros((3, size + most)), int_zero()
     for branch in range(len(controls)):
         for step in range(controls.shape[1]):
             if branch == 0 or variables[branch, 2 * step] != variables[0, 2 * step]:
-                state = states[branch, step + 1]
-                columns = variables[branch, : 2 * step + 2]
+                state, columns = states[branch, step + 1], variables[branch, : 2 * step + 2]
                 row = put_limits(robot, state, controls[branch, step], gear, columns, rows, bounds, row)
                 row = _put_jerk_limits(robot, ride, controls[branch], step, columns, rows, bounds, row)
     for constraint in model.constraints[: model.written[0]]:
@@ -172,8 +168,7 @@ def _constraints(
                 rows[row, variables[branch, u]] += (
                     constraint[GRADIENT + entry] * slopes[branch, knot, entry, u]
                 )
-        bounds[0, size + row] = -constraint[VALUE]
-        bounds[1, size + row] = UNBOUNDED
+        bounds[0, size + row], bounds[1, size + row] = -constraint[VALUE], UNBOUNDED
         bounds[2, size + row] = 1 / constraint[WEIGHT]
         row += 1
     return rows[:row], bounds[:, : size + row]
