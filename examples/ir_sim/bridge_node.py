@@ -55,7 +55,7 @@ class Bridge:
     @property
     def action(self) -> list[float]:
         """The command as ir-sim takes it. A car takes a steering angle, and keeps it while it stands."""
-        (speed, turn) = self.command
+        speed, turn = self.command
         robot = self._env.robot
         if robot.kinematics != "acker":
             return [speed, turn]

@@ -297,7 +297,7 @@ class Navigator:
 
     def _place_zones(self) -> None:
         world = self._planner.world
-        (keep_out, speed) = self._masks
+        keep_out, speed = self._masks
         world.zones.set_keep_out(keep_out, world.frame)
         world.zones.set_speed(speed, world.frame, SpeedScale())
 

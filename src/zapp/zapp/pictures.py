@@ -112,7 +112,7 @@ def _render(run: _Run, moments: Sequence[int], dpi: int) -> Image.Image:
     width, height = np.ptp(_window(run.view, run.frames[0]), axis=0)
     columns = 1 if width > 1.8 * height else min(len(moments), 2)
     rows = len(moments) // columns
-    (wide, tall) = _PANEL if columns > 1 else _SOLE_PANEL
+    wide, tall = _PANEL if columns > 1 else _SOLE_PANEL
     tall = min(wide * height / width, tall)
     figure = Figure(figsize=(wide * columns, (tall + 0.1) * rows + 1.1), dpi=dpi)
     canvas = FigureCanvasAgg(figure)

@@ -72,8 +72,8 @@ def _view(settings: Settings, frame: str, box: Array | None, shown: dict[str, bo
         reach = settings.robot.max_speed * settings.horizon
         camera.update({"Target Frame": settings.frames.base, "Distance": max(_NEAREST, _REACHES * reach)})
     else:
-        (width, depth) = np.ptp(box, axis=0).tolist()
-        (x, y) = box.mean(axis=0).tolist()
+        width, depth = np.ptp(box, axis=0).tolist()
+        x, y = box.mean(axis=0).tolist()
         distance = 0.62 * max(width / _ASPECT, depth) / math.tan(_VIEW_ANGLE / 2)
         camera.update({"Target Frame": "<Fixed Frame>", "Distance": max(_NEAREST, distance)})
         camera["Focal Point"].update(X=x, Y=y - 0.04 * depth)

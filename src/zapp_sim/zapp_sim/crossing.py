@@ -38,14 +38,14 @@ def pick_crossing(
     first, last = recording.spans[:, 0].min(), recording.spans[:, 1].max()
     for _ in range(5000):
         time = rng.uniform(first, max(last - duration, (first + last) / 2)) if at is None else at
-        (start, goal) = rng.uniform(box[0], box[1], (2, 2))
+        start, goal = rng.uniform(box[0], box[1], (2, 2))
         side = rng.integers(2)
         start[axis] = box[side, axis]
         goal[axis] = box[1 - side, axis]
         people = recording.at(np.array([time]))[1][:, 0]
         if len(people) >= _LEAST_PEOPLE and np.hypot(*(people - start).T).min() > _FREE_RADIUS:
-            (x, y) = start.tolist()
-            (goal_x, goal_y) = goal.tolist()
+            x, y = start.tolist()
+            goal_x, goal_y = goal.tolist()
             return Crossing(time, (x, y, math.atan2(goal_y - y, goal_x - x)), (goal_x, goal_y))
     raise InputError(
         f"{recording.name}: found no time with {_LEAST_PEOPLE} people present and none within "

@@ -46,7 +46,7 @@ class Legs:
         """Centres (2N, 2) and radii (2N) of the legs of those who last walked, `ago` seconds before that."""
         centers, radii = [], []
         for name, position, velocity in zip(people.ids, people.positions, people.velocities, strict=True):
-            (phase, heading) = self._gaits[name]
+            phase, heading = self._gaits[name]
             speed = math.hypot(*velocity)
             swing = _SHIN * _STEP * math.sqrt(speed) / 2 * math.sin(phase - ago * _pace(speed))
             offset = heading * complex(swing, _HALF_TRACK)

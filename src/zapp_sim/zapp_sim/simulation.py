@@ -159,8 +159,8 @@ class Simulation:
         radius = self.model.radius + math.hypot(*self.model.half_size)
         if scene.crowdnav:
             crowd = CrowdNavCrowd(scene.crowdnav, radius, self.seed)
-            (x, y) = crowd.robot.position.tolist()
-            (goal_x, goal_y) = crowd.robot.goal.tolist()
+            x, y = crowd.robot.position.tolist()
+            goal_x, goal_y = crowd.robot.goal.tolist()
             self.start = (x, y, math.atan2(goal_y - y, goal_x - x))
             self._goal = (goal_x, goal_y)
             return crowd

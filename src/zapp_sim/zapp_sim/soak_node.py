@@ -95,7 +95,7 @@ class SoakNode(ZappNode):
 
     def _count_contacts(self, before: tuple[float, float, float]) -> None:
         world = self._world
-        (x, y, yaw) = self._world.state.pose
+        x, y, yaw = self._world.state.pose
         poses = np.linspace(before, (x, y, before[2] + wrap(yaw - before[2])), SUBSTEPS + 1)
         solids = world.floor.solids_near(
             poses[-1, :2], world.model.outer_radius + math.dist(before[:2], (x, y))

@@ -57,8 +57,8 @@ class Frames:
         frame = frame.lstrip("/")
         if frame in ("", self.odom) or (frame == "map" and self._settings.map_is_odom):
             return Level()
-        (root, place) = self._in_root(frame, robot)
-        (odom_root, odom) = self._in_root(self.odom, robot)
+        root, place = self._in_root(frame, robot)
+        odom_root, odom = self._in_root(self.odom, robot)
         return Level(invert(odom.pose)) @ place if root == odom_root and place and odom else None
 
     def _in_root(self, frame: str, robot: Pose) -> tuple[str, Level | None]:

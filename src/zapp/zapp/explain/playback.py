@@ -241,7 +241,7 @@ class Playback:
             resolution, x, y, yaw = exact.tolist()
         elif level := Level.of(info.origin.position, info.origin.orientation):
             resolution = float(str(np.float32(info.resolution)))
-            (x, y, yaw) = level.pose
+            x, y, yaw = level.pose
         else:
             raise InputError("its origin is tilted or corrupt")
         grid = OccupancyMap(message.data.reshape(info.height, info.width), resolution, (x, y, yaw))

@@ -166,7 +166,7 @@ class Timeline:
 
     def _end_trip(self, moment: Moment, ending: str) -> None:
         if self._trip is not None:
-            (began, distance) = self._trip
+            began, distance = self._trip
             self._trip = None
             reason = moment.command.reason
             text = f"{ending}, after {moment.time - began:.1f} s and {self.distance - distance:.1f} m"

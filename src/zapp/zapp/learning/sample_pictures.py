@@ -96,7 +96,7 @@ def _draw_sample(axes: Axes, sample: Sample, settings: Settings) -> None:
 def _frame(axes: Axes, points: Array) -> None:
     """Show a square round points (N, 2), some of which may be NaN."""
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-    (x, y) = (low + high) / 2
+    x, y = (low + high) / 2
     half = (high - low).max() / 2 + _MARGIN
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
     axes.tick_params(labelsize=8)

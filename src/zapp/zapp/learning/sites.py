@@ -92,7 +92,7 @@ def _split_in_time(wholes: Sequence[Stretch], window: float) -> Site:
         return Site(tuple(wholes), ())
     training, held_out = [], []
     for whole in wholes:
-        (first, last) = whole.span
+        first, last = whole.span
         recording = whole.recording
         if last - first < _LEAST_WINDOWS * window:
             training.append(whole)

@@ -48,7 +48,7 @@ def parameters(settings: Settings) -> Iterator[Parameter]:
             kind = field_types(schema)[field.name]
             value = getattr(group, field.name)
             description = field.metadata["description"]
-            (low, high) = field.metadata["range"]
+            low, high = field.metadata["range"]
             yield Parameter(f"{group_name}.{field.name}", kind, value, description, low, high)
 
 

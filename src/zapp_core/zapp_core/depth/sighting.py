@@ -142,8 +142,8 @@ def _add_point(sighting: Sighting, count: int, point: tuple[float, float, float]
 @lean_kernel
 def _sort_points(points: Array, bounds: _Bounds, sighting: Sighting) -> int:
     """Fill in a sighting, and count its voxels. A drop is where its ray passes the floor's level."""
-    (from_x, from_y, from_z) = sighting.origin
-    (cos, sin) = sighting.heading
+    from_x, from_y, from_z = sighting.origin
+    cos, sin = sighting.heading
     count = 0
     for index in range(len(points)):
         x, y, z = points[index, 0], points[index, 1], points[index, 2]

@@ -102,7 +102,7 @@ def sight_distance(
         return math.inf
     cos = abs(math.cos(direction))
     sin = abs(math.sin(direction))
-    (length, width) = model.half_size
+    length, width = model.half_size
     front = model.radius + length * cos + width * sin
     side = model.radius + length * sin + width * cos
     travel = np.arange(0.0, reach + _SAMPLING, _SAMPLING)

@@ -36,8 +36,8 @@ class DiffDrive(RobotModel):
         return clamp(change[0], linear * duration), 0.0, clamp(change[2], angular * duration)
 
     def corrected(self, planned: Velocity, error: Pose, yaw: float, gain: float) -> Velocity:
-        (speed, _, turn) = planned
-        (ahead, left) = rotate(error[0], error[1], -yaw)
+        speed, _, turn = planned
+        ahead, left = rotate(error[0], error[1], -yaw)
         return speed + gain * ahead, 0.0, turn + gain * (_HEADING_GAIN * error[2] + gain * speed * left)
 
     def move(self, pose: Pose, first: Velocity, last: Velocity, duration: float) -> Pose:

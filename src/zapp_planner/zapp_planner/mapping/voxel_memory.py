@@ -97,8 +97,8 @@ def _places(voxels: Array) -> Array:
 @inline_kernel
 def _rays_toward(voxel: Array, sighting: Sighting, looks: Mask) -> tuple[int, float]:
     """What became of the rays toward a voxel's points, and their level distance from the sensor."""
-    (from_x, from_y, from_z) = sighting.origin
-    (cos, sin) = sighting.heading
+    from_x, from_y, from_z = sighting.origin
+    cos, sin = sighting.heading
     dx = (voxel[LOW] + voxel[HIGH]) / 2 - from_x
     dy = (voxel[LOW + 1] + voxel[HIGH + 1]) / 2 - from_y
     radius = math.hypot(voxel[HIGH] - voxel[LOW], voxel[HIGH + 1] - voxel[LOW + 1]) / 2 + _RAY_WIDTH

@@ -47,8 +47,8 @@ def _fill(blocks: Blocks, floor: Floor, cells: int) -> None:
     """The best cell has the least toll, then the most of the room that is liked, and is then most central."""
     lasting = floor.lasting
     tolls = floor.tolls
-    (needed, liked, _, _) = floor.prices
-    (height, width) = lasting.shape
+    needed, liked, _, _ = floor.prices
+    height, width = lasting.shape
     crossing = max(needed - floor.resolution, 1e-6)
     for node in range(len(blocks.places)):
         bottom, left = cells * (node // blocks.columns), cells * (node % blocks.columns)

@@ -146,8 +146,8 @@ class PathFollower:
             whole = np.vstack([before, points])
             leading = up_to_cusp(whole, self._model.turning_radius)
             return Route(leading, _WIDTH, onward=onward if len(leading) == len(whole) else onward[:0])
-        (x, y) = onward[0]
-        (dx, dy) = onward[min(2, len(onward) - 1)] - onward[0]
+        x, y = onward[0]
+        dx, dy = onward[min(2, len(onward) - 1)] - onward[0]
         target = goal if ends else Goal((x, y), math.atan2(dy, dx))
         points[-1] = target.position
         disc = Route(points, _WIDTH)

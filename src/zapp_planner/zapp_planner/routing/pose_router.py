@@ -194,7 +194,7 @@ class PoseRouter:
 
     def _why_not(self, search: PoseSearch, target: Goal) -> str:
         model = self._model
-        (x, y) = target.position
+        x, y = target.position
         body = "the {:g} x {:g} m footprint".format(*(2 * (half + model.radius) for half in model.half_size))
         where = f"({x:.2f}, {y:.2f})" + ("" if target.yaw is None else f" at heading {target.yaw:.2f}")
         if not search.goal_fits:

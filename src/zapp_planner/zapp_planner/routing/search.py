@@ -65,7 +65,7 @@ class Search:
     def _lasts(self) -> Indices:
         """The nodes from which the way runs straight to the goal."""
         numbers = np.arange(len(self.costs)).reshape(-1, self.blocks.columns)
-        (width, height) = self.floor.field.size
+        width, height = self.floor.field.size
         x = self._goal.real
         y = self._goal.imag
         sides = (
@@ -94,8 +94,8 @@ def _spread(
     A way pays by how much the toll rises along it, so a blockage costs its toll once, however crossed.
     Neighbours are joined only where their free discs overlap, so no way crosses a wall however thin.
     """
-    (start, goal) = ends
-    (places, tolls, borders, columns, _) = blocks
+    start, goal = ends
+    places, tolls, borders, columns, _ = blocks
     resolution = floor.resolution
     priorities = np.empty(8 * len(costs) + len(lasts))
     queue = np.empty(8 * len(costs) + len(lasts), np.int32)
@@ -163,7 +163,7 @@ def _line_cost(floor: Floor, start: complex, end: complex, budget: float, strict
     length = _length(end - start)
     resolution = floor.resolution
     count = int(length / (2 * resolution)) + 1
-    (height, width) = floor.tolls.shape
+    height, width = floor.tolls.shape
     way = (end - start) * (1 / max(length, 1e-9))
     cost = length
     for index in range(count):

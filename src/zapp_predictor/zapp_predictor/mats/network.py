@@ -53,7 +53,7 @@ class MatsNetwork(nn.Module):
     def system(self, inputs: Inputs, robot_state: Tensor) -> System:
         """The matrices, from the histories and the robot's present state (N, 4)."""
         spec = self.spec
-        (cos, sin) = inputs.heading[:, None, None].unbind(-1)
+        cos, sin = inputs.heading[:, None, None].unbind(-1)
         social = (self.neighbour_encoder(inputs.social) * inputs.present[..., None]).sum(1)
         context = self.encoder(
             torch.cat([inputs.own, social, self.obstacle_encoder(inputs.world).sum(1)], -1)

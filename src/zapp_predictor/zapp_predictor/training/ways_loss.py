@@ -93,8 +93,8 @@ def _tube_loss(errors: Tensor, shapes: tuple[Tensor, Tensor, Tensor], known: Ten
     Args:
         errors, shapes: (2, N, MOST_MODES, T) and three (N, MOST_MODES, T), for each number of ways in use.
     """
-    (x, y) = errors
-    (along, across, angle) = shapes
+    x, y = errors
+    along, across, angle = shapes
     cos, sin = angle.cos(), angle.sin()
     ahead, aside = cos * x + sin * y, cos * y - sin * x
     excess = torch.maximum(

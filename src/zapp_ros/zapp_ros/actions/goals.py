@@ -231,7 +231,7 @@ class Goals:
         if not (self._offered and self._goal_path):
             return False
         locate = self._node.frames.floor_pose
-        (path, frame) = self._offered
+        path, frame = self._offered
         try:
             goal = self._goal_path.goal.placed(compose(invert(locate(frame)), locate(self._frame)))
         except FrameError:

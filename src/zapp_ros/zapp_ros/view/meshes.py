@@ -47,8 +47,8 @@ def solids(outlines: Array, profile: Sequence[tuple[float, float]], colours: Arr
     Args:
         profile: from the bottom up, each ring's height, m, and its size as a share of the outline's.
     """
-    (count, sides) = outlines.shape[:2]
-    (heights, shares) = np.transpose(profile)
+    count, sides = outlines.shape[:2]
+    heights, shares = np.transpose(profile)
     centers = outlines.mean(axis=1)[:, None, None]
     rings = centers + shares[:, None, None] * (outlines[:, None] - centers)
     low = sides * np.arange(len(profile) - 1)[:, None] + np.arange(sides)

@@ -112,8 +112,8 @@ def add_node(
         origin: the tree, the parent and the motion.
         price: the cost so far, that of the motion on open floor, and the least clearance allowed.
     """
-    (x, y, yaw) = pose
-    (tree, parent, motion) = origin
+    x, y, yaw = pose
+    tree, parent, motion = origin
     nodes = trees.nodes
     links = trees.links
     cos, sin = math.cos(yaw), math.sin(yaw)

@@ -113,7 +113,7 @@ class PoseSearch:
 
     def _plant(self, tree: int, pose: Array, cost: float, least: float) -> None:
         lattice = (self._motions.cells, self._motions.headings)
-        (x, y, yaw) = pose.tolist()
+        x, y, yaw = pose.tolist()
         add_node(
             self._grid, self._guide, lattice, self._trees, (x, y, yaw), (tree, -1, -1), (cost, 0.0, least)
         )
