@@ -37,9 +37,11 @@ rosidl_generate_interfaces(${PROJECT_NAME}
 )
 
 if(ZAPP_PYTHON_ONLY)
-  # Its files are short, and each would read the same long C++ headers.
-  set_target_properties(${PROJECT_NAME}__rosidl_typesupport_fastrtps_c PROPERTIES
-    UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  # Their files are short, and each would read the same long headers.
+  foreach(library generator_py typesupport_c typesupport_fastrtps_c typesupport_introspection_c)
+    set_target_properties(${PROJECT_NAME}__rosidl_${library} PROPERTIES
+      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
   # Only this library loops over the numbers in a message.
   target_compile_options(${PROJECT_NAME}__rosidl_generator_py PRIVATE -O1)
 endif()

@@ -15,6 +15,7 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_planner.control.controller import Controller
 from zapp_planner.mapping.cloud_intake import warm_up_clouds
 from zapp_planner.stage import PlannerStage
+from zapp_planner.warm_up import warm_up_mapping, warm_up_routing
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 
@@ -40,26 +41,26 @@ def main(arguments: Sequence[str] = ()) -> None:
     options = parser.parse_args(arguments)
     if options.messages:
         install_messages()
-    beside = multiprocessing.get_context("fork").Process(
-        target=_warm_all_but_the_planner, args=[options.quick]
-    )
+    beside = multiprocessing.get_context("fork").Process(target=_warm_all_but_the_mpc, args=[options.quick])
     beside.start()
     PlannerStage(load_settings(CONFIGURATIONS[0] if options.quick else CONFIGURATIONS[-1]), latency=0.0)
     beside.join()
     if beside.exitcode:
-        raise ZappError("the kernels of the predictor or the simulator did not compile; the cause is above")
-    if options.quick:
-        Controller(load_settings(CONFIGURATIONS[0]))
-    else:
+        raise ZappError("some kernels did not compile; the cause is above")
+    if not options.quick:
         for configuration in CONFIGURATIONS:
             _drive(Navigator.from_config(configuration))
         _drive(Navigator.from_config("diffdrive", {"people.from_scan": True}))
 
 
-def _warm_all_but_the_planner(quick: bool) -> None:
-    """The planner's kernels take longest, so these get another core."""
+def _warm_all_but_the_mpc(quick: bool) -> None:
+    """The MPC's kernels take longest, so these get another core."""
     for configuration in CONFIGURATIONS[: 1 if quick else 2]:
-        PredictorStage(load_settings(configuration))
+        settings = load_settings(configuration)
+        PredictorStage(settings)
+        Controller(settings)
+        warm_up_mapping(settings)
+        warm_up_routing(settings)
     simulator = importlib.util.find_spec("zapp_sim")
     if simulator and simulator.origin:  # a mere folder of that name, as pip leaves behind, does not count
         _simulate(quick)
