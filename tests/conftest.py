@@ -3,6 +3,7 @@
 import gc
 import os
 import random
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -107,7 +108,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_runtest_teardown(item, nextitem):
-    """End a folder's graph after its last test."""
+    """Undo what outlives a test: a folder's graph after its last one, and training's mode of rounding."""
+    if torch := sys.modules.get("torch"):
+        torch.set_flush_denormal(False)  # hypothesis refuses to draw floats while it is on
     if "folder_graph" in item.fixturenames and "folder_graph" not in getattr(nextitem, "fixturenames", ()):
         _open_graph.close()
 

@@ -16,10 +16,7 @@ STEPS = 3
 
 
 def train(out, *options):
-    try:
-        return main(["train", "--scenes", "2", "--steps", str(STEPS), "--out", str(out), *options])
-    finally:
-        torch.set_flush_denormal(False)  # training turns it on for the whole thread, which hypothesis refuses
+    return main(["train", "--scenes", "2", "--steps", str(STEPS), "--out", str(out), *options])
 
 
 @contextlib.contextmanager

@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 
 from zapp.cli import main
@@ -15,9 +13,6 @@ def zapp(capfd, tmp_path, monkeypatch):
             status = main(words)
         except SystemExit as stop:
             status = stop.code
-        finally:
-            if torch := sys.modules.get("torch"):
-                torch.set_flush_denormal(False)  # training turns it on, which hypothesis refuses
         return status, *capfd.readouterr()
 
     return run
