@@ -1,7 +1,6 @@
 """The `zapp` command."""
 
 import argparse
-import importlib
 import os
 import sys
 import warnings
@@ -12,6 +11,7 @@ from types import ModuleType
 from threadpoolctl import threadpool_limits
 
 from zapp_core.errors import ZappError
+from zapp_core.runtime.importing import import_for_good
 from zapp_core.runtime.input_warnings import show_warnings
 from zapp_core.runtime.optional import optional_imports
 
@@ -63,7 +63,7 @@ def build_parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def _module(command: str) -> ModuleType:
-    return importlib.import_module(f"zapp.commands.{command}")
+    return import_for_good(f"zapp.commands.{command}")
 
 
 def _execute(args: argparse.Namespace) -> int:

@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] = ()) -> None:
     options = parser.parse_args(arguments)
     if options.messages:
         install_messages()
-    beside = multiprocessing.get_context("fork").Process(target=_warm_all_but_the_mpc, args=[options.quick])
+    beside = multiprocessing.get_context("fork").Process(target=_warm_beside_the_planner, args=[options.quick])
     beside.start()
     PlannerStage(load_settings(CONFIGURATIONS[0] if options.quick else CONFIGURATIONS[-1]), latency=0.0)
     beside.join()
@@ -53,8 +53,8 @@ def main(arguments: Sequence[str] = ()) -> None:
         _drive(Navigator.from_config("diffdrive", {"people.from_scan": True}))
 
 
-def _warm_all_but_the_mpc(quick: bool) -> None:
-    """The MPC's kernels take longest, so these get another core."""
+def _warm_beside_the_planner(quick: bool) -> None:
+    """The planner takes longest. So the other stages, and what it compiles last, get another core."""
     for configuration in CONFIGURATIONS[: 1 if quick else 2]:
         settings = load_settings(configuration)
         PredictorStage(settings)

@@ -77,8 +77,8 @@ class NodeSpec:
     def command(self) -> list[str]:
         """The command that starts the node without `ros2`. More ROS arguments may be appended."""
         namespace = ["-r", f"__ns:={self.namespace}"] if self.namespace else []
-        module = MODULES[self.name]
-        return [sys.executable, "-P", "-m", module, "--ros-args", *namespace, *self.ros_arguments()]
+        start = [sys.executable, "-P", "-m", "zapp_ros.process.start", MODULES[self.name]]
+        return [*start, "--ros-args", *namespace, *self.ros_arguments()]
 
 
 def absolute_namespace(namespace: str) -> str:

@@ -84,7 +84,6 @@ class NodeProcesses:
             NodeFailure: a node has ended that the graph cannot do without, and the pipe holds nothing more.
         """
         while True:
-            wait([self._output] if pipe.closed else [self._output, pipe], timeout=LOOK_PERIOD)
             ended = self._poll()
             try:
                 if not pipe.closed and pipe.poll():
@@ -92,6 +91,7 @@ class NodeProcesses:
             except (EOFError, OSError):
                 pipe.close()
             self._answer(ended)
+            wait([self._output] if pipe.closed else [self._output, pipe], timeout=LOOK_PERIOD)
 
     def supervise(self) -> NoReturn:
         """Relay output and restart nodes, until a signal's handler raises.

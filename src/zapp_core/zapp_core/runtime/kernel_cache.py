@@ -18,6 +18,7 @@ from typing import Any
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime.nrt import rtsys
 
 from zapp_core.runtime.kernel_digest import kernel_digest
 from zapp_core.runtime.user_folders import cache_folders, can_write, is_private, make_private
@@ -55,9 +56,7 @@ class KernelCache(NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         digest = self._digest(signature)
         for folder in (*self._shared, *filter(is_private, self._private.values())):
-            with suppress(
-                Exception
-            ):  # unreadable, or cut short by a power failure: unpickling raises anything
+            with suppress(Exception):  # unpickling a file that a power failure cut short raises anything
                 if (compiled := self._in(folder, digest).load_overload(signature, context)) is not None:
                     return compiled
         _announce_compiling()
@@ -122,6 +121,11 @@ class _FolderCache(FunctionCache):
     def __init__(self, function: Callable[..., Any], locator: _Locator) -> None:
         self._impl_class = lambda _: _Files(function, locator)
         super().__init__(function)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Machine code needs only numba's runtime. numba would first load its whole compiler, in 0.3 s."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)  # type: ignore[attr-defined]
 
     def save_over_damage(self, signature: Any, compiled: Any) -> None:
         """Save a kernel, starting a new index if the old one cannot be read."""
