@@ -93,7 +93,7 @@ def endless_walk(tmp_path):
 def pytest_collection_modifyitems(items):
     """Mark the tests that start nodes, for `-m nodes`, and keep those that share anything on one worker.
 
-    Tests with nodes mostly wait, so they begin first, and the others fill the processor meanwhile.
+    Tests with nodes mostly wait. They begin first, in two lanes, and the other tests fill the processor.
     """
     groups = {}
     for item in items:
@@ -102,8 +102,9 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.nodes)
         place = item.path.parent if kind == "folder_graph" else item.path
         name = f"{place.relative_to(Path(__file__).parent)}.{kind}".replace("/", ".")
-        item.add_marker(pytest.mark.xdist_group(name))
-        groups.setdefault((kind != "folder_graph", not kind, name), []).append(item)
+        lane = "robots" if item.path.parent.name == "test_zapp_ros" else "launchers"
+        item.add_marker(pytest.mark.xdist_group(lane if kind else name))
+        groups.setdefault((not kind, kind and lane, name), []).append(item)
     items[:] = [item for key in sorted(groups) for item in groups[key]]
 
 

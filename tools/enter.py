@@ -12,7 +12,8 @@ from needs import Needs
 from packages import ROOT
 from steps import SetupFailed, say
 
-_MOST_WORKERS = 4
+_WORKERS = 4
+"""Two for the tests with nodes, which mostly wait, and two that compute."""
 
 _PRINT_ROS_ENVIRONMENT = """
 import json, sys
@@ -45,8 +46,7 @@ def main(arguments: list[str]) -> NoReturn:
             paths = [] if names_a_path(options) else [str(ROOT / "tests")]
             pytest = [python, "-P", "-m", "pytest", "-c", str(ROOT / "pyproject.toml")]
             # pytest takes the last -n, so the caller's wins.
-            count = min((os.cpu_count() or 1) + 1, _MOST_WORKERS)  # tests with nodes mostly wait
-            workers = ["-n", str(count), "--dist", "loadgroup", "--no-loadscope-reorder"] if paths else []
+            workers = ["-n", str(_WORKERS), "--dist", "loadgroup", "--no-loadscope-reorder"] if paths else []
             become([*pytest, *workers, *paths, *options], with_messages(environment))
         case _:
             become([python, "-P", "-m", "zapp", *arguments], variables)

@@ -38,10 +38,14 @@ rosidl_generate_interfaces(${PROJECT_NAME}
 
 if(ZAPP_PYTHON_ONLY)
   # Their files are short, and each would read the same long headers.
-  foreach(library generator_py typesupport_c typesupport_fastrtps_c typesupport_introspection_c)
+  foreach(library generator_c generator_py typesupport_c typesupport_fastrtps_c typesupport_introspection_c)
     set_target_properties(${PROJECT_NAME}__rosidl_${library} PROPERTIES
       UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endforeach()
+  # The descriptions define the same static names.
+  get_target_property(descriptions ${PROJECT_NAME}__rosidl_generator_c SOURCES)
+  list(FILTER descriptions INCLUDE REGEX "__description.c$")
+  set_source_files_properties(${descriptions} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   # Only this library loops over the numbers in a message.
   target_compile_options(${PROJECT_NAME}__rosidl_generator_py PRIVATE -O1)
 endif()

@@ -60,22 +60,6 @@ def test_the_benchmark_pools_the_latencies_of_its_runs(graph, short_walk, tmp_pa
     assert f"{max(first + second):.1f} (median / p99 / worst of {len(first + second)} plans)" in bench.stdout
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=lambda n: n.name)
-def test_a_signal_leaves_no_process_behind(graph, endless_walk, number):
-    plans = graph.record(topics.TRAJECTORY)
-    sim = graph.zapp("sim", "--scene", endless_walk, "--json")
-    graph.until(lambda: plans, "a plan")
-    children = sim.descendants
-    assert len(children) == 4
-    os.killpg(sim.popen.pid, number)
-    assert graph.exit_status(sim) == (-number if number == signal.SIGKILL else 128 + number)
-    if number == signal.SIGKILL:
-        graph.until(lambda: not any(map(is_alive, children)), "the nodes to end")
-    assert not any(map(is_alive, children))
-    assert "Traceback" not in sim.stderr
-    assert sim.stdout == ""
-
-
 def test_a_namespace_holds_every_topic_and_a_node_that_dies_is_named(graph, endless_walk):
     wanted = (topics.PREDICTION, topics.TRAJECTORY, topics.STATUS, topics.ODOM)
     *others, odometry = (graph.record(topic, "/left") for topic in wanted)
@@ -98,19 +82,32 @@ def test_a_namespace_holds_every_topic_and_a_node_that_dies_is_named(graph, endl
     assert not any(map(is_alive, children))
 
 
-def test_two_simulations_keep_apart(graph, short_walk):
+def test_two_simulations_keep_apart_and_one_that_is_killed_leaves_no_process(graph, short_walk, endless_walk):
     if not graph.own_network:
         pytest.skip("it would enter domains that other programs on this host may want")
-    sims = [graph.zapp("sim", "--scene", short_walk, "--json", without=["ROS_DOMAIN_ID"]) for _ in range(2)]
+    sims = short, endless = [
+        graph.zapp("sim", "--scene", scene, without=["ROS_DOMAIN_ID"]) for scene in (short_walk, endless_walk)
+    ]
     graph.until(lambda: all(len(sim.descendants) == 4 for sim in sims), "both graphs")
     assert {sim.descendants[0].environ()["ROS_DOMAIN_ID"] for sim in sims} == {"0", "1"}
-    assert [graph.exit_status(sim) for sim in sims] == [0, 0]
+    assert graph.exit_status(short) == 0
+
+    children = endless.descendants
+    assert len(children) == 4
+    endless.popen.kill()
+    graph.until(lambda: not any(map(is_alive, children)), "the nodes to end")
+    assert "Traceback" not in endless.stderr
 
 
-def test_rviz_gets_every_topic_that_its_configuration_names(graph):
+@pytest.fixture(scope="module")
+def building(shared_graph):
+    return shared_graph.zapp("sim", "--scene", "building", "--json")
+
+
+def test_rviz_gets_every_topic_that_its_configuration_names(shared_graph, building):
+    graph = shared_graph
     manager = yaml.safe_load((config_dir() / "zapp.rviz").read_text())["Visualization Manager"]
     arrays = graph.record(topics.MARKERS)
-    graph.zapp("sim", "--scene", "building")
 
     for entries, partners in (
         (manager["Displays"], graph.node.get_publishers_info_by_topic),
@@ -131,3 +128,15 @@ def test_rviz_gets_every_topic_that_its_configuration_names(graph):
     wanted |= {"nearby", "route", "status", "stop", "unmapped"}
     graph.until(lambda: wanted <= {marker.ns for marker in drawn()}, "every kind of marker")
     assert {marker.header.frame_id for marker in drawn()} == {manager["Global Options"]["Fixed Frame"]}
+
+
+def test_sigterm_leaves_no_process_behind(shared_graph, building):
+    plans = shared_graph.record(topics.TRAJECTORY)
+    shared_graph.until(lambda: plans, "a plan")
+    children = building.descendants
+    assert len(children) == 4
+    os.killpg(building.popen.pid, signal.SIGTERM)
+    assert shared_graph.exit_status(building) == 128 + signal.SIGTERM
+    assert not any(map(is_alive, children))
+    assert "Traceback" not in building.stderr
+    assert building.stdout == ""

@@ -26,8 +26,9 @@ WEAVING = np.column_stack([np.linspace(0.4, -2.0, 20), 0.6 * np.sin(np.arange(20
 def objective_of(prediction, obstacles=(), robot="diffdrive"):
     """The objective of the first plan."""
     planner, problems = ready_planner(make_settings(robot), obstacles), []
-    solve = planner._solver.solve
-    planner._solver.solve = lambda problem, guess: problems.append(problem) or solve(problem, guess)
+    solver = planner._local_planner._solver
+    solve = solver.solve
+    solver.solve = lambda problem, guess: problems.append(problem) or solve(problem, guess)
     planner.plan(0.0, prediction)
     return Objective.of(problems[0])
 

@@ -114,11 +114,6 @@ class Graph:
         node = replace(node, parameters={**node.parameters, **(parameters or {})})
         return self.start([*through, *node.command(), *map(str, ros_arguments)])
 
-    def start_all(self, scene="hallway", parameters=None):
-        """Start the four nodes, by name. The world goes on after the scene's outcome."""
-        names = ("controller", "planner", "predictor", "simulator")
-        return {name: self.start_node(name, scene=scene, parameters=parameters) for name in names}
-
     def record(self, topic, namespace=""):
         """A list that gains each message of a `zapp_ros.topics.Topic` while the test waits."""
         messages = []

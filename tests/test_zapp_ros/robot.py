@@ -1,4 +1,4 @@
-"""A user's side of `zapp robot`: a base with its tracker, on the wall clock, and a client of the action."""
+"""A user's side of `zapp robot`: a base with its tracker, and a client of the action."""
 
 import math
 import time
@@ -8,15 +8,17 @@ import yaml
 from geometry_msgs.msg import PoseStamped
 from PIL import Image
 from rclpy.action import ActionClient
+from rosgraph_msgs.msg import Clock
 
 from zapp_core.config.settings import FrameSettings
 from zapp_core.geometry.plane import compose, rotate
 from zapp_core.types.state import RobotState
 from zapp_msgs.action import Navigate, NavigateThrough
 from zapp_ros import topics
-from zapp_ros.convert.fields import write_header
+from zapp_ros.convert.fields import write_header, write_time
 from zapp_ros.convert.robot import read_twist, write_odometry, write_pose
 from zapp_ros.convert.world import write_tracks
+from zapp_sim.crowds.crowd import TICK
 
 NIMBLE = {"robot.max_acceleration": 4, "robot.max_turn_rate": 3, "robot.max_turn_acceleration": 10}
 
@@ -53,7 +55,7 @@ class Mission:
 class Robot:
     """Does as `cmd_vel` says, and stops when that falls silent. Each tick calls every entry of `sensors`.
 
-    With `holds_commands` it never stops by itself, as a TurtleBot 3 does not.
+    It runs on the wall clock. With `holds_commands` it never stops by itself, as a TurtleBot 3 does not.
     """
 
     holds_commands = False
@@ -65,7 +67,8 @@ class Robot:
             "tracks": lambda now: self.send(topics.TRACKS, write_tracks([], write_header(now, odom)))
         }
         self.commands, self.statuses = self.record(topics.CMD_VEL), self.record(topics.STATUS)
-        self._publishers, self._ticked, self._twist = {}, time.time(), (0.0, 0.0, 0.0)
+        self.now, self._twist = time.time(), (0.0, 0.0, 0.0)
+        self._publishers = {}
         self._client = ActionClient(graph.node, Navigate, f"{namespace}/navigate")
         self._through = ActionClient(graph.node, NavigateThrough, f"{namespace}/navigate_through")
         graph.node.create_timer(0.05, self._tick)
@@ -125,12 +128,53 @@ class Robot:
         return math.dist(self.pose[:2], (pose.pose.position.x, pose.pose.position.y))
 
     def _tick(self):
-        now = time.time()
-        dx, dy, turn = (rate * (now - self._ticked) for rate in self._twist)
-        self.pose, self._ticked = compose(self.pose, (*rotate(dx, dy, turn / 2), turn)), now
+        self._advance(time.time())
+        self._obey()
+        self._sense()
+
+    def _advance(self, now):
+        dx, dy, turn = (rate * (now - self.now) for rate in self._twist)
+        self.pose, self.now = compose(self.pose, (*rotate(dx, dy, turn / 2), turn)), now
         self.trail.append(self.pose)
-        fresh = self.commands and (self.holds_commands or now - self.commands[-1].header.stamp.sec < 2)
+
+    def _obey(self):
+        fresh = self.commands and (self.holds_commands or self.now - self.commands[-1].header.stamp.sec < 2)
         self._twist = read_twist(self.commands[-1]) if fresh else (0.0, 0.0, 0.0)
-        self.send(topics.ODOM, write_odometry(RobotState(now, self.pose, self._twist), self.frames))
+
+    def _sense(self):
+        self.send(topics.ODOM, write_odometry(RobotState(self.now, self.pose, self._twist), self.frames))
         for sensor in self.sensors.values():
-            sensor(now)
+            sensor(self.now)
+
+
+class SteppedRobot(Robot):
+    """Publishes /clock, for a stack with `use_sim_time`, and steps it once the stack has answered.
+
+    So a busy machine slows the world down, and changes no path. A stack that is starting, or has lost a
+    node, gets a tick every `PATIENCE` seconds.
+    """
+
+    PATIENCE = 0.25
+
+    def __init__(self, graph, *arguments, **options):
+        super().__init__(graph, *arguments, **options)
+        self.now, self._overdue, self._awaited = 100.0, 0.0, set()
+        self._clock = graph.node.create_publisher(Clock, topics.CLOCK.name, topics.CLOCK.offered)
+        for topic in (topics.STATUS, topics.TRAJECTORY):
+            self._await(topic)
+
+    def _await(self, topic):
+        name = f"{self.namespace}/{topic.name}"
+        self.graph.node.create_subscription(
+            topic.type, name, lambda _: self._awaited.discard(topic), topic.requested, raw=True
+        )
+
+    def _tick(self):
+        if self._awaited and time.monotonic() < self._overdue:
+            return
+        self._awaited = {topics.STATUS, topics.TRAJECTORY}
+        self._overdue = time.monotonic() + self.PATIENCE
+        self._obey()
+        self._advance(round(self.now + TICK, 9))
+        self._sense()
+        self._clock.publish(Clock(clock=write_time(self.now)))

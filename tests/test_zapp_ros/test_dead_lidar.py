@@ -11,7 +11,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 import rclpy
 from sensor_msgs.msg import LaserScan, PointCloud2
 
-from test_zapp_ros.robot import Robot, parameter_file
+from test_zapp_ros.robot import SteppedRobot, parameter_file
 from zapp_core.config.loading import load_settings
 from zapp_core.types.scan import Scan
 from zapp_ros import topics
@@ -40,8 +40,8 @@ def new_node(shared_graph):
 
 def test_a_robot_with_no_lidar_drives_until_a_driver_turns_up_that_never_sends(shared_graph, new_node):
     graph = shared_graph
-    graph.zapp("robot", "--config", parameter_file(graph.folder), "--namespace", "r")
-    robot = Robot(graph, "/r")
+    graph.zapp("robot", "--config", parameter_file(graph.folder), "--namespace", "r", "--use-sim-time")
+    robot = SteppedRobot(graph, "/r")
     robot.navigate(robot.ahead(900))
     robot.until_speed(lambda speed: speed > 0.5)
 

@@ -12,7 +12,7 @@ from rclpy.action import ActionClient
 from sensor_msgs.msg import PointCloud2
 from std_srvs.srv import Trigger
 
-from test_zapp_ros.robot import Robot, parameter_file
+from test_zapp_ros.robot import SteppedRobot, parameter_file
 from zapp_core.geometry.plane import compose, invert, place
 from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.maps.grid import OccupancyMap
@@ -30,7 +30,7 @@ LIDAR = DepthSensor(DepthSensor.lidar().rays[::3], (0.0, 0.0, 0.6), (0.3, 40.0),
 DOCKED = (1.19, 0.0, 0.0)
 
 
-class Courier(Robot):
+class Courier(SteppedRobot):
     """Its 3-D lidar sees `blocks`."""
 
     def __init__(self, graph):
@@ -64,6 +64,7 @@ def stack(shared_graph):
     (shared_graph.folder / "docks.yaml").write_text("docks: {lab: {frame: odom, pose: [1.16, 0.04, 0.03]}}")
     file = parameter_file(
         shared_graph.folder,
+        use_sim_time=True,
         cloud__topics="points",
         frames__camera="velodyne",
         frames__camera_pose=[*LIDAR.mount, 0.0, 0.0, 0.0],

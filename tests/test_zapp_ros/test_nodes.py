@@ -20,12 +20,14 @@ from zapp_ros.convert.sensing import write_grid
 
 @pytest.fixture(scope="module")
 def open_floor(shared_graph):
-    """The nodes, by name, in a scene with nobody in it and a goal too far to reach during the tests."""
+    """The nodes, by name, in an empty scene that begins when somebody watches, and goes on after its goal."""
     scene = shared_graph.folder / "open floor.yaml"
-    scene.write_text("config: holonomic\ngoal: [900, 0]\ntimeout: 1000\n")
-    nodes = shared_graph.start_all(scene)
-    shared_graph.until(lambda: "begins" in nodes["simulator"].stderr, "the scene")
-    return nodes
+    scene.write_text("config: holonomic\ngoal: [1, 0]\n")
+    stack = {
+        name: shared_graph.start_node(name, scene=scene) for name in ("controller", "planner", "predictor")
+    }
+    simulator = shared_graph.start_node("simulator", scene=scene, parameters={"wait_for_viewer": True})
+    return stack | {"simulator": simulator}
 
 
 def until_status(graph, statuses, status, reason=""):
@@ -34,6 +36,23 @@ def until_status(graph, statuses, status, reason=""):
         lambda: any(message.status == status and reason in message.reason for message in statuses),
         f"the status '{status}' with '{reason}'",
     )
+
+
+def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(shared_graph, open_floor):
+    graph, simulator = shared_graph, open_floor["simulator"]
+    statuses, odometry = graph.record(topics.STATUS), graph.record(topics.ODOM)
+    until_status(graph, statuses, ControllerStatus.DRIVING)
+    odometry.clear()
+    graph.until(lambda: len(odometry) > 10, "more ticks")
+    assert odometry[-1].pose.pose.position.x == 0
+
+    arrays = graph.record(topics.MARKERS)
+    graph.until(lambda: any(array.markers[0].ns == "outcome" for array in arrays), "the outcome's caption")
+    assert "goal after" in simulator.stderr
+    goals, aside = graph.publisher(topics.GOAL_POSE), write_goal_pose(Goal((1, 2)), write_header(0, "map"))
+    graph.until(lambda: odometry[-1].pose.pose.position.y > 0.2, "motion", lambda: goals.publish(aside))
+    outcomes = [array.markers[0] for array in arrays if array.markers[0].ns == "outcome"]
+    assert outcomes[-1].action == outcomes[-1].DELETE
 
 
 def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(shared_graph, open_floor):
@@ -50,27 +69,6 @@ def test_a_goal_in_another_frame_holds_the_robot_until_a_good_one_comes(shared_g
     goals.publish(placed)
     until_status(graph, statuses, ControllerStatus.DRIVING)
     assert nodes["controller"].stderr.count("'ward'") == 1
-
-
-def test_the_scene_waits_for_a_viewer_and_then_takes_new_goals(graph, tmp_path):
-    scene = tmp_path / "step.yaml"
-    scene.write_text("goal: [1, 0]\n")
-    statuses, odometry = graph.record(topics.STATUS), graph.record(topics.ODOM)
-    for name in ("controller", "planner", "predictor"):
-        graph.start_node(name, scene=scene)
-    simulator = graph.start_node("simulator", scene=scene, parameters={"wait_for_viewer": True})
-    until_status(graph, statuses, ControllerStatus.DRIVING)
-    odometry.clear()
-    graph.until(lambda: len(odometry) > 10, "more ticks")
-    assert odometry[-1].pose.pose.position.x == 0
-
-    arrays = graph.record(topics.MARKERS)
-    graph.until(lambda: any(array.markers[0].ns == "outcome" for array in arrays), "the outcome's caption")
-    assert "goal after" in simulator.stderr
-    goals, aside = graph.publisher(topics.GOAL_POSE), write_goal_pose(Goal((1, 2)), write_header(0, "map"))
-    graph.until(lambda: odometry[-1].pose.pose.position.y > 0.2, "motion", lambda: goals.publish(aside))
-    outcomes = [array.markers[0] for array in arrays if array.markers[0].ns == "outcome"]
-    assert outcomes[-1].action == outcomes[-1].DELETE
 
 
 def marker_messages(graph, clock, ticks):

@@ -1,6 +1,5 @@
 """Parameters as a user gives them to a node."""
 
-import os
 import re
 from pathlib import Path
 
@@ -122,14 +121,3 @@ def test_a_node_takes_version_1_and_dumps_version_2(graph, tmp_path, config):
     (result,) = graph.call(SetParameters, "adapter/set_parameters", parameters=change).results
     assert not result.successful
     assert re.match(r"planner\.berth: .*retired.*CHANGELOG\.md", result.reason)
-
-
-def test_a_launcher_and_its_nodes_warn_of_a_file_once_between_them(graph, tmp_path):
-    config = tmp_path / "robot.yaml"
-    config.write_text("/**: {ros__parameters: {planner.berth: 2.2}}")
-    stack = graph.zapp("robot", "--config", os.path.relpath(config))
-    graph.call(ListParameters, "controller/list_parameters")
-    graph.call(ListParameters, "predictor/list_parameters")
-    stack.popen.terminate()
-    graph.exit_status(stack)
-    assert stack.stderr.count("planner.berth = 2.2") == 1

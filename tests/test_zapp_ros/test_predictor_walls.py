@@ -33,7 +33,8 @@ def test_the_predictor_hears_of_each_kind_of_wall_and_leaves_a_bad_map_to_the_pl
     (tmp_path / "floor.yaml").write_text("image: floor.png\nresolution: 0.1\norigin: [-10, -10, 0]\n")
     config = parameter_file(tmp_path, map__file=str(tmp_path / "floor.yaml"), map__frame="odom")
     commands = {node.name: node.command() for node in robot_graph(RobotOptions(config=str(config))).nodes}
-    python, _, _, _, *arguments = commands["predictor"]
+    python, *words = commands["predictor"]
+    arguments = words[words.index("--ros-args") :]
     predictor = graph.start([python, "-P", wall_probe.__file__, *arguments])
     robot, header = Robot(graph), write_header(0.0, "odom")
     robot.sensors["tracks"] = lambda now: robot.send(

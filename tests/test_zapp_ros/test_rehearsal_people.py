@@ -9,7 +9,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from geometry_msgs.msg import PoseArray
 
-from test_zapp_ros.robot import Robot, parameter_file
+from test_zapp_ros.robot import SteppedRobot, parameter_file
 from zapp_core.types.scan import Scan
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
@@ -38,8 +38,9 @@ def test_the_trackers_the_lidars_and_the_scenes_people_all_count_and_a_silent_tr
 ):
     (tmp_path / "scene.yaml").write_text(SCENE)
     own = {"adapter__type": "poses", "adapter__topic": "camera", "controller__speed_limit": 0.0}
-    graph.zapp("robot", "--config", parameter_file(tmp_path, **own), "--scene", tmp_path / "scene.yaml")
-    robot = Robot(graph)
+    config = parameter_file(tmp_path, use_sim_time=True, **own)
+    graph.zapp("robot", "--config", config, "--scene", tmp_path / "scene.yaml")
+    robot = SteppedRobot(graph)
     robot.sensors = {
         "camera": lambda now: robot.send(
             CAMERA, PoseArray(header=write_header(now, "odom"), poses=[write_pose(*TRACKED, None)])

@@ -17,7 +17,7 @@ from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from visualization_msgs.msg import Marker
 
-from test_zapp_ros.robot import Robot, empty_map, parameter_file
+from test_zapp_ros.robot import SteppedRobot, empty_map, parameter_file
 from zapp_msgs.action import Navigate
 from zapp_ros import topics
 from zapp_ros.convert.fields import write_header
@@ -29,8 +29,8 @@ from zapp_ros.node.lifecycle import ManagedNode
 def robot(shared_graph):
     folder = shared_graph.folder
     own = {"map__file": str(empty_map(folder, 100)), "map__frame": "odom", "nav2__progress_timeout": 2.0}
-    shared_graph.zapp("robot", "--config", parameter_file(folder, **own))
-    robot = Robot(shared_graph)
+    shared_graph.zapp("robot", "--config", parameter_file(folder, **own), "--use-sim-time")
+    robot = SteppedRobot(shared_graph)
     # Discovery can outlast that short time-out, so a goal that has none goes first.
     assert robot.outcome(robot.navigate(robot.ahead(0.6)))[1].outcome == Navigate.Result.ARRIVED
     return robot

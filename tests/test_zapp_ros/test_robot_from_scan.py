@@ -10,7 +10,7 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from manual.pages import table
-from test_zapp_ros.robot import Robot, parameter_file
+from test_zapp_ros.robot import SteppedRobot, parameter_file
 from zapp_core.readers import read_recording
 from zapp_core.types.scan import Scan
 from zapp_core.types.tracks import Track
@@ -26,13 +26,13 @@ CIRCUIT, RADIUS, SEATED = np.array([1.0, 4.5]), 1.5, (-3.0, -3.0)
 
 @pytest.fixture(scope="module")
 def stack(shared_graph):
-    config = parameter_file(shared_graph.folder, people__from_scan=True)
+    config = parameter_file(shared_graph.folder, people__from_scan=True, use_sim_time=True)
     return shared_graph.zapp("robot", "--config", config, "--record", shared_graph.folder / "bag")
 
 
 @pytest.fixture(scope="module")
 def robot(shared_graph, stack):
-    robot = Robot(shared_graph)
+    robot = SteppedRobot(shared_graph)
     robot.sensors = {"scan": lambda now: send_scan(robot, now)}
     return robot
 
@@ -52,7 +52,8 @@ def send_scan(robot, now, blind=False, frame="base_link"):
 def test_the_robot_drives_with_no_tracker_and_the_walker_is_tracked_and_predicted(robot):
     people, predictions = robot.record(topics.TRACKED_PEOPLE), robot.record(topics.PREDICTION)
     assert robot.outcome(robot.navigate(robot.ahead(3.0)))[1].outcome == "arrived"
-    found = [(read_time(m.header.stamp), t) for m in people if m.header.frame_id == "odom" for t in m.tracks]
+    lists = [message for message in people if message.header.frame_id == "odom"]
+    found = [(read_time(m.header.stamp), t) for m in lists for t in m.tracks if t.id.startswith("scan-")]
     assert all(track.has_velocity for _, track in found)
     assert np.median([math.dist((t.position.x, t.position.y), walker(stamp)) for stamp, t in found]) < 0.15
     assert any(person.id.startswith("scan-") for message in predictions for person in message.agents)
@@ -95,7 +96,7 @@ def test_the_docs_say_what_the_node_publishes_and_hears(robot):
     for column, query in zip((2, 3), queries, strict=True):
         live = {topic[1:] for topic, _ in query("scan_tracker", "/")}
         listed = {row[0].lstrip("/") for row in rows if "scan_tracker" in row[column]}
-        assert live - {"rosout", "parameter_events", "tf", "tf_static"} == listed
+        assert live - {"rosout", "parameter_events", "tf", "tf_static", "clock"} == listed
 
 
 def test_a_scan_tracker_that_dies_stops_the_robot_and_is_restarted(robot, stack):

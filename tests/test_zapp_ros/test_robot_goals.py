@@ -13,7 +13,7 @@ from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
-from test_zapp_ros.robot import Robot, parameter_file
+from test_zapp_ros.robot import SteppedRobot, parameter_file
 from zapp_core.geometry.plane import place
 from zapp_core.maps.grid import OccupancyMap
 from zapp_ros import topics
@@ -25,12 +25,13 @@ from zapp_ros.process.launcher import is_alive
 
 @pytest.fixture(scope="module")
 def stack(shared_graph):
-    return shared_graph.zapp("robot", "--config", parameter_file(shared_graph.folder), "--namespace", "r1")
+    config = parameter_file(shared_graph.folder)
+    return shared_graph.zapp("robot", "--config", config, "--namespace", "r1", "--use-sim-time")
 
 
 @pytest.fixture(scope="module")
 def robot(shared_graph, stack):
-    return Robot(shared_graph, "/r1", (5.0, -3.0, 1.0), odom="r1/odom", base="r1/base_footprint")
+    return SteppedRobot(shared_graph, "/r1", (5.0, -3.0, 1.0), odom="r1/odom", base="r1/base_footprint")
 
 
 def test_the_action_reports_progress_and_succeeds_at_the_pose(robot):

@@ -1,5 +1,6 @@
-"""One `zapp robot` with a map file and no localiser, whose controller is then frozen for a while."""
+"""One `zapp robot` with an old parameter file, a map file and no localiser, whose controller freezes."""
 
+import os
 import signal
 import time
 
@@ -19,7 +20,8 @@ from zapp_ros.frames.tf import has_tf2
 @pytest.fixture(scope="module")
 def stack(shared_graph):
     folder = shared_graph.folder
-    return shared_graph.zapp("robot", "--config", parameter_file(folder), "--map", empty_map(folder, 30))
+    config = os.path.relpath(parameter_file(folder, planner__berth=2.2))
+    return shared_graph.zapp("robot", "--config", config, "--map", empty_map(folder, 30))
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +52,9 @@ def test_a_controller_that_thaws_does_not_set_a_stopped_base_off_again(robot, st
         controller.send_signal(signal.SIGCONT)
     robot.graph.until(lambda: robot.commands, "a command")
     assert read_twist(robot.commands[0])[0] <= 0.41  # one period's acceleration from rest
+
+
+def test_the_launcher_and_its_nodes_have_warned_of_the_file_once_between_them(robot, stack):
+    plans = robot.record(topics.TRAJECTORY)
+    robot.graph.until(lambda: robot.statuses and plans, "word from every node")
+    assert stack.stderr.count("planner.berth = 2.2") == 1

@@ -14,7 +14,7 @@ from rosbags.rosbag2 import Reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from manual.pages import table
-from test_zapp_ros.robot import Robot, empty_map, parameter_file
+from test_zapp_ros.robot import SteppedRobot, empty_map, parameter_file
 from zapp_core.geometry.plane import compose, invert, place
 from zapp_core.types.scan import Scan
 from zapp_ros import topics
@@ -32,6 +32,7 @@ def stack(shared_graph):
     folder = shared_graph.folder
     config = parameter_file(
         folder,
+        use_sim_time=True,
         adapter__type="poses",
         adapter__topic="legs",
         frames__sensor="laser",
@@ -47,7 +48,7 @@ def stack(shared_graph):
 
 @pytest.fixture(scope="module")
 def robot(shared_graph, stack):
-    robot = Robot(shared_graph, pose=(0.0, 0.0, 0.4))
+    robot = SteppedRobot(shared_graph, pose=(0.0, 0.0, 0.4))
     robot.sensors = {"legs": lambda now: send_legs(robot, now), "scan": lambda now: send_scan(robot, now)}
     return robot
 
@@ -102,6 +103,7 @@ def test_the_docs_say_what_each_node_publishes_and_hears(robot, name):
         "parameter_events",
         "tf",
         "tf_static",
+        "clock",
         "legs",
         "controller/transition_event",
     }

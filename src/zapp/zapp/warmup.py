@@ -1,6 +1,7 @@
 """Compile every kernel into its cache: `python -m zapp.warmup`."""
 
 import argparse
+import gc
 import importlib.util
 import multiprocessing
 import sys
@@ -15,7 +16,7 @@ from zapp_core.maps.grid import OccupancyMap
 from zapp_planner.control.controller import Controller
 from zapp_planner.mapping.cloud_intake import warm_up_clouds
 from zapp_planner.stage import PlannerStage
-from zapp_planner.warm_up import warm_up_mapping, warm_up_routing
+from zapp_planner.warm_up import warm_up_mapping, warm_up_routing, warm_up_scans
 from zapp_predictor.scan_tracking.scan_tracker import ScanTracker
 from zapp_predictor.stage import PredictorStage
 
@@ -41,7 +42,9 @@ def main(arguments: Sequence[str] = ()) -> None:
     options = parser.parse_args(arguments)
     if options.messages:
         install_messages()
-    beside = multiprocessing.get_context("fork").Process(target=_warm_beside_the_planner, args=[options.quick])
+    beside = multiprocessing.get_context("fork").Process(
+        target=_warm_beside_the_planner, args=[options.quick]
+    )
     beside.start()
     PlannerStage(load_settings(CONFIGURATIONS[0] if options.quick else CONFIGURATIONS[-1]), latency=0.0)
     beside.join()
@@ -59,6 +62,7 @@ def _warm_beside_the_planner(quick: bool) -> None:
         settings = load_settings(configuration)
         PredictorStage(settings)
         Controller(settings)
+        warm_up_scans(settings)
         warm_up_mapping(settings)
         warm_up_routing(settings)
     simulator = importlib.util.find_spec("zapp_sim")
@@ -96,6 +100,8 @@ def _simulate(quick: bool) -> None:
 
 
 if __name__ == "__main__":
+    gc.freeze()
+    gc.set_threshold(50_000)  # the compiler makes objects by the million
     try:
         main(sys.argv[1:])
     except ZappError as error:

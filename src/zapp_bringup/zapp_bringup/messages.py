@@ -198,6 +198,7 @@ def _cmake_commands(sources: Path, folder: Path) -> list[list[str]]:
         "CMAKE_BUILD_TYPE": "Release",
         "CMAKE_INSTALL_PREFIX": folder / "install",
         "CMAKE_PROJECT_INCLUDE": folder / "includes.cmake",
+        "CMAKE_RULE_MESSAGES": "OFF",
         "PYTHON_INSTALL_DIR": f"lib/{_PYTHON}/site-packages",
         "Python3_EXECUTABLE": sys.executable,
     }
@@ -208,15 +209,9 @@ def _cmake_commands(sources: Path, folder: Path) -> list[list[str]]:
             "CMAKE_C_FLAGS_RELEASE": quick,
             "CMAKE_CXX_FLAGS_RELEASE": quick,
         }
+    options = [f"-D{name}={value}" for name, value in definitions.items()]
     return [
-        [
-            "cmake",
-            "-S",
-            str(sources),
-            "-B",
-            build,
-            *(f"-D{name}={value}" for name, value in definitions.items()),
-        ],
+        ["cmake", "-S", str(sources), "-B", build, *options],
         ["cmake", "--build", build, "--parallel", str(min(os.cpu_count() or 1, 8))],
         ["cmake", "--install", build],
     ]

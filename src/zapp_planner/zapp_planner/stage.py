@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import deque
 from dataclasses import replace
 from functools import partial
 
@@ -13,10 +12,9 @@ from zapp_core.config.settings import Settings
 from zapp_core.depth.cloud_scan import CloudScan
 from zapp_core.errors import Trapped, Unreachable
 from zapp_core.geometry.zonotope import Zonotope
-from zapp_core.maps.walls import NO_WALLS, Layer, Walls
+from zapp_core.maps.walls import NO_WALLS, Walls
 from zapp_core.robots import robot_model
 from zapp_core.robots.arrival_time import free_time, timing_points
-from zapp_core.robots.forecast import Forecast
 from zapp_core.robots.odometry import OdometryLog
 from zapp_core.types.base_estimate import BaseEstimate
 from zapp_core.types.behaviors import Motion
@@ -25,27 +23,21 @@ from zapp_core.types.reason import NO_REASON, Cause, Reason
 from zapp_core.types.state import Goal, RobotState
 from zapp_core.types.trajectory import PlanStatus, Trajectory
 from zapp_planner.briefing import Briefing
+from zapp_planner.local_planner import LocalPlanner
 from zapp_planner.mapping.world_model import WorldModel, joined
 from zapp_planner.motion_supervisor import MotionSupervisor
 from zapp_planner.mpc.costs.time_to_go import Line
-from zapp_planner.mpc.dynamics.controls import shifted_controls
-from zapp_planner.mpc.facing import yaws_along
 from zapp_planner.mpc.input_faults import input_fault
-from zapp_planner.mpc.judge import CheckedPlan, judge, single_course
-from zapp_planner.mpc.looks import ExpectedMotion, hidden_stop_reach
-from zapp_planner.mpc.problem import Problem
+from zapp_planner.mpc.looks import ExpectedMotion
 from zapp_planner.mpc.sight import first_motion, solve_in_sight
-from zapp_planner.mpc.solvers import make_solver
 from zapp_planner.mpc.speed_limiter import blockage_reason, speed_limiter
-from zapp_planner.mpc.stop_reach import tracked_stop_reach
-from zapp_planner.mpc.tubes import clip_people, ends_at_walls, heedless_paths, people_tubes
+from zapp_planner.plan_start import PlanStart
 from zapp_planner.progress import ProgressChecker
 from zapp_planner.routing.global_planner import GlobalPlanner
 from zapp_planner.routing.route import Route
 from zapp_planner.routing.skid import Skid
 from zapp_planner.safety.robot import Robot
-from zapp_planner.safety.tubes import Tubes
-from zapp_planner.warm_up import warm_up_mapping, warm_up_routing
+from zapp_planner.warm_up import warm_up_mapping, warm_up_routing, warm_up_scans
 
 _SHARING_PERIOD = 0.4
 """The predictor learns this often what the lidars remember, s."""
@@ -70,34 +62,33 @@ class PlannerStage:
     def __init__(self, settings: Settings, latency: float) -> None:
         self._settings = settings
         self._latency = latency
-        self._lead = latency + settings.robot.delay
         self._model = robot_model(settings.robot)
-        self._robot = Robot.of(self._model, settings.planner.step)
-        self._solver = make_solver(settings.planner)
-        self._forecast = Forecast(self._model, 1 / settings.controller.rate)
+        self._origin = PlanStart(settings, latency)
         self.world = WorldModel(settings)
+        self.briefing = Briefing(settings, latency, self.world.hidden)
+        self._local_planner = LocalPlanner(settings, self.world, self._origin, self.briefing.reaction_time)
         self.global_planner = GlobalPlanner(settings, self.world)
         self.supervisor = MotionSupervisor(settings, self.world)
         self.motion: Motion | None = None
         self._goal: Goal | None = None
         self._skid = Skid()
         self.speed_limit = settings.controller.speed_limit
-        self.reset()
-        self._warm_up()
+        self._local_planner.warm_up()
+        warm_up_scans(settings)
+        warm_up_mapping(settings)
+        warm_up_routing(settings)
         self.reset()
 
     def reset(self) -> None:
         """Forget everything that has a time, as when the clock jumps back. The goal stays."""
-        self._forecast.reset()
+        self._origin.reset()
+        self._local_planner.reset()
         self.briefing = Briefing(self._settings, self._latency, self.world.hidden)
         self._people: Prediction | None = None
         self.world.reset()
         self.global_planner.reset()
         self._odometry = OdometryLog(self._settings.controller.odom_timeout)
         self._state: RobotState | None = None
-        self._estimate: BaseEstimate | None = None
-        self._earlier: deque[RobotState] = deque(maxlen=2)
-        self._previous: tuple[float, Array] | None = None
         self._progress = ProgressChecker()
         self._planned = math.inf
         self._trip: int | None = None
@@ -118,11 +109,7 @@ class PlannerStage:
     def observe_estimate(self, estimate: BaseEstimate) -> None:
         """Take the controller's estimate of the base. Plans start from it while it keeps up with odometry."""
         if estimate.is_valid:
-            self._estimate = estimate
-            self._forecast.model = robot_model(estimate.limits(self._settings.robot))
-            self._robot = Robot.of(self._forecast.model, self._robot.step)
-            if not self._earlier or estimate.state.stamp > self._earlier[-1].stamp:
-                self._earlier.append(estimate.state)
+            self._origin.observe_estimate(estimate)
 
     def digest_clouds(self, now: float) -> list[CloudScan]:
         """Take in the clouds that have come. Returns them as planar scans, in which people can be found."""
@@ -149,7 +136,7 @@ class PlannerStage:
         if fault := self.look(now, prediction):
             return self.halt(now, fault)
         assert state is not None
-        start = self._forecast.advance(self._newest(state), max(now, prediction.stamp) + self._lead)
+        start = self._origin.state(state, max(now, prediction.stamp))
         world.open_walls(prediction)
         walls = world.walls(start.pose[:2]) if self._model.inner_radius else NO_WALLS
         world.observe_people(self._odometry, prediction, walls)
@@ -159,19 +146,16 @@ class PlannerStage:
         else:
             assert goal is not None
             trajectory = self._plan_to(self._skid.aim(goal, state.pose), now, start, prediction, walls)
-        return (
-            replace(trajectory, solve_time=time.perf_counter() - started)
-            if trajectory.drivable
-            else trajectory
-        )
+        if not trajectory.drivable:
+            return trajectory
+        return replace(trajectory, solve_time=time.perf_counter() - started)
 
     def halt(self, now: float, reason: Reason, status: PlanStatus = PlanStatus.STOP) -> Trajectory:
         """A trajectory that tells the controller to brake."""
-        self._expect(now + self._lead, None)
+        start = now + self._origin.lead
+        self._origin.expect(start, None)
         goal = self.motion.goal if self.motion else self._goal
-        return Trajectory(
-            now, now + self._lead, self._robot.step, status, reason, goal, pending=self._pending()
-        )
+        return Trajectory(now, start, self._robot.step, status, reason, goal, pending=self._pending())
 
     def scan_obstacles(self, now: float) -> Zonotope | None:
         """Boxes over what the lidars remember near the robot, if the predictor is due to learn them again."""
@@ -200,8 +184,9 @@ class PlannerStage:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
         solids, barriers = world.solids(start.pose), world.barriers(start.pose)
         obstacles = world.in_reach(joined(solids, barriers), start.pose)
-        problem = self._describe(start, goal, route, prediction, walls, obstacles)
-        judged = solve_in_sight(problem, start, world, partial(self._solve, start=start.stamp))
+        speed = min(self.speed_limit, world.scans.slip.speed_limit, self._zone_speed)
+        problem = self._local_planner.describe(start, goal, route, prediction, walls, obstacles, speed)
+        judged = solve_in_sight(problem, start, world, partial(self._local_planner.solve, start=start.stamp))
         if isinstance(judged, Reason):
             return self.halt(now, judged)
         motion = ExpectedMotion(self._robot, judged.solution.states[0, :-1], start.stamp)
@@ -211,7 +196,9 @@ class PlannerStage:
         self.briefing.update(motion, direction, near, barriers, min(self._zone_speed, own_way))
         judged = replace(judged, reason=judged.reason or route.reason)
         limit = self._blockage or speed_limiter(problem, judged, prediction)
-        return replace(self._publish(problem, judged, prediction.stamp, start.stamp), goal=goal, limit=limit)
+        trajectory = self._local_planner.adopt(problem, judged, goal, prediction.stamp, start.stamp)
+        self._origin.expect(start.stamp, trajectory if trajectory.drivable else None)
+        return replace(trajectory, pending=self._pending(), limit=limit)
 
     def _supervise(self, motion: Motion, start: RobotState, people: Prediction) -> Trajectory:
         """What the controller is expected to do. Its goal is the pose up to which the motion is clear."""
@@ -220,11 +207,15 @@ class PlannerStage:
         expected = ExpectedMotion.toward(self._robot, start, way.end, speed, self._settings)
         solids = self.world.in_reach(way.solids, start.pose)
         self.briefing.update(expected, math.pi * (motion.gear < 0), solids, way.barriers, way.speed)
-        self._previous = None
+        self._local_planner.reset()
         self._progress = ProgressChecker()
         trajectory = way.trajectory(motion, expected, people.stamp)
-        self._expect(start.stamp, trajectory)
+        self._origin.expect(start.stamp, trajectory)
         return trajectory
+
+    @property
+    def _robot(self) -> Robot:
+        return self._origin.robot
 
     @property
     def _holding_time(self) -> float:
@@ -241,7 +232,8 @@ class PlannerStage:
             self._progress = ProgressChecker()
         elapsed = min(max(now - self._planned, 0.0), 2 / self._settings.planner.rate) * bool(self.speed_limit)
         self._zone_speed = self._speed_for_zones(start, route)
-        self._planned, speed = now, min(self._robot.speed, self.speed_limit or math.inf, self._zone_speed)
+        self._planned = now
+        speed = min(self._robot.speed, self.speed_limit or math.inf, self._zone_speed)
         stuck = self._progress.reason(elapsed, start.pose, Line.of(route, start.pose[2], tolerance), speed)
         self._blockage = NO_REASON
         if closure is not None:
@@ -260,154 +252,9 @@ class PlannerStage:
         if not zones:
             return math.inf
         ways = [np.vstack([start.pose[:2], route.points])]
-        if self._previous and start.stamp - self._previous[0] < self._settings.horizon / 4:
-            passed = math.ceil((start.stamp - self._previous[0]) / self._robot.step)
-            ways.append(np.vstack([start.pose[:2], self._previous[1][passed:, :2]]))
+        if (planned := self._local_planner.remaining_path(start.stamp)) is not None:
+            ways.append(np.vstack([start.pose[:2], planned]))
         return min(zones.approach_speed(way, self._holding_time) for way in ways)
 
     def _pending(self) -> Array:
         return self.global_planner.pending(self._goal) if self._goal and not self.motion else np.zeros((0, 2))
-
-    def _newest(self, measured: RobotState) -> RobotState:
-        estimate = self._estimate and self._estimate.state
-        period = 1 / self._settings.controller.rate
-        return estimate if estimate and abs(measured.stamp - estimate.stamp) < 1.5 * period else measured
-
-    def _accelerations(self, start: RobotState) -> tuple[float, float]:
-        """The controls that the commands up to `start` amount to; none where those are not known."""
-        period = 1 / self._settings.controller.rate
-        known = [each for each in self._earlier if 0 < start.stamp - each.stamp < self._lead + 2.5 * period]
-        if not known:
-            return 0.0, 0.0
-        before = self._forecast.advance(known[-1], start.stamp - period)
-        change = (self._robot.state(start) - self._robot.state(before))[3:] / (start.stamp - before.stamp)
-        first, second = np.clip(change, -self._robot.acceleration, self._robot.acceleration).tolist()
-        return first, second
-
-    def _describe(
-        self,
-        start: RobotState,
-        goal: Goal,
-        route: Route,
-        prediction: Prediction,
-        walls: Walls,
-        obstacles: Tubes,
-    ) -> Problem:
-        settings = self._settings
-        state = self._robot.state(start)
-        people, reaction, weights = people_tubes(prediction, settings, start.stamp, self._solver.trust)
-        problem = Problem(
-            settings.planner,
-            self._robot.slowed_to(min(self.speed_limit, self.world.scans.slip.speed_limit, self._zone_speed)),
-            state,
-            self._accelerations(start),
-            goal.position,
-            settings.controller.goal_tolerance,
-            route,
-            clip_people(people, prediction.sizes, walls if ends_at_walls(prediction, settings) else NO_WALLS),
-            people.centers,
-            heedless_paths(prediction, settings, start.stamp),
-            self.world.standing_people.stood,
-            reaction,
-            weights,
-            obstacles,
-            walls,
-            settings.checks_stop,
-        )
-        guess = self._guess(state, start.stamp)
-        controls = np.zeros((settings.planner.horizon_steps, 2)) if guess is None else guess
-        expected = single_course(problem, controls, "").states[0, :-1]
-        if self._robot.omnidirectional and settings.planner.solver == "qp":
-            yaws = yaws_along(self._model, self._robot, route, start, expected, self.world.scans.view.front)
-            problem = replace(problem, yaws=yaws)
-        if not settings.checks_stop:
-            return problem
-        reaction_time = self.briefing.reaction_time
-        tracked = tracked_stop_reach(problem, expected[:, :2], settings)
-        motion = ExpectedMotion(self._robot, expected, start.stamp)
-        hidden = hidden_stop_reach(self.world.hidden, motion, reaction_time, settings)
-        return replace(problem, reach=np.concatenate([tracked, hidden]), reaction_time=reaction_time)
-
-    def _guess(self, state: Array, start: float) -> Array | None:
-        """The last plan's controls from `start` on, unless it has run out."""
-        if self._previous is None or start - self._previous[0] >= self._settings.horizon:
-            return None
-        return shifted_controls(self._robot, state, self._previous[1], start - self._previous[0])
-
-    def _solve(self, problem: Problem, start: float) -> CheckedPlan | Reason:
-        """The new plan; failing that the last one, while it still checks clear; else why to stop."""
-        guess = self._guess(problem.start, start)
-        outcome: CheckedPlan | Reason
-        try:
-            outcome = judge(problem, self._solver.solve(problem, guess))
-        except Exception as error:  # whatever a solver raises, the robot must still be told what to do
-            outcome = Cause.SOLVER.because(str(error) or type(error).__name__)
-        if guess is not None and (isinstance(outcome, Reason) or outcome.status == PlanStatus.STOP):
-            last = judge(problem, single_course(problem, guess, "last plan"))
-            if last.status == PlanStatus.CLEAR:
-                return replace(last, reason=outcome if isinstance(outcome, Reason) else NO_REASON)
-        return outcome
-
-    def _publish(self, problem: Problem, judged: CheckedPlan, stamp: float, start: float) -> Trajectory:
-        whole = judged.solution.states[:, :-1]
-        knots = slice(None if judged.steps is None else judged.steps + 1)
-        states = whole[:, knots]
-        turn_rates = 0.0 if judged.yaws is None else judged.yaws[knots, 1]
-        trajectory = Trajectory(
-            stamp,
-            start,
-            self._robot.step,
-            judged.status,
-            judged.reason,
-            self._goal,
-            states[..., :3],
-            self._robot.twists(states, turn_rates),
-            problem.settings.consensus_steps,
-            judged.verdict.clearance,
-            judged.solution.status,
-            nominal=self._solver.nominal_path(problem, judged.solution, 1 / problem.settings.rate),
-            agent_paths=judged.verdict.expected[:, knots],
-            pending=self._pending(),
-        )
-        self._previous = (start, whole[0])
-        self._expect(start, trajectory if trajectory.drivable else None)
-        return trajectory
-
-    def _expect(self, start: float, plan: Trajectory | None) -> None:
-        """Note the commands that the controller will send until after the next plan takes effect."""
-        period = 1 / self._settings.controller.rate
-        for tick in range(round(1 / (self._settings.planner.rate * period)) + 1 if self._lead else 0):
-            velocity = (0.0, 0.0, 0.0)
-            if plan is not None:
-                pose, twist = plan.sample(start + (tick + 1) * period)
-                velocity = self._model.velocity(tuple(twist.tolist()), pose[2])
-            self._forecast.expect(start + tick * period, velocity)
-
-    def _warm_up(self) -> None:
-        """Solve one small problem, so that no kernel is compiled or loaded while the robot moves."""
-        spread = np.zeros((1, 1, 2, 2, 2))
-        near = np.full((1, 1, 2, 2), 0.7)
-        prediction = Prediction(
-            0.0,
-            1.0,
-            np.zeros((2, 2)),
-            ("",),
-            np.ones((1, 2)),
-            np.ones((1, 1)),
-            near,
-            spread,
-            np.zeros((1, 1, 2, 2, 2, 2)),
-        )
-        at_rest = RobotState(0.0, (0, 0, 0), (0, 0, 0))
-        route = Route(np.array([[0.0, 0.0], [9.0, 0.0]]))
-        walls = Walls((Layer(np.ones((1, 1), bool), 1.0, (0, 0, 0)),))
-        self.world.standing_people.observe(at_rest.pose, prediction, walls)
-        nothing = self.world.near(at_rest.pose)
-        problem = self._describe(at_rest, Goal((9.0, 0.0)), route, prediction, walls, nothing)
-        problem = replace(problem, settings=replace(problem.settings, time_limit=600.0, iterations=1))
-        judge(problem, self._solver.solve(problem, None))
-        for _ in range(2):  # progress is measured from one cycle to the next
-            self._progress.reason(0.0, at_rest.pose, Line.of(route, 0.0, 1.0), 1.0)
-        clip_people(problem.people, prediction.sizes, walls)
-        warm_up_mapping(self._settings)
-        warm_up_routing(self._settings)

@@ -1,7 +1,7 @@
 """Faults of a topic, for `World.faults`, and of a process."""
 
 import signal
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import reduce
 
 import numpy as np
@@ -64,5 +64,4 @@ def frozen(world, name):
     try:
         yield
     finally:
-        with suppress(psutil.NoSuchProcess):  # on a slow machine, its watchdog may have come first
-            process.send_signal(signal.SIGCONT)
+        process.send_signal(signal.SIGCONT)

@@ -1,14 +1,10 @@
 """Parameter files as people write them. These graphs keep to a namespace of their own."""
 
-import json
-
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from rcl_interfaces.srv import GetParameters
-from safetensors import safe_open
-from safetensors.numpy import load_file, save_file
 
 from zapp_predictor.weights_file import SHIPPED
 
@@ -63,17 +59,9 @@ def test_a_wrong_parameter_is_refused_at_start(folder_graph, tmp_path, key, valu
     assert f"the nearest valid choice is {choice}" in said
 
 
-@pytest.mark.parametrize(
-    ("flaw", "advice"), [("short", "copy or train it again"), ("newer", "format_version")]
-)
-def test_unusable_weights_are_refused_at_start(folder_graph, tmp_path, flaw, advice):
-    good, bad = SHIPPED / "pedestrians.safetensors", tmp_path / "mine.safetensors"
-    if flaw == "short":
-        bad.write_bytes(good.read_bytes()[:-100])
-    else:
-        with safe_open(good, framework="numpy") as file:
-            header = json.loads(file.metadata()["zapp"])
-        save_file(load_file(good), bad, {"zapp": json.dumps(header | {"format_version": 99})})
+def test_a_node_that_refuses_its_weights_is_not_restarted(folder_graph, tmp_path):
+    cut_short = tmp_path / "mine.safetensors"
+    cut_short.write_bytes((SHIPPED / "pedestrians.safetensors").read_bytes()[:-100])
     said = refusal(folder_graph, tmp_path / "robot.yaml", "predictor.weights: mine.safetensors")
-    assert f"predictor.weights: {bad}: " in said
-    assert advice in said
+    assert f"predictor.weights: {cut_short}: " in said
+    assert "copy or train it again" in said

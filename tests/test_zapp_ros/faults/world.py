@@ -4,6 +4,7 @@ A tick ends when the stack has answered it, so a slow machine changes no time th
 """
 
 import math
+import sys
 import time
 from dataclasses import dataclass
 
@@ -36,6 +37,13 @@ PARAMETERS = {
     "map.required": True,
 }
 """The shipped `diffdrive`, less what depends on trained weights or on the machine's speed."""
+
+ZAPP = """
+import math, sys, zapp.cli, zapp_bringup.watchdog
+zapp_bringup.watchdog.IDLE_LIMIT = math.inf
+sys.exit(zapp.cli.main())
+"""
+"""The `zapp` command, with a watchdog that leaves a frozen node alone however long a test takes."""
 
 SIDE = 3.0
 WALLS = Zonotope.box([(20, SIDE + 0.5), (20, -SIDE - 0.5)], (50, 1))
@@ -110,16 +118,14 @@ class World:
         return self.base.twist[0]
 
     @property
-    def wall_gap(self):
-        return obstacle_clearance(self.model, np.array([self.base.pose]), WALLS)[0]
-
-    @property
     def log(self):
         return self.stack.stderr.splitlines()
 
     def start_stack(self):
         overrides = [word for name, value in PARAMETERS.items() for word in ("--set", f"{name}={value}")]
-        self.stack = self.graph.zapp("robot", "--use-sim-time", *overrides)
+        self.stack = self.graph.start(
+            [sys.executable, "-P", "-c", ZAPP, "robot", "--use-sim-time", *overrides]
+        )
 
     def start_node(self, name, *ros_arguments, through=()):
         return self.graph.start([*through, *self.nodes[name].command(), *ros_arguments])

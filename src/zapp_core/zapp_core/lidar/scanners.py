@@ -98,7 +98,6 @@ class Scanners:
         self._has_lidar = False
         self._walls: MapRanges | None = None
         self.reset()
-        self._warm_up()
 
     def set_map(self, grid: OccupancyMap | None, frame: Pose) -> None:
         """Say what the lidars should see. `frame` is the place of the map's frame in the odometry frame."""
@@ -183,13 +182,6 @@ class Scanners:
                 return Cause.STALE_SCAN.because(f"{silence}; {scanner} {state}", scanner.source)
         return NO_REASON
 
-    def _warm_up(self) -> None:
-        """Load the kernels, so that none is compiled while the robot moves."""
-        scan = blank_scan()
-        walls = MapRanges(OccupancyMap(np.zeros((1, 1), np.int8), 1.0, scan.pose), scan.pose, 1.0)
-        Scanner(0, scan, self._settings).read(scan, scan.pose, scan.stamp, OdometryLog(0.0), walls)
-        warm_up_sweep_timing()
-
     def _sender(self, scan: Scan, mount: Pose, robot: RobotState) -> Scanner | None:
         """The lidar of that name whose view is nearest, or a new one. None for a scan that is no news.
 
@@ -231,6 +223,14 @@ class Scanners:
             return False
         namesakes = (other for other in self.known if other.source == scanner.source)
         return any(other.fresh > last.stamp + CLOCK_SLACK for other in namesakes)
+
+
+def warm_up_scanners(settings: Settings) -> None:
+    """Load the kernels, so that none is compiled while the robot moves."""
+    scan = blank_scan()
+    walls = MapRanges(OccupancyMap(np.zeros((1, 1), np.int8), 1.0, scan.pose), scan.pose, 1.0)
+    Scanner(0, scan, settings).read(scan, scan.pose, scan.stamp, OdometryLog(0.0), walls)
+    warm_up_sweep_timing()
 
 
 def _is_of_camera(scan: Scan) -> bool:

@@ -41,8 +41,11 @@ class PossiblePeople:
         self._size = size
         self._reach = reach
         self.reset()
-        self.observe(blank_scan(), 0, np.isnan)  # these two load the kernels
-        _is_in_view(blank_scan(), self._wall_ends, size)
+
+    def warm_up(self) -> None:
+        """Load the kernels, so that none is compiled while the robot moves."""
+        self.observe(blank_scan(), 0, np.isnan)
+        _is_in_view(blank_scan(), self._wall_ends, self._size)
 
     def reset(self) -> None:
         self._bodies = np.zeros(0, _BODY)

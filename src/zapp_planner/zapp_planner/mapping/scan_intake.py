@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from zapp_core.arrays import Mask, Places
 from zapp_core.config.settings import Settings
 from zapp_core.errors import InputError
@@ -53,9 +51,6 @@ class ScanIntake:
         self.standing = PossiblePeople(settings.people.size, settings.scan.range)
         self.view = FieldOfView(settings)
         self.reset()
-        nowhere = np.zeros(0, complex)
-        near_segments(nowhere, nowhere, nowhere, np.zeros(0))  # these two load the kernels
-        on_walls(nowhere, ClearanceField(np.zeros((1, 1), np.float32), 1.0, (0, 0, 0)), (0, 0, 0))
 
     def reset(self) -> None:
         self.slip.reset()

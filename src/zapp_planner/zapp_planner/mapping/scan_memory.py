@@ -12,7 +12,7 @@ from zapp_core.geometry.zonotope import Zonotope
 from zapp_core.lidar.panes import Panes
 from zapp_core.lidar.point_search import cell_keys, first_of_each
 from zapp_core.lidar.remembered_returns import RETURN, renew
-from zapp_core.types.scan import Scan, blank_scan
+from zapp_core.types.scan import Scan
 from zapp_planner.mapping.point_boxes import PointCloud
 
 _VOXEL = 0.04
@@ -37,9 +37,6 @@ class ScanMemory:
 
     def __init__(self, settings: ScanSettings) -> None:
         self._settings = settings
-        self.reset()
-        self.add(blank_scan())  # loads the kernels
-        self.boxes(np.zeros(2), 0.0)
         self.reset()
 
     def reset(self) -> None:

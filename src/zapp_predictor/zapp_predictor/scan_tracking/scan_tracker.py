@@ -7,7 +7,7 @@ import numpy as np
 from zapp_core.config.settings import Settings
 from zapp_core.geometry.plane import Pose, invert, pairs
 from zapp_core.lidar.point_search import is_near
-from zapp_core.lidar.scanners import Scanners
+from zapp_core.lidar.scanners import Scanners, warm_up_scanners
 from zapp_core.robots.odometry import OdometryLog
 from zapp_core.runtime.timing import stamp_fault
 from zapp_core.types.reason import NO_REASON, Cause, Reason
@@ -37,6 +37,7 @@ class ScanTracker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.scanners = Scanners(settings)
+        warm_up_scanners(settings)
         self.walls = MappedWalls(settings.map)
         self.reset()
         is_near(np.zeros(0, complex), np.zeros(0, complex), 0.0)  # loads the kernel that a first pane needs
