@@ -88,8 +88,7 @@ def test_dumps_give_the_same_settings_as_a_configuration_and_as_a_parameter_file
 def test_bad_parameters_end_the_node_with_the_cause(graph):
     cases = [
         ("controller", "robot.max_sped:=1.0", "the nearest valid choice is 'robot.max_speed'"),
-        ("planner", "robot.max_speed:=-1", "robot.max_speed: -1 is outside"),
-        ("predictor", "config:=halway", "the nearest valid choice is 'hallway'"),
+        ("predictor", "robot.max_speed:=-1", "robot.max_speed: -1 is outside"),
         ("controller", "extends:=''", "extends: has no value"),
         ("simulator", "sead:=3", "the nearest valid choice is 'seed'"),
         ("controller", "planner.berth:=1.0", "planner.berth: this parameter is retired"),

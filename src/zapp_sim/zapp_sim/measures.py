@@ -94,7 +94,7 @@ class IntrusionCounter:
 
     def __init__(self) -> None:
         self.steps = self.intruding = 0
-        self._leads = np.rint(np.array(INTRUSION_LEADS) / SUBSTEP).astype(int)
+        self._leads = [round(lead / SUBSTEP) for lead in INTRUSION_LEADS]
         self._open: deque[_Step] = deque()
         self._substep = 0
 
@@ -106,11 +106,12 @@ class IntrusionCounter:
     def add(self, position: Array, in_view: Collection[str], ids: Sequence[str], people: Array) -> None:
         """Add a step that began at `position`, with the positions (N, S, 2) after each of its substeps."""
         self.steps += 1
-        self._open.append(_Step(self._substep, position, in_view))
+        if in_view:
+            self._open.append(_Step(self._substep, position, in_view))
         for step in self._open:
-            due = step.substep + self._leads - self._substep - 1
-            due = due[(due >= 0) & (due < people.shape[1])]
-            if len(due) and not step.intrudes:
+            substeps = (step.substep + lead - self._substep - 1 for lead in self._leads)
+            due = [substep for substep in substeps if 0 <= substep < people.shape[1]]
+            if due and not step.intrudes:
                 near = np.linalg.norm(people[:, due] - step.position, axis=-1) < INTRUSION_RADIUS
                 step.intrudes = any(name in step.in_view for name in compress(ids, near.any(axis=1)))
                 self.intruding += step.intrudes

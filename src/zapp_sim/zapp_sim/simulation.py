@@ -148,7 +148,7 @@ class Simulation:
             self._lidar.carry(poses[1:])
         if self.outcome is None:
             self._judge.add_tick(self.time, poses, self._base.twist, people, in_view)
-        self._ticks = self._ticks + 1
+        self._ticks += 1
         self._view = None
 
     def _populate(self, rng: np.random.Generator) -> Crowd:

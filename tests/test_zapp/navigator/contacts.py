@@ -22,8 +22,10 @@ def closing_speeds(model, poses, paths, size):
 
     Their paths (N, S) are complex. The speed is that at the instant of contact, between two samples.
     """
-    gaps = people_gaps(model, poses, np.stack(pair(paths), axis=-1), size, False)
     speeds, samples = np.full(len(paths), np.nan), np.arange(len(poses))
+    if np.abs(paths - (poses[:, 0] + 1j * poses[:, 1])).min() > model.outer_radius + size:
+        return speeds
+    gaps = people_gaps(model, poses, np.stack(pair(paths), axis=-1), size, False)
     for person in np.flatnonzero((gaps[:, 1:] < 0).any(axis=1) & (gaps[:, 0] >= 0)):
         after = int((gaps[person] < 0).argmax())
         instant = after - gaps[person, after] / (gaps[person, after] - gaps[person, after - 1])

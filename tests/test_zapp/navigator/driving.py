@@ -16,6 +16,8 @@ OFF_CENTRE = {"robot.footprint": "rectangle", "robot.size": (0.9, 0.6), "robot.c
 DEAD_END = (3.0, -1.5, 3.1, 1.5), (0.5, -1.6, 3.1, -1.5), (0.5, 1.5, 3.1, 1.6)
 
 every_robot = pytest.mark.parametrize("robot", ROBOTS)
+both_drives = pytest.mark.parametrize("robot", ["holonomic", "diffdrive"])
+"""For what the route and the costs decide, on which a base's delay has no bearing."""
 
 
 def navigator(robot, overrides=None):

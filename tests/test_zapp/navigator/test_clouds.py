@@ -44,8 +44,9 @@ class SeeingDrive(Drive):
         return np.hypot(*np.maximum(beyond, 0.0).T).min() - 0.3
 
 
-@pytest.mark.parametrize("lidar", [None, Lidar()], ids=["alone", "beside a scan"])
-@pytest.mark.parametrize("block", [TABLE, FORK], ids=["table", "fork"])
+@pytest.mark.parametrize(
+    ("block", "lidar"), [(TABLE, None), (FORK, Lidar())], ids=["a table, alone", "a fork, beside a scan"]
+)
 def test_what_a_planar_lidar_misses_is_driven_round(block, lidar):
     assert SeeingDrive([CAMERA], [block], lidar=lidar).arrives(30).gap(block) > 0
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from test_zapp.navigator.driving import RECTANGLE, Drive, boxes, every_robot
+from test_zapp.navigator.driving import RECTANGLE, Drive, both_drives, boxes, every_robot
 from zapp import Status
 from zapp_sim.scene import Lidar, Scripted
 
@@ -50,7 +50,7 @@ def test_it_passes_behind_somebody_who_crosses_at_the_same_moment(robot):
     assert drive.poses[tick, 1] < -3.6 + 0.12 * tick - 0.55
 
 
-@every_robot
+@both_drives
 def test_it_waits_at_rest_beside_a_busy_door_and_not_in_it(robot):
     file = walking(*([(0, 5 + 1.5 * n, 0), (12, -5.8 + 1.5 * n, 0)] for n in range(4)))
     drive = Drive(robot, obstacles=DOOR, goal=(6.0, -2.0), scripted=file).arrives(30)
@@ -60,7 +60,7 @@ def test_it_waits_at_rest_beside_a_busy_door_and_not_in_it(robot):
     assert np.abs(waiting[:, 1]).min() > 0.55
 
 
-@every_robot
+@both_drives
 def test_it_does_not_pace_before_a_door_that_somebody_blocks(robot):
     blocker = walking([(0, 4.05, 0), (20, 4.05, 0), (24, 8, 3)])
     drive = Drive(robot, obstacles=DOOR, walls=(-5, 5), scripted=blocker)

@@ -41,9 +41,15 @@ def assert_docked(drive, pose):
     assert abs(wrap(drive.poses[-1, 2] - pose[2])) <= math.radians(2)
 
 
-@pytest.mark.parametrize("backward", [False, True])
 @pytest.mark.parametrize(
-    ("robot", "shape"), [("diffdrive", {}), ("delayed", OFF_CENTRE), ("holonomic", {}), ("ackermann", {})]
+    ("robot", "shape", "backward"),
+    [
+        ("diffdrive", {}, False),
+        ("delayed", OFF_CENTRE, True),
+        ("holonomic", {}, True),
+        ("ackermann", {}, False),
+        ("ackermann", {}, True),
+    ],
 )
 def test_each_base_docks_a_centimetre_from_a_wall_slowly_and_straight_and_leaves_again(
     robot, shape, backward

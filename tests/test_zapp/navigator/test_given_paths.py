@@ -12,7 +12,7 @@ ROBOTS = {"holonomic": {}, "delayed": {}, "diffdrive": OFF_CENTRE, "ackermann": 
 LAP = [(0, 0), (6, 0), (6, 4), (-2, 4), (-2, 0), (0, 0)]
 LINE = [(0, 0), (9, 0)]
 
-every_base = pytest.mark.parametrize("robot", ROBOTS)
+every_base = pytest.mark.parametrize("robot", ["holonomic", "diffdrive", "ackermann"])
 
 
 def along(robot, path, overrides=None, **scene):

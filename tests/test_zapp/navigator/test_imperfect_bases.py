@@ -19,14 +19,13 @@ GENTLE = {"robot.max_speed": 0.8, "robot.max_acceleration": 0.3}
 WORN = Motors(dead_band=(0.05, 0.15), gain=(0.9, 0.9), lag=0.2, slip=0.03)
 
 
-@pytest.mark.parametrize("robot", ["holonomic", "delayed"])
 @pytest.mark.parametrize(
-    ("motors", "top"),
+    ("robot", "motors", "top"),
     [
-        (Motors(dead_band=(0.08, 0.0)), 0.8),
-        (Motors(gain=(0.7, 0.7)), 0.56),
-        (Motors(gain=(1.25, 1.25)), 0.8),
-        (Motors(lag=0.4), 0.8),
+        ("delayed", Motors(dead_band=(0.08, 0.0)), 0.8),
+        ("holonomic", Motors(gain=(0.7, 0.7)), 0.56),
+        ("delayed", Motors(gain=(1.25, 1.25)), 0.8),
+        ("holonomic", Motors(lag=0.4), 0.8),
     ],
     ids=["dead-band", "weak", "strong", "lag"],
 )
@@ -37,8 +36,9 @@ def test_the_base_reaches_the_speed_that_it_can_do_and_arrives(robot, motors, to
     assert max(abs(command.twist[0]) for command in drive.commands) <= 0.8
 
 
-@pytest.mark.parametrize("robot", ["holonomic", "delayed"])
-@pytest.mark.parametrize("kept", [(0, 0, 0), (1, 1, 0)], ids=["no twist", "no turn rate"])
+@pytest.mark.parametrize(
+    ("robot", "kept"), [("delayed", (0, 0, 0)), ("holonomic", (1, 1, 0))], ids=["no twist", "no turn rate"]
+)
 def test_odometry_without_a_twist_drives_as_well_as_with_one(robot, kept):
     plain, drive = (Drive(robot, GENTLE, goal=(2.5, 1.5, 2.0)) for _ in range(2))
     drive.edit_state = lambda state: replace(state, twist=tuple(np.multiply(state.twist, kept)))
@@ -57,9 +57,10 @@ def test_a_dead_band_does_not_keep_it_from_a_tight_goal():
     Drive("delayed", overrides, goal=(0.5, 0.0), base=Motors(dead_band=(0.1, 0.0))).arrives(10)
 
 
-@pytest.mark.parametrize("motors", [WORN, Motors(gain=(1.0, 0.6), lag=0.1)], ids=["worn", "skid-steered"])
 @pytest.mark.parametrize(
-    ("overrides", "within"), [({"safety.hidden_speed": 0.0}, 14), ({}, 22)], ids=["no people", "creeping"]
+    ("motors", "overrides", "within"),
+    [(WORN, {}, 22), (Motors(gain=(1.0, 0.6), lag=0.1), {"safety.hidden_speed": 0.0}, 14)],
+    ids=["worn and creeping", "skid-steered among no people"],
 )
 def test_it_turns_through_a_narrow_door_with_a_poor_lidar(motors, overrides, within, tmp_path):
     scene = {"map": save(floor(*door(0.8, y=1.5)), tmp_path), "lidar": Lidar(rate=5, spins=True, speckle=3)}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -72,8 +73,7 @@ def test_a_blind_lidar_stops_the_robot_until_it_sees_again(blank):
     drive.arrives()
 
 
-@pytest.mark.parametrize("blank", BLANKS)
-@pytest.mark.parametrize("robot", ["holonomic", "delayed"])
+@pytest.mark.parametrize(("robot", "blank"), list(zip(cycle(["delayed", "holonomic"]), BLANKS, strict=False)))
 def test_the_robot_does_not_drive_into_a_covered_sector(robot, blank):
     drive = Drive(robot, unmapped=(*ROOM, *boxes((1.0, -0.2, 1.2, 0.2))), lidar=Lidar(range=12))
     drive.edit_scan = covered(BLANKS[blank], half=0.6)

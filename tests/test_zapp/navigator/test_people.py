@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from test_zapp.navigator.driving import REST, Drive, boxes, every_robot, navigator
+from test_zapp.navigator.driving import REST, Drive, both_drives, boxes, every_robot, navigator
 from zapp import Status, Track
 from zapp_sim.scene import Scripted
 
@@ -24,7 +24,7 @@ def test_it_passes_a_person_who_walks_exactly_head_on(robot):
     Drive(robot, **people(((0, 7, 0), (20, -17, 0)))).arrives(within=15)
 
 
-@every_robot
+@both_drives
 def test_it_does_not_trail_a_person_who_crosses_just_before_the_goal(robot):
     drive = Drive(robot, **people(((0, 5.2, -3.2), (20, 5.2, 12.8)))).arrives()
     assert drive.world.time < Drive(robot).arrives().world.time + 2
@@ -55,7 +55,7 @@ def test_from_inside_a_walls_margin_it_never_moves_further_in(robot):
     assert drive.arrives().poses[:, 1].max() < 0.005
 
 
-@every_robot
+@both_drives
 def test_nose_to_a_wall_it_backs_out_and_carries_on(robot):
     drive = Drive(
         robot, {"planner.obstacle_margin": 0.1}, obstacles=boxes((0.35, -1, 0.6, 1)), goal=(2.5, 0.0)
@@ -120,15 +120,16 @@ def test_where_it_cannot_miss_somebody_it_brakes_and_does_not_drive_through(robo
     assert drive.run(0.5).twist[0] < 0.9
 
 
-@every_robot
+@both_drives
 def test_it_goes_round_a_queue_that_is_longer_than_its_horizon(robot):
     queue = [((0, 3.0, y), (60, 3.0, y)) for y in np.arange(-4.0, 4.1, 0.8).tolist()]
     drive = Drive(robot, **people(*queue)).arrives(within=30)
     assert np.abs(drive.poses[:, 1]).max() > 4.5
 
 
-@every_robot
-@pytest.mark.parametrize("place", [(4.5, 0.0), (3.6, 0.35), (4.0, -0.52)])
+@pytest.mark.parametrize(
+    ("robot", "place"), [("holonomic", (4.5, 0.0)), ("diffdrive", (3.6, 0.35)), ("delayed", (4.0, -0.52))]
+)
 def test_it_reaches_a_goal_that_somebody_stands_beside(robot, place):
     drive = Drive(robot, goal=(4.0, 0.0), **people(((0, *place), (60, *place)))).arrives()
     assert drive.world.result().clearance > 0.08

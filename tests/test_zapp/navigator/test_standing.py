@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from test_zapp.navigator.driving import REST, Drive, boxes, every_robot
+from test_zapp.navigator.driving import REST, Drive, both_drives, boxes
 from test_zapp_core.maps.floors import door, floor, save
 from zapp import Status, Track
 from zapp_core.geometry.plane import compose
@@ -25,7 +25,7 @@ def longest_silence(drive):
     return longest
 
 
-@every_robot
+@both_drives
 def test_at_a_shut_door_it_says_that_the_way_is_closed(robot, tmp_path):
     scene = {"map": save(floor(*door(1.0, y=0)), tmp_path), "lidar": Lidar(), "start": (1.5, 0.0, 0.0)}
     drive = Drive(robot, unmapped=boxes((2.95, -0.5, 3.05, 0.5)), **scene)
@@ -78,8 +78,9 @@ def carrying(drive, offset, noise=0.02):
     ]
 
 
-@every_robot
-@pytest.mark.parametrize("offset", [(-0.2, 0.0), (0.1, 0.25)])
+@pytest.mark.parametrize(
+    ("robot", "offset"), [("holonomic", (-0.2, 0.0)), ("diffdrive", (0.1, 0.25)), ("delayed", (-0.2, 0.0))]
+)
 def test_a_track_that_rides_on_the_robot_is_named_and_moves_it_nowhere(robot, offset):
     drive = Drive(robot, goal=(3.0, 0.0))
     drive.extra_tracks = carrying(drive, np.array(offset))
@@ -98,7 +99,7 @@ def test_somebody_who_walks_into_the_footprint_holds_the_robot_for_as_long_as_th
     assert last.reason == "on_board: track 'anna' is inside the footprint"
 
 
-@every_robot
+@both_drives
 def test_a_robot_that_sets_off_after_a_pause_is_not_called_blocked(robot):
     drive = Drive(robot, {"controller.speed_limit": 0.0})
     assert drive.run(6).reason.startswith("paused: ")

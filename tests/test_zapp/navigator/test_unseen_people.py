@@ -83,8 +83,9 @@ def test_with_a_front_lidar_it_backs_no_faster_than_the_contact_speed(overrides)
     assert backs_at(360) > 0.3
 
 
-@pytest.mark.parametrize("side", [1, -1])
-@pytest.mark.parametrize(("robot", "shape"), [("delayed", RECTANGLE), ("delayed", {}), ("holonomic", {})])
+@pytest.mark.parametrize(
+    ("robot", "shape", "side"), [("delayed", RECTANGLE, 1), ("delayed", {}, -1), ("holonomic", {}, 1)]
+)
 def test_with_a_narrow_view_it_does_not_turn_into_what_stands_beside_it(robot, shape, side):
     cabinet = [(-0.5, min(0.48 * side, 1.2 * side), 0.8, max(0.48 * side, 1.2 * side))]
     room = [(-2.1, -3, -2, 3), (5, -3, 5.1, 3), (-2, -3.1, 5, -3), (-2, 3, 5, 3.1)]

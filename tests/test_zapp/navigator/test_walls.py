@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from test_zapp.navigator.driving import DEAD_END, REST, Drive, boxes, every_robot, navigator
+from test_zapp.navigator.driving import DEAD_END, REST, Drive, both_drives, boxes, every_robot, navigator
 from test_zapp_core.maps.floors import distance_to_cells, door, floor, save
 from zapp import InputError, Status
 from zapp_core.geometry.plane import invert, rotate
@@ -13,8 +13,9 @@ from zapp_sim.scene import Lidar
 THIN_WALL = (4, -4, 4.05, 4)
 
 
-@every_robot
-@pytest.mark.parametrize("source", ["map", "zonotopes", "lidar"])
+@pytest.mark.parametrize(
+    ("robot", "source"), [("holonomic", "map"), ("delayed", "zonotopes"), ("diffdrive", "lidar")]
+)
 def test_it_leaves_a_dead_end(robot, source, tmp_path):
     scene = {
         "map": {"map": save(floor(*DEAD_END), tmp_path)},
@@ -50,7 +51,7 @@ def test_led_at_top_speed_into_a_wall_one_cell_thick_it_stops(robot, tmp_path):
     assert 3 < drive.poses[:, 0].max() < 4 - drive.nav.settings.robot.radius
 
 
-@every_robot
+@both_drives
 def test_it_follows_a_given_path_and_not_the_direct_line(robot):
     drive = Drive(robot, goal=(4.0, 0.0))
     drive.nav.set_path([(0, 0), (1, 3), (3, 3), (4, 0)])

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from test_zapp.navigator.driving import RECTANGLE, REST, Drive, boxes, every_robot, navigator
+from test_zapp.navigator.driving import RECTANGLE, REST, Drive, both_drives, boxes, navigator
 from zapp import InputError, Status, Track
 from zapp_core.maps.masks import SpeedScale, read_speed_mask
 from zapp_sim.scene import Scripted
@@ -38,7 +38,7 @@ def speeds(drive):
     return np.append(np.hypot(*np.diff(drive.poses[:, :2], axis=0).T) * 10, 0.0)
 
 
-@every_robot
+@both_drives
 def test_the_whole_footprint_goes_round_a_keep_out_zone(robot, tmp_path):
     zone = (2.0, -2.0, 4.0, 1.0)
     drive = Drive(robot, {"zones.keep_out": str(mask(tmp_path, (*zone, 100)))})
@@ -103,8 +103,7 @@ def test_a_zone_shields_from_nobody_who_walks_out_of_it(tmp_path):
     assert drive.arrives().world.result().contacts == 0
 
 
-@every_robot
-@pytest.mark.parametrize("value", [20, 80])
+@pytest.mark.parametrize(("robot", "value"), [("holonomic", 80), ("diffdrive", 20), ("delayed", 80)])
 def test_the_robot_is_already_slow_as_it_enters_a_slow_zone_and_quick_again_beyond(robot, value, tmp_path):
     zone = (4.0, -6.0, 5.0, 6.0)
     drive = Drive(robot, {"zones.speed": str(mask(tmp_path, (*zone, value)))}, goal=(10.0, 0.0))

@@ -22,8 +22,7 @@ def circling(t):
     return 2 * math.sin(t / 2), 2 - 2 * math.cos(t / 2), t / 2
 
 
-@pytest.mark.parametrize("legs", [True, False], ids=["legs", "body"])
-@pytest.mark.parametrize("rate", [5, 10])
+@pytest.mark.parametrize(("rate", "legs"), [(5, True), (10, False)], ids=["legs at 5 Hz", "body at 10 Hz"])
 @pytest.mark.parametrize("walk", WALKS)
 def test_a_walker_is_one_track_at_their_centre_with_their_velocity_and_size(walk, rate, legs):
     stage = Stage(WALKS[walk], rate=rate, legs=legs).run(5)

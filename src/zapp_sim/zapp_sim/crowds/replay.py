@@ -18,6 +18,7 @@ class ReplayCrowd(Crowd):
         self._grace = grace
         self._ticks = 0
         self._advanced: tuple[str, ...] = ()
+        self._people = self._look()
 
     @classmethod
     def from_script(cls, script: Scripted) -> "ReplayCrowd":
@@ -26,16 +27,12 @@ class ReplayCrowd(Crowd):
         return cls(Recording("script", walks), script.size)
 
     def people(self) -> People:
-        now = self._start + self._ticks * TICK
-        present, positions = self._recording.at(np.array([now - SUBSTEP, now]))
-        here = ~np.isnan(positions[:, 1, 0])
-        velocities = np.nan_to_num(positions[here, 1] - positions[here, 0]) / SUBSTEP
-        ids = tuple(self._recording.walks[index].id for index in present[here])
-        return People(ids, positions[here, 1], velocities)
+        return self._people
 
     def advance(self, robot_path: Array) -> Array:
         times = self._start + self._ticks * TICK + SUBSTEP * np.arange(1, SUBSTEPS + 1)
         self._ticks += 1
+        self._people = self._look()
         present, positions = self._recording.at(times)
         positions[times < self._recording.spans[present, :1] + self._grace] = np.nan
         self._advanced = tuple(self._recording.walks[index].id for index in present)
@@ -43,3 +40,11 @@ class ReplayCrowd(Crowd):
 
     def advanced_ids(self) -> tuple[str, ...]:
         return self._advanced
+
+    def _look(self) -> People:
+        now = self._start + self._ticks * TICK
+        present, positions = self._recording.at(np.array([now - SUBSTEP, now]))
+        here = ~np.isnan(positions[:, 1, 0])
+        velocities = np.nan_to_num(positions[here, 1] - positions[here, 0]) / SUBSTEP
+        ids = tuple(self._recording.walks[index].id for index in present[here])
+        return People(ids, positions[here, 1], velocities)
