@@ -32,6 +32,9 @@ settings.load_profile("quick")
 
 
 GRAPHS = ("graph", "shared_graph", "folder_graph")
+FIRST_LANE = {"faults", "test_examples", "test_zapp_bringup"}
+"""The node tests in these folders take about as long as all the others."""
+
 _open_graph = ExitStack()
 
 
@@ -100,9 +103,10 @@ def pytest_collection_modifyitems(items):
         kind = next((name for name in GRAPHS if name in getattr(item, "fixturenames", ())), "")
         if kind:
             item.add_marker(pytest.mark.nodes)
-        place = item.path.parent if kind == "folder_graph" else item.path
-        name = f"{place.relative_to(Path(__file__).parent)}.{kind}".replace("/", ".")
-        lane = "robots" if item.path.parent.name == "test_zapp_ros" else "launchers"
+        file = item.path.relative_to(Path(__file__).parent)
+        place = file.parent if kind == "folder_graph" else file
+        name = ".".join([*place.parts, kind])
+        lane = "first" if FIRST_LANE & set(place.parts) else "second"
         item.add_marker(pytest.mark.xdist_group(lane if kind else name))
         groups.setdefault((not kind, kind and lane, name), []).append(item)
     items[:] = [item for key in sorted(groups) for item in groups[key]]

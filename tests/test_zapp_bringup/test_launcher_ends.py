@@ -1,9 +1,12 @@
 """Nodes end with their launcher, and with nothing else."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -11,6 +14,8 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from zapp_bringup.graph import RobotOptions, robot_graph
+from zapp_bringup.nodes import NodeSpec
+from zapp_bringup.processes import NodeFailure, NodeProcesses
 from zapp_ros import topics
 from zapp_ros.process.launcher import is_alive, launcher_variables, orphan_test
 
@@ -119,6 +124,20 @@ def test_a_signal_that_arrives_during_a_fork_still_ends_the_launcher():
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
     assert "Exception ignored" in done.stderr
     assert done.returncode == 128 + signal.SIGTERM
+
+
+def test_a_node_that_ends_is_noticed_though_reports_keep_coming():
+    class Brief(NodeSpec):
+        def command(self):
+            return ["false"]
+
+    reports, inlet = multiprocessing.Pipe(duplex=False)
+    with NodeProcesses(os.environ) as nodes, ThreadPoolExecutor(1) as simulator:
+        nodes.start(Brief("predictor", "", {}))
+        with pytest.raises(NodeFailure, match="predictor node ended"):
+            for _ in range(200):
+                simulator.submit(lambda: (time.sleep(0.05), inlet.send("tick")))
+                nodes.receive(reports)
 
 
 def test_a_new_process_with_the_launchers_id_is_not_the_launcher(monkeypatch):

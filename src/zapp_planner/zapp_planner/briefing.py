@@ -33,7 +33,8 @@ class Briefing:
         self, motion: ExpectedMotion, direction: float, solids: Tubes, barriers: Zonotope, speed_limit: float
     ) -> None:
         """Take a new plan, along which the robot sets off in `direction`, in its own frame."""
-        settings, hidden = self._settings, self._hidden
+        settings = self._settings
+        hidden = self._hidden
         x, y, yaw = motion.states[0, :3].tolist()
         # The robot may still be above a new limit, so its top speed counts.
         near = partial(obstacles_in_reach, robot=motion.robot, pose=(x, y, yaw), reaction=self.reaction_time)

@@ -269,7 +269,8 @@ class ControllerNode(ManagedNode):
 
     def _check_clock(self) -> None:
         """Brake by the wall clock while a simulated one, and so `_on_timer`, stands still."""
-        clock, wall = self.get_clock(), time.monotonic()
+        clock = self.get_clock()
+        wall = time.monotonic()
         self._clock_watch.observe(clock.now().nanoseconds, wall)
         fault = self._clock_watch.fault(wall) if clock.ros_time_is_active else ""
         away = wall - self._clock_checked

@@ -137,7 +137,8 @@ class MotionSupervisor:
 
     def _obstacles(self, motion: Motion, pose: Pose) -> tuple[Zonotope, Zonotope]:
         """At a dock, a map gives way only to a sensor. The lane counts as seen, as no lidar may face it."""
-        world, dock = self._world, motion.dock
+        world = self._world
+        dock = motion.dock
         if dock is None:
             return world.solids(pose), world.barriers(pose)
         inward = inward_gear(motion)

@@ -68,7 +68,8 @@ class PlannerNode(ZappNode):
         self._was_restricted = True
         self._reasons = self.advertise(topics.PLAN_REASONS)
         self._scan_obstacles = self.advertise(topics.SCAN_OBSTACLES)
-        self._local_plans, self._routes = self.advertise(topics.LOCAL_PLAN), self.advertise(topics.ROUTE)
+        self._local_plans = self.advertise(topics.LOCAL_PLAN)
+        self._routes = self.advertise(topics.ROUTE)
         self._route: Array = np.zeros((0, 2))
         self._routed = -math.inf
         # Waiting messages are taken in this order, so a plan sees the newest of everything else.
@@ -81,13 +82,15 @@ class PlannerNode(ZappNode):
         self._obstacles = RememberedTopic(self, topics.OBSTACLES, self._on_obstacles)
         self._map = RememberedTopic(self, topics.MAP, self._on_map)
         self._goal_path: GoalPath | None = None
-        self._progress, self._passed = WaypointProgress(), self.advertise(topics.WAYPOINTS_PASSED)
+        self._progress = WaypointProgress()
+        self._passed = self.advertise(topics.WAYPOINTS_PASSED)
         self.listen(topics.WAYPOINT_PROGRESS, self._on_progress)
         self.keep(topics.GOAL, self._on_goal)
         self.receive(topics.MOTION, self._on_motion)
         self.listen(topics.SPEED_LIMIT, self._on_speed_limit)
         self.receive(topics.PREDICTION, self._on_prediction)
-        self._view, self._walls = MarkerView(self, self._tubes, self._near), WorldView(self)
+        self._view = MarkerView(self, self._tubes, self._near)
+        self._walls = WorldView(self)
         self._zone_view = ZoneView(self, self._zones)
         if serves_nav2:
             self._serve_nav2()
@@ -218,7 +221,8 @@ class PlannerNode(ZappNode):
 
     def _set_way(self, resume: bool) -> None:
         """Take the goal's path as one to keep to, or as waypoints where `waypoint_progress` says so."""
-        goal_path, progress = self._goal_path, self._progress
+        goal_path = self._goal_path
+        progress = self._progress
         points = goal_path.path if goal_path and len(goal_path.path) else None
         through = goal_path is not None and goal_path.goal.id == progress.goal_id != 0
         waypoints = points[:-1] if through and points is not None and len(points) > 1 else None
@@ -231,7 +235,8 @@ class PlannerNode(ZappNode):
             self._view.state = state
 
     def _on_prediction(self, prediction: Prediction) -> None:
-        reason, now = self._objection(), self.now()
+        reason = self._objection()
+        now = self.now()
         self._publish(
             self._planner.halt(now, reason) if reason else self._planner.plan(now, prediction), prediction
         )
@@ -258,10 +263,8 @@ class PlannerNode(ZappNode):
             for hazards in self._planner.briefing.hazards:
                 self._hazards.publish(write_hazards(hazards, self.frames.odom))
         if trajectory.drivable and (self._planner.briefing.restrictions or self._was_restricted):
-            self._was_restricted, header = (
-                bool(self._planner.briefing.restrictions),
-                write_header(self.now(), self.frames.odom),
-            )
+            self._was_restricted = bool(self._planner.briefing.restrictions)
+            header = write_header(self.now(), self.frames.odom)
             self._restrictions.publish(write_restrictions(self._planner.briefing.restrictions, header))
         if trajectory.reason or trajectory.limit:
             header = write_header(trajectory.stamp, self.frames.odom)

@@ -126,7 +126,9 @@ class PlannerStage:
     def plan(self, now: float, prediction: Prediction) -> Trajectory:
         """Forecast the start, describe the problem, solve it, and check it. Bad input gives a stop."""
         started = time.perf_counter()
-        goal, state, world = self._goal, self._state, self.world
+        goal = self._goal
+        state = self._state
+        world = self.world
         self._people = prediction
         if goal is None and self.motion is None:
             return self.halt(now, NO_REASON, PlanStatus.IDLE)
@@ -182,7 +184,8 @@ class PlannerStage:
             return self.halt(now, Cause.GOAL.because(str(error)), PlanStatus.REFUSED)
         except Trapped as error:
             return self.halt(now, Cause.BLOCKED.because(str(error)))
-        solids, barriers = world.solids(start.pose), world.barriers(start.pose)
+        solids = world.solids(start.pose)
+        barriers = world.barriers(start.pose)
         obstacles = world.in_reach(joined(solids, barriers), start.pose)
         speed = min(self.speed_limit, world.scans.slip.speed_limit, self._zone_speed)
         problem = self._local_planner.describe(start, goal, route, prediction, walls, obstacles, speed)

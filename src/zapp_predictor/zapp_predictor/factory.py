@@ -25,7 +25,8 @@ def make_predictor(settings: Settings) -> Predictor:
     Raises:
         InputError: the weights cannot be used.
     """
-    options, planner = settings.predictor, settings.planner
+    options = settings.predictor
+    planner = settings.planner
     if options.model == "constant_velocity":
         return ConstantVelocity(planner.step, planner.horizon_steps + 2, options.acceleration_noise)
     try:

@@ -56,7 +56,8 @@ class PersonalCoverage(CoverageMonitor):
             self._needed[key] = sorted(own)[-_OWN_MISSES] if len(own) >= _OWN_MISSES else 0.0
         while len(self._own) > _MOST_REMEMBERED:
             del self._needed[self._own.popitem(last=False)[0]]
-        owners, recent = np.array(self._owners), np.array(self._scores)
+        owners = np.array(self._owners)
+        recent = np.array(self._scores)
         worst = [key for key, _ in Counter(owners[recent > self.calibrated].tolist()).most_common(_FEW)]
         others = recent[(owners != np.array(worst, int)[:, None]).all(axis=0)]
         self.scale = self._holding(others) if len(others) >= LEAST_PATHS else self.calibrated

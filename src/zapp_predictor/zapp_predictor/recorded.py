@@ -86,7 +86,8 @@ def annotated_moments(
 def _known_at(walk: Walk, times: Array) -> Array:
     """Positions at `times`, newest first, from no later sample; extrapolated past the last."""
     count = max(int(np.searchsorted(walk.times, times[0] + _EPSILON)), 1)
-    stamps, places = walk.times[:count], walk.positions[:count]
+    stamps = walk.times[:count]
+    places = walk.positions[:count]
     velocity = (places[-1] - places[-2]) / (stamps[-1] - stamps[-2]) if count > 1 else np.zeros(2)
     known = np.stack([np.interp(times, stamps, places[:, axis]) for axis in (0, 1)], axis=-1)
     known += np.maximum(times - stamps[-1], 0.0)[:, None] * velocity

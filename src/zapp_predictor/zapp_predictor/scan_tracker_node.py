@@ -39,7 +39,8 @@ class ScanTrackerNode(ZappNode):
         self.receive_odom(self._on_odom)
         self.receive(topics.TRACKS, lambda tracks: tracker.observe_tracks(self.now(), tracks))
         self._scans = ScanSource(self, self._on_scan)
-        self._depth, self._clouds = DepthSensors(self.settings), CloudSource(self, self._on_cloud)
+        self._depth = DepthSensors(self.settings)
+        self._clouds = CloudSource(self, self._on_cloud)
         self.create_timer(1 / self.settings.controller.rate, self._publish_fault)
 
     def health(self) -> Health:

@@ -44,7 +44,8 @@ class Base:
     def advance(self, command: Twist) -> Array:
         """Send a command and run for one tick. Returns the poses (SUBSTEPS + 1, 3), the first included."""
         self._pending.extend([self._felt(command), *[None] * (SUBSTEPS - 1)])
-        slip, lag = self._motors.slip, self._motors.lag
+        slip = self._motors.slip
+        lag = self._motors.lag
         grip = (1 - self._rng.uniform(0, 2 * slip, 2)).tolist() if slip else (1.0, 1.0)
         behind = math.exp(-SUBSTEP / lag) if lag else 0.0
         poses = [self.pose]

@@ -44,7 +44,8 @@ class Legs:
 
     def circles(self, people: People, ago: float) -> tuple[Array, Array]:
         """Centres (2N, 2) and radii (2N) of the legs of those who last walked, `ago` seconds before that."""
-        centers, radii = [], []
+        centers = []
+        radii = []
         for name, position, velocity in zip(people.ids, people.positions, people.velocities, strict=True):
             phase, heading = self._gaits[name]
             speed = math.hypot(*velocity)

@@ -36,7 +36,8 @@ class SimulatedLidar:
 
     def scan(self, time: float, crowd: Crowd, rng: np.random.Generator) -> Scan | None:
         """The scan that ends at `time`; None in a tick between two scans, or if the driver sends none."""
-        lidar, model = self._lidar, self._model
+        lidar = self._lidar
+        model = self._model
         if math.floor(time * model.rate + 1e-6) == math.floor((time - TICK) * model.rate + 1e-6):
             return None
         if lidar.legs:
@@ -103,7 +104,8 @@ class SimulatedLidar:
 
     def _read(self, ranges: Array, rng: np.random.Generator) -> Array:
         """What the driver reports for the true ranges."""
-        lidar, model = self._lidar, self._model
+        lidar = self._lidar
+        model = self._model
         noise = rng.normal(0.0, model.noise + model.relative_noise * np.minimum(ranges, model.range))
         ranges = np.where(ranges < model.range, ranges + noise, np.inf)
         if lidar.speckle:

@@ -76,7 +76,8 @@ class RehearsalNode(ZappNode):
             self._outputs[topics.TRACKED_PEOPLE].publish(write_fault(reason, self.now()))
 
     def _on_tracks(self, tracks: TrackSet) -> None:
-        self._has_tracker, self._tracked = True, self.now()
+        self._has_tracker = True
+        self._tracked = self.now()
         if not self._has_lidar:  # else the scan tracker adds them to its own
             self._publish(tracks)
 
@@ -125,7 +126,8 @@ class RehearsalNode(ZappNode):
         if not (self._has_tracker or self._has_lidar):
             self._publish(None)
         if self._simulation.outcome and not self._ended:
-            self._ended, result = True, self._simulation.result()
+            self._ended = True
+            result = self._simulation.result()
             hit = f" into a simulated {result.hit}" if result.hit else ""
             self.get_logger().info(f"{result.outcome}{hit} after {result.time:.1f} s; the world goes on")
 

@@ -34,7 +34,8 @@ class Roadmap:
         self.field = field
         self.needed = needed
         self.liked = liked
-        distances, resolution = field.distances, field.resolution
+        distances = field.distances
+        resolution = field.resolution
         side = max(round(_SPACING / resolution), math.ceil(math.sqrt(distances.size / _MOST_NODES)), 1)
         self.block = side * resolution
         rows, columns = np.indices([math.ceil(size / side) for size in distances.shape])

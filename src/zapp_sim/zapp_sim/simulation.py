@@ -48,7 +48,8 @@ class Simulation:
         self.floor = Floor(
             scene, settings.map, generate_map(scene.floor_plan, plan_rng) if scene.floor_plan else grid
         )
-        self.obstacles, self.map = self.floor.known, self.floor.map
+        self.obstacles = self.floor.known
+        self.map = self.floor.map
         self.model = robot_model(settings.robot)
         self.start = scene.start
         self._goal = scene.goal

@@ -58,7 +58,8 @@ class SoakNode(ZappNode):
         return declare_settings(self, overrides, self._options.load_scene().config)
 
     def _on_command(self, message: Any) -> None:
-        self._command, model = read_twist(message), self._world.model
+        self._command = read_twist(message)
+        model = self._world.model
         velocity = model.velocity(self._command, 0.0)
         self._events["commands"] += 1
         self._events["commands out of limits"] += not math.dist(model.limit(velocity), velocity) < 1e-6

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from test_zapp.navigator.driving import REST, navigator
+from test_zapp_planner.control.test_controller import Rig
 from test_zapp_planner.scenarios import arc, make_settings
-from test_zapp_planner.test_controller import Rig
 from zapp import Status
 from zapp_core.types.state import RobotState
 from zapp_core.types.tracks import TrackSet

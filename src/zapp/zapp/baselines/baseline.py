@@ -125,5 +125,6 @@ class Baseline(ABC):
             yaw = self._goal.yaw
             return _STOP if yaw is None else (0.0, 0.0, _HEADING_GAIN * wrap(yaw - state.pose[2]))
         reach = _OBSTACLE_TIME * self.settings.robot.max_speed + self.model.outer_radius
-        self.route, self.obstacles = self._world.route(state, self._goal), self._world.obstacles(state, reach)
+        self.route = self._world.route(state, self._goal)
+        self.obstacles = self._world.obstacles(state, reach)
         return self.decide(state, people)

@@ -146,7 +146,8 @@ def _cells(row: Row) -> list[object]:
 
 
 def _conduct_cells(row: Row) -> list[object]:
-    contacts, at_fault = row.contacts, row.contacts_at_fault
+    contacts = row.contacts
+    at_fault = row.contacts_at_fault
     return [
         row.label,
         *map(_share, (row.touched, row.at_fault)),

@@ -106,7 +106,8 @@ class Listener:
         is_bulky = kind == CLOUD or (kind == GRID and not channel.name.endswith("/map"))
         if not kind or (is_bulky and channel.name not in self._named):
             return
-        channel.type, take = kind, partial(self._take, channel)
+        channel.type = kind
+        take = partial(self._take, channel)
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         for qos in (topics.SHARED, *([topics.LATCHED] if kind == GRID else [])):
             self._subscriptions.append(

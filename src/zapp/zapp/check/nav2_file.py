@@ -123,7 +123,8 @@ class Conversion:
 
     def _convert_limits(self, model: str) -> None:
         """Where the follower and the smoother both state a limit, the lower one holds."""
-        followers, smoothers = self._followers, self._smoothers
+        followers = self._followers
+        smoothers = self._smoothers
         speeds = followers(
             "max_vel_x", "max_speed_xy", "vx_max", "desired_linear_vel", "max_linear_vel", "v_linear_max"
         )

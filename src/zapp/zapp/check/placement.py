@@ -157,7 +157,8 @@ class Placements:
 
 def _match(grid: OccupancyMap, points: Array) -> float:
     """The share of points (N, 2), measured from a map's corner, that are near an occupied cell."""
-    cells, reach = points / grid.resolution, _ON_A_WALL / grid.resolution
+    cells = points / grid.resolution
+    reach = _ON_A_WALL / grid.resolution
     (left, low), (right, high) = np.clip(
         [cells.min(axis=0) - reach, cells.max(axis=0) + reach + 1], 0, 1e9
     ).astype(int)

@@ -109,7 +109,8 @@ def _frame(tick: Tick, origin: float) -> Frame:
     def since(stamp: float) -> float:
         return round(stamp - origin, 6)
 
-    prediction, plan = tick.prediction, tick.trajectory
+    prediction = tick.prediction
+    plan = tick.trajectory
     return Frame(
         replace(tick.state, stamp=since(tick.state.stamp)),
         tick.tracks,

@@ -101,7 +101,8 @@ def _moment(
     last: Moment | None,
     replayed: Command | None,
 ) -> Moment:
-    state, frame = playback.state, playback.map_frame
+    state = playback.state
+    frame = playback.map_frame
     people = [each for each in playback.people if math.isfinite(sum(each.position))] if has_people else []
     sizes = np.array([max(each.size or (0.0,)) for each in people])
     radii = np.where((sizes > 0) & (sizes < math.inf), sizes, playback.settings.people.size) / 2

@@ -65,7 +65,8 @@ class Replay:
         self.agreement = Agreement()
 
     def observe(self, role: Role) -> None:
-        playback, navigator = self._playback, self._navigator
+        playback = self._playback
+        navigator = self._navigator
         if role is Role.SCAN and playback.scan:
             navigator.observe_scan(playback.scan)
         elif role is self._people:
@@ -82,14 +83,17 @@ class Replay:
             self.agreement.add(playback.command, self.command)
 
     def _place_map(self) -> None:
-        grid, frame = self._playback.map, self._playback.map_frame
+        grid = self._playback.map
+        frame = self._playback.map_frame
         if grid and frame and (grid, frame) != self._map:
             self._map = (grid, frame)
             self._navigator.set_map(grid, frame)
 
     def _set_goal(self) -> None:
-        playback, navigator = self._playback, self._navigator
-        goal, frame = playback.goal, playback.goal_frame
+        playback = self._playback
+        navigator = self._navigator
+        goal = playback.goal
+        frame = playback.goal_frame
         if (goal and goal.id) == self._goal:
             return
         self._goal = goal and goal.id

@@ -149,7 +149,8 @@ class Timeline:
         self._note(Kind.JUMP, what, moment, Reason(text, what), step)
 
     def _follow_trip(self, moment: Moment) -> None:
-        command, last = moment.command, self._last
+        command = moment.command
+        last = self._last
         if last and last.goal and moment.goal and last.goal.id != moment.goal.id and is_under_way(command):
             self._end_trip(moment, "gives way to a new goal")
         is_refused_at_once = command.status == Status.REFUSED and not (

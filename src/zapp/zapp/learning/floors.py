@@ -46,7 +46,9 @@ def responses(seed: int, spec: WaysSpec, rng: np.random.Generator) -> Iterator[M
     grid, run = encounters(seed)
     tracker = Tracker(PeopleSettings(), spec.step * spec.history_steps)
     noise = rng.uniform(0.0, _MOST_NOISE)
-    places, route, snapshots = [], [], []
+    places = []
+    route = []
+    snapshots = []
     for tick, (crowd, robot) in enumerate(islice(run, _TICKS)):
         people = crowd.people()
         seen = people.positions + rng.normal(0.0, noise, people.positions.shape)

@@ -90,7 +90,8 @@ def _split_in_time(wholes: Sequence[Stretch], window: float) -> Site:
     """A site whose recordings are mostly short clips is not split."""
     if np.median([whole.span[1] - whole.span[0] for whole in wholes]) < _LEAST_WINDOWS * window:
         return Site(tuple(wholes), ())
-    training, held_out = [], []
+    training = []
+    held_out = []
     for whole in wholes:
         first, last = whole.span
         recording = whole.recording

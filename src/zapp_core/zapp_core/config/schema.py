@@ -81,7 +81,8 @@ def parse(schema: type[_Schema], content: Any, prefix: str = "") -> _Schema:
 
 
 def _convert(kind: Any, value: Any, key: str, bounds: tuple[float, float]) -> Any:
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin in (Union, types.UnionType):
         return None if value is None else _convert(arguments[0], value, key, bounds)
     require_value(value, key)

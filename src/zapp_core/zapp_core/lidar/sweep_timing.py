@@ -218,7 +218,8 @@ def _mismatches(
     odometry: OdometryLog,
 ) -> Array:
     """For each timing, the share of a scan's returns that are off the last one's surfaces, less the least."""
-    old_beams, new_beams = _returns(before[0]), _returns(after[0])
+    old_beams = _returns(before[0])
+    new_beams = _returns(after[0])
     shares = np.zeros(len(timings))
     for index, timing in enumerate(timings):
         old = _cast(*before, timing, mount, odometry)

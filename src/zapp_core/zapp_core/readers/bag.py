@@ -83,7 +83,8 @@ def _read(path: Path, reader: Bag) -> Samples:
         source += f", {dropped} positions left out for lack of odometry"
     if refused:
         source += f", {refused} lists left out that the adapter or scan tracker refused"
-    times, positions = times[kept], positions[kept]
+    times = times[kept]
+    positions = positions[kept]
     site = SiteReader(reader, store, frames, topic, times, positions).read()
     return Samples(
         source, [ids[i] for i in kept], times, positions, [places[i] for i in kept], "message", site=site

@@ -99,7 +99,8 @@ class Frames:
         """By child frame, then by topic and parent frame: rows of time, x, y and a quaternion."""
         found: dict[str, dict[tuple[str, str], list[tuple[float, ...]]]] = defaultdict(dict)
         for topic, message in self.messages("nav_msgs/msg/Odometry", ""):
-            at, turn = message.pose.pose.position, message.pose.pose.orientation
+            at = message.pose.pose.position
+            turn = message.pose.pose.orientation
             source = topic, message.header.frame_id.lstrip("/")
             row = seconds(message.header.stamp), at.x, at.y, turn.x, turn.y, turn.z, turn.w
             found[message.child_frame_id.lstrip("/")].setdefault(source, []).append(row)
@@ -111,7 +112,8 @@ class Frames:
         found: dict[str, tuple[str, Array | None]] = {}
         for _, message in self.messages("tf2_msgs/msg/TFMessage", "tf_static"):
             for link in message.transforms:
-                at, turn = link.transform.translation, link.transform.rotation
+                at = link.transform.translation
+                turn = link.transform.rotation
                 matrix = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
                 pose = np.array([at.x, at.y, np.arctan2(matrix[1, 0], matrix[0, 0])])
                 level = matrix[2, 2] > np.cos(0.05)

@@ -46,7 +46,8 @@ class TransformTree:
         self._parents: dict[str, str] = {}
         for message in messages:
             for link in message.transforms:
-                at, turn = link.transform.translation, link.transform.rotation
+                at = link.transform.translation
+                turn = link.transform.rotation
                 child = link.child_frame_id.lstrip("/")
                 parent = link.header.frame_id.lstrip("/")
                 self._parents[child] = parent
@@ -80,7 +81,8 @@ class TransformTree:
     def _in_ancestor(self, frame: str, ancestor: str, times: Array) -> Array:
         poses: Array = np.zeros((len(times), 3))
         while frame != ancestor:
-            rows, frame = self._links[frame], self._parents[frame]
+            rows = self._links[frame]
+            frame = self._parents[frame]
             if not len(rows):
                 return poses * np.nan
             link = np.column_stack([np.interp(times, rows[:, 0], values) for values in rows[:, 1:].T])

@@ -22,7 +22,9 @@ def read_trajnet(path: Path, lines: list[str], frame_rate: float | None) -> Samp
     Raises:
         InputError: A line is no TrajNet++ row, or the scenes differ in `fps` and `frame_rate` is not given.
     """
-    ids, values, places = [], [], []
+    ids = []
+    values = []
+    places = []
     rates: dict[float, int] = {}
     started = False
     for number, line in enumerate(lines, 1):

@@ -32,7 +32,9 @@ class Forecast:
 
     def advance(self, state: RobotState, until: float) -> RobotState:
         """The state at `until`. Where no command is known, the robot keeps its velocity."""
-        model, time, pose = self.model, state.stamp, state.pose
+        model = self.model
+        time = state.stamp
+        pose = state.pose
         if until <= time:
             return state
         velocity = model.velocity(state.twist, pose[2])

@@ -91,7 +91,8 @@ def _is_shared(entry: os.stat_result) -> bool:
     if not entry.st_mode & stat.S_IWGRP:
         return False
     try:
-        owner, group = pwd.getpwuid(entry.st_uid), grp.getgrgid(entry.st_gid)
+        owner = pwd.getpwuid(entry.st_uid)
+        group = grp.getgrgid(entry.st_gid)
     except KeyError:
         return True
     return not {group.gr_name, *group.gr_mem} <= {owner.pw_name}

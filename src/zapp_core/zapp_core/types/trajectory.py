@@ -76,7 +76,8 @@ class Trajectory:
 
     def sample(self, time: float) -> tuple[Array, Array]:
         """The first branch's pose (3) and twist (3) at a time, which is clamped to the plan."""
-        poses, twists = self.poses[0], self.twists[0]
+        poses = self.poses[0]
+        twists = self.twists[0]
         position = min(max((time - self.start) / self.step, 0.0), len(poses) - 1.0)
         knot = min(int(position), len(poses) - 2)
         fraction = position - knot

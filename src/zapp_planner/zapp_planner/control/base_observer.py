@@ -60,7 +60,9 @@ class BaseObserver:
 
     def observe(self, reading: RobotState) -> None:
         """Take in valid odometry that is no older than the last."""
-        before, model, response = self.measured, self._model, self.response
+        before = self.measured
+        model = self._model
+        response = self.response
         if reading == self._speedometer.newest:
             return
         state, moved = self._speedometer.observe(reading)

@@ -144,5 +144,6 @@ def _least_concession(stop_after: Callable[[float], Array | Reason]) -> Array | 
         if isinstance(faster := stop_after(middle), Reason):
             refused = middle
         else:
-            share, stop = middle, faster
+            share = middle
+            stop = faster
     return stop

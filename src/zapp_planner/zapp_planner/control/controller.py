@@ -119,7 +119,8 @@ class Controller:
     def observe_tracks(self, now: float, tracks: TrackSet) -> None:
         before = self._inputs.tracks
         self._inputs.observe_tracks(now, tracks)
-        self._alarm, seen = None, self._inputs.tracks
+        self._alarm = None
+        seen = self._inputs.tracks
         if self._braking.checker and seen is not None and seen is not before:
             self._braking.checker.people.observe(seen)
 

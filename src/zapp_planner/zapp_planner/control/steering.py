@@ -84,7 +84,8 @@ class Steering:
         return min(gear * compose(back, (*end, 0.0))[0], 0.0) - gear * compose(back, pose)[0]
 
     def _along_line(self, model: RobotModel, pose: Pose, left: float) -> Velocity:
-        motion, limits = self.motion, model.settings
+        motion = self.motion
+        limits = model.settings
         _, aside, heading = compose(invert(motion.target), pose)
         easing = min(max(left / _EASING_TIME, _LAST_SPEED), math.sqrt(limits.max_acceleration * left))
         speed = min(motion.speed, easing, (left - _SHORT / 2) / self._period)

@@ -53,7 +53,8 @@ class CloudIntake:
         for sensor, sighting in self.sensors.take(now, odometry):
             assert odometry.newest is not None
             self.memory.add(sensor, sighting)
-            voxels, places = self.memory.voxels, self.memory.places
+            voxels = self.memory.voxels
+            places = self.memory.places
             gaps = self._model.distance_to(places, odometry.newest.pose)
             gone = (voxels[:, LAST] < min(since, now - self._settings.scan.memory)) & (gaps > UNSEEN_REACH)
             # What was there before somebody came is not theirs, as a table that they walk by.

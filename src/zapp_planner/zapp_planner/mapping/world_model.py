@@ -71,7 +71,8 @@ class WorldModel:
         self.standing_people = StandingPeople()
         self._model = model
         self.obstacles = Zonotope.stack([])
-        self.outlines, self._tubes = self.obstacles.vertices(), Tubes.still(self.obstacles)
+        self.outlines = self.obstacles.vertices()
+        self._tubes = Tubes.still(self.obstacles)
         self.map: StaticMap | None = None
         self.frame: Pose = (0.0, 0.0, 0.0)
 
@@ -172,7 +173,8 @@ class WorldModel:
         seen = self.scans.obstacles
         stays = np.isfinite(seen.ages)
         stays[~stays] = self.scans.view.within_turn(seen.points[~stays])
-        points, ages = seen.points[stays], seen.ages[stays]
+        points = seen.points[stays]
+        ages = seen.ages[stays]
         if len(self.clouds.memory.voxels):
             voxels = self.clouds.memory.obstacles
             points = np.concatenate([points, voxels.points])

@@ -29,7 +29,8 @@ def yaws_along(
         expected: (K, 5) its states under the last plan.
         front: the direction, in the robot's frame, that is to lead.
     """
-    points, headings = route.points, route.headings
+    points = route.points
+    headings = route.headings
     if headings is None:
         points = resample(points)
         headings = faced_yaws(model, points, start.pose[2] + front) - front

@@ -72,7 +72,9 @@ def hidden_stop_reach(
     Args:
         reaction_time: the seconds that the MPC allows people before a stop begins.
     """
-    robot, times, last = motion.robot, motion.times, hidden.viewpoint
+    robot = motion.robot
+    times = motion.times
+    last = hidden.viewpoint
     if last is None:
         return np.zeros((0, len(times), COLUMNS))
     age = motion.start - last.stamp + max(1 / settings.controller.rate, last.period)

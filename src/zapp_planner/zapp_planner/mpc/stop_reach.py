@@ -34,7 +34,8 @@ def tracked_stop_reach(problem: Problem, path: Array, settings: Settings) -> Arr
     reach is wider by what it grows in that time. Further rows are for the same people if they stop dead,
     and if they turn back.
     """
-    bodies, walls = problem.bodies, problem.walls
+    bodies = problem.bodies
+    walls = problem.walls
     means = bodies.centers[:, 0]
     radii = bodies.radii + np.hypot(*bodies.extents[:, 0, 0].T)
     rates = differentiation(problem.robot.step, len(path))

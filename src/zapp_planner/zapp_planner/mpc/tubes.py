@@ -71,7 +71,8 @@ def people_tubes(
     given = len(prediction.ego_path)
     order = np.argsort(-prediction.probabilities, axis=1, kind="stable")[:, : planner.branches]
     chosen = (np.arange(len(order))[:, None], order)
-    means, covariances = prediction.means[chosen], prediction.covariances[chosen]
+    means = prediction.means[chosen]
+    covariances = prediction.covariances[chosen]
     jacobians = None if prediction.jacobians is None else prediction.jacobians[chosen]
 
     times = start - prediction.stamp + planner.step * np.arange(knots)

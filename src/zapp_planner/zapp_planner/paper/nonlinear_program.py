@@ -22,7 +22,8 @@ class NonlinearProgram:
 
     def __init__(self, problem: Problem, lower: Array, upper: Array) -> None:
         """`lower` and `upper` (T, 2) bound the controls. A constraint that they cannot break is left out."""
-        settings, robot = problem.settings, problem.robot
+        settings = problem.settings
+        robot = problem.robot
         steps = settings.horizon_steps
         self.variables = variable_numbers(len(problem.weights), steps, settings.consensus_steps)
         self.bounds = self.spread(lower), self.spread(upper)

@@ -36,7 +36,8 @@ class Published(Solver):
         separations(np.zeros((0, 1, 2)), np.zeros((0, 1, 2)))  # loads the kernel
 
     def solve(self, problem: Problem, guess: Array | None) -> Solution:
-        settings, robot = problem.settings, problem.robot
+        settings = problem.settings
+        robot = problem.robot
         nominal = straight_controls(problem, problem.start)
         program = NonlinearProgram(
             problem,

@@ -157,7 +157,8 @@ class GlobalPlanner:
 
     def _read_world_model(self) -> None:
         """Bring the price of the floor up to date, and drop the ways that a changed world may have spoilt."""
-        world, seen = self._world, self._world_model
+        world = self._world
+        seen = self._world_model
         self._frame = world.frame = seen.frame if seen.map else (0.0, 0.0, 0.0)
         world.blockages = seen.blockages.placed(invert(self._frame))
         world.outlines = place(seen.outlines, invert(self._frame))

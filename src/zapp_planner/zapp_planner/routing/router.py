@@ -82,7 +82,8 @@ class Router:
         free = shut[0] * math.dist(points[0], points[1])
         closed = route.cut(free + self._radius).points
         route = route.cut(free - _STANDOFF)
-        self.closure, blockages = closed[-1], self._world.blockages
+        self.closure = closed[-1]
+        blockages = self._world.blockages
         gaps = np.hypot(*(blockages.places - self.closure).T) - blockages.radii
         if gaps.argmin() < len(gaps) - blockages.people:
             return route

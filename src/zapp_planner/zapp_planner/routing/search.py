@@ -44,10 +44,8 @@ class Search:
         firsts = entries(self.blocks, floor, self._start, 0.0)
         self._firsts = firsts if len(firsts) else entries(self.blocks, floor, self._start, math.inf)
         self.is_trapped = not len(self._firsts)
-        self.costs, self._onward = (
-            np.full(len(self.blocks.places), np.inf),
-            np.empty(len(self.blocks.places), int),
-        )
+        self.costs = np.full(len(self.blocks.places), np.inf)
+        self._onward = np.empty(len(self.blocks.places), int)
         stops = self._firsts[:0] if everywhere else self._firsts
         _spread(self.blocks, floor, (self._start, self._goal), self._lasts(), stops, self.costs, self._onward)
 

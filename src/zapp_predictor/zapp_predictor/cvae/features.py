@@ -97,7 +97,8 @@ def _walls(history: History, obstacles: Zonotope) -> tuple[np.ndarray, Array]:
     if count := min(len(obstacles.center), OBSTACLES):
         faces, offsets = obstacles.halfspaces()
         outside = faces @ history.positions[:, 0].T - np.abs(faces) @ history.sizes.T / 2 - offsets[..., None]
-        face, gap = outside.argmax(axis=1).T, outside.max(axis=1).T
+        face = outside.argmax(axis=1).T
+        gap = outside.max(axis=1).T
         nearest = np.argsort(gap, axis=1)[:, :count]
         rows = np.arange(len(history))[:, None]
         normals[:, :count] = as_complex(faces)[nearest, face[rows, nearest]]

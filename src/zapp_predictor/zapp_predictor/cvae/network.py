@@ -93,7 +93,8 @@ class Network(nn.Module):
 
     def _draft(self, inputs: Inputs, head: Tensor) -> tuple[Tensor, Tensor]:
         """Local positions (N, T + 1, 2), and (N, T, 4) the nearness of walls and the acceleration."""
-        dt, steps = self.spec.step, self.spec.future_steps
+        dt = self.spec.step
+        steps = self.spec.future_steps
         cos, sin = inputs.heading[:, :1], inputs.heading[:, 1:]
         own = turn(head[:, 1:].unflatten(1, (steps, 2)), cos, sin).unbind(1)
         weight = inputs.present * 2 * torch.sigmoid(4 * head[:, :1])
@@ -145,14 +146,16 @@ class Network(nn.Module):
 
     def _decode(self, plans: Tensor, draft: Tensor, felt: Tensor, ego: Tensor) -> tuple[Tensor, Tensor]:
         """Departures from the draft (N, M, T, 2), and the parameters (N, M, T, 3) of the controls' noise."""
-        dt, steps = self.spec.step, self.spec.future_steps
+        dt = self.spec.step
+        steps = self.spec.future_steps
         bias, gains, open_loop = plans.split([self.spec.decoder_width, len(EGO_SCALES), 5 * steps], dim=-1)
         feedback, feedforward = self.step_in.weight.T.split([4 + 2 * len(EGO_SCALES), 4])
         known = (felt @ feedforward + self.step_embedding)[:, None].unbind(2)
         apart = ((draft - ego)[:, None, 1:] + (draft - ego)[:, None, :-1]) / 2
         scales = plans.new_tensor(EGO_SCALES)[:, None] ** 2
         position = velocity = torch.zeros_like(plans[..., :2])
-        departures, noise = [], []
+        departures = []
+        noise = []
         for given, gap, planned in zip(known, apart.unbind(2), open_loop.split(5, dim=-1), strict=True):
             offset = (gap + position)[..., None, :]
             sensed = offset * (2 * scales * torch.rsqrt(offset.square().sum(-1, keepdim=True) + scales) ** 3)

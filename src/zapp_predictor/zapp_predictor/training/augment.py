@@ -116,8 +116,10 @@ def _with_stand_in(moment: Moment, rng: np.random.Generator) -> Moment:
 
     Nobody who walks in company is chosen, or the model would learn that people follow the robot.
     """
-    history, future = moment.history, moment.future
-    places, velocities = history.positions[:, 0], history.velocities[:, 0]
+    history = moment.history
+    future = moment.future
+    places = history.positions[:, 0]
+    velocities = history.velocities[:, 0]
     apart, unlike = (np.linalg.norm(block[:, None] - block, axis=-1) for block in (places, velocities))
     alone = ((apart < 2.0) & (unlike < 0.5)).sum(axis=1) == 1
     candidates = np.flatnonzero(alone & ~np.isnan(future[:, -1, 0]))

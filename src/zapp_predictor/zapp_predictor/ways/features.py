@@ -42,8 +42,10 @@ def build_inputs(
 
     Somebody who has never moved faces along x. Nothing but `ego` depends on the robot.
     """
-    track, speeds = as_complex(history.positions), as_complex(history.velocities)
-    position, velocity = track[:, 0], speeds[:, 0]
+    track = as_complex(history.positions)
+    speeds = as_complex(history.velocities)
+    position = track[:, 0]
+    velocity = speeds[:, 0]
     neighbours, present = nearest_others(
         position, velocity, spec.neighbours, spec.step * spec.future_steps / 3
     )
@@ -51,7 +53,8 @@ def build_inputs(
     heading = heading_of(velocity, position - track[:, -1], offsets[:, 0])
     own = own_features(history, heading, spec.step)
     social = social_features(history, heading, neighbours, offsets)
-    position, heading = position[wanted], heading[wanted]
+    position = position[wanted]
+    heading = heading[wanted]
     ranges = _ranges(spec, position, heading, walls)
     ego = as_real((as_complex(ego_path) - position[:, None]) * heading.conj()[:, None])
     local_velocity = as_real(velocity[wanted] * heading.conj())

@@ -151,7 +151,8 @@ class Goals:
 
     def _go_on(self) -> bool:
         """Set off for the next stop of a round. False when there is none."""
-        stops, action = self._job.round, self.server.action
+        stops = self._job.round
+        action = self.server.action
         if not (stops and action and stops.advance()):
             return False
         self._timeout.reset()

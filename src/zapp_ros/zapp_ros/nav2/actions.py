@@ -29,7 +29,8 @@ def _duration(seconds: float) -> Any:
 
 
 def _feedback(progress: Progress) -> dict[str, Any]:
-    behavior, job = progress.behavior, progress.job
+    behavior = progress.behavior
+    job = progress.job
     waiting = job.behavior.time - progress.elapsed if isinstance(job.behavior, Wait) else 0.0
     return {
         "current_pose": progress.pose_in_goal_frame,
@@ -98,7 +99,8 @@ def _spinning(request: Any, _: Settings) -> Job:
 
 def _driving(backward: bool, request: Any, _: Settings) -> Job:
     """As in Nav2, `backup` goes backward whatever the signs."""
-    target, speed = request.target, request.speed
+    target = request.target
+    speed = request.speed
     if target.y or target.z:
         raise InputError("a target may lie along x only")
     if not backward and target.x * speed < 0:

@@ -190,7 +190,8 @@ class ZappNode(Node):
     def _upkeep(self) -> None:
         self._name_missing_inputs()
         self.inbox.refresh()
-        health, now = self.health(), self.now()
+        health = self.health()
+        now = self.now()
         if self.get_clock().ros_time_is_active and not now:
             health = replace(health, level=Level.ERROR, message=Cause.CLOCK.because(NO_CLOCK))
         elif self.inbox.faults:

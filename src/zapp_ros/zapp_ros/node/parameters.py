@@ -100,7 +100,9 @@ def _declare(node: Node, parameter: Parameter) -> None:
     """
     writable = parameter.name == SPEED_LIMIT and getattr(node, "owns_speed_limit", False)
     descriptor = ParameterDescriptor(description=parameter.description, read_only=not writable)
-    value, low, high = parameter.value, parameter.low, parameter.high
+    value = parameter.value
+    low = parameter.low
+    high = parameter.high
     if get_origin(parameter.kind) is Literal:
         descriptor.additional_constraints = f"One of: {', '.join(get_args(parameter.kind))}"
     elif isinstance(value, tuple):

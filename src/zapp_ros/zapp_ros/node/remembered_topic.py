@@ -32,7 +32,8 @@ class RememberedTopic(Generic[Value]):
 
         One that the node did not outlive recalling becomes a fault, or it would end every later node too.
         """
-        memory, inbox = self._node.memory, self._node.inbox
+        memory = self._node.memory
+        inbox = self._node.inbox
         packed, pin = memory.recall(self._key, (None, None))
         if packed is None:
             return None

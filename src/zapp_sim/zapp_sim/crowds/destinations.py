@@ -53,10 +53,8 @@ class Destinations:
         if not len(spots):
             key = "area" if walkers.area else "size"
             raise InputError(f"walkers.{key}: there is no free space for a person {walkers.size:g} m wide")
-        self._spots, self._robot = (
-            to_complex(self.field.to_grid(spots)),
-            to_complex(self.field.to_grid(robot)),
-        )
+        self._spots = to_complex(self.field.to_grid(spots))
+        self._robot = to_complex(self.field.to_grid(robot))
         given = to_complex(self.field.to_grid(np.reshape(walkers.places, (-1, 2))))
         self._places = np.array([self._nearest(point) for point in given]) if len(given) else self._spread()
         self._popularity = rng.dirichlet(np.full(len(self._places), _POPULARITY))

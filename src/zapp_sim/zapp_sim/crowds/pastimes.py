@@ -53,7 +53,8 @@ def draw_pastimes(
     while len(pastimes) < len(starts):
         start = starts[len(pastimes)]
         most = len(starts) - len(pastimes)
-        kind, end = rng.choice(kinds), rng.exponential(_DURATION)
+        kind = rng.choice(kinds)
+        end = rng.exponential(_DURATION)
         if kind == "stand":
             drawn = [Pastime(start, (), math.inf)]
         elif kind == "chat":
@@ -67,7 +68,8 @@ def draw_pastimes(
 
 
 def _wait(place: complex, end: float, floor: Destinations, rng: np.random.Generator) -> Pastime:
-    spread, gap = rng.uniform(*_SHUFFLE), rng.uniform(*_SHUFFLE_GAP)
+    spread = rng.uniform(*_SHUFFLE)
+    gap = rng.uniform(*_SHUFFLE_GAP)
     moves = []
     for time in np.sort(rng.uniform(0.0, end, rng.poisson(end / gap))):
         if floor.is_open(place, target := place + complex(*rng.normal(0.0, spread, 2))):

@@ -206,7 +206,8 @@ class SocialCrowd(Crowd):
 
     def _set_out(self, leader: int) -> None:
         """Give a person, and their companion, a line to a new destination."""
-        people, rng = self._people, self.rng
+        people = self._people
+        rng = self.rng
         ends = self._lines[np.arange(len(people)), people["points"] - 1]
         taken = np.append(ends, people["position"][self._resting[self._leaders] > 0])
         route = self._destinations.trip(people["position"][leader], taken)

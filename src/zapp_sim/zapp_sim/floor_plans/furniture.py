@@ -46,7 +46,8 @@ class Room:
     def overlaps(self, other: "Room", gap: float) -> bool:
         """Whether no side of either has the other at least `gap` beyond it."""
         for axis in (self.along, 1j * self.along, other.along, 1j * other.along):
-            mine, theirs = (self.outline() / axis).real, (other.outline() / axis).real
+            mine = (self.outline() / axis).real
+            theirs = (other.outline() / axis).real
             if max(mine.min() - theirs.max(), theirs.min() - mine.max()) >= gap:
                 return False
         return True
@@ -58,7 +59,8 @@ def islands(room: Room, count: int, rng: Generator) -> list[np.ndarray]:
     outlines = []
     placed: list[Room] = []
     for _ in range(_TRIES * count):
-        length, width = rng.uniform(*_ISLAND_LENGTH), rng.uniform(*_ISLAND_WIDTH)
+        length = rng.uniform(*_ISLAND_LENGTH)
+        width = rng.uniform(*_ISLAND_WIDTH)
         is_round = rng.random() < _ROUND_SHARE
         turn = np.exp(1j * rng.uniform(0, np.pi)) if rng.random() < _ASKEW_SHARE else 1j ** rng.integers(2)
         center = room.at(*rng.uniform(-0.5, 0.5, 2) * (room.length, room.width))
@@ -96,7 +98,8 @@ def beds(room: Room, rng: Generator) -> list[np.ndarray]:
 
 def shelves(room: Room, rng: Generator) -> list[np.ndarray]:
     """Parallel rows of shelves, with aisles between, across and around them."""
-    aisle, depth = rng.uniform(*_AISLE), rng.uniform(*_SHELF_DEPTH)
+    aisle = rng.uniform(*_AISLE)
+    depth = rng.uniform(*_SHELF_DEPTH)
     bays = max(round((room.length - aisle) / (rng.uniform(*_SHELF_LENGTH) + aisle)), 1)
     pitch = (room.length - aisle) / bays
     return [

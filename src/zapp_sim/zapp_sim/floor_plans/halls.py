@@ -58,7 +58,8 @@ def _shell(room: Room, rng: Generator) -> Sketch:
     for _ in range(rng.integers(_MOST_EXITS + 1)):
         view = room.turned() if rng.integers(2) else room
         side = rng.choice([-0.5, 0.5])
-        width, length = rng.uniform(*_EXIT_WIDTH), rng.uniform(*_EXIT_LENGTH)
+        width = rng.uniform(*_EXIT_WIDTH)
+        length = rng.uniform(*_EXIT_LENGTH)
         center = view.at(rng.uniform(-0.5, 0.5) * (view.length - width), side * view.width)
         sketch.spaces.append(Room(center, width, 2 * length, view.along).outline())
     return sketch

@@ -43,7 +43,8 @@ class BlindSide:
         offsets, ahead = self._ahead(direction)
         if not ahead.any():
             return math.inf
-        robot, bounds = self._settings.robot, self._settings.safety
+        robot = self._settings.robot
+        bounds = self._settings.safety
         speeds = _SPEEDS * robot.max_speed
         braking = np.maximum(speeds - bounds.hidden_contact_speed, 0.0) / robot.max_acceleration
         travel = speeds * (self._reaction + braking) - robot.max_acceleration * braking**2 / 2

@@ -71,7 +71,8 @@ class Objective(NamedTuple):
 
     def new_expansion(self) -> Expansion:
         """Room for all that the terms can collect."""
-        branches, knots = len(self.shares), len(self.stop_weights)
+        branches = len(self.shares)
+        knots = len(self.stop_weights)
         constraints = knots * (branches * CONSTRAINTS_PER_STEP + len(self.reach))
         return Expansion.empty(branches, knots - 1, len(self.crowd.means), constraints)
 

@@ -48,7 +48,8 @@ class Obstacles(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Obstacles":
-        tubes, settings = problem.obstacles, problem.settings
+        tubes = problem.obstacles
+        settings = problem.settings
         centers, extents, generators = (
             np.array(block[:, 0, 0]) for block in (tubes.centers, tubes.extents, tubes.generators)
         )

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from test_zapp_sim.test_social_walkers import walk
+from test_zapp_sim.crowds.test_social_walkers import walk
 from zapp_core.config.loading import load_settings
 from zapp_core.errors import InputError
 from zapp_sim.encounters import replayed

@@ -11,7 +11,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.qos import QoSProfile
 
-from test_zapp_ros.wired_robot import WiredRobot, Wires
+from test_zapp.check.wired_robot import WiredRobot, Wires
 from zapp.check.check_node import examine
 from zapp.check.findings import Findings
 from zapp.check.listener_node import Listener
