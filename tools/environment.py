@@ -177,5 +177,5 @@ class Environment:
     def _build_messages(self) -> None:
         """Do ahead what the command would. If this fails, the command tries again and reports the cause."""
         say("building the ROS messages")
-        # The kernels compile meanwhile, and take longer.
-        attempt(["nice", self.python, "-P", "-c", _BUILD_MESSAGES], self.variables())
+        # The kernels compile meanwhile and take a little longer, so they get a little more of the processor.
+        attempt(["nice", "-n3", self.python, "-P", "-c", _BUILD_MESSAGES], self.variables())
