@@ -1,5 +1,6 @@
 """One recorded `zapp robot` with a map file, whose lidar and tracker report in a frame on the robot."""
 
+import importlib.util
 import math
 import os
 import signal
@@ -25,6 +26,7 @@ from zapp_ros.convert.sensing import write_scan
 MOUNT = (0.2, 0.0, 1.0)
 PERSON, PILLAR, PILLAR_RADIUS = (1.0, 5.0), (1.6, 0.0), 0.25
 LEGS = topics.Topic("legs", PoseArray, topics.BEST_EFFORT, topics.BEST_EFFORT)
+FOR_NAV2 = {"route", "speed_limit", *(f"{kind}costmap_filter_info" for kind in ("", "speed_", "keepout_"))}
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +112,8 @@ def test_the_docs_say_what_each_node_publishes_and_hears(robot, name):
     queries = (node.get_publisher_names_and_types_by_node, node.get_subscriber_names_and_types_by_node)
     for column, query in zip((2, 3), queries, strict=True):
         live = {topic[1:] for topic, _ in query(name, "/") if "/_action/" not in topic} - of_ros_or_the_user
-        assert live == {row[0].lstrip("/") for row in rows if name in row[column]}
+        listed = {row[0].lstrip("/") for row in rows if name in row[column]}
+        assert listed <= live <= listed | (FOR_NAV2 if importlib.util.find_spec("nav2_msgs") else set())
 
 
 def test_the_recording_is_closed_on_ctrl_c_and_describes_itself(robot, stack):
