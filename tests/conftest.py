@@ -38,8 +38,12 @@ FIRST_LANE = {"faults", "test_examples", "test_zapp_bringup"}
 _open_graph = ExitStack()
 
 
-def open_network():
-    """Enter a network of its own, and say whether that was permitted. It ends the process's last graph."""
+def open_network(kills_nodes=False):
+    """Enter a network of its own, and say whether that was permitted. It ends the process's last graph.
+
+    A killed node can leave a lock in Fast DDS's shared memory, on which a publisher then waits for ever.
+    So a graph that goes on after such a kill talks by UDP, which needs a range wider than LOCALHOST.
+    """
     pytest.importorskip("rclpy", reason="ROS 2 is not installed")
     _open_graph.close()
     patch = _open_graph.enter_context(pytest.MonkeyPatch.context())
@@ -47,7 +51,11 @@ def open_network():
     patch.setenv("ROS_DOMAIN_ID", str(random.SystemRandom().randrange(10, 100)))
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
         patch.delenv(name, raising=False)
-    return leave_network()
+    own_network = leave_network()
+    if own_network and kills_nodes:
+        patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
+        patch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
+    return own_network
 
 
 def open_graph(folder, own_network):
@@ -66,9 +74,9 @@ def graph(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def shared_network():
+def shared_network(request):
     """The network of `shared_graph`, for a module that wires it before DDS starts."""
-    yield open_network()
+    yield open_network(getattr(request.module, "KILLS_NODES", False))
     _open_graph.close()
 
 
@@ -81,7 +89,7 @@ def shared_graph(tmp_path_factory, shared_network):
 @pytest.fixture(scope="session")
 def folder_graph(tmp_path_factory):
     """The same for the one folder that uses it."""
-    return open_graph(tmp_path_factory.mktemp("graph"), open_network())
+    return open_graph(tmp_path_factory.mktemp("graph"), open_network(kills_nodes=True))
 
 
 @pytest.fixture

@@ -25,6 +25,7 @@ from zapp_ros.convert.sensing import write_grid, write_scan
 from zapp_ros.convert.world import write_obstacles, write_tracks
 from zapp_ros.process.launcher import is_alive
 
+KILLS_NODES = True
 LIMIT = 0.3
 MAP_REACH = 100.0
 BOX = (0.0, 30.0)

@@ -20,6 +20,7 @@ from zapp_ros.convert.sensing import write_scan
 from zapp_ros.convert.world import write_tracks
 from zapp_sim.lidar import to_circles
 
+KILLS_NODES = True
 ANGLES = np.linspace(-math.pi, math.pi, 500, endpoint=False)
 CIRCUIT, RADIUS, SEATED = np.array([1.0, 4.5]), 1.5, (-3.0, -3.0)
 

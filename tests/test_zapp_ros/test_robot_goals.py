@@ -22,6 +22,8 @@ from zapp_ros.convert.robot import read_twist, write_pose
 from zapp_ros.convert.sensing import write_grid
 from zapp_ros.process.launcher import is_alive
 
+KILLS_NODES = True
+
 
 @pytest.fixture(scope="module")
 def stack(shared_graph):
